@@ -1,0 +1,1 @@
+"""Units, gases, the duty and the sizing formulas, as pure functions."""
