@@ -1,0 +1,1 @@
+"""The parts catalog: its tables, their contents, and seed files."""

@@ -1,0 +1,109 @@
+"""The difference between two catalogs, and the merge of a new release with a user's edits."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.catalog.integrity import faults
+from configurator.catalog.schema import TABLES
+
+
+class Change(NamedTuple):
+    table: str
+    key: Key
+    old: Row | None
+    new: Row | None
+
+    @property
+    def action(self) -> str:
+        return "add" if self.old is None else "remove" if self.new is None else "change"
+
+    def __str__(self) -> str:
+        text = f"{self.action} {describe(self.table, self.key)}"
+        if self.old is None or self.new is None or self.table == "rule_files":
+            return text
+        cells = (
+            f"{column} {_shown(self.old[column])} → {_shown(value)}"
+            for column, value in self.new.items()
+            if value != self.old[column]
+        )
+        return f"{text}: {', '.join(cells)}"
+
+
+def _shown(value: object) -> str:
+    return "empty" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def changes(old: Contents, new: Contents) -> Iterator[Change]:
+    for table in TABLES:
+        for key in {**old[table], **new[table]}:
+            before, after = old[table].get(key), new[table].get(key)
+            if before != after:
+                yield Change(table, key, before, after)
+
+
+def overlaid(below: Contents, above: Contents) -> Contents:
+    return Contents({table: {**below[table], **above[table]}.values() for table in TABLES})
+
+
+def merge(shipped: Contents, release: Contents, own: Contents) -> tuple[Contents, list[str]]:
+    """Take over what changed from `shipped` to `release`, but nothing that the user changed too.
+
+    Returns the result and the conflicts, in each of which the user's row or cell stays.
+    """
+    tables = {table: dict(own[table]) for table in TABLES}
+    conflicts = []
+    taken: dict[tuple[str, Key], Change] = {}
+    for change in changes(shipped, release):
+        table, key = change.table, change.key
+        row, clash = _merge_row(change, own[table].get(key))
+        if clash:
+            conflicts.append(f"{describe(table, key)}: {clash}")
+        if row != own[table].get(key):
+            taken[table, key] = change
+            _put(tables[table], key, row)
+    # Each half is sound by itself, but together they may not be: a new spring for a pilot that the
+    # user removed, or a new lower limit above the user's upper one. The user's side then wins.
+    while True:
+        merged = Contents({table: rows.values() for table, rows in tables.items()})
+        blamed = {place for fault in faults(merged) for place in _involved(merged, *fault[:2])}
+        undone = [place for place in taken if place in blamed]
+        if not undone:
+            return merged, conflicts
+        for table, key in undone:
+            _put(tables[table], key, own[table].get(key))
+            conflicts.append(f"not applied, as it clashes with your rows: {taken.pop((table, key))}")
+
+
+def _put(rows: dict[Key, Row], key: Key, row: Row | None) -> None:
+    if row is None:
+        rows.pop(key, None)
+    else:
+        rows[key] = row
+
+
+def _involved(contents: Contents, table: str, key: Key) -> Iterator[tuple[str, Key]]:
+    """A faulty row, or else the rows that it misses."""
+    row = contents[table][key]
+    for columns, other in TABLES[table].references:
+        if (wanted := tuple(row[column] for column in columns)) not in contents[other]:
+            yield other, wanted
+    yield table, key
+
+
+def _merge_row(change: Change, own: Row | None) -> tuple[Row | None, str | None]:
+    old, new = change.old, change.new
+    if own in (old, new):
+        return new, None
+    if own is None:
+        return None, "you removed it and the release changes it; it stays removed"
+    if new is None:
+        return own, "the release removes it, but you changed it; yours stays"
+    if old is None:
+        return own, "the release adds a row that differs from your own; yours stays"
+    row = {column: new[column] if own[column] == old[column] else own[column] for column in own}
+    clashes = [column for column in own if new[column] not in (old[column], row[column])]
+    if clashes and change.table == "rule_files":
+        return row, "you and the release both changed this file; yours stays"
+    cells = (f"{c} stays your {_shown(own[c])}, the release has {_shown(new[c])}" for c in clashes)
+    return row, "; ".join(cells) or None

@@ -1,0 +1,63 @@
+"""A whole catalog in memory: the rows of every table, the rule files among them."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from operator import itemgetter
+from typing import Any
+
+from configurator.catalog.schema import TABLES, Table
+
+#: Column name to value. The table's declaration gives the types.
+Row = Mapping[str, Any]
+Key = tuple[Any, ...]
+
+
+def key_of(table: Table, row: Row) -> Key:
+    return tuple(map(row.__getitem__, table.key))
+
+
+def describe(table: str, key: Key) -> str:
+    return f"{table} ({', '.join(f'{k:g}' if isinstance(k, float) else str(k) for k in key)})"
+
+
+class Contents(Mapping[str, Mapping[Key, Row]]):
+    """Table name, then key, then row. Rows are in the table's own order, whatever their origin."""
+
+    def __init__(self, tables: Mapping[str, Iterable[Row]]) -> None:
+        self._tables = {
+            name: {
+                key_of(table, row): row
+                for row in sorted(tables.get(name, ()), key=itemgetter(*table.order))
+            }
+            for name, table in TABLES.items()
+        }
+
+    def __getitem__(self, table: str) -> Mapping[Key, Row]:
+        return self._tables[table]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def where(self, table: str, **values: object) -> list[Row]:
+        wanted = values.items()
+        return [row for row in self[table].values() if wanted <= row.items()]
+
+    def citation(self, row: Row) -> str:
+        """Where a row was read, as in "Some brochure rev C, table 3"."""
+        source = self["sources"][row["source"],]
+        revision = f" rev {source['revision']}" if source["revision"] else ""
+        return f"{source['title']}{revision}, {row['source_ref']}"
+
+    @cached_property
+    def version(self) -> str:
+        """A short fingerprint that changes with any row or rule."""
+        values = [
+            [[row[name] for name in table.names] for row in self[table.name].values()]
+            for table in TABLES.values()
+        ]
+        return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:12]

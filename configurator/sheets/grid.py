@@ -1,0 +1,28 @@
+"""What every kind of file is read into, and how large a file may be."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+MOST_BYTES = 100_000_000
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_ROWS = 500_000
+MOST_CELLS = 25_000_000
+
+#: A workbook's numbers stay numbers, so that no decimal mark has to be guessed for them.
+Cell = str | float
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One sheet of a workbook, or one way to split a text file. It can be read again and again."""
+
+    rows: Callable[[], Iterator[list[Cell]]]
+    description: str
+    sheet: str | None = None
+    separator: str | None = None
+    #: Whether 0.1 may be a cell that shows 10 %, because we cannot see the file's formats.
+    hides_percent: bool = False
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"

@@ -1,0 +1,79 @@
+"""CSV and xlsx output in which text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import IO, NamedTuple
+
+from configurator.engineering.numbers import write_number
+
+Value = str | float | Decimal | bool | None
+
+_FORMULA_START = re.compile(r"(?!-\d+(?:[.,]\d+)?$)(?:[\s']*[=+\-@]|[\t\r])")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+
+
+class Heading(NamedTuple):
+    """A column of a workbook."""
+
+    title: str
+    width: int = 14
+    number_format: str = "General"
+
+
+def write_csv(stream: IO[str], rows: Iterable[Sequence[Value]]) -> None:
+    csv.writer(stream, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+
+
+def csv_bytes(rows: Iterable[Sequence[Value]]) -> bytes:
+    """A whole file, with the byte-order mark without which Excel garbles accents."""
+    text = io.StringIO()
+    write_csv(text, rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(value: Value) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        text = _CONTROLS.sub("\ufffd", value.replace("\r\n", "\n").replace("\r", "\n"))
+        return f"'{text}" if _FORMULA_START.match(text) else text
+    return write_number(float(value), 15)
+
+
+def write_workbook(
+    stream: IO[bytes],
+    headings: Sequence[Heading],
+    rows: Iterable[Sequence[Value]],
+    shades: dict[str, str],
+    shaded_column: int,
+) -> None:
+    """One sheet with a fixed, filtered header. `shades` colours one column's cells by their text."""
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet("Selection")
+        plain = {"valign": "top", "text_wrap": True}
+        styles = [book.add_format(plain | {"num_format": h.number_format}) for h in headings]
+        shaded = {text: book.add_format(plain | {"bg_color": c}) for text, c in shades.items()}
+        top = book.add_format(plain | {"bold": True, "bg_color": "#16324F", "font_color": "white"})
+        for column, heading in enumerate(headings):
+            sheet.set_column(column, column, heading.width)
+            sheet.write_string(0, column, heading.title, top)
+        number = 0
+        for number, row in enumerate(rows, 1):
+            for column, (value, style) in enumerate(zip(row, styles, strict=True)):
+                if column == shaded_column:
+                    style = shaded.get(str(value), style)
+                if isinstance(value, bool):
+                    sheet.write_string(number, column, _csv_cell(value), style)
+                elif isinstance(value, str):
+                    sheet.write_string(number, column, value, style)
+                elif value is not None:
+                    sheet.write_number(number, column, float(value), style)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, number, len(headings) - 1)

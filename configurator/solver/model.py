@@ -1,0 +1,26 @@
+"""What a problem is made of."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import NamedTuple
+
+Scope = tuple[str, ...]
+
+
+class Constraint(NamedTuple):
+    """A predicate that takes one value for each variable of its scope, in that order."""
+
+    scope: Scope
+    allows: Callable[..., bool]
+
+    @classmethod
+    def table(cls, scope: Scope, rows: Iterable[tuple[Hashable, ...]]) -> "Constraint":
+        """A constraint that allows just these combinations."""
+        allowed = frozenset(rows)
+        return cls(scope, lambda *values: values in allowed)
+
+
+class Cost(NamedTuple):
+    """One term of the sum by which solutions are ranked, lowest first."""
+
+    scope: Scope
+    of: Callable[..., int]
