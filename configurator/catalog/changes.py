@@ -72,7 +72,9 @@ def merge(shipped: Contents, release: Contents, own: Contents) -> tuple[Contents
             return merged, conflicts
         for table, key in undone:
             _put(tables[table], key, own[table].get(key))
-            conflicts.append(f"not applied, as it clashes with your rows: {taken.pop((table, key))}")
+            conflicts.append(
+                f"not applied, as it clashes with your rows: {taken.pop((table, key))}"
+            )
 
 
 def _put(rows: dict[Key, Row], key: Key, row: Row | None) -> None:

@@ -33,6 +33,7 @@ class Contents(Mapping[str, Mapping[Key, Row]]):
             }
             for name, table in TABLES.items()
         }
+        self._groups: dict[tuple[str, tuple[str, ...]], dict[Key, list[Row]]] = {}
 
     def __getitem__(self, table: str) -> Mapping[Key, Row]:
         return self._tables[table]
@@ -44,8 +45,14 @@ class Contents(Mapping[str, Mapping[Key, Row]]):
         return len(self._tables)
 
     def where(self, table: str, **values: object) -> list[Row]:
-        wanted = values.items()
-        return [row for row in self[table].values() if wanted <= row.items()]
+        """The rows with these values. The first call for some columns indexes the table by them."""
+        columns = tuple(values)
+        groups = self._groups.get((table, columns))
+        if groups is None:
+            groups = self._groups[table, columns] = {}
+            for row in self[table].values():
+                groups.setdefault(tuple(map(row.__getitem__, columns)), []).append(row)
+        return groups.get(tuple(values.values()), [])
 
     def citation(self, row: Row) -> str:
         """Where a row was read, as in "Some brochure rev C, table 3"."""

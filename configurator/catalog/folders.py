@@ -171,7 +171,9 @@ def write_folder(root: Path, contents: Contents, extra: dict[str, bytes]) -> int
     for (name,), row in contents["rule_files"].items():
         path = root / "rules" / name
         if not path.resolve().is_relative_to((root / "rules").resolve()):
-            raise InputError(f"The rule file name {quoted(name)} leads out of the folder. Rename it.")
+            raise InputError(
+                f"The rule file name {quoted(name)} leads out of the folder. Rename it."
+            )
         files[path] = row["text"].encode()
     for table in TABLES.values():
         by_source: dict[str, list[Row]] = {}

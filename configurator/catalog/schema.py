@@ -149,7 +149,9 @@ TABLES = {
             families="family",
         ),
         _table("approvals", _text("family approval"), [], families="family"),
-        _table("sizes", _text("family") + _whole("dn"), _positive("orifice_mm?"), families="family"),
+        _table(
+            "sizes", _text("family") + _whole("dn"), _positive("orifice_mm?"), families="family"
+        ),
         _table(
             "bodies",
             _text("family") + _whole("dn") + _text("flange material"),

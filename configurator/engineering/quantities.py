@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from configurator.engineering.numbers import UNSIGNED, read_number, tidy, write_number
+from configurator.engineering.numbers import UNSIGNED, read_number, round_to, tidy, write_number
 from configurator.engineering.units import USUAL_UNITS, Basis, Kind, Unit, read_unit
 from configurator.errors import InputError, quoted
 
@@ -41,6 +41,12 @@ class Quantity(NamedTuple):
         # Twelve digits undo float dust, so that 150 kPa and 1.5 bar are the very same number.
         return float(f"{self.unit.to_base(self.value, basis):.12g}") + 0.0
 
+    def number(self) -> str:
+        """With a trailing zero only where 1.125 could be taken for 1125."""
+        if _plausible(self.value, self.unit) and not _plausible(self.value * 1000, self.unit):
+            return round_to(self.value, 12)
+        return write_number(self.value)
+
 
 class Span(NamedTuple):
     """Lowest and highest. One value is a span whose ends are the same."""
@@ -54,7 +60,7 @@ class Span(NamedTuple):
         >>> read_span("3,5 – 3,8 barg", "pressure").text()
         '3.5..3.8 bar'
         """
-        low, high = write_number(self.low.value), write_number(self.high.value)
+        low, high = self.low.number(), self.high.number()
         ending = f"{high}{gap}{self.high.unit.symbol}"
         if self.low == self.high:
             return ending
@@ -90,12 +96,12 @@ def read_span(
 
 
 def _quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quantity:
-    least, most = _PLAUSIBLE[unit.kind]
-
-    def plausible(value: float) -> bool:
-        return least <= unit.to_base(value, _TYPICAL) <= most
-
-    value = float(read_number(number, decimal_mark, plausible))
+    value = float(read_number(number, decimal_mark, lambda value: _plausible(value, unit)))
     if abs(value) > _LARGEST or 0 < abs(value) < 1 / _LARGEST:
         raise InputError(f"{quoted(number)} is outside what we read, which is 1e-12 to 1e12.")
     return Quantity(value, unit)
+
+
+def _plausible(value: float, unit: Unit) -> bool:
+    least, most = _PLAUSIBLE[unit.kind]
+    return least <= unit.to_base(value, _TYPICAL) <= most

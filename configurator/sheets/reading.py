@@ -49,7 +49,9 @@ class Sheet:
         indices = list(columns)
         cells = (line.cells[i] for line in self.lines() if not line.fault for i in indices)
         texts = (tidy(cell) for cell in cells if isinstance(cell, str))
-        return decimal_mark_of(n for text in texts for n in _NUMBER.findall(text.replace("..", "~")))
+        return decimal_mark_of(
+            n for text in texts for n in _NUMBER.findall(text.replace("..", "~"))
+        )
 
     def _fault(self, cells: list[Cell]) -> str | None:
         extra = cells[len(self.header) :]

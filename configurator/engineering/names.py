@@ -1,0 +1,30 @@
+"""Names as people type them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from configurator.errors import InputError, quoted, suggestion
+
+
+@lru_cache(maxsize=4096)
+def loose(text: str) -> str:
+    """A name without case, accents, spaces or punctuation. A mark inside a number stays.
+
+    >>> loose("V/25 MP"), loose("Oxygène"), loose("2.5")
+    ('v25mp', 'oxygene', '2.5')
+    """
+    plain = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(re.findall(r"[^\W_]|(?<=\d)[.,](?=\d)", plain))
+
+
+def resolve(typed: str, known: Iterable[str], what: str) -> str:
+    """The known name that was meant."""
+    names = list(known)
+    if typed in names:
+        return typed
+    for name in names:
+        if loose(name) == loose(typed):
+            return name
+    raise InputError(f"{quoted(typed)} is not {what}. {suggestion(typed, names)}".strip())

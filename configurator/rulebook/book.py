@@ -1,0 +1,105 @@
+"""All the families of a catalog, with the gases and default set points that go with them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from math import inf
+
+from configurator.catalog.contents import Contents
+from configurator.engineering.gases import Gas
+from configurator.engineering.set_points import Band, Step
+from configurator.errors import InputError
+from configurator.rulebook.documents import Library, at, check_shape
+from configurator.rulebook.families import build_family
+from configurator.rulebook.model import Family
+from configurator.rulebook.namespace import Checked
+from configurator.rulebook.runtime import Parts
+from configurator.rulebook.slots import SLOTS_FILE, SlotFiller
+
+SET_POINTS_FILE = "set-points.toml"
+_NUMBER = (float, int)
+_STEPS = ("monitor_set", "accelerator_set", "opso")
+
+
+@dataclass(frozen=True, eq=False)
+class Rulebook:
+    contents: Contents
+    families: Mapping[str, Family]
+    #: Every slot that some family has, with its label and with every value that it has anywhere.
+    labels: Mapping[str, str]
+    slot_values: Mapping[str, Mapping[str, None]]
+    gases: tuple[Gas, ...]
+    bands: tuple[Band, ...]
+    files_used: frozenset[str]
+
+
+def load_rulebook(contents: Contents) -> Rulebook:
+    """Check every rule against the catalog. A fault names its file and rule."""
+    library = Library({name: row["text"] for (name,), row in contents["rule_files"].items()})
+    parts = Parts(contents)
+    filler = SlotFiller(library, parts)
+    documents, slots = {}, {}
+    labels: dict[str, str] = {}
+    slot_values: dict[str, dict[str, None]] = {}
+    for (code,) in contents["families"]:
+        with at(f"Family {code}"):
+            documents[code] = library.document(f"{code}.toml")
+            slots[code] = filler.slots(code, documents[code])
+        for name, slot in slots[code].items():
+            labels[name] = slot.label
+            known = slot_values.setdefault(name, {"none": None})
+            known |= dict.fromkeys(option.choice for option in slot.options)
+    checked: Checked = {}
+    families = {}
+    for code, document in documents.items():
+        with at(f"rules/{code}.toml"):
+            part = parts["families", (code,)]
+            families[code] = build_family(part, document, slots[code], slot_values, parts, checked)
+    used = {SLOTS_FILE, SET_POINTS_FILE, *(name for d in documents.values() for name in d.files)}
+    return Rulebook(
+        contents,
+        families,
+        {name: labels[name] for name in (*filler.described, *labels) if name in labels},
+        slot_values,
+        _gases(contents),
+        _bands(library),
+        frozenset(used),
+    )
+
+
+def _gases(contents: Contents) -> tuple[Gas, ...]:
+    return tuple(
+        Gas(
+            code=code,
+            name=row["name"],
+            density=row["density"],
+            other_names=tuple(filter(None, (row["other_names"] or "").split(","))),
+            molecule=row["molecule"],
+            heating_value_mj_sm3=row["heating_value_mj_sm3"],
+            vapour_pressures=tuple(
+                (point["temperature_c"], point["pressure_bara"])
+                for point in contents.where("vapour_pressures", gas=code)
+            ),
+        )
+        for (code,), row in contents["gases"].items()
+    )
+
+
+def _bands(library: Library) -> tuple[Band, ...]:
+    data = library.toml(SET_POINTS_FILE)
+    shape = {"up_to_barg": _NUMBER, "upso_times!": _NUMBER} | {f"{s}!": dict for s in _STEPS}
+    bands = []
+    with at(f"rules/{SET_POINTS_FILE}"):
+        for band in check_shape(data, {"band!": list})["band"]:
+            check_shape(band, shape)
+            step = {"times!": _NUMBER, "at_least_bar": _NUMBER}
+            steps = {name: Step(**check_shape(band[name], step)) for name in _STEPS}
+            multiples = [0, band["upso_times"], 1, *(step.times for step in steps.values()), inf]
+            if not all(low < high for low, high in pairwise(multiples)):
+                raise InputError(
+                    "a band's multiples must rise: UPSO, 1, monitor, accelerator, OPSO."
+                )
+            bands.append(Band(band.get("up_to_barg", inf), steps, band["upso_times"]))
+        if not bands or not all(a.up_to_barg < b.up_to_barg for a, b in pairwise(bands)):
+            raise InputError("list one band or more, by rising up_to_barg.")
+    return tuple(bands)

@@ -1,0 +1,153 @@
+"""Rule files as TOML: their shape, and how a family's file takes in shared ones."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from configurator.errors import InputError, quoted, suggestion
+
+LARGEST_FILE = 200_000
+_DEEPEST_INCLUDE = 10
+NAME = re.compile(r"[a-z][a-z0-9_]{0,60}", re.ASCII)
+
+#: Each key with its type. A key that ends in ! is required.
+Shape = Mapping[str, type | tuple[type, ...]]
+
+_LISTS: dict[str, Shape] = {
+    "rule": dict.fromkeys(["id!", "message!", "source!", "level", "when", "require", "ladder"], str)
+    | {"slots": list, "allow": list},
+    "item": dict.fromkeys(["part!", "when", "code", "name"], str) | {"weighed": bool},
+    "body": dict.fromkeys(["role!", "body!", "build!", "when", "length_known"], str),
+    "factor": dict.fromkeys(["name!", "value!", "source!", "when", "assumed"], str),
+}
+_FILE: Shape = {"include": list, "values": dict, "slot": dict} | dict.fromkeys(_LISTS, list)
+_SLOT: Shape = dict.fromkeys(
+    ["from", "column", "when", "message", "default", "needed_when"], str
+) | {
+    "values": list,
+    "family": (str, list),
+    "where": dict,
+    "optional": bool,
+}
+_TOML_TYPES = {str: "a text", list: "a list", dict: "a table", bool: "true or false"}
+
+
+class RuleError(InputError):
+    """A fault in a rule file, with its place already named."""
+
+
+class Entry(NamedTuple):
+    """Something declared in a rule file."""
+
+    place: str
+    data: Any
+
+
+@dataclass
+class Document:
+    """A file together with all that it includes. A later value or slot key replaces an earlier."""
+
+    values: dict[str, Entry] = field(default_factory=dict)
+    slots: dict[str, Entry] = field(default_factory=dict)
+    lists: dict[str, list[Entry]] = field(default_factory=lambda: {name: [] for name in _LISTS})
+    files: list[str] = field(default_factory=list)
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except RuleError:
+        raise
+    except InputError as error:
+        raise RuleError(f"{place}: {error}") from None
+
+
+def check_shape(data: object, shape: Shape) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError("it should be a table of keys and values.")
+    types = {key.rstrip("!"): kind for key, kind in shape.items()}
+    for key, value in data.items():
+        if key not in types:
+            raise InputError(f"there is no key {quoted(key)}. {suggestion(key, types)}")
+        if not isinstance(value, kind := types[key]):
+            first = kind[0] if isinstance(kind, tuple) else kind
+            raise InputError(f"{key} should be {_TOML_TYPES.get(first, 'a number')}.")
+    if lacking := [key[:-1] for key in shape if key[-1] == "!" and key[:-1] not in data]:
+        raise InputError(f"add the key {', '.join(lacking)}.")
+    return data
+
+
+def texts(value: object, key: str) -> list[str]:
+    """One text or whole number, or a list of them."""
+    members = value if isinstance(value, list) else [value]
+    if not all(type(member) in (str, int) for member in members):
+        raise InputError(f"{key} should hold texts.")
+    return [str(member) for member in members]
+
+
+class Library:
+    """All the rule files of a catalog."""
+
+    def __init__(self, files: Mapping[str, str]) -> None:
+        self.files = files
+        self._own: dict[str, tuple[list[str], Document]] = {}
+
+    def toml(self, name: str) -> dict[str, Any]:
+        if name not in self.files:
+            raise InputError(f"there is no file rules/{name}. {suggestion(name, self.files)}")
+        with at(f"rules/{name}"):
+            if len(self.files[name]) > LARGEST_FILE:
+                raise InputError(f"it is over {LARGEST_FILE:,} characters. Split it.")
+            try:
+                return tomllib.loads(self.files[name])
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"it is not valid TOML: {error}.") from None
+
+    def document(self, name: str) -> Document:
+        whole = Document()
+        self._include(name, whole, ())
+        return whole
+
+    def _include(self, name: str, whole: Document, path: tuple[str, ...]) -> None:
+        if name in path or len(path) > _DEEPEST_INCLUDE:
+            raise InputError(f"includes go round in a circle, or too deep, at {name}.")
+        if name in whole.files:
+            return
+        if name not in self._own:
+            self._own[name] = self._read(name)
+        includes, own = self._own[name]
+        for included in includes:
+            with at(f"rules/{name}"):
+                self._include(included, whole, (*path, name))
+        whole.files.append(name)
+        whole.values |= own.values
+        for slot, entry in own.slots.items():
+            earlier = whole.slots[slot].data if slot in whole.slots else {}
+            whole.slots[slot] = Entry(entry.place, earlier | entry.data)
+        for kind, entries in own.lists.items():
+            whole.lists[kind] += entries
+
+    def _read(self, name: str) -> tuple[list[str], Document]:
+        file = f"rules/{name}"
+        data = self.toml(name)
+        own = Document()
+        with at(file):
+            includes = texts(check_shape(data, _FILE).get("include", []), "include")
+            for key in (*data.get("values", {}), *data.get("slot", {})):
+                if not NAME.fullmatch(key):
+                    raise InputError(f"{quoted(key)} is no name. Use a to z, digits and _.")
+        for key, value in data.get("values", {}).items():
+            own.values[key] = Entry(f"{file}, value {key}", str(value))
+        for key, slot in data.get("slot", {}).items():
+            with at(place := f"{file}, slot {key}"):
+                own.slots[key] = Entry(place, check_shape(slot, _SLOT))
+        for kind, shape in _LISTS.items():
+            for number, entry in enumerate(data.get(kind, []), 1):
+                called = entry.get("id", number) if isinstance(entry, dict) else number
+                with at(place := f"{file}, {kind} {called}"):
+                    own.lists[kind].append(Entry(place, check_shape(entry, shape)))
+        return includes, own

@@ -1,0 +1,225 @@
+"""One family's rule file, made ready to run."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from itertools import product
+from math import prod
+from typing import Any, TypeVar
+
+from configurator.engineering.sizing import FORMULAS
+from configurator.errors import InputError, quoted, suggestion
+from configurator.rulebook.checker import check_value
+from configurator.rulebook.documents import Document, Entry, at, texts
+from configurator.rulebook.model import BODY_ROLES, LEVELS, Body, Factor, Family, Item, Rule, Slot
+from configurator.rulebook.namespace import Checked, Functions, Namespace
+from configurator.rulebook.runtime import NONE, Part, Parts, Values
+from configurator.rulebook.terms import FLAG, TRUE, Term, combine
+
+T = TypeVar("T")
+
+#: The values that the output shows, where a family defines them.
+RESULTS = dict.fromkeys(
+    [
+        "capacity_sm3h",
+        "load",
+        "required_cg",
+        "effective_cg",
+        "body_cg",
+        "shape_factor",
+        "velocity_ms",
+        "wide_open_flow_sm3h",
+        "pressure_loss_bar",
+        "outlet_temperature_c",
+        "rating_barg",
+        "mop_barg",
+        "mip_barg",
+        "missing_safety_devices",
+    ],
+    "number",
+) | {"critical": "flag", "coefficient": "part"}
+
+_RULE_ID = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
+_LARGEST_TABLE = 100_000
+
+
+def build_family(
+    part: Part,
+    document: Document,
+    slots: Mapping[str, Slot],
+    slot_values: Mapping[str, Collection[str]],
+    parts: Parts,
+    checked: Checked,
+) -> Family:
+    formula = part.row["formula"]
+    if formula is not None and formula not in FORMULAS:
+        raise InputError(f"there is no formula {quoted(formula)}. {suggestion(formula, FORMULAS)}")
+    values = {"cg_factor": _cg_factor(document)} | document.values
+    names = Namespace(slots, values, slot_values, checked)
+    builder = _Builder(names, slots)
+
+    def each(kind: str, build: Callable[[Entry], T]) -> tuple[T, ...]:
+        return tuple(_placed(entry, build) for entry in document.lists[kind])
+
+    factors = each("factor", builder.factor)
+    for name in values:
+        names.name(name)
+    bodies = sorted(each("body", builder.body), key=lambda body: BODY_ROLES.index(body.role))
+    if [body.when for body in bodies if body.role == "main"] != [TRUE] or "dn" not in slots:
+        raise InputError("it needs a slot dn and one main body. Include common/body.toml.")
+    declared = {name: document.slots[name] for name in slots}
+    return Family(
+        code=part.choice,
+        name=part.row["name"],
+        device=part.row["device"],
+        part=part,
+        slots={
+            name: builder.slot(slot, declared[name])
+            for name, slot in slots.items()
+            if slot.options != (NONE,)
+        },
+        structure=tuple(builder.presence(n, e) for n, e in declared.items() if "when" in e.data),
+        rules=each("rule", builder.rule),
+        items=each("item", builder.item),
+        bodies=tuple(bodies),
+        factors=factors,
+        results={
+            name: builder.result(name, values[name], kind)
+            for name, kind in RESULTS.items()
+            if name in values
+        },
+        fixed=Values(Functions(names.definitions), parts, part),
+    )
+
+
+def _placed(entry: Entry, build: Callable[[Entry], T]) -> T:
+    with at(entry.place):
+        return build(entry)
+
+
+def _cg_factor(document: Document) -> Entry:
+    """The product of the factors that apply, so that sizing and datasheet cannot differ."""
+    factors = [entry.data for entry in document.lists["factor"]]
+    terms = [f"(({f['value']}) if ({f.get('when', 'True')}) else 1)" for f in factors]
+    return Entry(f"rules/{document.files[-1]}, factors", " * ".join(terms) or "1")
+
+
+class _Builder:
+    def __init__(self, names: Namespace, slots: Mapping[str, Slot]) -> None:
+        self._names = names
+        self._slots = slots
+
+    def rule(self, entry: Entry) -> Rule:
+        data, names = entry.data, self._names
+        level = data.get("level", "error")
+        if level not in LEVELS:
+            raise InputError(f"there is no level {quoted(level)}. {suggestion(level, LEVELS)}")
+        if not _RULE_ID.fullmatch(data["id"]):
+            raise InputError("an id is made of a to z, digits and hyphens.")
+        when = self._flag(data, "when")
+        wording = names.template(data["message"]), names.template(data["source"])
+        if "slots" in data or "allow" in data:
+            if data.keys() & {"when", "require", "ladder"} or not {"slots", "allow"} <= data.keys():
+                raise InputError("a table has `slots` and `allow`, and no `when` or `require`.")
+            test, allowed = self._table(texts(data["slots"], "slots"), data["allow"])
+            return Rule(data["id"], level, entry.place, when, test, *wording, allowed=allowed)
+        if "require" not in data and (level == "error" or "when" not in data):
+            raise InputError("add `require`, or `slots` and `allow`.")
+        text = data.get("require", "False")
+        require = names.term(text, "flag")
+        test = combine(f"(not {when.source} or {require.source})", FLAG, [when, require])
+        comparisons = names.comparisons(text)
+        if "ladder" in data and not (comparisons and comparisons[0].signs == ("≤", "≤")):
+            raise InputError("with `ladder`, `require` must begin as low <= set point <= high.")
+        ladder = names.template(data["ladder"]) if "ladder" in data else None
+        return Rule(data["id"], level, entry.place, when, test, *wording, comparisons, None, ladder)
+
+    def _table(self, slots: list[str], rows: list[Any]) -> tuple[Term, frozenset[tuple[Part, ...]]]:
+        for name in slots:
+            if name not in self._slots or slots.count(name) > 1:
+                hint = suggestion(name, self._slots)
+                raise InputError(f"{quoted(name)} is no slot, or is listed twice. {hint}")
+        if prod(len(self._slots[name].options) for name in slots) > _LARGEST_TABLE:
+            raise InputError("the table spans too many combinations. Use fewer slots.")
+        variables = [self._names.name(name) for name in slots]
+        scope = combine("", FLAG, variables).scope
+        allowed = set()
+        for row in rows:
+            if not isinstance(row, list) or len(row) != len(slots):
+                raise InputError(f"each row of `allow` needs {len(slots)} cells, one a slot.")
+            cells = {name: self._cell(name, cell) for name, cell in zip(slots, row, strict=True)}
+            if all(cells.values()):
+                allowed |= set(product(*(cells[name] for name in scope)))
+        chosen = "".join(f"{self._names.name(name).source}.choice, " for name in scope)
+        listed = sorted(tuple(part.choice for part in row) for row in allowed)
+        return combine(f"(({chosen}) in {listed!r})", FLAG, variables), frozenset(allowed)
+
+    def _cell(self, slot: str, cell: object) -> list[Part]:
+        options = self._slots[slot].options
+        if cell == "*":
+            return list(options)
+        values = texts(cell, "allow")
+        for value in values:
+            check_value(slot, value, self._names.slot_values[slot])
+        return [option for option in options if option.choice in values]
+
+    def presence(self, name: str, entry: Entry) -> Rule:
+        with at(entry.place):
+            data, slot = entry.data, self._slots[name]
+            when, filled = self._flag(data, "when"), self._names.term(name, "flag")
+            may_be_empty = data.get("optional") or data.get("default") == "none"
+            sign = "<=" if may_be_empty else "=="
+            test = combine(f"({filled.source} {sign} {when.source})", FLAG, [filled, when])
+            usual = f"{slot.label} does not go with the other choices."
+            message = self._names.template(data.get("message", usual))
+            source = self._names.template("{family.citation}")
+            return Rule(name.replace("_", "-"), "error", entry.place, TRUE, test, message, source)
+
+    def slot(self, slot: Slot, entry: Entry) -> Slot:
+        if "needed_when" not in entry.data:
+            return slot
+        with at(entry.place):
+            needed = self._flag(entry.data, "needed_when")
+            if needed.slots:
+                raise InputError("`needed_when` may depend on the duty, but not on a slot.")
+            return replace(slot, needed_when=needed)
+
+    def item(self, entry: Entry) -> Item:
+        data, names = entry.data, self._names
+        part = names.term(data["part"], "part")
+        usual = data["part"] if part.type.slot else "True"
+        when = names.term(data.get("when", usual), "flag")
+        code = names.template(data.get("code", f"{{{data['part']}.part_code}}"))
+        if any(term.duty_fields for term in (when, *code.terms.values())):
+            raise InputError("`when` and `code` may not depend on the duty: prices go by them.")
+        name = names.template(data.get("name", f"{{{data['part']}.name}}"))
+        return Item(when, part, code, name, data.get("weighed", True))
+
+    def body(self, entry: Entry) -> Body:
+        data = entry.data
+        if data["role"] not in BODY_ROLES:
+            raise InputError(f"`role` is one of {', '.join(BODY_ROLES)}.")
+        body, build = (self._names.term(data[key], "part") for key in ("body", "build"))
+        if (body.type.table, build.type.table) != ("bodies", "builds"):
+            raise InputError("`body` must be a row of bodies, and `build` a row of builds.")
+        when, length_known = self._flag(data, "when"), self._flag(data, "length_known")
+        if any(term.duty_fields for term in (when, body, build)):
+            raise InputError("a body depends on the choices alone, not on the duty.")
+        return Body(data["role"], when, body, build, length_known)
+
+    def factor(self, entry: Entry) -> Factor:
+        data, names = entry.data, self._names
+        return Factor(
+            self._flag(data, "when"),
+            names.template(data["name"]),
+            names.term(data["value"], "number"),
+            names.term(data.get("assumed", "False"), "flag"),
+            names.template(data["source"]),
+        )
+
+    def result(self, name: str, entry: Entry, kind: str) -> Term:
+        with at(entry.place):
+            return self._names.term(name, kind)
+
+    def _flag(self, data: Mapping[str, Any], key: str) -> Term:
+        return self._names.term(data[key], "flag") if key in data else TRUE

@@ -1,0 +1,109 @@
+"""A family's rules, ready to run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from configurator.engineering.phrases import NOT_PUBLISHED, Phrase
+from configurator.rulebook.runtime import Part, Values
+from configurator.rulebook.terms import Choices, Term
+
+LEVELS = ("error", "warning", "note")
+#: In the order of flow.
+BODY_ROLES = ("slam-shut", "monitor", "main")
+
+
+class Template(NamedTuple):
+    text: str
+    terms: Mapping[str, Term]
+
+    def fill(self, values: Values, choices: Choices) -> Phrase:
+        found = {name: term.get(values, choices) for name, term in self.terms.items()}
+        return Phrase(self.text, {n: NOT_PUBLISHED if v is None else v for n, v in found.items()})
+
+
+class Comparison(NamedTuple):
+    """A chain such as `low <= x <= high` in a requirement, from which its margin follows."""
+
+    operands: tuple[Term, ...]
+    signs: tuple[str, ...]
+    names: tuple[str, ...]
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    id: str
+    level: str
+    place: str
+    when: Term
+    #: True unless `when` holds and the requirement does not.
+    test: Term
+    message: Template
+    source: Template
+    comparisons: tuple[Comparison, ...] = ()
+    #: The combinations of a table rule, in the order of the test's scope.
+    allowed: frozenset[tuple[Part, ...]] | None = None
+    #: The part's name on the datasheet's pressure ladder.
+    ladder: Template | None = None
+
+
+@dataclass(frozen=True)
+class Slot:
+    name: str
+    label: str
+    prefix: str
+    options: tuple[Part, ...]
+    table: str | None
+    #: Counts as an optional device in the ranking.
+    is_device: bool
+    #: An extra stays at its default unless it is pinned or `needed_when` holds.
+    default: Part | None = None
+    needed_when: Term | None = None
+
+
+class Item(NamedTuple):
+    """A line of the bill of materials."""
+
+    when: Term
+    part: Term
+    code: Template
+    name: Template
+    weighed: bool
+
+
+class Body(NamedTuple):
+    """One of the bodies that stand in the line."""
+
+    role: str
+    when: Term
+    body: Term
+    build: Term
+    length_known: Term
+
+
+class Factor(NamedTuple):
+    """Something that lowers Cg."""
+
+    when: Term
+    name: Template
+    value: Term
+    assumed: Term
+    source: Template
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    code: str
+    name: str
+    device: str
+    part: Part
+    slots: Mapping[str, Slot]
+    #: What a slot's `when` asks: it is filled where that holds, and `none` elsewhere.
+    structure: tuple[Rule, ...]
+    rules: tuple[Rule, ...]
+    items: tuple[Item, ...]
+    bodies: tuple[Body, ...]
+    factors: tuple[Factor, ...]
+    results: Mapping[str, Term]
+    fixed: Values

@@ -1,0 +1,109 @@
+"""What compiled rules see when they run: parts, and the values derived from them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.engineering.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar
+
+
+class NoValueError(LookupError):
+    """The catalog has no such row, or a function has no answer."""
+
+
+#: What is raised where a value is missing. A NULL column is an attribute that a part lacks.
+MISSING = (AttributeError, NoValueError, ArithmeticError)
+
+
+class Part:
+    """A value of a slot, a catalog row, or the duty. Equal only to itself, so it hashes quickly."""
+
+    def __init__(self, choice: str, label: str, row: Row, table: str | None = None) -> None:
+        self.choice = choice
+        self.label = label
+        self.row = row
+        self.table = table
+        # Floats overflow where whole numbers would grow without end.
+        self.__dict__.update(
+            (name, float(value) if type(value) is int else value)
+            for name, value in row.items()
+            if value is not None
+        )
+
+    def __repr__(self) -> str:
+        return self.choice
+
+
+NONE = Part("none", "a part that is not fitted", {})
+
+
+def what_is_missing(error: Exception) -> str:
+    if isinstance(error, AttributeError) and isinstance(error.obj, Part):
+        return f"{error.name} of {error.obj.label}"
+    return str(error) if isinstance(error, NoValueError) else "a number to calculate with"
+
+
+class Parts(dict[tuple[str, Key], Part]):
+    """The one part for each catalog row, by table and key."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+
+    def __missing__(self, place: tuple[str, Key]) -> Part:
+        table, key = place
+        row = self.contents[table].get(key)
+        if row is None:
+            raise NoValueError(describe(table, key))
+        cited = {**row, "citation": self.contents.citation(row)}
+        choice = f"{key[-1]:g}" if isinstance(key[-1], float) else str(key[-1])
+        part = self[place] = Part(choice, describe(table, key), cited, table)
+        return part
+
+
+class Values(dict[tuple[Any, ...], Any]):
+    """One family's derived values under one duty, each worked out once.
+
+    The key is a value's name, followed by the parts on which it depends. What does not depend on
+    the duty is kept in `fixed`, which all duties share.
+    """
+
+    __slots__ = ("duty", "family", "fixed", "functions", "parts")
+
+    def __init__(
+        self, functions: Mapping[str, Callable[..., Any]], parts: Parts, family: Any
+    ) -> None:
+        self.functions = functions
+        self.parts = parts
+        self.family = family
+        self.fixed = self
+        self.duty: Any = NONE
+
+    def under(self, duty: Part) -> "Values":
+        values = Values(self.functions, self.parts, self.family)
+        values.fixed, values.duty = self, duty
+        return values
+
+    def __missing__(self, key: tuple[Any, ...]) -> Any:
+        value = self[key] = self.functions[key[0]](self, *key[1:])
+        return value
+
+    def flow(self, cg: float, shape: float, inlet: float, outlet: float, celsius: float) -> float:
+        if min(cg, shape) <= 0:
+            raise NoValueError("a positive flow coefficient")
+        return self._formula().flow_sm3h(cg, shape, self._gas(inlet, outlet, celsius))
+
+    def is_critical(self, inlet_barg: float, outlet_barg: float) -> bool:
+        return self._formula().is_critical(self._gas(inlet_barg, outlet_barg, 0))
+
+    def loss(self, cg: float, flow_sm3h: float, inlet_barg: float, celsius: float) -> float:
+        gas = self._gas(inlet_barg, 0, celsius)
+        return pressure_loss_bar(cg, flow_sm3h, gas.inlet_bara, gas.density, celsius)
+
+    def _formula(self) -> Formula:
+        return FORMULAS[self.family.formula]
+
+    def _gas(self, inlet_barg: float, outlet_barg: float, celsius: float) -> Flowing:
+        air = self.duty.atmosphere_bara
+        if outlet_barg + air <= 0 or celsius <= -273:
+            raise NoValueError("a state of the gas above absolute zero")
+        return Flowing(inlet_barg + air, outlet_barg + air, self.duty.density, celsius)

@@ -1,0 +1,66 @@
+"""The first gate for rule text: a small subset of Python's syntax, bounded in size and depth."""
+
+import ast
+import warnings
+from functools import lru_cache
+from typing import NamedTuple
+
+from configurator.errors import InputError, quoted
+
+LONGEST = 1000
+DEEPEST = 20
+_LARGEST_NUMBER = 1e12
+
+_ALLOWED = frozenset(
+    {ast.BoolOp, ast.And, ast.Or, ast.UnaryOp, ast.Not, ast.USub, ast.IfExp}
+    | {ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div}
+    | {ast.Compare, ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.In, ast.NotIn}
+    | {ast.Call, ast.Attribute, ast.Name, ast.Constant, ast.List, ast.Tuple, ast.Load}
+)
+
+
+class Parsed(NamedTuple):
+    tree: ast.expr
+    #: The names that stand for values; not those that are called.
+    names: tuple[str, ...]
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Parsed:
+    if len(text) > LONGEST:
+        raise InputError(f"an expression is over {LONGEST} characters. Split it into values.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text.replace("\n", " ").strip(), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        reason = getattr(error, "msg", "it is nested too deeply")
+        raise InputError(f"{quoted(text)} is not an expression: {reason}.") from None
+    names: dict[str, None] = {}
+    _inspect(tree, 1, names)
+    return Parsed(tree, tuple(names))
+
+
+def _inspect(node: ast.AST, depth: int, names: dict[str, None]) -> None:
+    if depth > DEEPEST:
+        raise InputError(f"an expression is nested over {DEEPEST} deep. Split it into values.")
+    if type(node) not in _ALLOWED:
+        hint = " Multiply, or use sqrt()." if isinstance(node, ast.Pow) else ""
+        what = "**" if hint else ast.unparse(node) or type(node).__name__
+        raise InputError(f"{quoted(what)} is not part of the rule language.{hint}")
+    children = list(ast.iter_child_nodes(node))
+    if isinstance(node, ast.Name):
+        names[node.id] = None
+        return
+    if isinstance(node, ast.Call):
+        if not isinstance(children.pop(0), ast.Name):
+            raise InputError(f"{quoted(ast.unparse(node))}: only named functions can be called.")
+    elif isinstance(node, ast.Constant) and not _is_plain(node.value):
+        raise InputError(
+            f"{quoted(ast.unparse(node))} is not a text, True, False or a number up to 1e12."
+        )
+    for child in children:
+        _inspect(child, depth + 1, names)
+
+
+def _is_plain(value: object) -> bool:
+    return isinstance(value, str) or (isinstance(value, int | float) and value <= _LARGEST_NUMBER)

@@ -1,0 +1,71 @@
+"""One family's valid configurations, in the order of the ranking or of price."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from configurator.rulebook.model import Item
+from configurator.rulebook.runtime import Part
+from configurator.rulebook.terms import Choices
+from configurator.selection.plan import ABOVE_ALL, cost_over
+from configurator.selection.prices import DECIMALS, Prices
+from configurator.selection.problem import Problem
+from configurator.solver import Constraint, Cost
+
+_UNPRICED = -1
+
+
+class Candidate(NamedTuple):
+    """Lower ranks are better, and can be compared across families."""
+
+    rank: tuple[bool, int]
+    problem: Problem
+    choices: Choices
+
+
+class Candidates:
+    def __init__(self, problem: Problem, by_prices: Prices | None = None) -> None:
+        self.problem = problem
+        self.solutions = problem.solve(costs=problem.ranking)
+        self._prices = by_prices
+
+    def __iter__(self) -> Iterator[Candidate]:
+        """By price, those that have a total come first, and the rest follow in the usual order."""
+        problem = self.problem
+        priced: Sequence[Constraint] = ()
+        if self._prices is not None and self.solutions.count:
+            costs = [self._price_cost(item, self._prices) for item in problem.family.items]
+            priced = [
+                Constraint(scope, lambda *p, of=of: of(*p) != _UNPRICED) for scope, of in costs
+            ]
+            cheapest = problem.solve([*problem.constraints(), *priced], [*costs, *problem.ranking])
+            for cost, solution in cheapest.ranked():
+                yield Candidate((False, cost), problem, problem.choices(solution))
+        for cost, solution in self.solutions.ranked():
+            choices = problem.choices(solution)
+            if not priced or not all(has(*(choices[s] for s in scope)) for scope, has in priced):
+                yield Candidate((True, cost), problem, choices)
+
+    @cached_property
+    def best(self) -> Candidate:
+        return next(iter(self))
+
+    def shortlist(self) -> list[Candidate]:
+        """The best, and the best of the smallest valid size where that differs."""
+        smallest: Part = self.solutions.valid_values()["dn"][0]
+        if self.best.choices["dn"] is smallest:
+            return [self.best]
+        pins = {**self.problem.request.pins, "dn": smallest.choice}
+        small = Candidates(self.problem.pinned(pins), self._prices).best
+        return [self.best, small._replace(problem=self.problem)]
+
+    def _price_cost(self, item: Item, prices: Prices) -> Cost:
+        values = self.problem.values
+
+        def cost(choices: Choices) -> int:
+            if item.when.get(values, choices) is False:
+                return 0
+            price = prices.get(str(item.code.fill(values, choices)))
+            return int(price.amount.scaleb(DECIMALS)) * ABOVE_ALL if price else _UNPRICED
+
+        return cost_over([item.when, *item.code.terms.values()], cost)

@@ -1,0 +1,196 @@
+"""One valid configuration, with everything that follows from its choices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from typing import Any
+
+from configurator.catalog.contents import Contents
+from configurator.engineering.names import loose
+from configurator.engineering.phrases import Phrase
+from configurator.rulebook.model import Family
+from configurator.rulebook.runtime import NONE
+from configurator.rulebook.terms import Choices
+from configurator.selection.findings import Finding, judge, make_finding
+from configurator.selection.hardware import (
+    Fitted,
+    Line,
+    bill_of_materials,
+    fitted_bodies,
+    part_errata,
+)
+from configurator.selection.prices import Prices, amount_text, total
+from configurator.selection.problem import Problem
+
+ASSUMED_FACTOR = "{name}: its Cg factor, {value}, is our assumption."
+NO_WEIGHT = "No weight is published for {name} DN {dn} {flange}."
+UNWEIGHED = "{name}: no weight is published, so the total is a lower limit."
+#: The sentences that come from here and not from a rule file.
+TEMPLATES = (ASSUMED_FACTOR, NO_WEIGHT, UNWEIGHED)
+
+_RESULTS = (
+    "capacity_sm3h",
+    "load",
+    "required_cg",
+    "effective_cg",
+    "critical",
+    "velocity_ms",
+    "wide_open_flow_sm3h",
+    "pressure_loss_bar",
+    "outlet_temperature_c",
+)
+
+
+@dataclass(frozen=True)
+class Item:
+    """A line of the bill of materials."""
+
+    code: str
+    name: str
+    quantity: int
+    source: str | None
+    price: Decimal | None
+    currency: str | None
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Numbers are in the unit that their name ends in. None is not published, or does not apply."""
+
+    code: str
+    family: str
+    name: str
+    choices: Mapping[str, str]
+    capacity_sm3h: float | None
+    load: float | None
+    required_cg: float | None
+    effective_cg: float | None
+    critical: bool | None
+    velocity_ms: float | None
+    wide_open_flow_sm3h: float | None
+    pressure_loss_bar: float | None
+    outlet_temperature_c: float | None
+    #: The sum of what is published: a lower limit unless `weight_complete`.
+    weight_kg: float | None
+    weight_complete: bool
+    #: These two are of the main body.
+    face_to_face_mm: float | None
+    dimensions_mm: Mapping[str, float]
+    total_face_to_face_mm: float | None
+    items: tuple[Item, ...]
+    findings: tuple[Finding, ...]
+    #: The total, only where every item has a price in one currency.
+    price: Decimal | None
+    currency: str | None
+    unpriced: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        return tuple(finding for finding in self.findings if finding.level == "warning")
+
+    def to_json(self) -> dict[str, Any]:
+        """Prices are texts, so that they stay exact."""
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {
+            "items": [vars(item) | {"price": _exact(item.price)} for item in self.items],
+            "findings": [finding.to_json() for finding in self.findings],
+            "price": _exact(self.price),
+            "unpriced": list(self.unpriced),
+        }
+
+
+def _exact(amount: Decimal | None) -> str | None:
+    return None if amount is None else amount_text(amount)
+
+
+def code_of(family: Family, choices: Choices) -> str:
+    """The family and each choice, leaving out what is not fitted or is an extra's default."""
+    shown = (s for name, s in family.slots.items() if choices[name] not in (NONE, s.default))
+    return "-".join(
+        [family.code, *(s.prefix + loose(choices[s.name].choice) for s in shown)]
+    ).upper()
+
+
+def configure(problem: Problem, choices: Choices, prices: Prices) -> Configuration:
+    family, values = problem.family, problem.values
+    lines = bill_of_materials(family, values, choices)
+    bodies = fitted_bodies(family, values, choices)
+    main = bodies[-1]
+    weights = [body.weight_kg for body in bodies]
+    lengths = [body.face_to_face_mm for body in bodies]
+    listed = [prices.get(line.code) for line in lines]
+    price = total(listed)
+    results = family.results
+    return Configuration(
+        code=code_of(family, choices),
+        family=family.code,
+        name=family.name,
+        choices={slot: part.choice for slot, part in choices.items()},
+        **{n: results[n].get(values, choices) if n in results else None for n in _RESULTS},
+        weight_kg=main.weight_kg and round(sum(filter(None, weights)), 6),
+        weight_complete=all(weights) and all(line.weighed for line in lines),
+        face_to_face_mm=main.face_to_face_mm,
+        dimensions_mm=main.dimensions_mm,
+        total_face_to_face_mm=sum(filter(None, lengths)) if all(lengths) else None,
+        items=tuple(
+            Item(line.code, str(line.name), 1, line.source, *(each or (None, None)))
+            for line, each in zip(lines, listed, strict=True)
+        ),
+        findings=tuple(
+            dict.fromkeys(
+                [
+                    *_rule_findings(problem, choices),
+                    *_assumed_factors(problem, choices),
+                    *_figure_notes(problem.request.book.contents, bodies, lines),
+                ]
+            )
+        ),
+        price=price.amount if price else None,
+        currency=price.currency if price else None,
+        unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
+    )
+
+
+def _rule_findings(problem: Problem, choices: Choices) -> list[Finding]:
+    rules = (*problem.active["warning"], *problem.active["note"])
+    return [found for r in rules if (found := judge(r, r.level, problem.values, choices))]
+
+
+def _assumed_factors(problem: Problem, choices: Choices) -> list[Finding]:
+    values = problem.values
+    return [
+        _note(
+            "assumed-factor",
+            ASSUMED_FACTOR,
+            "Our assumption",
+            name=str(factor.name.fill(values, choices)),
+            value=factor.value.at(values, choices),
+        )
+        for factor in problem.family.factors
+        if factor.when.get(values, choices) and factor.assumed.get(values, choices)
+    ]
+
+
+def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[Line]) -> list[Finding]:
+    notes = [
+        _note(
+            "unpublished-weight",
+            NO_WEIGHT,
+            contents.citation(each.family),
+            name=each.family["name"],
+            dn=each.body["dn"],
+            flange=each.body["flange"],
+        )
+        for each in bodies
+        if each.weight_kg is None
+    ]
+    notes += [
+        _note("unpublished-weight", UNWEIGHED, line.source or "", name=str(line.name))
+        for line in lines
+        if not line.weighed
+    ]
+    errata = [*(row for each in bodies for row in each.errata), *part_errata(contents, lines)]
+    return notes + [_note("suspect-figure", row["text"], contents.citation(row)) for row in errata]
+
+
+def _note(rule: str, template: str, source: str, **values: float | str) -> Finding:
+    return make_finding(rule, "note", Phrase(template, values), source)

@@ -1,0 +1,99 @@
+"""The physical side of a configuration: its bodies, its bill of materials, its suspect figures."""
+
+from typing import Any, NamedTuple
+
+from configurator.catalog.contents import Contents, Row
+from configurator.engineering.phrases import Phrase
+from configurator.rulebook.model import Body, Family
+from configurator.rulebook.runtime import Values
+from configurator.rulebook.terms import Choices
+
+#: The errata's `figure` for what is not a dimension's letter.
+_WHOLE_BODY = ("cg", "body")
+
+
+class Line(NamedTuple):
+    """One line of the bill of materials."""
+
+    code: str
+    name: Phrase
+    source: str | None
+    weighed: bool
+
+
+class Fitted(NamedTuple):
+    """One body in the line, with what is published about it."""
+
+    role: str
+    family: Row
+    body: Row
+    build: Row | None
+    face_to_face_mm: float | None
+    weight_kg: float | None
+    dimensions_mm: dict[str, float]
+    threads: dict[str, str]
+    #: Whether built-in accessories are missing from the dimensions.
+    bare_only: bool
+    errata: tuple[Row, ...]
+
+
+def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[Line]:
+    """A line whose condition cannot be decided stays in: nothing drops out without a word."""
+    return [
+        Line(
+            str(item.code.fill(values, choices)),
+            item.name.fill(values, choices),
+            getattr(item.part.get(values, choices), "citation", None),
+            item.weighed,
+        )
+        for item in family.items
+        if item.when.get(values, choices) is not False
+    ]
+
+
+def fitted_bodies(family: Family, values: Values, choices: Choices) -> list[Fitted]:
+    present = (body for body in family.bodies if body.when.get(values, choices))
+    return [fitted for body in present if (fitted := _fitted(body, values, choices))]
+
+
+def part_errata(contents: Contents, lines: list[Line]) -> list[Row]:
+    codes = dict.fromkeys(line.code for line in lines)
+    return [
+        row for code in codes for row in contents.where("errata", figure="part", part_code=code)
+    ]
+
+
+def _fitted(declared: Body, values: Values, choices: Choices) -> Fitted | None:
+    contents = values.parts.contents
+    if (found := declared.body.get(values, choices)) is None:
+        return None
+    body = found.row
+    family = contents["families"][body["family"],]
+    build: Any = getattr(declared.build.get(values, choices), "row", None)
+    length_known = bool(declared.length_known.get(values, choices))
+    length = build["face_to_face_mm"] if build and length_known else None
+    weight = build["weight_kg"] if build else None
+    outline = build and build["outline"]
+    rows = contents.where("dimensions", family=body["family"], outline=outline, dn=body["dn"])
+    dimensions = {family["face_to_face_letter"] or "L": length} if length else {}
+    dimensions |= {row["letter"]: row["value_mm"] for row in rows if row["value_mm"]}
+    shown = {*dimensions, *_WHOLE_BODY, *(["weight"] if weight else [])}
+    own = {"build": build and build["build"], "dn": body["dn"], "flange": body["flange"]}
+    errata = tuple(
+        row
+        for row in contents.where("errata", family=body["family"])
+        if row["figure"] in shown and all(row[key] in (None, value) for key, value in own.items())
+    )
+    threads = {row["letter"]: row["thread"] for row in rows if row["thread"]}
+    return Fitted(
+        declared.role,
+        family,
+        body,
+        build,
+        length,
+        weight,
+        dimensions,
+        threads,
+        not length_known,
+        errata,
+    )

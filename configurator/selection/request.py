@@ -1,0 +1,107 @@
+"""A duty with every name in it resolved against the catalog."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from configurator.engineering.duty import DEVICES, Duty, OptionError
+from configurator.engineering.names import loose, resolve
+from configurator.engineering.reading import Reading, blaming, understand
+from configurator.errors import InputError, quoted
+from configurator.rulebook.book import Rulebook
+from configurator.rulebook.model import Family, Rule
+from configurator.rulebook.runtime import Part
+
+ANY = "any"
+
+
+@dataclass(frozen=True)
+class Request:
+    book: Rulebook
+    duty: Duty
+    reading: Reading
+    families: tuple[Family, ...]
+    #: Slot to value as the catalog spells them, or to ANY.
+    pins: Mapping[str, str]
+    enforced: frozenset[str]
+
+    @cached_property
+    def part(self) -> Part:
+        """The duty as the rules see it."""
+        return Part("duty", "the duty", vars(self.reading.conditions))
+
+    def pinned(self, pins: Mapping[str, str]) -> "Request":
+        return replace(self, duty=replace(self.duty, pins=pins), pins=pins)
+
+    def level(self, rule: Rule) -> str:
+        enforced = self.duty.strict or rule.id in self.enforced
+        return "error" if rule.level == "warning" and enforced else rule.level
+
+    def to_json(self) -> dict[str, Any]:
+        conditions = self.reading.conditions
+        relief = conditions.device == "relief"
+        return vars(conditions) | {
+            "relief_set_barg": conditions.inlet_min_barg if relief else None,
+            "back_pressure_barg": conditions.outlet_barg if relief else None,
+            "as_understood": {name: span.text() for name, span in self.reading.spans.items()},
+            "pins": dict(self.pins),
+        }
+
+
+def make_request(book: Rulebook, duty: Duty) -> Request:
+    device, families = find_families(book, duty)
+    pins = resolve_pins(book, duty.pins.items())
+    reading = understand(duty, device, book.gases, book.bands)
+    return Request(book, duty, reading, families, pins, _enforced(book, duty.enforce))
+
+
+def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
+    """The kind of device, stated or implied, and the families to try."""
+    with blaming("families"):
+        codes = {resolve(typed, book.families, "a family") for typed in duty.families}
+    named = [family for code, family in book.families.items() if code in codes]
+    if duty.device is not None:
+        with blaming("device"):
+            device = resolve(duty.device, DEVICES, "a kind of device")
+    elif named:
+        device = named[0].device
+    else:
+        device = "relief" if duty.relief_set is not None else "regulator"
+    for family in named:
+        if family.device != device:
+            problem = f"{family.code} is a {family.device}, and this duty is for a {device}."
+            raise OptionError("families", f"{problem} Ask for one kind of device at a time.")
+    return device, tuple(named or (f for f in book.families.values() if f.device == device))
+
+
+def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, str]:
+    pins: dict[str, str] = {}
+    with blaming("pins"):
+        for name, text in typed:
+            slot = resolve(name, book.slot_values, "a slot")
+            value = resolve_value(book, slot, text)
+            if pins.setdefault(slot, value) != value:
+                raise InputError(f"{slot} is pinned to both {pins[slot]} and {value}. Keep one.")
+    return pins
+
+
+def resolve_value(book: Rulebook, slot: str, text: str) -> str:
+    """`DN 50` does for the slot dn, and `no` for `none`."""
+    known = [*book.slot_values[slot], ANY]
+    spelt = {loose(value): value for value in known}
+    found = spelt.get(loose(text)) or spelt.get(loose(text).removeprefix(loose(slot)))
+    found = found or {"no": "none", "yes": ANY}.get(loose(text))
+    return found or resolve(text, known, f"a value of {slot}")
+
+
+def _enforced(book: Rulebook, typed: Iterable[str]) -> frozenset[str]:
+    enforced = set()
+    for text in typed:
+        levels = {(rule.id, rule.level) for f in book.families.values() for rule in f.rules}
+        with blaming("enforce"):
+            name = resolve(text, sorted({name for name, _ in levels}), "a rule")
+        if not levels & {(name, "warning"), (name, "error")}:
+            raise OptionError("enforce", f"{quoted(name)} is a note. Name a warning.")
+        enforced.add(name)
+    return frozenset(enforced)
