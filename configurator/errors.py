@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 _MOST_LISTED = 12
+_MOST_PROBLEMS = 20
 _LONGEST_QUOTE = 60
 
 
@@ -24,3 +25,11 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
     words = list(by_lower.values())
     more = ", …" if len(words) > _MOST_LISTED else "."
     return f"Choose from {', '.join(words[:_MOST_LISTED])}{more}" if words else ""
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise one error that lists the problems, if there are any."""
+    if found := list(problems):
+        more = len(found) - _MOST_PROBLEMS
+        lines = found[:_MOST_PROBLEMS] + ([f"… and {more} more."] if more > 0 else [])
+        raise InputError("\n".join(lines))

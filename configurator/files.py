@@ -3,7 +3,10 @@
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from configurator.errors import InputError
 
@@ -18,16 +21,19 @@ def shipped(folder: str) -> Path:
     return (installed if installed.is_dir() else package.parent) / folder
 
 
-def write_whole(path: Path, content: bytes) -> None:
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Write a file so that a failure leaves whatever was there untouched."""
     try:
         if path.exists() and not path.is_file():
-            path.write_bytes(content)  # a pipe or a device must not be replaced
+            with path.open("wb") as device:  # a pipe or a device must not be replaced
+                yield device
             return
         target = path.resolve()
         draft = target.with_name(f".{os.urandom(6).hex()}.part")
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                yield file
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
@@ -38,6 +44,18 @@ def write_whole(path: Path, content: bytes) -> None:
             f"Cannot write {path}: {error.strerror}. Check that the folder exists, that you may "
             "write there, and that the file is not open in another program."
         ) from error
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {path}: {error.strerror}.") from None
 
 
 def safe_stem(text: str) -> str:

@@ -54,11 +54,13 @@ class Contents(Mapping[str, Mapping[Key, Row]]):
                 groups.setdefault(tuple(map(row.__getitem__, columns)), []).append(row)
         return groups.get(tuple(values.values()), [])
 
+    def title(self, row: Row) -> str:
+        """The document in which a row was read."""
+        source = self["sources"].get((row["source"],), {"title": row["source"], "revision": None})
+        return " rev ".join(filter(None, [source["title"], source["revision"]]))
+
     def citation(self, row: Row) -> str:
-        """Where a row was read, as in "Some brochure rev C, table 3"."""
-        source = self["sources"][row["source"],]
-        revision = f" rev {source['revision']}" if source["revision"] else ""
-        return f"{source['title']}{revision}, {row['source_ref']}"
+        return f"{self.title(row)}, {row['source_ref']}"
 
     @cached_property
     def version(self) -> str:

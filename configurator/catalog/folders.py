@@ -1,6 +1,6 @@
 """A catalog as files: seeds/<source>/<table>.csv and rules/**.toml."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,9 +8,9 @@ from configurator.catalog.contents import Contents, Key, Row, describe, key_of
 from configurator.catalog.integrity import Fault, row_faults
 from configurator.catalog.schema import TABLES, Column, Table
 from configurator.engineering.numbers import read_number
-from configurator.errors import InputError, quoted, suggestion
-from configurator.files import safe_stem, shipped, write_whole
-from configurator.sheets.grid import Cell, text_of
+from configurator.errors import InputError, quoted, refuse, suggestion
+from configurator.files import make_folder, safe_stem, shipped, write_whole
+from configurator.sheets.grid import Cell, read_flag, text_of
 from configurator.sheets.reading import Sheet, open_sheet, plain_words, read_bytes
 from configurator.sheets.text_files import decode
 from configurator.sheets.writing import csv_bytes
@@ -22,11 +22,7 @@ This folder is a whole catalog: importing it also removes the rows and rules tha
 Delete this file to have the import only add and change.
 """
 _SEED_ENDINGS = {".csv", ".tsv", ".xlsx", ".xls", ".ods"}
-_MOST_FAULTS_LISTED = 20
 _LARGEST_INTEGER = 2**31 - 1
-_FLAGS = dict.fromkeys(["yes", "true", "1", "si", "vero", "oui", "vrai", "ja", "wahr"], True) | (
-    dict.fromkeys(["no", "false", "0", "falso", "non", "faux", "nein", "falsch"], False)
-)
 
 
 @dataclass
@@ -40,14 +36,6 @@ class Folder:
     def locate(self, fault: Fault) -> str:
         place = self.places.get((fault.table, fault.key))
         return f"{place}, column {fault.column}: {fault.problem}" if place else str(fault)
-
-
-def refuse(problems: Iterable[str]) -> None:
-    """Raise one error that lists the problems, if there are any."""
-    if found := list(problems):
-        more = len(found) - _MOST_FAULTS_LISTED
-        lines = found[:_MOST_FAULTS_LISTED] + ([f"… and {more} more."] if more > 0 else [])
-        raise InputError("\n".join(lines))
 
 
 def shipped_contents() -> Contents:
@@ -152,9 +140,7 @@ def _value(column: Column, cell: Cell, mark: str | None) -> object:
     if column.type == "text":
         return text_of(cell)
     if column.type == "flag":
-        if (flag := _FLAGS.get(plain_words(text_of(cell)))) is None:
-            raise InputError(f"{quoted(text_of(cell))} should be yes or no.")
-        return flag
+        return read_flag(text_of(cell))
     number = float(read_number(cell, mark)) if isinstance(cell, str) else cell
     if column.type == "number":
         return number
@@ -185,9 +171,6 @@ def write_folder(root: Path, contents: Contents, extra: dict[str, bytes]) -> int
     # Last, so that an export which stops halfway cannot pass for a whole catalog.
     files[root / WHOLE] = _WHOLE_TEXT.encode()
     for path, content in files.items():
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot make {path.parent}: {error.strerror}.") from None
+        make_folder(path.parent)
         write_whole(path, content)
     return len(files)

@@ -1,10 +1,10 @@
 """What the database would refuse, found first so that the message can name the row."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite
 from typing import NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.catalog.contents import Contents, Key, Row, describe, key_of
 from configurator.catalog.schema import TABLES, Column, Table
 from configurator.errors import quoted, suggestion
 
@@ -23,9 +23,20 @@ class Fault(NamedTuple):
 
 def faults(contents: Contents) -> Iterator[Fault]:
     for table in TABLES.values():
+        yield from table_faults(table, contents[table.name].values())
         for key, row in contents[table.name].items():
-            found = [*row_faults(table, row), *dangling(contents, table, row)]
-            yield from (Fault(table.name, key, column, problem) for column, problem in found)
+            yield from (Fault(table.name, key, *found) for found in _dangling(contents, table, row))
+
+
+def table_faults(table: Table, rows: Iterable[Row]) -> Iterator[Fault]:
+    for row in rows:
+        yield from (Fault(table.name, key_of(table, row), *f) for f in row_faults(table, row))
+
+
+def well_typed(table: Table, rows: Sequence[Sequence[object]]) -> bool:
+    """A quick look at rows from SQLite, which lets any column hold any type."""
+    columns = zip(table.columns, zip(*rows, strict=True), strict=False)
+    return all({*map(type, cells)} <= {_PYTHON_TYPES[c.type], type(None)} for c, cells in columns)
 
 
 def row_faults(table: Table, row: Row) -> Iterator[tuple[str, str]]:
@@ -37,7 +48,7 @@ def row_faults(table: Table, row: Row) -> Iterator[tuple[str, str]]:
             yield low, f"the range is reversed: {row[low]:g} is above {high}, {row[high]:g}."
 
 
-def dangling(contents: Contents, table: Table, row: Row) -> Iterator[tuple[str, str]]:
+def _dangling(contents: Contents, table: Table, row: Row) -> Iterator[tuple[str, str]]:
     for columns, other in table.references:
         key = tuple(row[column] for column in columns)
         if None not in key and key not in contents[other]:

@@ -18,6 +18,9 @@ class Conditions:
     gas_name: str
     density: float
     hydrogen_percent: float
+    oxygen_percent: float
+    #: Propane and butane together.
+    lpg_percent: float
     by_composition: bool
     gas_min_c: float
     gas_max_c: float

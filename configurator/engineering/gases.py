@@ -28,6 +28,10 @@ class Gas:
     composition: Mapping[str, float] = field(default_factory=dict)
     hydrogen: float = 0.0
 
+    def percent(self, molecule: str) -> float:
+        shares = self.composition or {self.molecule or "": 1 - self.hydrogen}
+        return round(100 * gerg.share_of(shares, molecule), 9)
+
 
 def atmosphere_bara(altitude_m: float) -> float:
     """The standard atmosphere of ISO 2533.

@@ -91,9 +91,7 @@ class Style:
         """
         if value is None:
             return self.translate(NOT_PUBLISHED)
-        display = _DISPLAYS[unit][self.us]
-        if unit == "barg" and not self.us and 0 < abs(value) < 0.9995:
-            display = _MBAR
+        display = self._display(unit, value)
         shown = value * display.per_base + display.zero
         if display.symbol in _DECIMALS:
             shown = round(shown, _DECIMALS[display.symbol])
@@ -109,10 +107,14 @@ class Style:
             whole = f"{int(whole):,}".replace(",", self.thousands)
         return whole + (self.decimal_mark if point else "") + fraction
 
-    def axis(self, unit: str) -> tuple[str, float]:
+    def axis(self, unit: str, highest: float) -> tuple[str, float]:
         """The symbol for a chart's axis, and how many of it make one base unit."""
-        display = _DISPLAYS[unit][self.us]
+        display = self._display(unit, highest)
         return display.symbol, display.per_base
+
+    def _display(self, unit: str, value: float) -> _Display:
+        small = unit == "barg" and not self.us and 0 < abs(value) < 0.9995
+        return _MBAR if small else _DISPLAYS[unit][self.us]
 
 
 METRIC = Style()

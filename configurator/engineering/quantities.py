@@ -28,6 +28,7 @@ _PLAUSIBLE: dict[Kind, tuple[float, float]] = {
 }
 #: A typical gas, good enough to tell a thousandfold error.
 _TYPICAL = Basis(density=0.6, heating_value_mj_sm3=35)
+_AT_SEA_LEVEL = Basis()
 _LARGEST = 1e12
 
 
@@ -37,7 +38,7 @@ class Quantity(NamedTuple):
     value: float
     unit: Unit
 
-    def to_base(self, basis: Basis) -> float:
+    def to_base(self, basis: Basis = _AT_SEA_LEVEL) -> float:
         # Twelve digits undo float dust, so that 150 kPa and 1.5 bar are the very same number.
         return float(f"{self.unit.to_base(self.value, basis):.12g}") + 0.0
 

@@ -26,7 +26,7 @@ from configurator.engineering.sizing import TOLERANCE
 from configurator.engineering.units import Basis
 from configurator.errors import InputError, quoted
 
-_DEFAULT_C = 15.0
+DEFAULT_C = 15.0
 #: In base units: what makes sense at all. What a product can do is for its rules to say.
 _SENSIBLE = {
     "pressure": (TOLERANCE, 1e4, "above zero (gauge) and at most 10000 bar"),
@@ -67,12 +67,11 @@ class Measured(NamedTuple):
 
 @contextmanager
 def blaming(option: str) -> Iterator[None]:
+    """Bad input inside is this option's."""
     try:
         yield
-    except OptionError:
-        raise
     except InputError as error:
-        raise OptionError(option, str(error)) from None
+        raise OptionError(option, getattr(error, "problem", str(error))) from None
 
 
 def is_auto(text: str | None) -> bool:
@@ -117,8 +116,8 @@ def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Ba
     given = {name: low for name, (low, _) in ends.items()}
     inlet = ends["relief_set" if device == "relief" else "inlet"]
     outlet_barg = given.get("back_pressure", 0.0) if device == "relief" else given["outlet"]
-    gas_c = ends.get("temperature", (_DEFAULT_C, _DEFAULT_C))
-    ambient_c = ends.get("ambient", (_DEFAULT_C, _DEFAULT_C))
+    gas_c = ends.get("temperature", (DEFAULT_C, DEFAULT_C))
+    ambient_c = ends.get("ambient", (DEFAULT_C, DEFAULT_C))
     points = _set_points(duty, device, given, bands)
     expansion = None
     if gas.composition:
@@ -138,6 +137,8 @@ def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Ba
         gas_name=gas.name,
         density=gas.density,
         hydrogen_percent=round(gas.hydrogen * 100, 9),
+        oxygen_percent=gas.percent("O2"),
+        lpg_percent=gas.percent("C3H8") + gas.percent("C4H10"),
         by_composition=bool(gas.composition),
         gas_min_c=gas_c[0],
         gas_max_c=gas_c[1],

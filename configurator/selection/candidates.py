@@ -27,6 +27,7 @@ class Candidates:
     def __init__(self, problem: Problem, by_prices: Prices | None = None) -> None:
         self.problem = problem
         self.solutions = problem.solve(costs=problem.ranking)
+        self.count = self.solutions.count
         self._prices = by_prices
 
     def __iter__(self) -> Iterator[Candidate]:

@@ -1,7 +1,7 @@
 """One valid configuration, with everything that follows from its choices."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -83,6 +83,7 @@ class Configuration:
     price: Decimal | None
     currency: str | None
     unpriced: tuple[str, ...]
+    _origin: tuple[Problem, Choices] = field(repr=False, compare=False)
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
@@ -90,12 +91,16 @@ class Configuration:
 
     def to_json(self) -> dict[str, Any]:
         """Prices are texts, so that they stay exact."""
-        return {each.name: getattr(self, each.name) for each in fields(self)} | {
+        return {name: value for name, value in vars(self).items() if name != "_origin"} | {
             "items": [vars(item) | {"price": _exact(item.price)} for item in self.items],
             "findings": [finding.to_json() for finding in self.findings],
             "price": _exact(self.price),
             "unpriced": list(self.unpriced),
         }
+
+
+def origin_of(configuration: Configuration) -> tuple[Problem, Choices]:
+    return configuration._origin
 
 
 def _exact(amount: Decimal | None) -> str | None:
@@ -147,6 +152,7 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         price=price.amount if price else None,
         currency=price.currency if price else None,
         unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
+        _origin=(problem, choices),
     )
 
 

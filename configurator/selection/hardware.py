@@ -17,8 +17,12 @@ class Line(NamedTuple):
 
     code: str
     name: Phrase
-    source: str | None
+    part: Row | None
     weighed: bool
+
+    @property
+    def source(self) -> str | None:
+        return self.part["citation"] if self.part and "citation" in self.part else None
 
 
 class Fitted(NamedTuple):
@@ -43,7 +47,7 @@ def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[
         Line(
             str(item.code.fill(values, choices)),
             item.name.fill(values, choices),
-            getattr(item.part.get(values, choices), "citation", None),
+            getattr(item.part.get(values, choices), "row", None),
             item.weighed,
         )
         for item in family.items

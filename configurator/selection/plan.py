@@ -81,9 +81,9 @@ def _body_cost(body: Body, fixed: Values) -> Cost:
     def cost(choices: Choices) -> int:
         if not body.when.get(fixed, choices):
             return 0
-        weight_kg = getattr(body.build.get(fixed, choices), "weight_kg", None)
+        weight_kg: float | None = getattr(body.build.get(fixed, choices), "weight_kg", None)
         if weight_kg is None:
             return PER_BODY + (NO_WEIGHT if body.role == "main" else 0)
-        return PER_BODY + int(round(weight_kg * 1000))
+        return PER_BODY + round(weight_kg * 1000)
 
     return cost_over([body.when, body.build], cost)

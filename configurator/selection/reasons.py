@@ -50,6 +50,10 @@ def causes(problem: Problem) -> Iterator[Cause]:
         blamed.update(conflict)
 
 
+def first_reason(problem: Problem) -> Finding:
+    return next(causes(problem)).findings[0]
+
+
 def _preference(demand: Demand) -> tuple[bool, bool, bool]:
     """What is plain comes first, so a part that does not exist is blamed before its figures."""
     if isinstance(demand, Pin):
@@ -68,7 +72,7 @@ def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
     if not rules:
         yield from _structure(problem, pins)
     for pin in pins:
-        label = problem.request.book.labels[pin.slot]
+        label = problem.request.book.labels.get(pin.slot, pin.slot)
         phrase = Phrase("{slot} is pinned to {value}.", {"slot": label, "value": pin.value})
         yield make_finding("pin", "error", phrase, _THE_DUTY)
 
@@ -98,7 +102,7 @@ def _structure(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
     """Pins that clash through the slots' own conditions, or a slot with nothing to put in it."""
 
     def can_hold(rules: list[Rule]) -> bool:
-        constraints = map(problem.constraint, [*pins, *rules])
+        constraints = [*map(problem.constraint, pins), *map(problem.constraint, rules)]
         return satisfiable(problem.domains, constraints, problem.plan.layout())
 
     source = problem.family.part.row["citation"]

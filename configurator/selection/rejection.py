@@ -7,7 +7,7 @@ from configurator.selection.difference import Fix, Size
 from configurator.selection.findings import Finding
 from configurator.selection.fixes import fixes_for
 from configurator.selection.problem import Problem
-from configurator.selection.reasons import causes
+from configurator.selection.reasons import causes, first_reason
 
 
 class Rejection:
@@ -21,6 +21,11 @@ class Rejection:
     def causes(self) -> tuple[tuple[Finding, ...], ...]:
         """The independent causes, each a minimal set of rules and pins in conflict."""
         return tuple(cause.findings for cause in causes(self._problem))
+
+    @property
+    def first_reason(self) -> Finding:
+        """The first of `reasons`, without the cost of finding the others."""
+        return first_reason(self._problem)
 
     @property
     def reasons(self) -> tuple[Finding, ...]:
@@ -44,9 +49,8 @@ class Rejection:
         }
 
 
-def first_reason(problem: Problem) -> Finding:
-    """The most telling sentence of the first cause, without the cost of finding the others."""
-    return next(causes(problem)).findings[0]
+def problem_of(rejection: Rejection) -> Problem:
+    return rejection._problem
 
 
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:

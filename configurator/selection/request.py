@@ -7,7 +7,7 @@ from typing import Any
 
 from configurator.engineering.duty import DEVICES, Duty, OptionError
 from configurator.engineering.names import loose, resolve
-from configurator.engineering.reading import Reading, blaming, understand
+from configurator.engineering.reading import Reading, blaming, measure, understand
 from configurator.errors import InputError, quoted
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family, Rule
@@ -56,6 +56,13 @@ def make_request(book: Rulebook, duty: Duty) -> Request:
     return Request(book, duty, reading, families, pins, _enforced(book, duty.enforce))
 
 
+def check_partial(book: Rulebook, duty: Duty) -> None:
+    """Refuse what is wrong in a duty that need not be complete."""
+    measure(duty, find_families(book, duty)[0], book.gases)
+    resolve_pins(book, duty.pins.items())
+    _enforced(book, duty.enforce)
+
+
 def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
     """The kind of device, stated or implied, and the families to try."""
     with blaming("families"):
@@ -73,6 +80,20 @@ def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
             problem = f"{family.code} is a {family.device}, and this duty is for a {device}."
             raise OptionError("families", f"{problem} Ask for one kind of device at a time.")
     return device, tuple(named or (f for f in book.families.values() if f.device == device))
+
+
+def split_pins(texts: Iterable[str]) -> dict[str, str]:
+    """From SLOT=VALUE texts."""
+    pins: dict[str, str] = {}
+    for text in texts:
+        slot, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise OptionError("pins", f"{quoted(text)} is not SLOT=VALUE, as in monitor=built-in.")
+        if loose(pins.setdefault(slot, value)) != loose(value):
+            raise OptionError(
+                "pins", f"{slot} is pinned to both {pins[slot]} and {value}. Keep one."
+            )
+    return pins
 
 
 def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, str]:

@@ -75,7 +75,7 @@ def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[Cell]]:
         merged_down.setdefault(top, []).append((left, bottom))
     carried: dict[int, tuple[Cell, int]] = {}
     for number, values in enumerate(sheet.iter_rows()):
-        cells: list[Cell] = [""] * (sheet.end[1] + 1 - len(values)) + [*map(_cell, values)]
+        cells: list[Cell] = [*[""] * (sheet.end[1] + 1 - len(values)), *map(_cell, values)]
         for column, mark in marks.get(number, {}).items():
             cells += [""] * (column + 1 - len(cells))
             value = cells[column]

@@ -52,7 +52,7 @@ def write_workbook(
     shades: dict[str, str],
     shaded_column: int,
 ) -> None:
-    """One sheet with a fixed, filtered header. `shades` colours one column's cells by their text."""
+    """One sheet with a fixed, filtered header. `shades` colours one column's cells by text."""
     import xlsxwriter
 
     with xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:

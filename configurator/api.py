@@ -1,0 +1,31 @@
+"""The entrance for programs."""
+
+import os
+
+from configurator.engineering.duty import Duty
+from configurator.selection.request import make_request
+from configurator.selection.selecting import Selection
+from configurator.store.catalog import Stock, read_stock
+from configurator.store.connection import Database
+from configurator.store.upgrade import open_database
+
+
+class Catalog:
+    """Made by `open_catalog`. It holds no connection between calls, so it needs no closing."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._stock: Stock | None = None
+
+    def select(self, duty: Duty, *, by_price: bool = False) -> Selection:
+        """Answer a duty from the database as it is now. Raises InputError for a bad duty."""
+        self._stock = book, prices = read_stock(self._database, self._stock)
+        return Selection(make_request(book, duty), prices, by_price)
+
+
+def open_catalog(database: str | os.PathLike[str] | None = None) -> Catalog:
+    """Open a SQLite file or a Postgres URL; by default CONFIGURATOR_DB, or the user's own file.
+
+    A new SQLite file is made and filled with the catalog that we ship.
+    """
+    return Catalog(open_database(database))

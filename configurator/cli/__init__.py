@@ -1,0 +1,104 @@
+"""The command line: parsing and printing only."""
+
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from configurator.cli import terminal
+from configurator.errors import InputError
+from configurator.store.address import ENVIRONMENT
+from configurator.version import VERSION
+
+#: Each is a module here, with either a `command` or a `group` of them.
+COMMANDS = (
+    "select",
+    "options",
+    "explain",
+    "capacity",
+    "configure",
+    "datasheet",
+    "batch",
+    "saved",
+    "catalog",
+    "prices",
+    "db",
+)
+_INTERRUPTED = 130
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"configurator {VERSION}")
+        raise typer.Exit
+
+
+def _root(
+    db: Annotated[str | None, typer.Option(help="As --db after the command.")] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+    ] = False,
+) -> None:
+    """Select gas pressure regulators, slam-shut valves and relief valves across makers.
+
+    \b
+    configurator select --inlet 2..5bar --outlet 300mbar --flow 1500Sm3/h
+    """
+    if db:
+        os.environ[ENVIRONMENT] = db
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in names:
+        module = import_module(f"{__name__}.{name}")
+        if hasattr(module, "group"):
+            app.add_typer(module.group, name=name, no_args_is_help=True)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+def run(arguments: list[str]) -> int:
+    """The exit code. Only the command that is named gets loaded, which keeps the start quick."""
+    named = tuple(name for name in COMMANDS if name in arguments[:1])
+    try:
+        code = build_app(named or COMMANDS)(arguments, "configurator", standalone_mode=False)
+        sys.stdout.flush()
+    except InputError as error:
+        return terminal.fail(str(error))
+    except typer.TyperException as error:
+        command = getattr(getattr(error, "ctx", None), "command_path", "configurator")
+        if error.format_message().startswith("Usage:"):
+            terminal.tell(error.format_message())
+            return 2
+        return terminal.fail(f"{error.format_message()}\nSee `{command} --help`.")
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return code or 0
+
+
+def main() -> None:
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except Exception as error:
+        if os.environ.get("CONFIGURATOR_DEBUG"):
+            raise
+        report = "Run again with CONFIGURATOR_DEBUG=1 to see where, and please report it."
+        sys.exit(terminal.fail(f"Something unforeseen went wrong: {error!r}. {report}"))

@@ -1,0 +1,254 @@
+"""A guided configuration as state and steps. It prompts for nothing, so any front end can drive it.
+
+Every answer that a step offers leads to at least one valid configuration.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from configurator.engineering.duty import Duty, changed
+from configurator.engineering.names import resolve
+from configurator.engineering.reading import lacking
+from configurator.errors import InputError
+from configurator.rulebook.book import Rulebook
+from configurator.selection.configuration import Configuration
+from configurator.selection.prices import Prices
+from configurator.selection.problem import Problem
+from configurator.selection.reasons import first_reason
+from configurator.selection.rejection import Rejection
+from configurator.selection.request import (
+    ANY,
+    Request,
+    check_partial,
+    find_families,
+    make_request,
+    resolve_pins,
+    resolve_value,
+)
+from configurator.selection.selecting import Selection
+
+FAMILY = "family"
+
+
+@dataclass(frozen=True)
+class State:
+    """All there is to store. `answers` are the family and slots, in the order in which given."""
+
+    duty: Duty
+    answers: Mapping[str, str] = field(default_factory=dict)
+    #: The parts of the duty that were asked for, so that going back can ask again.
+    asked: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {"duty": self.duty.stated(), "answers": dict(self.answers), "asked": self.asked}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "State":
+        return cls(Duty(**data["duty"]), data["answers"], tuple(data["asked"]))
+
+
+class Offer(NamedTuple):
+    value: str
+    #: Why it cannot be chosen; None where it can.
+    refusal: str | None
+
+
+class Lacks(NamedTuple):
+    """The duty needs this option."""
+
+    option: str
+
+
+class NothingFits(NamedTuple):
+    """The duty has to change."""
+
+    rejected: tuple[Rejection, ...]
+
+
+class Question(NamedTuple):
+    key: str
+    label: str
+    offers: tuple[Offer, ...]
+    recommended: str
+
+
+class Progress(NamedTuple):
+    remaining: int
+    #: What comes of accepting the recommendation for all the rest.
+    recommended: Configuration
+    #: Slots that nobody chose, and that have one possible value.
+    forced: Mapping[str, str]
+    #: None when all is settled.
+    question: Question | None
+
+
+Step = Lacks | NothingFits | Progress
+
+
+class Session:
+    """Each action gives notices of what it dropped, and calls `store` before it returns."""
+
+    def __init__(
+        self, book: Rulebook, prices: Prices, state: State, store: Callable[[State], None]
+    ) -> None:
+        self.book = book
+        self.state = state
+        self._prices = prices
+        self._store = store
+
+    def begin(self) -> list[str]:
+        """Pins become answers. Stored answers are tried again, as the catalog may have changed."""
+        duty = self.state.duty
+        answers = {**resolve_pins(self.book, duty.pins.items()), **self.state.answers}
+        return self._settle(replace(self.state, duty=replace(duty, pins={}), answers=answers))
+
+    @property
+    def device(self) -> str:
+        return find_families(self.book, self.state.duty)[0]
+
+    @property
+    def request(self) -> Request:
+        return self._request(self.state.duty, self.state.answers)
+
+    def step(self) -> Step:
+        if missing := lacking(self.state.duty, self.device):
+            return Lacks(missing[0])
+        answers, request = self.state.answers, self.request
+        selection = Selection(request, self._prices)
+        if selection.best is None:
+            return NothingFits(Selection(request.pinned({}), {}).rejected)
+        if FAMILY not in answers:
+            return Progress(selection.count, selection.best, {}, self._ask(FAMILY, selection.best))
+        valid = Problem(request, request.families[0]).solve().valid_values()
+        open_slots = [name for name in valid if answers.get(name, ANY) == ANY]
+        undecided = next((name for name in open_slots if len(valid[name]) > 1), None)
+        slots = request.families[0].slots
+        forced = {
+            name: valid[name][0].choice
+            for name in open_slots
+            if len(valid[name]) == 1 and valid[name][0] is not slots[name].default
+        }
+        question = self._ask(undecided, selection.best) if undecided else None
+        return Progress(selection.count, selection.best, forced, question)
+
+    def question(self, key: str) -> Question:
+        """To change an answer, or to choose an extra. Only earlier answers limit the offers."""
+        best = Selection(self.request, self._prices).best
+        if best is None:
+            raise InputError("Nothing fits this duty. Change the duty first.")
+        return self._ask(key, best)
+
+    def extras(self) -> list[str]:
+        family = self.book.families.get(self.state.answers.get(FAMILY, ""))
+        return [name for name, slot in family.slots.items() if slot.default] if family else []
+
+    def changeable(self) -> list[str]:
+        family = self.book.families.get(self.state.answers.get(FAMILY, ""))
+        return [FAMILY, *(family.slots if family else ())]
+
+    def choose(self, key: str, typed: str) -> list[str]:
+        if key == FAMILY:
+            value = resolve(typed, self.book.families, "a family")
+        else:
+            value = resolve_value(self.book, key, typed)
+        if refusal := self._refusal(key, value):
+            raise InputError(f"{value} is not possible. {refusal}")
+        return self._settle(replace(self.state, answers={**self.state.answers, key: value}), key)
+
+    def set_duty(self, options: Mapping[str, str | bool | None]) -> list[str]:
+        """Text for some of the duty's options; None takes one away."""
+        new = (name for name in lacking(self.state.duty, self.device) if name in options)
+        duty = changed(self.state.duty, options)
+        return self._settle(replace(self.state, duty=duty, asked=(*self.state.asked, *new)))
+
+    def accept(self) -> list[str]:
+        """The recommendation for all the rest."""
+        step = self.step()
+        if not isinstance(step, Progress):
+            raise InputError(
+                "There is no recommendation until the duty is complete and can be met."
+            )
+        answers = {**self.state.answers, FAMILY: step.recommended.family}
+        for slot, value in step.recommended.choices.items():
+            request = self._request(self.state.duty, answers)
+            if len(Problem(request, request.families[0]).solve().valid_values()[slot]) > 1:
+                answers[slot] = value
+        return self._settle(replace(self.state, answers=answers))
+
+    def back(self) -> list[str]:
+        """Take back the last answer."""
+        state = self.state
+        if state.answers and (FAMILY in state.answers or not state.asked):
+            return self._settle(replace(state, answers=dict([*state.answers.items()][:-1])))
+        if not state.asked:
+            raise InputError("There is no answer to take back. Use change to alter the duty.")
+        duty = changed(state.duty, {state.asked[-1]: None})
+        return self._settle(replace(state, duty=duty, asked=state.asked[:-1]))
+
+    def _settle(self, state: State, first: str | None = None) -> list[str]:
+        """Keep each answer that fits the duty and those before it. Bad input changes nothing."""
+        check_partial(self.book, state.duty)
+        notices = []
+        complete = not lacking(state.duty, find_families(self.book, state.duty)[0])
+        # While nothing at all fits, answers wait for a duty that does.
+        if complete and not self._fits(state.duty, state.answers) and self._fits(state.duty, {}):
+            kept: dict[str, str] = {}
+            for key in sorted(state.answers, key=lambda k: k != FAMILY or first is None):
+                value = state.answers[key]
+                if why := self._why_not(state.duty, {**kept, key: value}):
+                    notices.append(f"Dropped {key} {value}. {why}")
+                else:
+                    kept[key] = value
+            state = replace(state, answers={k: v for k, v in state.answers.items() if k in kept})
+        self.state = state
+        self._store(state)
+        return notices
+
+    def _ask(self, key: str, best: Configuration) -> Question:
+        if key == FAMILY:
+            values = [family.code for family in find_families(self.book, self.state.duty)[1]]
+            offers = (Offer(value, self._refusal(key, value)) for value in values)
+            return Question(key, "Family", tuple(offers), best.family)
+        request = self._request(self.state.duty, self._before(key))
+        problem = Problem(request, request.families[0])
+        slot = problem.family.slots[key]
+        tried = (problem.pinned({**request.pins, key: part.choice}) for part in slot.options)
+        offers = (Offer(each.request.pins[key], _refusal(each)) for each in tried)
+        return Question(key, slot.label, tuple(offers), best.choices[key])
+
+    def _before(self, key: str) -> dict[str, str]:
+        """The answers that limit this one. A slot pinned to `any` is still to be answered."""
+        answers = self.state.answers
+        if answers.get(key, ANY) == ANY:
+            return dict(answers)
+        earlier = [*answers][: [*answers].index(key)]
+        return {k: v for k, v in answers.items() if k in earlier or k == FAMILY != key}
+
+    def _refusal(self, key: str, value: str) -> str | None:
+        return self._why_not(self.state.duty, {**self._before(key), key: value})
+
+    def _problems(self, duty: Duty, answers: Mapping[str, str]) -> Iterator[Problem]:
+        request = self._request(duty, answers)
+        return (Problem(request, family) for family in request.families)
+
+    def _fits(self, duty: Duty, answers: Mapping[str, str]) -> bool:
+        return any(problem.can_meet() for problem in self._problems(duty, answers))
+
+    def _why_not(self, duty: Duty, answers: Mapping[str, str]) -> str | None:
+        if self._fits(duty, answers):
+            return None
+        problems = list(self._problems(duty, answers))
+        if len(problems) == 1:
+            return first_reason(problems[0]).message
+        return "No family that fits the duty has it." if problems else "It is not on offer here."
+
+    def _request(self, duty: Duty, answers: Mapping[str, str]) -> Request:
+        request = make_request(self.book, duty)
+        families = (f for f in request.families if answers.get(FAMILY, f.code) == f.code)
+        pins = {slot: value for slot, value in answers.items() if slot != FAMILY}
+        return replace(request, families=tuple(families)).pinned(pins)
+
+
+def _refusal(problem: Problem) -> str | None:
+    return None if problem.can_meet() else first_reason(problem).message

@@ -1,0 +1,1 @@
+"""The database: catalog, prices, saved configurations and unfinished sessions."""

@@ -1,0 +1,60 @@
+"""Unfinished guided configurations."""
+
+import json
+from datetime import UTC, datetime
+from itertools import count
+from typing import Any
+
+import sqlalchemy as sa
+
+from configurator.errors import InputError, quoted, suggestion
+from configurator.store.connection import Database
+from configurator.store.saved import check_name
+from configurator.store.tables import sessions
+
+Stored = dict[str, Any]
+
+
+def start(database: Database, wanted: str | None, state: Stored) -> str:
+    """Store a new session, under a name that overwrites no other. Returns the name."""
+    with database.writing() as connection:
+        taken = set(connection.scalars(sa.select(sessions.c.name)))
+        numbered = (f"{wanted or 'session'}-{n}" for n in count(2 if wanted else 1))
+        name = (
+            wanted
+            if wanted and wanted not in taken
+            else next(n for n in numbered if n not in taken)
+        )
+        connection.execute(sessions.insert().values(_row(name, state)))
+    return name
+
+
+def store(database: Database, name: str, state: Stored) -> None:
+    with database.writing() as connection:
+        connection.execute(sessions.delete().where(sessions.c.name == name))
+        connection.execute(sessions.insert().values(_row(name, state)))
+
+
+def _row(name: str, state: Stored) -> dict[str, Any]:
+    now = datetime.now(UTC)
+    stamped = state | {"updated_at": now.isoformat(timespec="seconds")}
+    return {"name": name, "updated_at": now, "state": json.dumps(stamped)}
+
+
+def unfinished(database: Database) -> dict[str, Stored]:
+    with database.reading() as connection:
+        query = sa.select(sessions.c.name, sessions.c.state).order_by(sessions.c.updated_at)
+        return {name: json.loads(state) for name, state in connection.execute(query)}
+
+
+def find(database: Database, name: str) -> Stored:
+    found = unfinished(database)
+    if check_name(name, "session") not in found:
+        hint = suggestion(name, found) or "There are none."
+        raise InputError(f"There is no unfinished session {quoted(name)}. {hint}")
+    return found[name]
+
+
+def finish(database: Database, name: str) -> None:
+    with database.writing() as connection:
+        connection.execute(sessions.delete().where(sessions.c.name == name))

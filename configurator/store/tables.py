@@ -1,0 +1,130 @@
+"""The schema that the migrations must give."""
+
+from decimal import Decimal
+from typing import Any
+
+import sqlalchemy as sa
+
+from configurator.catalog import schema
+from configurator.selection.prices import DECIMALS
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(referred_table_name)s",
+        "uq": "uq_%(table_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+    }
+)
+
+
+class Money(sa.TypeDecorator[Decimal]):
+    """SQLite keeps it as a float, whose shortest text is the decimal again up to 15 digits."""
+
+    impl = sa.Numeric(15, DECIMALS, asdecimal=False)
+    cache_ok = True
+
+    def process_result_value(self, value: Any, dialect: sa.Dialect) -> Decimal | None:
+        return None if value is None else Decimal(repr(value))
+
+
+def _column(name: str, kind: schema.ColumnType, required: bool = True) -> sa.Column[Any]:
+    types: dict[str, Any] = {"text": sa.Text(), "number": sa.Double(), "integer": sa.Integer()}
+    flag = sa.Boolean(create_constraint=True, name=name) if kind == "flag" else None
+    return sa.Column(name, flag or types[kind], nullable=not required, autoincrement=False)
+
+
+def _catalog_table(table: schema.Table) -> sa.Table:
+    checks = {f"{low}_order": f"{low} <= {high}" for low, high in table.ranges}
+    for column in table.columns:
+        if column.positive:
+            checks[column.name] = f"{column.name} > 0"
+        elif column.one_of:
+            checks[column.name] = f"{column.name} IN {column.one_of}"
+    return sa.Table(
+        table.name,
+        metadata,
+        *(_column(column.name, column.type, column.required) for column in table.columns),
+        sa.PrimaryKeyConstraint(*table.key),
+        *(
+            sa.ForeignKeyConstraint(own, [f"{other}.{key}" for key in schema.TABLES[other].key])
+            for own, other in table.references
+        ),
+        *(sa.CheckConstraint(test, name=name) for name, test in checks.items()),
+    )
+
+
+CATALOG = {name: _catalog_table(table) for name, table in schema.TABLES.items()}
+
+#: One row: the catalog as it was last shipped, against which the user's edits are told.
+shipped_catalog = sa.Table(
+    "shipped_catalog",
+    metadata,
+    sa.Column("release", sa.Text, primary_key=True),
+    _column("contents", "text"),
+)
+
+prices = sa.Table(
+    "prices",
+    metadata,
+    sa.Column("part_code", sa.Text, primary_key=True),
+    sa.Column("amount", Money, nullable=False),
+    _column("currency", "text"),
+    sa.CheckConstraint("amount >= 0", name="amount"),
+)
+
+#: Copied out of the snapshot, for plain SQL.
+DUTY_COLUMNS = (
+    "inlet_min_barg",
+    "inlet_max_barg",
+    "outlet_barg",
+    "flow_max_sm3h",
+    "density",
+    "monitor_set_barg",
+    "accelerator_set_barg",
+    "opso_barg",
+    "upso_barg",
+)
+RESULT_COLUMNS = ("capacity_sm3h", "load", "weight_kg")
+
+saved_configurations = sa.Table(
+    "saved_configurations",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _column("project", "text"),
+    _column("tag", "text"),
+    _column("revision", "integer"),
+    sa.Column("saved_at", sa.DateTime(timezone=True), nullable=False),
+    *(_column(name, "text") for name in ("catalog_version", "code", "family", "device", "gas")),
+    *(_column(name, "number", required=False) for name in (*DUTY_COLUMNS, *RESULT_COLUMNS)),
+    _column("weight_complete", "flag"),
+    _column("warnings", "integer"),
+    sa.Column("price", Money),
+    _column("currency", "text", required=False),
+    _column("snapshot", "text"),
+    sa.UniqueConstraint("tag", "project", "revision"),
+)
+
+saved_lines = sa.Table(
+    "saved_lines",
+    metadata,
+    sa.Column(
+        "configuration_id",
+        sa.ForeignKey("saved_configurations.id", ondelete="CASCADE"),
+        primary_key=True,
+    ),
+    sa.Column("line", sa.Integer, primary_key=True, autoincrement=False),
+    _column("part_code", "text"),
+    _column("description", "text"),
+    _column("quantity", "integer"),
+    sa.Column("price", Money),
+    _column("currency", "text", required=False),
+)
+
+sessions = sa.Table(
+    "sessions",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+    _column("state", "text"),
+)

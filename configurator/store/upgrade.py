@@ -1,0 +1,142 @@
+"""Making a database, bringing it up to this release, and telling whether it needs that."""
+
+import json
+import os
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from configurator.catalog.changes import Change, changes, merge
+from configurator.catalog.contents import Contents
+from configurator.catalog.schema import TABLES
+from configurator.errors import InputError
+from configurator.files import shipped
+from configurator.rulebook.book import load_rulebook
+from configurator.store.catalog import apply, read_contents
+from configurator.store.connection import Database
+from configurator.store.tables import shipped_catalog
+from configurator.version import VERSION
+
+_VERSION_TABLE = "alembic_version"
+
+
+class Upgrade(NamedTuple):
+    schema_before: str | None
+    schema: str
+    changes: list[Change]
+    conflicts: list[str]
+    backup: Path | None
+
+
+def revisions() -> list[str]:
+    """Read from the file names, because Alembic takes longer to import than a selection to run."""
+    return sorted(path.name[:4] for path in (shipped("migrations") / "versions").glob("[0-9]*.py"))
+
+
+def open_database(address: str | os.PathLike[str] | None) -> Database:
+    """A database that is ready for use. A new SQLite file is made and filled."""
+    database = Database(address)
+    with database.reading() as connection:
+        schema, is_empty = _schema(connection)
+    if is_empty and database.file:
+        upgrade(database)
+    elif schema != revisions()[-1]:
+        _refuse_newer(database, schema)
+        state = f"has the older schema {schema}" if schema else "holds no catalog yet"
+        raise InputError(f"The database {database.name} {state}. Run `configurator db upgrade`.")
+    return database
+
+
+def upgrade(database: Database) -> Upgrade:
+    """Schema and catalog, in one transaction."""
+    from configurator.catalog.folders import shipped_contents
+
+    release = shipped_contents()
+    with database.writing() as connection:
+        schema, is_empty = _schema(connection)
+        _refuse_newer(database, schema)
+        head = revisions()[-1]
+        if schema == head and last_shipped(connection) == (VERSION, release):
+            return Upgrade(schema, head, [], [], None)
+        backup = _back_up(database.file) if database.file and not is_empty else None
+        if schema != head:
+            migrate(connection)
+        found, conflicts = _take_in(connection, release)
+    return Upgrade(schema, head, found, conflicts, backup)
+
+
+def migrate(connection: sa.Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(shipped("migrations")).replace("%", "%%"))
+    command.upgrade(config, "head")
+
+
+def last_shipped(connection: sa.Connection) -> tuple[str | None, Contents]:
+    """The release whose catalog the database last took in, and that catalog."""
+    release, text = connection.execute(shipped_catalog.select()).first() or (None, "{}")
+    stored = json.loads(text)
+    tables = {
+        name: [{column: row.get(column) for column in table.names} for row in stored.get(name, ())]
+        for name, table in TABLES.items()
+    }
+    return release, Contents(tables)
+
+
+def _take_in(connection: sa.Connection, release: Contents) -> tuple[list[Change], list[str]]:
+    version, before = last_shipped(connection)
+    if version and _numbers(version) > _numbers(VERSION):
+        return [], [f"The catalog is from the newer release {version}, and stays as it is."]
+    own = read_contents(connection)
+    merged, conflicts = merge(before, release, own)
+    try:
+        load_rulebook(merged)
+    except InputError as error:
+        if version is None:
+            raise
+        problem = f"The new catalog is not applied, as with your edits it would not load: {error}"
+        return [], [*conflicts, f"{problem} Mend that, then upgrade again."]
+    found = list(changes(own, merged))
+    apply(connection, found)
+    text = json.dumps({name: list(rows.values()) for name, rows in release.items()})
+    connection.execute(shipped_catalog.delete())
+    connection.execute(shipped_catalog.insert().values(release=VERSION, contents=text))
+    return found, conflicts
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in version.split(".") if number.isdecimal()]
+
+
+def _schema(connection: sa.Connection) -> tuple[str | None, bool]:
+    """The revision, and whether there are no tables at all."""
+    tables = sa.inspect(connection).get_table_names()
+    if _VERSION_TABLE not in tables:
+        return None, not tables
+    return connection.scalar(sa.text(f"SELECT version_num FROM {_VERSION_TABLE}")), False
+
+
+def _refuse_newer(database: Database, schema: str | None) -> None:
+    if schema is not None and schema not in revisions():
+        raise InputError(
+            f"The database {database.name} has schema {schema}, which is newer than this release "
+            f"knows ({revisions()[-1]}) or is another program's. Install a newer configurator."
+        )
+
+
+def _back_up(file: Path) -> Path:
+    copy = file.with_name(f"{file.name}.{datetime.now():%Y%m%d-%H%M%S-%f}.bak")
+    try:
+        with closing(sqlite3.connect(file)) as source, closing(sqlite3.connect(copy)) as target:
+            source.backup(target)
+    except sqlite3.Error as error:
+        raise InputError(
+            f"Cannot back the database up to {copy}: {error}. Nothing changed."
+        ) from None
+    return copy

@@ -1,0 +1,1 @@
+"""A whole tender: a sheet of duties in, a selection for each row out."""

@@ -1,0 +1,3 @@
+"""The release. A database remembers the one whose catalog it last took in."""
+
+VERSION = "1.0.0"

@@ -1,0 +1,47 @@
+"""Every text of the shipped catalog and rules that can reach a datasheet."""
+
+import re
+
+from configurator.engineering.phrases import PLACEHOLDER
+from configurator.selection.configuration import TEMPLATES
+
+_COLUMNS = {
+    "gases": ["name"],
+    "grades": ["name"],
+    "flange_ratings": ["caveat"],
+    "families": ["operation", "fail_mode"],
+    "materials": ["part", "material"],
+    "approvals": ["approval"],
+    "builds": ["figure"],
+    "springs": ["colour"],
+    "accessories": ["name"],
+}
+_NEVER_CITED = ("sources", "translations", "rule_files", "gases", "vapour_pressures", "flanges")
+
+
+def datasheet_texts(book):
+    contents = book.contents
+    texts = {*TEMPLATES, *book.labels.values()}
+    for table, columns in _COLUMNS.items():
+        texts |= {row[column] for row in contents[table].values() for column in columns}
+    for table, rows in contents.items():
+        shown = (row for row in rows.values() if table != "errata" or row["figure"])
+        for row in () if table in _NEVER_CITED else shown:
+            texts |= {
+                contents.citation(row),
+                contents.title(row),
+                row["source_ref"],
+                row.get("text"),
+            }
+    for family in book.families.values():
+        for rule in family.rules:
+            texts.add(rule.ladder and rule.ladder.text)
+            if rule.level != "error":
+                texts |= {rule.message.text, rule.source.text}
+        texts |= {item.name.text for item in family.items}
+    for row in contents["rule_files"].values():
+        for line in re.findall(r"^\w+_source = .*", row["text"], re.MULTILINE):
+            texts.update(re.findall("'([^']+)'", line))
+    return sorted(
+        text for text in texts if text and re.search("[a-z]{3}", PLACEHOLDER.sub("", text))
+    )
