@@ -37,9 +37,12 @@ def _show_version(asked: bool) -> None:
 
 
 def _root(
-    db: Annotated[str | None, typer.Option(help="As --db after the command.")] = None,
+    db: Annotated[
+        str | None, typer.Option(help="As --db after the command.", metavar="URL")
+    ] = None,
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the release."),
     ] = False,
 ) -> None:
     """Select gas pressure regulators, slam-shut valves and relief valves across makers.

@@ -77,7 +77,9 @@ def command(
     ] = None,
     db: Db = None,
 ) -> None:
-    """Select for every row of a spreadsheet. Duty options serve as defaults for all rows.
+    """Select for every row of a spreadsheet.
+
+    Duty options serve as defaults for all rows.
 
     \b
     configurator batch stations.csv -o results.xlsx --project North
@@ -202,7 +204,7 @@ def _table(outcomes: Iterable[Outcome]) -> Iterator[str]:
             name = f"{best['family']} DN{best['choices']['dn']} {best['choices'].get('flange', '')}"
             figures = describing.load_text(best, METRIC), describing.weight_text(best, METRIC)
             yield line.format(*start, name, *figures)
-            yield wrapped(describing.parts_text(best["choices"]), " " * 6)
+            yield wrapped(describing.parts_text(best), " " * 6)
             if warnings := [f["rule"] for f in best["findings"] if f["level"] == "warning"]:
                 yield wrapped(", ".join(warnings), "      ! ")
         else:

@@ -88,7 +88,9 @@ def check(
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
-    """Look for gaps, dead parts, missing figures and wide rules. Exits 1 unless all are known.
+    """Look for gaps, dead parts and wide rules.
+
+    Exits 1 unless all are known.
 
     \b
     configurator catalog check
@@ -124,7 +126,7 @@ def _remark_lines(remarks: Sequence[Remark]) -> Iterator[str]:
 
 @group.command()
 def export(folder: Folder, db: Db = None) -> None:
-    """Write the catalog and rules into a new folder, with prices.csv to fill in.
+    """Write seeds, rules and prices.csv into a new folder.
 
     \b
     configurator catalog export my-catalog
@@ -143,7 +145,9 @@ def import_(
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
-    """Check a folder of seeds and rules, show what changes, and apply all of it or nothing.
+    """Take in a folder of seeds and rules, all or nothing.
+
+    It checks the folder first, and shows what changes.
 
     \b
     configurator catalog import my-catalog --dry-run

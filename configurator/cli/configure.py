@@ -53,7 +53,7 @@ def command(
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
-    """Choose step by step, from values that all lead to a valid configuration.
+    """Choose step by step, with no dead ends.
 
     Without a terminal it reads one answer a line, and an empty line takes the recommendation.
 

@@ -30,7 +30,9 @@ def status(form: Form = Format.table, db: Db = None) -> None:
 
 @group.command()
 def upgrade(form: Form = Format.table, db: Db = None) -> None:
-    """Make the database, or migrate it and take in this release's catalog. Your edits stay.
+    """Make the database, or bring it up to this release.
+
+    Your own rows, edits and prices stay.
 
     \b
     configurator db upgrade

@@ -104,11 +104,11 @@ def _set_point(request: Request, name: str) -> str:
     return f"{label} {Span(rounded, rounded).text(gap=_STYLE.space)}*"
 
 
-def parts_text(choices: Mapping[str, str]) -> str:
+def parts_text(configuration: Mapping[str, Any]) -> str:
     return ", ".join(
         f"{slot.replace('_', ' ')} {value}".removeprefix("material ").replace(" ", "\u00a0")
-        for slot, value in choices.items()
-        if value != "none" and slot not in _IN_OWN_COLUMN
+        for slot, value in configuration["choices"].items()
+        if value != "none" and slot not in (*_IN_OWN_COLUMN, *configuration["at_default"])
     )
 
 
@@ -141,7 +141,7 @@ def summary_lines(configuration: Mapping[str, Any], style: Style = _STYLE) -> It
     """One configuration in full, from its JSON."""
     choices = configuration["choices"]
     yield f"{configuration['name']} DN {choices['dn']} {choices.get('flange', '')}"
-    yield wrapped(parts_text(choices), "  ")
+    yield wrapped(parts_text(configuration), "  ")
     yield f"  {configuration['code']}"
     figures = [
         ("Capacity", "capacity_sm3h", "sm3h"),

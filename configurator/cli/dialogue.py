@@ -165,8 +165,10 @@ class Dialogue:
     def _show_progress(self, step: Progress) -> None:
         self._show_duty()
         for slot, value in step.forced.items():
-            if self._announced.get(slot, "none") != value:
-                tell(f"{self._session.book.labels[slot]}: {value}, the only possible value.")
+            if (before := self._announced.get(slot, "none")) != value:
+                gone = f" {before} no longer fits, and is dropped." if before != "none" else ""
+                label = self._session.book.labels[slot]
+                tell(wrapped(f"{label}: {value}, the only possible value.{gone}"))
         self._announced = step.forced
         best, style = step.recommended.to_json(), describing.style_for(self._session.request)
         measure = "loss" if best["load"] is None else "load"

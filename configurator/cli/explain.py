@@ -1,5 +1,6 @@
 """configurator explain"""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
@@ -30,7 +31,9 @@ def command(
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
-    """Say why a family or a pin fails and what would fix it, and give a valid one's margins.
+    """Say why a family or pin fails, and what would fix it.
+
+    For a valid configuration it gives each check with its margin.
 
     \b
     configurator explain --inlet 1.44bar --outlet 1bar --flow 100Sm3/h --family aperval
@@ -84,8 +87,14 @@ def _table(selection: Selection, valid: Valid) -> Iterator[str]:
 
 
 def _check_lines(made: list[Check], style: Style) -> Iterator[str]:
+    times = Counter(check.rule for check in made for _ in check.measures)
     rows = [
-        ("ok" if check.passed else "WARN", check.rule, each.text(style), each.margin_text(style))
+        (
+            "ok" if check.passed else "WARN",
+            check.rule + (f" ({each.subject})" if times[check.rule] > 1 else ""),
+            each.text(style),
+            each.margin_text(style),
+        )
         for check in made
         for each in check.measures
     ]

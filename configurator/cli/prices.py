@@ -32,7 +32,9 @@ def import_(
     decimal: Decimals = None,
     db: Db = None,
 ) -> None:
-    """Import prices by part code, all or none. `catalog export` writes the codes to fill in.
+    """Import prices by part code, all or none.
+
+    `catalog export` writes the codes to fill in.
 
     \b
     configurator prices import my-catalog/prices.csv --currency EUR

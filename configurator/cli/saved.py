@@ -103,7 +103,7 @@ def check(
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
-    """Say which are no longer valid under today's catalog and rules, and why. Exits 1 if any.
+    """Say which are no longer valid, and why. Exits 1 if any.
 
     \b
     configurator saved check
@@ -148,7 +148,9 @@ def delete(
     yes: Annotated[bool, option("Do not ask first.", "--yes", "-y")] = False,
     db: Db = None,
 ) -> None:
-    """Delete a tag with all its revisions, or one revision. At a terminal it asks first.
+    """Delete a tag with all its revisions, or one revision.
+
+    At a terminal it asks first.
 
     \b
     configurator saved delete PRS-01 --revision 1

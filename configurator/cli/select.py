@@ -117,7 +117,7 @@ def _table(selection: Selection, listed: Iterable[Configuration], every: bool) -
 
 def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Iterator[str]:
     """A warning is written out once, and after that named with the row that has it."""
-    line = "{:>2}  {:16} {:>3} {:7} {:>13} {:>6} {:>9} {:>16}"
+    line = "{:>2}  {:17} {:>3} {:7} {:>13} {:>6} {:>8} {:>16}"
     yield line.format(
         "#",
         "Family",
@@ -141,7 +141,7 @@ def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Itera
             describing.weight_text(data, style),
         )
         yield line.format(number, each.name, *size, *figures).replace("\u00a0", " ")
-        if parts := describing.parts_text(each.choices):
+        if parts := describing.parts_text(data):
             yield wrapped(parts, "    ")
         if describing.has_prices(data):
             yield wrapped(f"price: {describing.price_text(data)}", "    ")

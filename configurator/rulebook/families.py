@@ -67,6 +67,13 @@ def build_family(
     bodies = sorted(each("body", builder.body), key=lambda body: BODY_ROLES.index(body.role))
     if [body.when for body in bodies if body.role == "main"] != [TRUE] or "dn" not in slots:
         raise InputError("it needs a slot dn and one main body. Include common/body.toml.")
+    main, places = bodies[-1].body, {name: place for place, name in enumerate(slots)}
+
+    def place(item: Item) -> int:
+        """The main body first, and the rest in the order of their slots."""
+        depends = item.when.slots | item.part.slots
+        return -1 if item.part == main else max(map(places.__getitem__, depends), default=0)
+
     declared = {name: document.slots[name] for name in slots}
     return Family(
         code=part.choice,
@@ -80,7 +87,7 @@ def build_family(
         },
         structure=tuple(builder.presence(n, e) for n, e in declared.items() if "when" in e.data),
         rules=each("rule", builder.rule),
-        items=each("item", builder.item),
+        items=tuple(sorted(each("item", builder.item), key=place)),
         bodies=tuple(bodies),
         factors=factors,
         results={

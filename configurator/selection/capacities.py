@@ -60,7 +60,7 @@ def _limits(problem: Problem, choices: Choices) -> tuple[float, float]:
         return all(rule.test.get(values, choices) for rule in rules)
 
     most = _largest(passes, capacity.get(at(0), choices) or 0)
-    return most, _largest(is_valid, most)
+    return most, most if is_valid(most) else float(int(_largest(is_valid, most)))
 
 
 def values_at(family: Family, duty: Part, **fields: float) -> Values:

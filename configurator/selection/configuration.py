@@ -61,6 +61,8 @@ class Configuration:
     family: str
     name: str
     choices: Mapping[str, str]
+    #: The extras among the choices that are as standard.
+    at_default: tuple[str, ...]
     capacity_sm3h: float | None
     load: float | None
     required_cg: float | None
@@ -95,6 +97,7 @@ class Configuration:
             "items": [vars(item) | {"price": _exact(item.price)} for item in self.items],
             "findings": [finding.to_json() for finding in self.findings],
             "price": _exact(self.price),
+            "at_default": list(self.at_default),
             "unpriced": list(self.unpriced),
         }
 
@@ -130,6 +133,7 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         family=family.code,
         name=family.name,
         choices={slot: part.choice for slot, part in choices.items()},
+        at_default=tuple(n for n, slot in family.slots.items() if choices[n] is slot.default),
         **{n: results[n].get(values, choices) if n in results else None for n in _RESULTS},
         weight_kg=main.weight_kg and round(sum(filter(None, weights)), 6),
         weight_complete=all(weights) and all(line.weighed for line in lines),

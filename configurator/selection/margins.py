@@ -23,6 +23,12 @@ class Measure(NamedTuple):
             yield right - left if sign in "<≤" else left - right, max(abs(left), abs(right))
 
     @property
+    def subject(self) -> str:
+        """What is checked: the middle of a chain, or else the left side."""
+        name = self.comparison.names[len(self.numbers) > 2]
+        return name.removesuffix(f"_{self.comparison.unit}").replace("_", " ")
+
+    @property
     def margin(self) -> float:
         return round(min(slack for slack, _ in self.slacks()), 9) + 0.0
 

@@ -46,7 +46,7 @@ class Plan:
 
     def layout(self, others: Iterable[Cost | Constraint] = ()) -> Layout:
         """A layout for any of the family's rules, together with these."""
-        extra = frozenset(other.scope for other in others) - self._scopes
+        extra = frozenset(other.scope for other in others if other.scope[1:]) - self._scopes
         if extra not in self._layouts:
             layout = Layout(self._sizes, self._scopes | extra)
             if layout.worst_case > _WIDEST:

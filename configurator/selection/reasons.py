@@ -12,7 +12,7 @@ from configurator.selection.margins import shortfall
 from configurator.selection.plan import cost_over
 from configurator.selection.problem import Demand, Pin, Problem
 from configurator.selection.request import ANY
-from configurator.solver import minimal_conflict, satisfiable
+from configurator.solver import Cost, minimal_conflict, satisfiable
 
 _THE_DUTY = "The duty"
 _MOST_VALUES_LISTED = 8
@@ -83,11 +83,17 @@ def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding
     choices = {}
     if rule.test.scope or any(term.scope for term in _wording(rule)):
         miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
-        nearest = problem.solve(problem.constraints(others), [miss]).best(1)
+        nearest = problem.solve(problem.constraints(others), [miss, *_pin_costs(problem)]).best(1)
         choices = dict(problem.choices(nearest[0])) if nearest else _any_choices(problem)
     finding = judge(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
     return finding
+
+
+def _pin_costs(problem: Problem) -> list[Cost]:
+    """Among equal misses, the one nearest to what the user chose."""
+    pins = (pin for pin in problem.pins if pin.slot in problem.domains)
+    return [Cost((pin.slot,), lambda part, pin=pin: int(not pin.admits(part))) for pin in pins]
 
 
 def _wording(rule: Rule) -> list[Term]:

@@ -4,6 +4,7 @@ Snapshots are stored, so keys may be added but never renamed. See docs/database.
 """
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import Any
@@ -109,9 +110,11 @@ def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[st
     places: dict[str, set[str]] = {}
     for row in rows:
         places.setdefault(contents.title(row), set()).add(row["source_ref"])
-    return [
-        (title, sorted(found, key=lambda p: (len(p), p))) for title, found in sorted(places.items())
-    ]
+    return [(title, sorted(found, key=_naturally)) for title, found in sorted(places.items())]
+
+
+def _naturally(text: str) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(4), text.lower())
 
 
 def _settings(problem: Problem, choices: Choices) -> Iterator[dict[str, Any]]:

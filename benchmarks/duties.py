@@ -1,0 +1,34 @@
+"""Seeded duties of the kind that gas networks have."""
+
+from math import exp, log
+from random import Random
+
+from configurator import Duty
+
+#: For each kind of station: lowest inlet in bar, outlet in bar, and flow in Sm³/h.
+_STATIONS = (
+    ((0.5, 5), (0.02, 0.1), (30, 2_000)),  # service and district stations
+    ((2, 12), (0.1, 1.5), (200, 10_000)),  # district and industrial stations
+    ((8, 24), (1.5, 5), (1_000, 50_000)),  # feeder stations
+    ((25, 60), (4, 24), (5_000, 300_000)),  # city gates
+)
+
+
+def duties(count: int, seed: int = 334) -> list[Duty]:
+    random = Random(seed)
+
+    def between(low: float, high: float) -> float:
+        return float(f"{exp(random.uniform(log(low), log(high))):.2g}")
+
+    made: list[Duty] = []
+    while len(made) < count:
+        inlet, outlet, flow = (between(*span) for span in random.choice(_STATIONS))
+        highest = inlet * random.choice([1, 1.25, 1.5])
+        duty = Duty(
+            inlet=f"{inlet:g}..{highest:.3g}bar",
+            outlet=f"{outlet:g}bar",
+            flow=f"{flow:.0f}Sm3/h",
+            upso="auto" if random.random() < 0.25 else None,
+        )
+        made.append(duty)
+    return made
