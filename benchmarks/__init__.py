@@ -1,1 +1,1 @@
-"""Speed, as ratios measured in one run. `make bench` runs it; docs/performance.md has the method."""
+"""Speed, as ratios measured in one run. See docs/performance.md."""

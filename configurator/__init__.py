@@ -3,14 +3,22 @@
 The names here are the whole public interface; see docs/python.md. Everything else may change.
 """
 
-from configurator.api import Catalog, open_catalog
-from configurator.engineering.duty import Duty
-from configurator.errors import InputError
-from configurator.selection.configuration import Configuration, Item
-from configurator.selection.difference import Fix
-from configurator.selection.findings import Finding
-from configurator.selection.rejection import Rejection
-from configurator.selection.selecting import Selection
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from configurator.api import (
+        Catalog,
+        Configuration,
+        Duty,
+        Finding,
+        Fix,
+        InputError,
+        Item,
+        Rejection,
+        Selection,
+        open_catalog,
+    )
 
 __all__ = [
     "Catalog",
@@ -24,3 +32,10 @@ __all__ = [
     "Selection",
     "open_catalog",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Loaded at first use, so that the command line can tune the interpreter before that."""
+    if name not in __all__:
+        raise AttributeError(f"module 'configurator' has no attribute {name!r}")
+    return getattr(import_module("configurator.api"), name)

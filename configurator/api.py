@@ -2,12 +2,18 @@
 
 import os
 
-from configurator.engineering.duty import Duty
+from configurator.engineering.duty import Duty as Duty
+from configurator.errors import InputError as InputError
+from configurator.selection.configuration import Configuration as Configuration
+from configurator.selection.configuration import Item as Item
+from configurator.selection.difference import Fix as Fix
+from configurator.selection.findings import Finding as Finding
+from configurator.selection.rejection import Rejection as Rejection
 from configurator.selection.request import make_request
-from configurator.selection.selecting import Selection
-from configurator.store.catalog import Stock, read_stock
+from configurator.selection.selecting import Selection as Selection
 from configurator.store.connection import Database
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
+from configurator.store.stock import Stock, read_stock
 
 
 class Catalog:

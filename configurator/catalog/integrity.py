@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite
+from operator import itemgetter
 from typing import NamedTuple
 
 from configurator.catalog.contents import Contents, Key, Row, describe, key_of
@@ -33,10 +34,12 @@ def table_faults(table: Table, rows: Iterable[Row]) -> Iterator[Fault]:
         yield from (Fault(table.name, key_of(table, row), *f) for f in row_faults(table, row))
 
 
-def well_typed(table: Table, rows: Sequence[Sequence[object]]) -> bool:
+def well_typed(table: Table, rows: Sequence[Row]) -> bool:
     """A quick look at rows from SQLite, which lets any column hold any type."""
-    columns = zip(table.columns, zip(*rows, strict=True), strict=False)
-    return all({*map(type, cells)} <= {_PYTHON_TYPES[c.type], type(None)} for c, cells in columns)
+    return all(
+        {*map(type, map(itemgetter(name), rows))} <= {_PYTHON_TYPES[kind], type(None)}
+        for name, kind in table.types.items()
+    )
 
 
 def row_faults(table: Table, row: Row) -> Iterator[tuple[str, str]]:

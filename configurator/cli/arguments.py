@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from configurator.cli.terminal import Format
-from configurator.datasheet.presentation import Presentation
+from configurator.datasheet.presentation import Presentation, is_pdf
 from configurator.engineering.duty import OPTIONS, Duty, flag
+from configurator.engineering.names import check_name
 from configurator.selection.request import split_pins
 
 Command = Callable[..., None]
@@ -135,6 +136,15 @@ _LOOK: dict[str, tuple[Any, Any]] = {
         None,
     ),
 }
+
+
+def check_names(tag: str | None, project: str | None, datasheet: Path | None) -> None:
+    """Before any work is done."""
+    for name, what in ((tag, "tag"), (project, "project")):
+        if name is not None:
+            check_name(name, what)
+    if datasheet:
+        is_pdf(datasheet)
 
 
 def _duty(**given: Any) -> Duty:

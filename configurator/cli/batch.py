@@ -18,11 +18,11 @@ from configurator.cli.arguments import (
     SheetName,
     Sort,
     SortBy,
+    check_names,
     option,
     takes_duty,
     takes_look,
 )
-from configurator.cli.delivering import check_names
 from configurator.cli.terminal import Format, show, table, tell, wrapped
 from configurator.datasheet.presentation import Presentation
 from configurator.engineering.duty import Duty, flag
@@ -31,8 +31,8 @@ from configurator.errors import InputError
 from configurator.files import replacing
 from configurator.selection.request import check_partial
 from configurator.selection.selecting import check_comparable
-from configurator.store.catalog import read_stock
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
+from configurator.store.stock import read_stock
 from configurator.tender import results
 from configurator.tender.columns import Tender, check_units, open_tender
 from configurator.tender.duties import DutyReader

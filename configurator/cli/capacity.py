@@ -12,8 +12,9 @@ from configurator.selection.capacities import Capacity, capacities, with_a_trick
 from configurator.selection.problem import Problem
 from configurator.selection.rejection import Rejection
 from configurator.selection.request import Request, make_request
-from configurator.store.catalog import read_stock
-from configurator.store.upgrade import open_database
+from configurator.sheets.writing import Value
+from configurator.store.opening import open_database
+from configurator.store.stock import read_stock
 
 
 @takes_duty(without=("flow", "heating_value", "max_load", "enforce", "strict"))
@@ -35,10 +36,7 @@ def command(*, duty: Duty, form: Form = Format.table, db: Db = None) -> None:
             "capacities": [each._asdict() for each in found],
             "rejected": [rejection.to_json(fixes=False) for rejection in rejected],
         },
-        lambda: [
-            ("family", *slots, "capacity_sm3h", "valid_up_to_sm3h"),
-            *([*_names(each, slots), each.capacity_sm3h, each.valid_up_to_sm3h] for each in found),
-        ],
+        lambda: _csv(found, slots),
     )
     if not found:
         raise typer.Exit(1)
@@ -46,6 +44,12 @@ def command(*, duty: Duty, form: Form = Format.table, db: Db = None) -> None:
 
 def _names(capacity: Capacity, slots: Sequence[str]) -> tuple[str, ...]:
     return capacity.family, *(capacity.choices.get(slot, "none") for slot in slots)
+
+
+def _csv(found: list[Capacity], slots: list[str]) -> Iterator[Sequence[Value]]:
+    yield "family", *slots, "capacity_sm3h", "valid_up_to_sm3h"
+    for each in found:
+        yield [*_names(each, slots), each.capacity_sm3h, each.valid_up_to_sm3h]
 
 
 def _table(

@@ -16,8 +16,9 @@ from configurator.engineering.names import resolve
 from configurator.selection.lint import Remark, lint
 from configurator.selection.part_codes import part_codes
 from configurator.selection.price_lists import price_list_csv
-from configurator.store.catalog import import_folder, read_stock
-from configurator.store.upgrade import open_database
+from configurator.store.catalog import import_folder
+from configurator.store.opening import open_database
+from configurator.store.stock import read_stock
 
 group = typer.Typer(help="Look at, check, export and import the catalog and its rules.")
 

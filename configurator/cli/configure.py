@@ -15,11 +15,12 @@ from configurator.cli.arguments import (
     Form,
     Project,
     SaveAs,
+    check_names,
     option,
     takes_duty,
     takes_look,
 )
-from configurator.cli.delivering import check_names, save_one, write_datasheet
+from configurator.cli.delivering import save_one, write_datasheet
 from configurator.cli.dialogue import Dialogue, report
 from configurator.cli.prompts import Prompts, prompts
 from configurator.cli.terminal import Format, records, show, table, tell, wrapped
@@ -31,9 +32,9 @@ from configurator.selection.request import check_partial
 from configurator.selection.session import NothingFits, Session, State
 from configurator.selection.snapshot import take_snapshot
 from configurator.store import sessions
-from configurator.store.catalog import read_stock
 from configurator.store.connection import Database
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
+from configurator.store.stock import read_stock
 
 _INTERRUPTED = 130
 

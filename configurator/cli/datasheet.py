@@ -6,8 +6,8 @@ from typing import Annotated
 from configurator.cli.arguments import Db, Project, Revision, Tag, option, takes_look
 from configurator.cli.delivering import write_datasheet
 from configurator.datasheet.presentation import Presentation
+from configurator.store.opening import open_database
 from configurator.store.saved import load
-from configurator.store.upgrade import open_database
 
 
 @takes_look

@@ -8,6 +8,7 @@ from configurator.cli.arguments import Db, Form
 from configurator.cli.terminal import Format, records, show, table, tell, wrapped
 from configurator.store import upgrade as upgrading
 from configurator.store.connection import Database
+from configurator.store.opening import open_database
 from configurator.store.status import status as read_status
 
 group = typer.Typer(help="Look at the database, make it, or bring it up to this release.")
@@ -20,7 +21,7 @@ def status(form: Form = Format.table, db: Db = None) -> None:
     \b
     configurator db status
     """
-    facts = read_status(upgrading.open_database(db))
+    facts = read_status(open_database(db))
     words = {True: "yes", False: "no"}
     rows = [(k.replace("_", " "), words[v] if isinstance(v, bool) else v) for k, v in facts.items()]
     show(form, lambda: table(("", ""), rows), lambda: facts, lambda: records([facts], list(facts)))

@@ -9,16 +9,7 @@ from configurator.files import replacing
 from configurator.selection.configuration import Configuration
 from configurator.selection.snapshot import Snapshot, take_snapshot
 from configurator.store.connection import Database
-from configurator.store.saved import check_name, save
-
-
-def check_names(tag: str | None, project: str | None, datasheet: Path | None) -> None:
-    """Before any work is done."""
-    for name, what in ((tag, "tag"), (project, "project")):
-        if name is not None:
-            check_name(name, what)
-    if datasheet:
-        is_pdf(datasheet)
+from configurator.store.saved import save
 
 
 def deliver(

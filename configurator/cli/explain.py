@@ -18,7 +18,7 @@ from configurator.selection.margins import Check, checks
 from configurator.selection.rejection import Rejection
 from configurator.selection.selecting import Selection, request_of
 from configurator.sheets.writing import Value
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
 
 
 @takes_duty()

@@ -12,8 +12,8 @@ from configurator.selection.options import Options, options_of, refusals
 from configurator.selection.problem import Problem
 from configurator.selection.rejection import Rejection
 from configurator.selection.request import Request, make_request
-from configurator.store.catalog import read_stock
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
+from configurator.store.stock import read_stock
 
 
 @takes_duty()

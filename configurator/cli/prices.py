@@ -10,9 +10,9 @@ from configurator.cli.terminal import tell
 from configurator.errors import InputError, quoted
 from configurator.selection.part_codes import part_codes
 from configurator.selection.price_lists import Reading, read_price_list
-from configurator.store.catalog import read_stock
+from configurator.store.opening import open_database
 from configurator.store.prices import write_prices
-from configurator.store.upgrade import open_database
+from configurator.store.stock import read_stock
 
 group = typer.Typer(help="Take in your own price list.")
 

@@ -14,8 +14,8 @@ from configurator.errors import quoted
 from configurator.selection.recheck import recheck
 from configurator.selection.snapshot import Snapshot
 from configurator.store import saved
-from configurator.store.catalog import read_stock
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
+from configurator.store.stock import read_stock
 
 group = typer.Typer(help="List, show, check and delete saved configurations.")
 

@@ -16,11 +16,11 @@ from configurator.cli.arguments import (
     SaveAs,
     Sort,
     SortBy,
+    check_names,
     option,
     takes_duty,
     takes_look,
 )
-from configurator.cli.delivering import check_names, deliver
 from configurator.cli.terminal import Format, show, tell, wrapped
 from configurator.datasheet.presentation import Presentation
 from configurator.engineering.duty import Duty
@@ -28,7 +28,7 @@ from configurator.engineering.phrases import Style
 from configurator.errors import InputError
 from configurator.selection.configuration import Configuration
 from configurator.selection.selecting import Selection, request_of
-from configurator.store.upgrade import open_database
+from configurator.store.opening import open_database
 
 _LARGEST = 10**9
 
@@ -85,6 +85,8 @@ def command(
             tell("No valid configuration. `explain` says why.")
         raise typer.Exit(1)
     if tag is not None or datasheet:
+        from configurator.cli.delivering import deliver
+
         deliver(database, picked, tag, project, datasheet, look)
 
 

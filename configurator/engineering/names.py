@@ -7,6 +7,9 @@ from functools import lru_cache
 
 from configurator.errors import InputError, quoted, suggestion
 
+_LONGEST_NAME = 200
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+
 
 @lru_cache(maxsize=4096)
 def loose(text: str) -> str:
@@ -28,3 +31,12 @@ def resolve(typed: str, known: Iterable[str], what: str) -> str:
         if loose(name) == loose(typed):
             return name
     raise InputError(f"{quoted(typed)} is not {what}. {suggestion(typed, names)}".strip())
+
+
+def check_name(name: str, what: str) -> str:
+    """A tag, a project or a session's name: any text that both databases can hold."""
+    if not name.strip() or len(name) > _LONGEST_NAME or _NOT_TEXT.search(name):
+        raise InputError(
+            f"The {what} {quoted(name)} must be text of 1 to {_LONGEST_NAME} characters."
+        )
+    return name

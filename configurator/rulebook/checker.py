@@ -16,6 +16,10 @@ from configurator.rulebook.terms import FLAG, NUMBER, TEXT, Term, Type, combine
 LOOKUPS = {name: table for name, table in TABLES.items() if "source" in table.names}
 
 _COLUMN_TYPES = {"text": TEXT, "number": NUMBER, "integer": NUMBER, "flag": FLAG}
+_FIELDS = {
+    name: {column: _COLUMN_TYPES[kind] for column, kind in table.types.items()} | {"citation": TEXT}
+    for name, table in LOOKUPS.items()
+}
 _DUTY_TYPES = {
     each.name: FLAG if each.type is bool else TEXT if each.type is str else NUMBER
     for each in fields(Conditions)
@@ -130,9 +134,7 @@ class Checker:
             types = _DUTY_TYPES
             term = Term(term.source, term.type, term.slots, frozenset([name]))
         elif term.type.table:
-            columns = TABLES[term.type.table].types
-            types = {column: _COLUMN_TYPES[kind] for column, kind in columns.items()}
-            types["citation"] = TEXT
+            types = _FIELDS[term.type.table]
         if name not in types:
             hint = suggestion(name, types)
             raise InputError(f"{ast.unparse(owner)} has no field {quoted(name)}. {hint}".strip())

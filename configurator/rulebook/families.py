@@ -58,8 +58,14 @@ def build_family(
     names = Namespace(slots, values, slot_values, checked)
     builder = _Builder(names, slots)
 
+    def built(kind: str, entry: Entry, build: Callable[[Entry], T]) -> T:
+        with at(entry.place):
+            if "allow" in entry.data:  # a table holds this family's own parts
+                return build(entry)
+            return names.shared((kind, id(entry)), lambda: build(entry))
+
     def each(kind: str, build: Callable[[Entry], T]) -> tuple[T, ...]:
-        return tuple(_placed(entry, build) for entry in document.lists[kind])
+        return tuple(built(kind, entry, build) for entry in document.lists[kind])
 
     factors = each("factor", builder.factor)
     for name in values:
@@ -72,7 +78,11 @@ def build_family(
     def place(item: Item) -> int:
         """The main body first, and the rest in the order of their slots."""
         depends = item.when.slots | item.part.slots
-        return -1 if item.part == main else max(map(places.__getitem__, depends), default=0)
+        return (
+            -1
+            if item.part.source == main.source
+            else max(map(places.__getitem__, depends), default=0)
+        )
 
     declared = {name: document.slots[name] for name in slots}
     return Family(
@@ -97,11 +107,6 @@ def build_family(
         },
         fixed=Values(Functions(names.definitions), parts, part),
     )
-
-
-def _placed(entry: Entry, build: Callable[[Entry], T]) -> T:
-    with at(entry.place):
-        return build(entry)
 
 
 def _cg_factor(document: Document) -> Entry:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from configurator.engineering.phrases import NOT_PUBLISHED, Phrase
 from configurator.rulebook.runtime import Part, Values
-from configurator.rulebook.terms import Choices, Term
+from configurator.rulebook.terms import FLAG, TRUE, Choices, Term, combine
 
 LEVELS = ("error", "warning", "note")
 #: In the order of flow.
@@ -46,6 +47,13 @@ class Rule:
     allowed: frozenset[tuple[Part, ...]] | None = None
     #: The part's name on the datasheet's pressure ladder.
     ladder: Template | None = None
+
+    @cached_property
+    def ruled_out(self) -> Term | None:
+        """True where `when` is false whatever is chosen; None if that cannot be told so."""
+        if self.when.slots or self.when is TRUE:
+            return None
+        return combine(f"(not {self.when.source})", FLAG, [self.when])
 
 
 @dataclass(frozen=True)

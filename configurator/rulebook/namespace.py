@@ -1,8 +1,9 @@
 """The names that one family's expressions can use, each checked when it is first met."""
 
 import ast
-from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any
+import re
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from typing import Any, TypeVar
 
 from configurator.engineering.phrases import PLACEHOLDER, unit_of
 from configurator.errors import InputError, quoted, suggestion
@@ -11,13 +12,17 @@ from configurator.rulebook.documents import Entry, at
 from configurator.rulebook.model import Comparison, Slot, Template
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.syntax import LONGEST, parse
-from configurator.rulebook.terms import NUMBER, TEXT, Term, Type, combine, slot_variable
+from configurator.rulebook.terms import NUMBER, TEXT, Term, Type, interned, slot_variable
 
 _DEEPEST_CHAIN = 30
+_LONGEST_REPEATED = 400
+_CALL = re.compile(r"(?<!min)(?<!max)(?<=\w)\(|\.parts")
 _SIGNS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥"}
 
-#: Families share most of their rules, so what one has checked, the next need not.
-Checked = dict[tuple[Any, ...], Any]
+T = TypeVar("T")
+
+#: For each thing that was built: the names that it used with their terms, and the outcome.
+Checked = dict[Hashable, list[tuple[dict[str, Term], Any]]]
 
 
 class Namespace:
@@ -33,9 +38,10 @@ class Namespace:
         self._values = values
         self._checked = checked
         self._pending: list[str] = []
+        self._used: dict[str, Term] = {}
         self._names = {
-            "duty": Term("v.duty", Type("duty")),
-            "family": Term("v.family", Type("part", "families")),
+            "duty": interned("v.duty", Type("duty")),
+            "family": interned("v.family", Type("part", "families")),
         }
         for name in (*slots, *values):
             if name in self._names or (name in slots and name in values):
@@ -43,23 +49,39 @@ class Namespace:
         for name, slot in slots.items():
             kind = Type("part", slot.table, name)
             lacking = slot.options == (NONE,)
-            variable = Term(slot_variable(name), kind, frozenset([name]))
-            self._names[name] = Term("NONE", kind) if lacking else variable
+            variable = interned(slot_variable(name), kind, frozenset([name]))
+            self._names[name] = interned("NONE", kind) if lacking else variable
         self._checker = Checker(self._names, slot_values)
 
     def name(self, name: str) -> Term:
         if name not in self._names:
+            used, self._used = self._used, {}
             self._names[name] = self._define(name)
-        return self._names[name]
+            self._used = used
+        term = self._used[name] = self._names[name]
+        return term
+
+    def shared(self, key: Hashable, build: Callable[[], T]) -> T:
+        """What another family has built, where each name in it means the same here."""
+        built: T
+        for used, built in self._checked.setdefault(key, []):
+            if all(self.name(name) is term for name, term in used.items()):
+                return built
+        outer, self._used = self._used, {}
+        built = build()
+        self._checked[key].append((self._used, built))
+        self._used = outer | self._used
+        return built
 
     def term(self, text: str, kind: str | None = None) -> Term:
+        return self.shared((text, kind), lambda: self._term(text, kind))
+
+    def _term(self, text: str, kind: str | None) -> Term:
         tree, names = parse(text)
-        key = (text, kind, *map(self.name, names))
-        term: Term | None = self._checked.get(key)
-        if term is None:
-            term = self._checker.check(tree)
-            term = self._checked[key] = as_kind(term, kind, text) if kind else term
-        return term
+        for name in names:
+            self.name(name)
+        term = self._checker.check(tree)
+        return as_kind(term, kind, text) if kind else term
 
     def template(self, text: str) -> Template:
         if len(text) > LONGEST or {"{", "}"} & set(PLACEHOLDER.sub("", text)):
@@ -75,12 +97,7 @@ class Namespace:
 
     def comparisons(self, text: str) -> tuple[Comparison, ...]:
         """The comparisons of numbers that a checked requirement is made of."""
-        tree, names = parse(text)
-        key = ("comparisons", text, *map(self.name, names))
-        if key not in self._checked:
-            self._checked[key] = tuple(self._comparisons(tree))
-        found: tuple[Comparison, ...] = self._checked[key]
-        return found
+        return tuple(self._comparisons(parse(text).tree))
 
     def _comparisons(self, node: ast.expr) -> Iterator[Comparison]:
         if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
@@ -106,10 +123,17 @@ class Namespace:
         with at(self._values[name].place):
             term = self.definitions[name] = self.term(self._values[name].data)
         self._pending.pop()
-        if term.type.kind == "duty":
+        if term.type.kind == "duty" or _quicker_to_repeat(term):
             return term
         key = ", ".join([repr(name), *map(slot_variable, term.scope)])
-        return combine(f"{'v' if term.duty_fields else 'v.fixed'}[{key},]", term.type, [term])
+        source = f"{'v' if term.duty_fields else 'v.fixed'}[{key},]"
+        return interned(source, term.type, term.slots, term.duty_fields)
+
+
+def _quicker_to_repeat(term: Term) -> bool:
+    """Short arithmetic that differs with each duty and each choice costs less than a lookup."""
+    cheap = len(term.source) <= _LONGEST_REPEATED and not _CALL.search(term.source)
+    return cheap and bool(term.slots and term.duty_fields)
 
 
 class Functions(dict[str, Callable[..., Any]]):

@@ -22,7 +22,7 @@ class Type(NamedTuple):
 NUMBER, TEXT, FLAG = Type("number"), Type("text"), Type("flag")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Term:
     """`source` is only ever made of checked names, our own operators, and reprs of constants."""
 
@@ -67,6 +67,10 @@ def combine(source: str, kind: Type, terms: Iterable[Term]) -> Term:
         slots |= term.slots
         fields |= term.duty_fields
     return Term(source, kind, slots, fields)
+
+
+#: Gives the very same term for the same arguments, so that `is` tells whether two are alike.
+interned = lru_cache(maxsize=4096)(Term)
 
 
 def slot_variable(slot: str) -> str:

@@ -10,7 +10,7 @@ from configurator.rulebook.terms import Choices
 from configurator.selection.plan import ABOVE_ALL, cost_over
 from configurator.selection.prices import DECIMALS, Prices
 from configurator.selection.problem import Problem
-from configurator.solver import Constraint, Cost
+from configurator.solver import Constraint, Cost, Solutions
 
 _UNPRICED = -1
 
@@ -26,24 +26,29 @@ class Candidate(NamedTuple):
 class Candidates:
     def __init__(self, problem: Problem, by_prices: Prices | None = None) -> None:
         self.problem = problem
-        self.solutions = problem.solve(costs=problem.ranking)
-        self.count = self.solutions.count
         self._prices = by_prices
+
+    @cached_property
+    def count(self) -> int:
+        return self._solutions.count
+
+    @cached_property
+    def _solutions(self) -> Solutions:
+        return self.problem.solve()
 
     def __iter__(self) -> Iterator[Candidate]:
         """By price, those that have a total come first, and the rest follow in the usual order."""
         problem = self.problem
         priced: Sequence[Constraint] = ()
-        if self._prices is not None and self.solutions.count:
+        if self._prices is not None:
             costs = [self._price_cost(item, self._prices) for item in problem.family.items]
             priced = [
                 Constraint(scope, lambda *p, of=of: of(*p) != _UNPRICED) for scope, of in costs
             ]
-            cheapest = problem.solve([*problem.constraints(), *priced], [*costs, *problem.ranking])
-            for cost, solution in cheapest.ranked():
-                yield Candidate((False, cost), problem, problem.choices(solution))
-        for cost, solution in self.solutions.ranked():
-            choices = problem.choices(solution)
+            constraints = [*problem.constraints(), *priced]
+            for cost, choices in problem.ranked([*costs, *problem.ranking], constraints):
+                yield Candidate((False, cost), problem, choices)
+        for cost, choices in problem.ranked(problem.ranking):
             if not priced or not all(has(*(choices[s] for s in scope)) for scope, has in priced):
                 yield Candidate((True, cost), problem, choices)
 
@@ -53,7 +58,7 @@ class Candidates:
 
     def shortlist(self) -> list[Candidate]:
         """The best, and the best of the smallest valid size where that differs."""
-        smallest: Part = self.solutions.valid_values()["dn"][0]
+        smallest: Part = self._solutions.valid_values()["dn"][0]
         if self.best.choices["dn"] is smallest:
             return [self.best]
         pins = {**self.problem.request.pins, "dn": smallest.choice}

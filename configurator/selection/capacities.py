@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 from configurator.engineering.duty import Duty
@@ -38,8 +38,7 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
     varied = [name for name in family.slots if name in capacity.slots]
     for parts in product(*(valid[name] for name in varied)):
         chosen = {name: part.choice for name, part in zip(varied, parts, strict=True)}
-        for solution in problem.pinned({**pins, **chosen}).solve().best(1):
-            choices = problem.choices(solution)
+        for _, choices in islice(problem.pinned({**pins, **chosen}).ranked(), 1):
             shown = {n: part.choice for n, part in choices.items() if n in chosen or n in pins}
             yield Capacity(family.code, shown, *_limits(problem, choices))
 
@@ -47,7 +46,7 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
 def _limits(problem: Problem, choices: Choices) -> tuple[float, float]:
     """An upstream slam-shut loses more the more it passes, so capacity depends on the flow."""
     capacity = problem.family.results["capacity_sm3h"]
-    rules = [r for r in problem.active["error"] if "flow_max_sm3h" in r.test.duty_fields]
+    rules = [r for r in problem.errors if "flow_max_sm3h" in r.test.duty_fields]
 
     def at(flow_sm3h: float) -> Values:
         return values_at(problem.family, problem.request.part, flow_max_sm3h=flow_sm3h)

@@ -161,7 +161,7 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
 
 
 def _rule_findings(problem: Problem, choices: Choices) -> list[Finding]:
-    rules = (*problem.active["warning"], *problem.active["note"])
+    rules = problem.advice
     return [found for r in rules if (found := judge(r, r.level, problem.values, choices))]
 
 

@@ -87,6 +87,6 @@ def checks(problem: Problem, choices: Choices) -> list[Check]:
             str(rule.source.fill(values, choices)),
         )
         for level in ("error", "warning")
-        for rule in problem.active[level]
+        for rule in problem.applying(level)
         if rule.when.get(values, choices) is not False
     ]

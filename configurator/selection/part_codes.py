@@ -22,9 +22,9 @@ def part_codes(book: Rulebook) -> dict[str, str]:
 
 def whatever_the_duty(family: Family) -> tuple[dict[str, tuple[Part, ...]], list[Constraint]]:
     """Domains and constraints that allow all that the family can be built as."""
-    fixed = plan_for(family).fixed_constraints
+    rules = (r for r in (*family.structure, *family.rules) if r.level == "error")
     domains = {name: slot.options for name, slot in family.slots.items()}
-    return domains, [constraint for rule, constraint in fixed.items() if rule.level == "error"]
+    return domains, [plan_for(family).constraint(r) for r in rules if not r.test.duty_fields]
 
 
 def _codes(family: Family, item: Item) -> Iterator[tuple[str, str]]:

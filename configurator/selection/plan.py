@@ -1,11 +1,13 @@
 """What all duties share for one family: its search layouts, and what depends on parts alone."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from itertools import product, starmap
+from math import prod
 from weakref import WeakKeyDictionary
 
 from configurator.errors import InputError
-from configurator.rulebook.model import Body, Family
+from configurator.rulebook.model import LEVELS, Body, Family, Rule
 from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices, Term
 from configurator.solver import Constraint, Cost, Layout
@@ -18,37 +20,50 @@ ABOVE_ALL = 10**32
 
 #: Past this many branches in the worst case, a search could run for minutes.
 _WIDEST = 20_000_000
+_MOST_TRIED = 1000
+_ALWAYS = Constraint((), lambda: True)
 
 
 class Plan:
     """Holds no reference to its family, so that it goes when the family does."""
 
     def __init__(self, family: Family) -> None:
-        self._code = family.code
+        self._code, self._slots, self._fixed = family.code, family.slots, family.fixed
+        self._bodies = family.bodies
         self._sizes = {
-            name: len(slot.options) if slot.default is None else 2
-            for name, slot in family.slots.items()
+            n: len(s.options) if s.default is None else 2 for n, s in self._slots.items()
         }
-        rules = [rule for rule in (*family.structure, *family.rules) if rule.level != "note"]
-        self.fixed_constraints = {
-            rule: Constraint(rule.test.scope, cache(partial(rule.test.holds, family.fixed)))
-            if rule.allowed is None
-            else Constraint.table(rule.test.scope, rule.allowed)
-            for rule in rules
-            if not rule.test.duty_fields
-        }
-        self.fixed_costs = [
-            *(Cost((name,), _device_cost) for name, slot in family.slots.items() if slot.is_device),
-            *(_body_cost(body, family.fixed) for body in family.bodies),
-        ]
-        self._scopes = {rule.test.scope for rule in rules}
+        self._rules = [rule for rule in (*family.structure, *family.rules) if rule.level != "note"]
+        self.by_level = {level: [r for r in family.rules if r.level == level] for level in LEVELS}
+        #: The errors that depend on no slot.
+        self.limits = dict.fromkeys(r for r in self.by_level["error"] if not r.test.slots)
+        self._constraints: dict[Rule, Constraint] = {}
         self._layouts: dict[frozenset[tuple[str, ...]], Layout] = {}
 
-    def layout(self, others: Iterable[Cost | Constraint] = ()) -> Layout:
-        """A layout for any of the family's rules, together with these."""
-        extra = frozenset(other.scope for other in others if other.scope[1:]) - self._scopes
+    def constraint(self, rule: Rule) -> Constraint:
+        """For a rule that the duty does not enter. If it always holds, it ties no slots."""
+        if rule not in self._constraints:
+            scope, holds = rule.test.scope, cache(partial(rule.test.holds, self._fixed))
+            options = [self._slots[name].options for name in scope]
+            if rule.allowed is not None:
+                self._constraints[rule] = Constraint.table(scope, rule.allowed)
+            elif prod(map(len, options)) <= _MOST_TRIED and all(starmap(holds, product(*options))):
+                self._constraints[rule] = _ALWAYS
+            else:
+                self._constraints[rule] = Constraint(scope, holds)
+        return self._constraints[rule]
+
+    @cached_property
+    def costs(self) -> list[Cost]:
+        """The part of the ranking that does not depend on the duty."""
+        devices = [Cost((name,), _device_cost) for name, s in self._slots.items() if s.is_device]
+        return devices + [_body_cost(body, self._fixed) for body in self._bodies]
+
+    def layout(self, costs: Iterable[Cost] = ()) -> Layout:
+        """A layout for any of the family's rules, together with these costs."""
+        extra = frozenset(cost.scope for cost in costs if cost.scope[1:])
         if extra not in self._layouts:
-            layout = Layout(self._sizes, self._scopes | extra)
+            layout = Layout(self._sizes, extra | {rule.test.scope for rule in self._rules})
             if layout.worst_case > _WIDEST:
                 raise InputError(
                     f"The rules of {self._code} tie too many slots together to be solved. "

@@ -1,7 +1,8 @@
 """One family under one duty, put to the solver."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import chain
 from typing import NamedTuple
 
 from configurator.rulebook.model import Family, Rule, Slot
@@ -9,7 +10,7 @@ from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices, Term
 from configurator.selection.plan import PER_MISSING_DEVICE, PER_WARNING, plan_for
 from configurator.selection.request import ANY, Request
-from configurator.solver import Constraint, Cost, Solutions, satisfiable, solve
+from configurator.solver import Constraint, Cost, Solutions, ranked, satisfiable, solve
 
 
 class Pin(NamedTuple):
@@ -37,67 +38,78 @@ class Problem:
             name: slot.options if slot.default is None else self._extra(slot)
             for name, slot in family.slots.items()
         }
-        self._constraints: dict[Demand, Constraint] = {}
 
     def pinned(self, pins: Mapping[str, str]) -> "Problem":
         """The same duty with other pins. What was worked out so far still holds."""
         return Problem(self.request.pinned(pins), self.family, self.values)
 
     @cached_property
-    def active(self) -> dict[str, list[Rule]]:
-        """By level, the rules whose condition the duty alone does not rule out."""
-        rules: dict[str, list[Rule]] = {"error": [], "warning": [], "note": []}
-        for rule in self.family.rules:
-            if rule.when.slots or rule.when.get(self.values, {}) is not False:
-                rules[self.request.level(rule)].append(rule)
-        return rules
+    def errors(self) -> list[Rule]:
+        return self.applying("error")
+
+    @cached_property
+    def advice(self) -> list[Rule]:
+        return self.applying("warning") + self.applying("note")
+
+    def applying(self, level: str) -> list[Rule]:
+        """The rules of this level, but for those whose condition the duty alone rules out."""
+        request, values = self.request, self.values
+        enforcing = request.duty.strict or request.enforced
+        rules = self.family.rules if enforcing else self.plan.by_level[level]
+        return [
+            rule
+            for rule in rules
+            if (rule.ruled_out is None or not rule.ruled_out.holds(values))
+            and (not enforcing or request.level(rule) == level)
+        ]
 
     @property
     def demands(self) -> list[Demand]:
-        return [*self.pins, *self.active["error"]]
+        return [*self.pins, *self.errors]
 
     def constraint(self, demand: Demand) -> Constraint:
-        found = self._constraints.get(demand)
-        if found is None:
-            found = self._constraints[demand] = self._constraint(demand)
-        return found
+        if isinstance(demand, Pin):
+            if demand.slot in self.domains:
+                return Constraint((demand.slot,), demand.admits)
+            return Constraint((), partial(demand.admits, NONE))
+        test = demand.test
+        if test.duty_fields:
+            return Constraint(test.scope, partial(test.holds, self.values))
+        return self.plan.constraint(demand)
 
-    def constraints(self, demands: Iterable[Demand] | None = None) -> list[Constraint]:
-        """These demands, or all, on top of the family's structure."""
-        chosen = self.demands if demands is None else demands
-        return [*map(self.constraint, chosen), *self._structure]
+    def constraints(self, demands: Iterable[Demand] | None = None) -> Iterator[Constraint]:
+        """These demands, or all, with the family's structure."""
+        if demands is None:
+            return iter(self._all_constraints)
+        return map(self.constraint, chain(self.family.structure, demands))
 
     def can_meet(self, demands: Iterable[Demand] | None = None) -> bool:
         return satisfiable(self.domains, self.constraints(demands), self.plan.layout())
 
-    def solve(
-        self, constraints: Sequence[Constraint] | None = None, costs: Sequence[Cost] = ()
-    ) -> Solutions[Part]:
+    def solve(self) -> Solutions:
+        return solve(self.domains, self.constraints(), self.plan.layout())
+
+    def ranked(
+        self, costs: Sequence[Cost] = (), constraints: Iterable[Constraint] | None = None
+    ) -> Iterator[tuple[int, Choices]]:
         constraints = self.constraints() if constraints is None else constraints
-        return solve(self.domains, constraints, costs, self.plan.layout([*constraints, *costs]))
+        for cost, solution in ranked(self.domains, constraints, costs, self.plan.layout(costs)):
+            yield cost, dict(zip(self.domains, solution, strict=True))
 
     @cached_property
     def ranking(self) -> list[Cost]:
-        costs = [_warning_cost(rule.test, self.values) for rule in self.active["warning"]]
+        costs = [_warning_cost(rule.test, self.values) for rule in self.applying("warning")]
         if missing := self.family.results.get("missing_safety_devices"):
             costs.append(_safety_cost(missing, self.values))
-        return costs + self.plan.fixed_costs
-
-    def choices(self, solution: Sequence[Part]) -> Choices:
-        return dict(zip(self.domains, solution, strict=True))
+        return costs + self.plan.costs
 
     @cached_property
-    def _structure(self) -> list[Constraint]:
-        return [self.constraint(rule) for rule in self.family.structure]
-
-    def _constraint(self, demand: Demand) -> Constraint:
-        if isinstance(demand, Rule):
-            test = demand.test
-            fixed = self.plan.fixed_constraints.get(demand)
-            return fixed or Constraint(test.scope, partial(test.holds, self.values))
-        if demand.slot in self.domains:
-            return Constraint((demand.slot,), demand.admits)
-        return Constraint((), partial(demand.admits, NONE))
+    def _all_constraints(self) -> list[Constraint]:
+        """Most families fail on a limit that no choice can change, and need no more than that."""
+        for rule in self.plan.limits:
+            if not rule.test.holds(self.values):
+                return [self.constraint(rule)]
+        return [*self.constraints(d for d in self.demands if d not in self.plan.limits)]
 
     def _extra(self, slot: Slot) -> Sequence[Part]:
         """An extra stays at its default unless it is pinned or needed."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from configurator.engineering.phrases import Phrase
 from configurator.rulebook.model import Rule
-from configurator.rulebook.runtime import NONE, Part
-from configurator.rulebook.terms import Term
+from configurator.rulebook.runtime import NONE
+from configurator.rulebook.terms import Choices
 from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding, phrase_of
 from configurator.selection.margins import shortfall
 from configurator.selection.plan import cost_over
@@ -80,11 +80,11 @@ def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
 def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding:
     """The rule's message for the configuration that meets the others and misses it by the least."""
     values = problem.values
-    choices = {}
-    if rule.test.scope or any(term.scope for term in _wording(rule)):
+    choices = _any_choices(problem)
+    if rule.test.scope:
         miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
-        nearest = problem.solve(problem.constraints(others), [miss, *_pin_costs(problem)]).best(1)
-        choices = dict(problem.choices(nearest[0])) if nearest else _any_choices(problem)
+        nearest = problem.ranked([miss, *_pin_costs(problem)], problem.constraints(others))
+        choices = next(nearest, (0, choices))[1]
     finding = judge(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
     return finding
@@ -96,11 +96,7 @@ def _pin_costs(problem: Problem) -> list[Cost]:
     return [Cost((pin.slot,), lambda part, pin=pin: int(not pin.admits(part))) for pin in pins]
 
 
-def _wording(rule: Rule) -> list[Term]:
-    return [*rule.message.terms.values(), *rule.source.terms.values()]
-
-
-def _any_choices(problem: Problem) -> dict[str, Part]:
+def _any_choices(problem: Problem) -> Choices:
     return {name: domain[0] if domain else NONE for name, domain in problem.domains.items()}
 
 

@@ -120,7 +120,7 @@ def _naturally(text: str) -> str:
 def _settings(problem: Problem, choices: Choices) -> Iterator[dict[str, Any]]:
     """Each part's range, taken from the very rule that checked the set point against it."""
     values = problem.values
-    for rule in problem.active["error"]:
+    for rule in problem.errors:
         if rule.ladder and rule.when.get(values, choices):
             for each in measure(rule, values, choices)[:1]:
                 low, value, high = each.numbers
@@ -151,7 +151,7 @@ def _curve(problem: Problem, choices: Choices) -> Iterator[tuple[float, float]]:
     result = family.results.get("capacity_sm3h") or family.results.get("pressure_loss_bar")
     limits = [
         rule
-        for rule in problem.active["error"]
+        for rule in problem.errors
         if rule.test.duty_fields & {"inlet_min_barg", "inlet_max_barg"}
         and not any(comparison.unit in ("sm3h", "ms") for comparison in rule.comparisons)
     ]

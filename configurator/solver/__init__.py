@@ -2,15 +2,26 @@
 
 >>> domains = {"frame": ["small", "large"], "wheel": [16, 20, 24]}
 >>> fits = Constraint.table(("frame", "wheel"), [("small", 16), ("small", 20), ("large", 24)])
->>> solutions = solve(domains, [fits], [Cost(("wheel",), lambda wheel: -wheel)])
->>> solutions.count, solutions.best(2)
-(3, [('large', 24), ('small', 20)])
+>>> solve(domains, [fits]).count
+3
+>>> list(ranked(domains, [fits], [Cost(("wheel",), lambda wheel: abs(wheel - 21))]))
+[(1, ('small', 20)), (3, ('large', 24)), (5, ('small', 16))]
 """
 
 from configurator.solver.conflict import minimal_conflict
 from configurator.solver.layout import Layout
 from configurator.solver.model import Constraint, Cost
+from configurator.solver.ranking import ranked
 from configurator.solver.search import satisfiable, solve
 from configurator.solver.solutions import Solutions
 
-__all__ = ["Constraint", "Cost", "Layout", "Solutions", "minimal_conflict", "satisfiable", "solve"]
+__all__ = [
+    "Constraint",
+    "Cost",
+    "Layout",
+    "Solutions",
+    "minimal_conflict",
+    "ranked",
+    "satisfiable",
+    "solve",
+]

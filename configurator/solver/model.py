@@ -20,7 +20,7 @@ class Constraint(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """One term of the sum by which solutions are ranked, lowest first."""
+    """One term of the sum by which solutions are ranked, lowest first. It is never negative."""
 
     scope: Scope
     of: Callable[..., int]

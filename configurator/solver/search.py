@@ -1,109 +1,75 @@
 """The cached AND/OR search that turns a problem into a graph of its solutions."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Generic, TypeVar
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
 
-from configurator.solver.graph import Node
-from configurator.solver.layout import Layout, Picker
-from configurator.solver.model import Constraint, Cost
-from configurator.solver.solutions import Solutions
+from configurator.solver.layout import Layout
+from configurator.solver.model import Constraint
+from configurator.solver.solutions import Node, Solutions
+from configurator.solver.space import Domains, Space, prepare
 
-V = TypeVar("V")
-
-_DEAD = Node(-1, [], 0)
+_DEAD = Node(-1, (), (), 0)
 
 
 def solve(
-    domains: Mapping[str, Sequence[V]],
-    constraints: Sequence[Constraint],
-    costs: Sequence[Cost] = (),
-    layout: Layout | None = None,
-) -> Solutions[V]:
-    """All solutions. Pass a layout that covers every scope to save finding one each time."""
-    if layout is None:
-        sizes = {name: len(values) for name, values in domains.items()}
-        layout = Layout(sizes, [*(c.scope for c in constraints), *(c.scope for c in costs)])
-    search = _Search(layout, domains, first_only=False)
-    return Solutions(layout, search.domains, search.run(constraints), costs)
+    domains: Domains, constraints: Iterable[Constraint], layout: Layout | None = None
+) -> Solutions:
+    """All solutions. A layout, made for the same variables in the same order, saves finding one."""
+    space = prepare(domains, constraints, (), layout)
+    roots = _Search(space, first_only=False).roots() if space else None
+    return Solutions(tuple(domains), space, roots)
 
 
 def satisfiable(
-    domains: Mapping[str, Sequence[V]], constraints: Iterable[Constraint], layout: Layout
+    domains: Domains, constraints: Iterable[Constraint], layout: Layout | None = None
 ) -> bool:
     """Whether there is a solution. Stops at the first."""
-    return _Search(layout, domains, first_only=True).run(constraints) is not None
+    space = prepare(domains, constraints, (), layout)
+    return space is not None and _Search(space, first_only=True).roots() is not None
 
 
-#: A constraint at its last variable, with the values it allowed for each choice of the others.
-_Check = tuple[Callable[..., bool], Picker, Picker, dict[tuple[Any, ...], set[Any]]]
+class _Search:
+    def __init__(self, space: Space, first_only: bool) -> None:
+        self._space = space
+        self._first_only = first_only
+        tree = space.tree
+        seen: dict[int, dict[Any, Node]] = {variable: {} for variable in tree.children}
+        self._below = {
+            variable: [(child, tree.contexts[child], seen[child]) for child in children]
+            for variable, children in tree.children.items()
+        }
 
-
-class _Search(Generic[V]):
-    def __init__(self, layout: Layout, domains: Mapping[str, Sequence[V]], first_only: bool):
-        self.layout = layout
-        self.first_only = first_only
-        self.domains = [domains[name] for name in layout.names]
-        self.values: list[Any] = [None] * len(self.domains)
-        self.checks: list[list[_Check]] = [[] for _ in self.domains]
-        self.seen: list[dict[tuple[Any, ...], Node]] = [{} for _ in self.domains]
-
-    def run(self, constraints: Iterable[Constraint]) -> list[Node] | None:
-        """The root nodes, or None where there is no solution."""
-        for scope, allows in constraints:
-            if not scope:
-                if not allows():
-                    return None
-                continue
-            variable, whole, earlier = self.layout.place(scope)
-            if len(scope) == 1:
-                self.domains[variable] = list(filter(allows, self.domains[variable]))
-            else:
-                self.checks[variable].append((allows, whole, earlier, {}))
-        if not all(self.domains):
-            return None
-        roots = [self._expand(variable) for variable in self.layout.roots]
-        return None if _DEAD in roots else roots
+    def roots(self) -> list[Node] | None:
+        nodes = []
+        for variable in self._space.tree.roots:
+            nodes.append(self._expand(variable))
+            if nodes[-1] is _DEAD:
+                return None
+        return nodes
 
     def _expand(self, variable: int) -> Node:
-        values, seen, contexts = self.values, self.seen, self.layout.contexts
-        below = self.layout.children[variable]
-        branches = []
-        total = 0
-        for value in self._candidates(variable):
+        values, below = self._space.values, self._below[variable]
+        candidates = self._space.candidates(variable, values)
+        if not below:
+            return Node(variable, candidates, repeat(()), len(candidates)) if candidates else _DEAD
+        alive, branches, total = [], [], 0
+        for value in candidates:
             values[variable] = value
             children = []
             count = 1
-            for child in below:
-                context = contexts[child](values)
-                node = seen[child].get(context)
+            for child, context, seen in below:
+                node = seen.get(context(values))
                 if node is None:
-                    node = seen[child][context] = self._expand(child)
+                    node = seen[context(values)] = self._expand(child)
                 if node is _DEAD:
                     break
                 children.append(node)
                 count *= node.count
             else:
-                branches.append((value, children))
+                alive.append(value)
+                branches.append(children)
                 total += count
-                if self.first_only:
+                if self._first_only:
                     break
-        return Node(variable, branches, total) if branches else _DEAD
-
-    def _candidates(self, variable: int) -> Sequence[V]:
-        """The values that pass every constraint which ends at this variable."""
-        values = self.values
-        candidates = domain = self.domains[variable]
-        for allows, whole, earlier, known in self.checks[variable]:
-            others = earlier(values)
-            refused = known.get(others)
-            if refused is None:
-                refused = known[others] = set()
-                for value in domain:
-                    values[variable] = value
-                    if not allows(*whole(values)):
-                        refused.add(value)
-            if refused:
-                candidates = [value for value in candidates if value not in refused]
-                if not candidates:
-                    break
-        return candidates
+        return Node(variable, alive, branches, total) if alive else _DEAD

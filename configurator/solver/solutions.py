@@ -1,91 +1,88 @@
 """The graph of solutions, and the passes over it: count, valid values, enumeration."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
 from math import prod
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from configurator.solver.graph import Node
-from configurator.solver.layout import Layout, picker
-from configurator.solver.model import Cost
-from configurator.solver.ranking import ranked
+from configurator.solver.layout import picker
+from configurator.solver.space import Space
 
-V = TypeVar("V")
-Rows = list[tuple[Any, ...]]
+Row = tuple[Any, ...]
 
 #: Subgraphs with no more solutions than this are written out once and reused, which is much
 #: quicker than nested generators and still bounds the memory by the size of the graph.
 _WRITTEN_OUT = 128
 
 
-class Solutions(Generic[V]):
+@dataclass(slots=True, eq=False)
+class Node:
+    """One variable in one context: any one of its values, with all of that value's children."""
+
+    variable: int
+    values: Sequence[Any]
+    children: Iterable[Sequence["Node"]]
+    count: int
+
+    def branches(self) -> Iterator[tuple[Any, Sequence["Node"]]]:
+        return zip(self.values, self.children, strict=False)
+
+
+class Solutions:
     """Every solution of a problem. One solution is a tuple of values in the order of `names`."""
 
-    def __init__(
-        self,
-        layout: Layout,
-        domains: Sequence[Sequence[V]],
-        roots: list[Node] | None,
-        costs: Sequence[Cost],
-    ) -> None:
-        self.names = layout.names
+    def __init__(self, names: tuple[str, ...], space: Space | None, roots: list[Node] | None):
+        self.names = names
         self.count = 0 if roots is None else prod(root.count for root in roots)
-        self._layout = layout
-        self._domains = domains
+        self._space = space if self.count else None
         self._roots = roots or []
-        self._costs = costs
 
-    def valid_values(self) -> dict[str, list[V]]:
+    def valid_values(self) -> dict[str, list[Any]]:
         """For each variable, the values that are part of some solution, in their given order."""
-        used: list[set[V]] = [set() for _ in self.names]
-        waiting = list(self._roots)
-        seen = set(waiting)
-        while waiting:
-            node = waiting.pop()
-            for value, children in node.branches:
-                used[node.variable].add(value)
-                for child in children:
-                    if child not in seen:
-                        seen.add(child)
-                        waiting.append(child)
-        return {
-            name: [value for value in domain if value in found]
-            for name, domain, found in zip(self.names, self._domains, used, strict=True)
-        }
+        if self._space is None:
+            return {name: [] for name in self.names}
+        tree = self._space.tree
+        nodes = {root.variable: {root} for root in self._roots}
+        valid = [list(domain) for domain in self._space.domains]
+        for variable in tree.preorder(tree.roots):
+            used = set(chain.from_iterable(node.values for node in nodes[variable]))
+            valid[variable] = [value for value in valid[variable] if value in used]
+            if tree.children[variable]:
+                below = chain.from_iterable(node.children for node in nodes[variable])
+                nodes.update(
+                    zip(tree.children[variable], map(set, zip(*below, strict=True)), strict=True)
+                )
+        return dict(zip(self.names, valid, strict=True))
 
-    def ranked(self) -> Iterator[tuple[int, tuple[V, ...]]]:
-        """Costs and solutions, cheapest first. Ties go by the order of variables and values."""
-        if self.count:
-            yield from ranked(self._layout, self._domains, self._roots, self._costs)
-
-    def best(self, k: int) -> list[tuple[V, ...]]:
-        return [solution for _, solution in islice(self.ranked(), k)]
-
-    def __iter__(self) -> Iterator[tuple[V, ...]]:
+    def __iter__(self) -> Iterator[Row]:
         """Each solution once, in no stated order and without holding them all."""
-        if self.count:
-            order = self._layout.preorder(self._layout.roots)
-            in_order = picker([order.index(index) for index in range(len(order))])
-            for rows in _batches((), self._roots, {}):
-                yield from map(in_order, rows)
+        if self._space is None:
+            return iter(())
+        tree = self._space.tree
+        settled = [index for index in range(len(self.names)) if index not in tree.children]
+        order = [*settled, *tree.preorder(tree.roots)]
+        start = tuple(self._space.values[index] for index in settled)
+        in_order = picker(tuple(map(order.index, range(len(order)))))
+        return map(in_order, chain.from_iterable(_batches(start, self._roots, {})))
 
 
-def _batches(start: tuple[Any, ...], nodes: list[Node], known: dict[Node, Rows]) -> Iterator[Rows]:
+def _batches(start: Row, nodes: list[Node], known: dict[Node, list[Row]]) -> Iterator[list[Row]]:
     """The ways to go on from `start` through all these nodes, a bounded list at a time."""
     if prod(node.count for node in nodes) <= _WRITTEN_OUT:
         yield _product(start, nodes, known)
         return
-    for value, children in nodes[0].branches:
-        yield from _batches((*start, value), children + nodes[1:], known)
+    for value, children in nodes[0].branches():
+        yield from _batches((*start, value), [*children, *nodes[1:]], known)
 
 
-def _product(start: tuple[Any, ...], nodes: list[Node], known: dict[Node, Rows]) -> Rows:
+def _product(start: Row, nodes: Sequence[Node], known: dict[Node, list[Row]]) -> list[Row]:
     rows = [start]
     for node in nodes:
         endings = known.get(node)
         if endings is None:
             endings = known[node] = [
-                row for value, below in node.branches for row in _product((value,), below, known)
+                row for value, below in node.branches() for row in _product((value,), below, known)
             ]
         rows = [row + ending for row in rows for ending in endings]
     return rows

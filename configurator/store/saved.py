@@ -1,7 +1,6 @@
 """Saved configurations, by project, tag and revision."""
 
 import json
-import re
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
@@ -9,23 +8,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from configurator.engineering.names import check_name
 from configurator.errors import InputError, quoted, suggestion
 from configurator.selection.snapshot import FORMAT, Snapshot
 from configurator.store.connection import Database
 from configurator.store.tables import DUTY_COLUMNS, RESULT_COLUMNS, saved_lines
 from configurator.store.tables import saved_configurations as saved
-
-LONGEST_NAME = 200
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
-
-
-def check_name(name: str, what: str) -> str:
-    """A tag, a project or a session's name: any text that both databases can hold."""
-    if not name.strip() or len(name) > LONGEST_NAME or _NOT_TEXT.search(name):
-        raise InputError(
-            f"The {what} {quoted(name)} must be text of 1 to {LONGEST_NAME} characters."
-        )
-    return name
 
 
 def save(database: Database, snapshots: Iterable[Snapshot]) -> list[Snapshot]:

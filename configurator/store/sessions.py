@@ -7,9 +7,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from configurator.engineering.names import check_name
 from configurator.errors import InputError, quoted, suggestion
 from configurator.store.connection import Database
-from configurator.store.saved import check_name
 from configurator.store.tables import sessions
 
 Stored = dict[str, Any]

@@ -7,9 +7,10 @@ import sqlalchemy as sa
 from configurator.catalog.changes import changes
 from configurator.catalog.folders import shipped_contents
 from configurator.store import tables
-from configurator.store.catalog import read_contents
 from configurator.store.connection import Database
-from configurator.store.upgrade import last_shipped, revisions
+from configurator.store.opening import revisions
+from configurator.store.stock import read_contents
+from configurator.store.upgrade import last_shipped
 
 
 def status(database: Database) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The schema that the migrations must give."""
 
-from decimal import Decimal
 from typing import Any
 
 import sqlalchemy as sa
@@ -18,14 +17,7 @@ metadata = sa.MetaData(
 )
 
 
-class Money(sa.TypeDecorator[Decimal]):
-    """SQLite keeps it as a float, whose shortest text is the decimal again up to 15 digits."""
-
-    impl = sa.Numeric(15, DECIMALS, asdecimal=False)
-    cache_ok = True
-
-    def process_result_value(self, value: Any, dialect: sa.Dialect) -> Decimal | None:
-        return None if value is None else Decimal(repr(value))
+_MONEY = sa.Numeric(15, DECIMALS)
 
 
 def _column(name: str, kind: schema.ColumnType, required: bool = True) -> sa.Column[Any]:
@@ -68,7 +60,7 @@ prices = sa.Table(
     "prices",
     metadata,
     sa.Column("part_code", sa.Text, primary_key=True),
-    sa.Column("amount", Money, nullable=False),
+    sa.Column("amount", _MONEY, nullable=False),
     _column("currency", "text"),
     sa.CheckConstraint("amount >= 0", name="amount"),
 )
@@ -99,7 +91,7 @@ saved_configurations = sa.Table(
     *(_column(name, "number", required=False) for name in (*DUTY_COLUMNS, *RESULT_COLUMNS)),
     _column("weight_complete", "flag"),
     _column("warnings", "integer"),
-    sa.Column("price", Money),
+    sa.Column("price", _MONEY),
     _column("currency", "text", required=False),
     _column("snapshot", "text"),
     sa.UniqueConstraint("tag", "project", "revision"),
@@ -117,7 +109,7 @@ saved_lines = sa.Table(
     _column("part_code", "text"),
     _column("description", "text"),
     _column("quantity", "integer"),
-    sa.Column("price", Money),
+    sa.Column("price", _MONEY),
     _column("currency", "text", required=False),
 )
 

@@ -1,7 +1,6 @@
-"""Making a database, bringing it up to this release, and telling whether it needs that."""
+"""Making a database, or bringing it up to this release."""
 
 import json
-import os
 import sqlite3
 from contextlib import closing
 from datetime import datetime
@@ -12,16 +11,17 @@ import sqlalchemy as sa
 
 from configurator.catalog.changes import Change, changes, merge
 from configurator.catalog.contents import Contents
+from configurator.catalog.folders import shipped_contents
 from configurator.catalog.schema import TABLES
 from configurator.errors import InputError
 from configurator.files import shipped
 from configurator.rulebook.book import load_rulebook
-from configurator.store.catalog import apply, read_contents
+from configurator.store.catalog import apply
 from configurator.store.connection import Database
+from configurator.store.opening import known_schema, revisions
+from configurator.store.stock import read_contents
 from configurator.store.tables import shipped_catalog
 from configurator.version import VERSION
-
-_VERSION_TABLE = "alembic_version"
 
 
 class Upgrade(NamedTuple):
@@ -32,33 +32,11 @@ class Upgrade(NamedTuple):
     backup: Path | None
 
 
-def revisions() -> list[str]:
-    """Read from the file names, because Alembic takes longer to import than a selection to run."""
-    return sorted(path.name[:4] for path in (shipped("migrations") / "versions").glob("[0-9]*.py"))
-
-
-def open_database(address: str | os.PathLike[str] | None) -> Database:
-    """A database that is ready for use. A new SQLite file is made and filled."""
-    database = Database(address)
-    with database.reading() as connection:
-        schema, is_empty = _schema(connection)
-    if is_empty and database.file:
-        upgrade(database)
-    elif schema != revisions()[-1]:
-        _refuse_newer(database, schema)
-        state = f"has the older schema {schema}" if schema else "holds no catalog yet"
-        raise InputError(f"The database {database.name} {state}. Run `configurator db upgrade`.")
-    return database
-
-
 def upgrade(database: Database) -> Upgrade:
     """Schema and catalog, in one transaction."""
-    from configurator.catalog.folders import shipped_contents
-
     release = shipped_contents()
     with database.writing() as connection:
-        schema, is_empty = _schema(connection)
-        _refuse_newer(database, schema)
+        schema, is_empty = known_schema(database, connection)
         head = revisions()[-1]
         if schema == head and last_shipped(connection) == (VERSION, release):
             return Upgrade(schema, head, [], [], None)
@@ -112,22 +90,6 @@ def _take_in(connection: sa.Connection, release: Contents) -> tuple[list[Change]
 
 def _numbers(version: str) -> list[int]:
     return [int(number) for number in version.split(".") if number.isdecimal()]
-
-
-def _schema(connection: sa.Connection) -> tuple[str | None, bool]:
-    """The revision, and whether there are no tables at all."""
-    tables = sa.inspect(connection).get_table_names()
-    if _VERSION_TABLE not in tables:
-        return None, not tables
-    return connection.scalar(sa.text(f"SELECT version_num FROM {_VERSION_TABLE}")), False
-
-
-def _refuse_newer(database: Database, schema: str | None) -> None:
-    if schema is not None and schema not in revisions():
-        raise InputError(
-            f"The database {database.name} has schema {schema}, which is newer than this release "
-            f"knows ({revisions()[-1]}) or is another program's. Install a newer configurator."
-        )
 
 
 def _back_up(file: Path) -> Path:

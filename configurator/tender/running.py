@@ -10,6 +10,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents
+from configurator.engineering.names import check_name
 from configurator.errors import InputError
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.fixes import nearest_fix
@@ -19,7 +20,6 @@ from configurator.selection.rejection import problem_of
 from configurator.selection.request import make_request
 from configurator.selection.selecting import Selection
 from configurator.selection.snapshot import Snapshot, take_snapshot
-from configurator.store.saved import check_name
 from configurator.tender.columns import Column
 from configurator.tender.duties import Entry, locate
 

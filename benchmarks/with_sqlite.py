@@ -1,0 +1,97 @@
+"""A tuned SQLite join on a model.
+
+One connection serves all duties. Allowed rows go into the statement as lists of integers, so
+nothing is created or inserted for them. The loops nest in the order of our own search tree, and
+parts of the model that share no rule are solved apart where the task allows it.
+"""
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from math import prod
+
+from benchmarks.model import Model, Row, Scope
+from configurator.solver import Layout
+
+_BASE = 64
+_DB = sqlite3.connect(":memory:", cached_statements=0)
+_DB.executescript(
+    """PRAGMA journal_mode = OFF;
+    CREATE TABLE n (v INTEGER PRIMARY KEY);
+    CREATE TABLE cost (k INTEGER PRIMARY KEY, c INTEGER);"""
+)
+_DB.executemany("INSERT INTO n VALUES (?)", [(value,) for value in range(_BASE)])
+_ORDERS: dict[tuple[object, ...], list[list[int]]] = {}
+
+
+def _parts(model: Model) -> list[list[int]]:
+    """The independent parts, each in nesting order. Kept from duty to duty, in SQLite's favour."""
+    key = (*model.sizes, *(scope for scope, _ in model.allowed))
+    if key not in _ORDERS:
+        scopes = tuple(tuple(map(str, scope)) for scope, _ in model.allowed)
+        layout = Layout({str(v): size for v, size in enumerate(model.sizes)}, scopes)
+        tree = layout.tree(scopes, (True,) * len(model.sizes))
+        _ORDERS[key] = [tree.preorder([root]) for root in tree.roots]
+    return _ORDERS[key]
+
+
+def _number(row: Row, start: int = 0) -> int:
+    return reduce(lambda number, value: number * _BASE + value, row, start)
+
+
+def _sql_number(scope: Scope, start: str = "0") -> str:
+    return reduce(lambda text, variable: f"({text} * {_BASE} + x{variable}.v)", scope, start)
+
+
+def _where(model: Model, order: Sequence[int]) -> str:
+    tests = [f"x{variable}.v < {model.sizes[variable]}" for variable in order]
+    tests += [
+        f"{_sql_number(scope)} IN ({','.join(str(_number(row)) for row in rows)})"
+        for scope, rows in model.allowed
+        if scope[0] in order
+    ]
+    return " AND ".join(tests)
+
+
+def _loops(order: Iterable[int]) -> str:
+    return " CROSS JOIN ".join(f"n x{variable}" for variable in order)
+
+
+def count(model: Model) -> int:
+    queries = (f"SELECT count(*) FROM {_loops(p)} WHERE {_where(model, p)}" for p in _parts(model))
+    return prod(int(_DB.execute(query).fetchone()[0]) for query in queries)
+
+
+def valid_values(model: Model) -> list[list[int]]:
+    """One pass over each part, which proved quicker than a probe for each value."""
+    valid: list[list[int]] = [[] for _ in model.sizes]
+    for part in _parts(model):
+        columns = ", ".join(f"group_concat(DISTINCT x{variable}.v)" for variable in part)
+        query = f"SELECT {columns} FROM {_loops(part)} WHERE {_where(model, part)}"
+        for variable, values in zip(part, _DB.execute(query).fetchone(), strict=True):
+            valid[variable] = sorted(map(int, values.split(",")))
+    return valid
+
+
+def best_ten(model: Model) -> list[int]:
+    order = [variable for part in _parts(model) for variable in part]
+    _DB.execute("DELETE FROM cost")
+    loops = [[f"n x{variable}"] for variable in order]
+    tests = [_where(model, order)]
+    for term, (scope, rows) in enumerate(model.costs):
+        _DB.executemany(
+            "INSERT INTO cost VALUES (?, ?)",
+            [(_number(row) * _BASE + term, cost) for row, cost in rows.items()],
+        )
+        loops[max(map(order.index, scope))].append(f"cost c{term}")
+        tests.append(f"c{term}.k = {_sql_number(scope)} * {_BASE} + {term}")
+    total = " + ".join(f"c{term}.c" for term in range(len(model.costs))) or "0"
+    tables = " CROSS JOIN ".join(table for loop in loops for table in loop)
+    query = f"SELECT {total} AS t FROM {tables} WHERE {' AND '.join(tests)} ORDER BY t LIMIT 10"
+    return [cost for (cost,) in _DB.execute(query)]
+
+
+def enumerate_all(model: Model) -> Iterable[Row]:
+    order = [variable for part in _parts(model) for variable in part]
+    columns = ", ".join(f"x{variable}.v" for variable in range(len(order)))
+    return _DB.execute(f"SELECT {columns} FROM {_loops(order)} WHERE {_where(model, order)}")

@@ -1,0 +1,81 @@
+"""A problem made ready for search: filtered, and with each constraint at its place in the tree."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from configurator.solver.layout import Layout, Picker, Placement
+from configurator.solver.model import Constraint, Cost
+
+Domains = Mapping[str, Sequence[Any]]
+
+#: A constraint at its last variable, with the values it refused for each choice of the others.
+_Check = tuple[Callable[..., bool], Picker, Picker | None, dict[Any, set[Any]]]
+
+
+class Space:
+    def __init__(
+        self,
+        layout: Layout,
+        domains: list[Sequence[Any]],
+        wide: list[Constraint],
+        costs: Sequence[Cost],
+    ) -> None:
+        self.domains = domains
+        #: The assignment so far. A variable with one value has it from the start.
+        self.values = [domain[0] for domain in domains]
+        scopes = tuple([each.scope for each in wide] + [each.scope for each in costs])
+        self.tree = layout.tree(scopes, tuple([len(domain) > 1 for domain in domains]))
+        self.cost_placements: list[Placement] = self.tree.placements[len(wide) :]
+        self.consistent = True
+        self._checks: dict[int, list[_Check]] = {variable: [] for variable in self.tree.children}
+        for (_, allows), (variable, arguments, others) in zip(
+            wide, self.tree.placements, strict=False
+        ):
+            if variable is not None:
+                self._checks[variable].append((allows, arguments, others, {}))
+            elif not allows(*arguments(self.values)):
+                self.consistent = False
+
+    def candidates(self, variable: int, values: list[Any]) -> Sequence[Any]:
+        """The values that pass every constraint which ends at this variable."""
+        candidates = domain = self.domains[variable]
+        for allows, arguments, others, known in self._checks[variable]:
+            refused = known.get(others(values)) if others else None
+            if refused is None:
+                refused = set()
+                for values[variable] in domain if others else candidates:
+                    if not allows(*arguments(values)):
+                        refused.add(values[variable])
+                if others:
+                    known[others(values)] = refused
+            if refused:
+                candidates = [value for value in candidates if value not in refused]
+                if not candidates:
+                    break
+        return candidates
+
+
+def prepare(
+    domains: Domains,
+    constraints: Iterable[Constraint],
+    costs: Sequence[Cost],
+    layout: Layout | None,
+) -> Space | None:
+    """None where the constraints on one variable or none already leave no solution."""
+    filtered = dict(domains)
+    wide = []
+    for constraint in constraints:
+        scope, allows = constraint
+        if len(scope) > 1:
+            wide.append(constraint)
+        elif scope:
+            filtered[scope[0]] = [*filter(allows, filtered[scope[0]])]
+        elif not allows():
+            return None
+    if not all(filtered.values()):
+        return None
+    if layout is None:
+        sizes = {name: len(values) for name, values in filtered.items()}
+        layout = Layout(sizes, [each.scope for each in wide] + [each.scope for each in costs])
+    space = Space(layout, [*filtered.values()], wide, costs)
+    return space if space.consistent else None
