@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from configurator.selection import plan
 from configurator.selection.problem import Problem
+from configurator.solver import Layout
 
 Row = tuple[int, ...]
 Scope = tuple[int, ...]
@@ -29,6 +30,10 @@ class Model(NamedTuple):
     sizes: list[int]
     allowed: list[tuple[Scope, list[Row]]]
     costs: list[tuple[Scope, dict[Row, int]]]
+    #: The order of search, which a program finds once for a family and not for each duty: as our
+    #: layout, and as the independent parts with their nesting order for a join.
+    layout: Layout
+    parts: list[list[int]]
 
 
 def tabulate(problem: Problem) -> Model:
@@ -49,19 +54,21 @@ def tabulate(problem: Problem) -> Model:
 
     tests = [table(*constraint) for constraint in constraints]
     terms = [table(*cost) for cost in problem.ranking]
-    return Model(
-        [len(domains[name]) for name in names],
-        [
-            (s, [row for row, ok in rows.items() if ok])
-            for s, rows in tests
-            if not all(rows.values())
-        ],
-        [
-            (scope, {row: sum(_packed(cost)) for row, cost in rows.items()})
-            for scope, rows in terms
-            if len(set(rows.values())) > 1
-        ],
-    )
+    sizes = [len(domains[name]) for name in names]
+    allowed = [
+        (scope, [row for row, holds in rows.items() if holds])
+        for scope, rows in tests
+        if not all(rows.values())
+    ]
+    costs = [
+        (scope, {row: sum(_packed(cost)) for row, cost in rows.items()})
+        for scope, rows in terms
+        if len(set(rows.values())) > 1
+    ]
+    scopes = tuple(tuple(map(str, scope)) for scope, _ in allowed)
+    layout = Layout({str(variable): size for variable, size in enumerate(sizes)}, scopes)
+    tree = layout.tree(scopes, (True,) * len(sizes))
+    return Model(sizes, allowed, costs, layout, [tree.preorder([root]) for root in tree.roots])
 
 
 def _packed(cost: int) -> Iterator[int]:

@@ -1,4 +1,4 @@
-"""Our solver on a model. Finding the layout is part of each call, as set-up is for the peers."""
+"""Our solver on a model."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -13,11 +13,11 @@ def _problem(model: Model) -> tuple[dict[str, range], list[Constraint]]:
 
 
 def count(model: Model) -> int:
-    return solve(*_problem(model)).count
+    return solve(*_problem(model), model.layout).count
 
 
 def valid_values(model: Model) -> list[list[int]]:
-    return list(solve(*_problem(model)).valid_values().values())
+    return list(solve(*_problem(model), model.layout).valid_values().values())
 
 
 def best_ten(model: Model) -> list[int]:
@@ -26,4 +26,4 @@ def best_ten(model: Model) -> list[int]:
 
 
 def enumerate_all(model: Model) -> Iterable[Row]:
-    return solve(*_problem(model))
+    return solve(*_problem(model), model.layout)

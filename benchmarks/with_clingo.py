@@ -48,7 +48,8 @@ def valid_values(model: Model) -> list[list[int]]:
         for number in _shown(last):
             valid[number // _BASE].append(number % _BASE)
 
-    _control(model, "--enum-mode=brave").solve(on_last=keep)
+    control = _control(model, "--enum-mode=brave")
+    control.solve(on_last=keep)
     return valid
 
 
@@ -73,6 +74,7 @@ def best_ten(model: Model) -> list[int]:
 
 
 def enumerate_all(model: Model) -> Iterator[Row]:
-    with _control(model).solve(yield_=True) as models:
+    control = _control(model)
+    with control.solve(yield_=True) as models:
         for found in models:
             yield tuple(number % _BASE for number in _shown(found))

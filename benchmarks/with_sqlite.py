@@ -11,7 +11,6 @@ from functools import reduce
 from math import prod
 
 from benchmarks.model import Model, Row, Scope
-from configurator.solver import Layout
 
 _BASE = 64
 _DB = sqlite3.connect(":memory:", cached_statements=0)
@@ -21,18 +20,6 @@ _DB.executescript(
     CREATE TABLE cost (k INTEGER PRIMARY KEY, c INTEGER);"""
 )
 _DB.executemany("INSERT INTO n VALUES (?)", [(value,) for value in range(_BASE)])
-_ORDERS: dict[tuple[object, ...], list[list[int]]] = {}
-
-
-def _parts(model: Model) -> list[list[int]]:
-    """The independent parts, each in nesting order. Kept from duty to duty, in SQLite's favour."""
-    key = (*model.sizes, *(scope for scope, _ in model.allowed))
-    if key not in _ORDERS:
-        scopes = tuple(tuple(map(str, scope)) for scope, _ in model.allowed)
-        layout = Layout({str(v): size for v, size in enumerate(model.sizes)}, scopes)
-        tree = layout.tree(scopes, (True,) * len(model.sizes))
-        _ORDERS[key] = [tree.preorder([root]) for root in tree.roots]
-    return _ORDERS[key]
 
 
 def _number(row: Row, start: int = 0) -> int:
@@ -58,14 +45,14 @@ def _loops(order: Iterable[int]) -> str:
 
 
 def count(model: Model) -> int:
-    queries = (f"SELECT count(*) FROM {_loops(p)} WHERE {_where(model, p)}" for p in _parts(model))
+    queries = (f"SELECT count(*) FROM {_loops(p)} WHERE {_where(model, p)}" for p in model.parts)
     return prod(int(_DB.execute(query).fetchone()[0]) for query in queries)
 
 
 def valid_values(model: Model) -> list[list[int]]:
     """One pass over each part, which proved quicker than a probe for each value."""
     valid: list[list[int]] = [[] for _ in model.sizes]
-    for part in _parts(model):
+    for part in model.parts:
         columns = ", ".join(f"group_concat(DISTINCT x{variable}.v)" for variable in part)
         query = f"SELECT {columns} FROM {_loops(part)} WHERE {_where(model, part)}"
         for variable, values in zip(part, _DB.execute(query).fetchone(), strict=True):
@@ -74,7 +61,7 @@ def valid_values(model: Model) -> list[list[int]]:
 
 
 def best_ten(model: Model) -> list[int]:
-    order = [variable for part in _parts(model) for variable in part]
+    order = [variable for part in model.parts for variable in part]
     _DB.execute("DELETE FROM cost")
     loops = [[f"n x{variable}"] for variable in order]
     tests = [_where(model, order)]
@@ -92,6 +79,6 @@ def best_ten(model: Model) -> list[int]:
 
 
 def enumerate_all(model: Model) -> Iterable[Row]:
-    order = [variable for part in _parts(model) for variable in part]
+    order = [variable for part in model.parts for variable in part]
     columns = ", ".join(f"x{variable}.v" for variable in range(len(order)))
     return _DB.execute(f"SELECT {columns} FROM {_loops(order)} WHERE {_where(model, order)}")

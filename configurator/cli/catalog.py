@@ -13,12 +13,14 @@ from configurator.cli.arguments import Db, Form, option
 from configurator.cli.catalog_views import family_lines, family_rows, family_tables, row_lines
 from configurator.cli.terminal import Format, records, show, tell, wrapped
 from configurator.engineering.names import resolve
+from configurator.errors import InputError
+from configurator.rulebook.book import load_rulebook
 from configurator.selection.lint import Remark, lint
 from configurator.selection.part_codes import part_codes
 from configurator.selection.price_lists import price_list_csv
 from configurator.store.catalog import import_folder
 from configurator.store.opening import open_database
-from configurator.store.stock import read_stock
+from configurator.store.stock import read_contents, read_prices, read_stock
 
 group = typer.Typer(help="Look at, check, export and import the catalog and its rules.")
 
@@ -132,10 +134,14 @@ def export(folder: Folder, db: Db = None) -> None:
     \b
     configurator catalog export my-catalog
     """
-    book, prices = read_stock(open_database(db))
-    count = write_folder(
-        folder, book.contents, {"prices.csv": price_list_csv(part_codes(book), prices)}
-    )
+    with open_database(db).reading() as connection:
+        contents, prices = read_contents(connection), read_prices(connection)
+    extra = {}
+    try:
+        extra["prices.csv"] = price_list_csv(part_codes(load_rulebook(contents)), prices)
+    except InputError as error:  # an export is the way to get at a broken rule and mend it
+        tell(f"There is no prices.csv, because the rules do not load: {error}")
+    count = write_folder(folder, contents, extra)
     tell(f"Wrote {count} files into {folder}.")
 
 

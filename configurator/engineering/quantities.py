@@ -10,10 +10,11 @@ from configurator.errors import InputError, quoted
 _LONGEST = 120
 _SIGNED = rf"[+-]? ?{UNSIGNED}"
 _DASH = r"\.\.\.?|…|÷|~|[-–—]| (?:to|a|à|bis) "
-_ONE = re.compile(rf"({_SIGNED}) ?((?![\d.,]).*)")
+#: A unit cannot begin in the middle of a number.
+_ENDED = r"(?![\d.,]|[eE][+-]?\d)"
+_ONE = re.compile(rf"({_SIGNED}) ?({_ENDED}.*)")
 _TWO = re.compile(
-    rf"(?:(?:from|da|de|von) )?({_SIGNED}) ?((?![\d.,]).*?|) ?(?:{_DASH}) ?({_SIGNED}) ?"
-    r"((?![\d.,]).*)",
+    rf"(?:(?:from|da|de|von) )?({_SIGNED}) ?({_ENDED}.*?|) ?(?:{_DASH}) ?({_SIGNED}) ?({_ENDED}.*)",
     re.IGNORECASE,
 )
 

@@ -148,6 +148,9 @@ class Checker:
         if isinstance(operator, ast.In | ast.NotIn):
             a = self._convert(a, "number" if a.type == NUMBER else "text", left)
             b = self._convert(whole[1], f"{a.type.kind}s", right)
+            if a.type == NUMBER:
+                negation = "not " if isinstance(operator, ast.NotIn) else ""
+                return combine(f"{negation}among({a.source}, {b.source})", FLAG, [a, b])
         elif a.type in (TEXT, FLAG) and type(operator) in _OTHER_TESTS:
             b = self._convert(whole[1], a.type.kind, right)
         else:

@@ -59,6 +59,10 @@ def _next_up(value: float, steps: Sequence[float]) -> float:
     return min((step for step in steps if step >= value - TOLERANCE), default=value)
 
 
+def _among(value: float, values: Sequence[float]) -> bool:
+    return any(abs(value - each) <= TOLERANCE for each in values)
+
+
 def _unknown() -> float:
     raise NoValueError("a value for this build")
 
@@ -95,6 +99,7 @@ GLOBALS: dict[str, Any] = {
     "interpolate": _interpolate,
     "next_up": _next_up,
     "velocity": velocity_ms,
+    "among": _among,
     "unknown": _unknown,
     "known": _known,
     "otherwise": _otherwise,

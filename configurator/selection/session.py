@@ -212,9 +212,13 @@ class Session:
             return Question(key, "Family", tuple(offers), best.family)
         request = self._request(self.state.duty, self._before(key))
         problem = Problem(request, request.families[0])
-        slot = problem.family.slots[key]
-        tried = (problem.pinned({**request.pins, key: part.choice}) for part in slot.options)
-        offers = (Offer(each.request.pins[key], _refusal(each)) for each in tried)
+        slot, pins = problem.family.slots[key], request.pins
+        offers = (
+            Offer(
+                value, self._asked_for(key, value) or _refusal(problem.pinned({**pins, key: value}))
+            )
+            for value in (part.choice for part in slot.options)
+        )
         return Question(key, slot.label, tuple(offers), best.choices[key])
 
     def _before(self, key: str) -> dict[str, str]:
@@ -226,7 +230,12 @@ class Session:
         return {k: v for k, v in answers.items() if k in earlier or k == FAMILY != key}
 
     def _refusal(self, key: str, value: str) -> str | None:
-        return self._why_not(self.state.duty, {**self._before(key), key: value})
+        answers = {**self._before(key), key: value}
+        return self._asked_for(key, value) or self._why_not(self.state.duty, answers)
+
+    def _asked_for(self, key: str, value: str) -> str | None:
+        wanted = value == "none" and self.state.answers.get(key) == ANY
+        return f"You asked for one, with {key}={ANY}." if wanted else None
 
     def _problems(self, duty: Duty, answers: Mapping[str, str]) -> Iterator[Problem]:
         request = self._request(duty, answers)

@@ -1,0 +1,85 @@
+"""A Postgres for the tests: the one in CONFIGURATOR_TEST_POSTGRES, or else a throw-away server."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import uuid
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import pytest
+from sqlalchemy import make_url
+
+from configurator.store.connection import Database
+from configurator.store.upgrade import upgrade
+
+ENVIRONMENT = "CONFIGURATOR_TEST_POSTGRES"
+
+
+class Server:
+    def __init__(self, url):
+        self.url = url
+        self.made = []
+
+    def execute(self, statement):
+        import psycopg
+
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(statement)
+
+    def address(self, name, **parts):
+        return make_url(self.url).set(database=name, **parts).render_as_string(hide_password=False)
+
+    def new_database(self, filled):
+        template = self._template if filled else "template0"
+        name = f"configurator_test_{uuid.uuid4().hex}"
+        self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        self.made.append(name)
+        return self.address(name)
+
+    @cached_property
+    def _template(self):
+        upgrade(Database(self.new_database(filled=False)))
+        return self.made[-1]
+
+
+def _binaries():
+    found = [Path(path) for path in [shutil.which("initdb")] if path]
+    found += sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
+    return found[0].parent if found else None
+
+
+@contextmanager
+def running():
+    if url := os.environ.get(ENVIRONMENT):
+        server = Server(url)
+        yield server
+        for name in server.made:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        return
+    binaries = _binaries()
+    if binaries is None:
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"Postgres is not installed (no initdb), and {ENVIRONMENT} is not set.")
+    user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory() as folder, socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+        probe.close()
+        if user:
+            shutil.chown(folder, user)
+
+        def call(program, *arguments):
+            command = [binaries / program, "-D", f"{folder}/data", *arguments]
+            subprocess.run(command, check=True, user=user, cwd=folder, stdout=subprocess.DEVNULL)
+
+        call("initdb", "-U", "tester", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+        options = f"-p {port} -k {folder} -c listen_addresses=127.0.0.1 -c fsync=off"
+        call("pg_ctl", "-o", options, "-l", f"{folder}/log", "-w", "start")
+        try:
+            yield Server(f"postgresql://tester@127.0.0.1:{port}/postgres")
+        finally:
+            call("pg_ctl", "-m", "immediate", "stop")

@@ -1,0 +1,72 @@
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from configurator import Duty, Selection
+from configurator.rulebook.runtime import NONE
+from configurator.selection.configuration import configure
+from configurator.selection.options import options_of
+from configurator.selection.problem import Problem
+from configurator.selection.request import make_request
+from tests.support import duties
+
+
+def brute_force(problem):
+    """Plain backtracking in the order of the slots, with each rule evaluated directly."""
+    request, family = problem.request, problem.family
+    values = family.fixed.under(request.part)
+    rules = [*family.structure, *(r for r in family.rules if request.level(r) == "error")]
+    rows = [{}] if all(r.test.get(values, {}) for r in rules if not r.test.slots) else []
+    done = set()
+    for name, slot in family.slots.items():
+        done.add(name)
+        due = [rule for rule in rules if name in rule.test.slots and rule.test.slots <= done]
+        parts = [p for p in slot.options if request.pins.get(name, p.choice) == p.choice]
+        if slot.default and not (slot.needed_when and slot.needed_when.get(values, {})):
+            parts = [part for part in parts if part in (slot.default, NONE)]
+        rows = [row | {name: part} for row in rows for part in parts]
+        rows = [row for row in rows if all(rule.test.get(values, row) for rule in due)]
+    return rows
+
+
+def rank(problem, choices):
+    """The ranking as docs/engineering.md words it, from what the configuration shows."""
+    shown = configure(problem, choices, {})
+    missing = problem.family.results.get("missing_safety_devices")
+    fitted = {slot: value for slot, value in shown.choices.items() if value != "none"}
+    weights = [
+        b.build.get(problem.values, choices)
+        for b in problem.family.bodies
+        if b.when.get(problem.values, choices)
+    ]
+    return (
+        missing.at(problem.values, choices) if missing else 0,
+        len(shown.warnings),
+        len(fitted.keys() & {"monitor", "accelerator", "slam_shut", "silencer"}),
+        (fitted.get("monitor") in ("in-line", "active")) + (fitted.get("slam_shut") == "upstream"),
+        shown.weight_kg is None,
+        sum(getattr(build, "weight_kg", 0) for build in weights),
+    )
+
+
+@settings(max_examples=40)
+@given(duties(), st.data())
+def test_set_count_valid_values_and_order_are_those_of_brute_force(book, duty, data):
+    everything = make_request(book, Duty(**duty))
+    fitting = [f for f in everything.families if Problem(everything, f).can_meet()]
+    family = data.draw(st.sampled_from(fitting or everything.families))
+    problem = Problem(make_request(book, Duty(**duty, families=family.code)), family)
+    for slot in ("dn", "flange", "monitor_pilot", "pilot"):
+        if (found := options_of(problem)).count > 600:
+            value = data.draw(st.sampled_from(found.slots[slot]))
+            problem = problem.pinned({**problem.request.pins, slot: value})
+    expected = sorted(brute_force(problem), key=lambda choices: rank(problem, choices))
+    selection = Selection(problem.request, {})
+    assert selection.count == len(expected)
+    assert {*problem.solve()} == {tuple(row.values()) for row in expected}
+    listed = list(selection.all())
+    assert [each.choices for each in listed] == [
+        {s: p.choice for s, p in row.items()} for row in expected
+    ]
+    assert len({each.code for each in listed}) == len(listed)
+    for slot, values in options_of(problem).slots.items():
+        assert {*values} == {row[slot].choice for row in expected}

@@ -1,0 +1,124 @@
+import csv
+import io
+import zipfile
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from configurator import InputError
+from configurator.files import safe_stem
+from configurator.sheets import grid
+from configurator.sheets.reading import open_sheet
+from configurator.sheets.writing import csv_bytes
+
+
+def read(path, **options):
+    sheet = open_sheet(
+        path, lambda header: header.count("a") + header.count("b"), "Wanted.", **options
+    )
+    return [line.cells for line in sheet.lines()]
+
+
+def workbook(path, fill):
+    book = openpyxl.Workbook()
+    book.active.append(["a", "b"])
+    fill(book.active)
+    book.save(path)
+    return path
+
+
+@given(
+    st.lists(
+        st.text("=+-@'\",; xé\n1", min_size=1).map(str.strip).filter(bool), min_size=2, max_size=2
+    )
+)
+def test_what_we_write_is_no_formula_and_reads_back(tmp_path, cells):
+    content = csv_bytes([["a", "b"], cells])
+    for written in list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))[1]:
+        assert written[0] not in "=+-@" or Decimal(written.replace(",", ".")) < 0
+    (tmp_path / "t.csv").write_bytes(content)
+    assert read(tmp_path / "t.csv") == [cells]
+
+
+@given(st.text())
+def test_any_text_gives_a_file_name_that_stays_in_its_folder(tmp_path, text):
+    path = tmp_path / f"{safe_stem(text)}.html"
+    assert path.resolve().parent == tmp_path.resolve()
+    assert not path.name.startswith((".", "-"))
+
+
+def test_a_workbooks_errors_percentages_and_merged_cells_are_not_lost(tmp_path):
+    def fill(sheet):
+        for row in (["#N/A", 0.1], [5, "=1+1"], [None, 7]):
+            sheet.append(row)
+        sheet["B2"].number_format = "0%"
+        sheet.merge_cells("A3:A4")
+
+    assert read(workbook(tmp_path / "t.xlsx", fill)) == [
+        ["#N/A", "10%"],
+        [5, "#NOT-CALCULATED"],
+        [5, 7],
+    ]
+
+
+def test_a_table_away_from_the_corner_keeps_its_row_numbers(tmp_path):
+    book = openpyxl.Workbook()
+    for place, value in {"C4": "a", "D4": "b", "C5": 1, "D5": 0.5}.items():
+        book.active[place] = value
+    book.active["D5"].number_format = "0%"
+    book.save(tmp_path / "t.xlsx")
+    (line,) = open_sheet(tmp_path / "t.xlsx", lambda header: header.count("a"), "").lines()
+    assert (line.number, line.cells) == (5, ["", "", 1, "50%"])
+
+
+def test_tables_on_two_sheets_are_not_chosen_between(tmp_path):
+    def fill(sheet):
+        other = sheet.parent.create_sheet("Lot 2")
+        other.append(["a", "b"])
+        other.append([1, 2])
+
+    path = workbook(tmp_path / "t.xlsx", fill)
+    with pytest.raises(InputError, match="--sheet"):
+        read(path)
+    assert read(path, sheet="lot 2") == read(path, sheet="2") == [[1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "no row near the top is a header"),
+        (b'a,b\n1,"2\n3,4\n', "row 2 .* quotation mark"),
+        (b"PK\x03\x04 broken", "damaged"),
+        (b"\xd0\xcf\x11\xe0 broken", "damaged"),
+        (b"\x89PNG\x00\x00\x81" + b"x" * 50, "not text"),
+        (b"a,b\n" + b"1,2\n" * (grid.MOST_ROWS + 1), "more than 500,000 rows"),
+    ],
+    ids=["empty", "open quote", "zip", "xls", "binary", "rows"],
+)
+def test_a_file_that_cannot_be_read_says_why(tmp_path, content, words):
+    (tmp_path / "t.csv").write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        read(tmp_path / "t.csv")
+
+
+def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "t.csv").open("wb") as file:
+        file.truncate(grid.MOST_BYTES + 1)
+    with pytest.raises(InputError, match="over 100 MB"):
+        read(tmp_path / "t.csv")
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "t.xlsx", "w") as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", "x")
+        archive.infolist()[0].file_size = grid.MOST_UNPACKED_BYTES + 1
+    with pytest.raises(InputError, match="unpacks to more than 500 MB"):
+        read(tmp_path / "t.xlsx")
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_the_memory(tmp_path):
+    with pytest.raises(InputError, match="stray cells"):
+        read(workbook(tmp_path / "t.xlsx", lambda sheet: sheet.cell(400_000, 16_000, 1)))

@@ -1,0 +1,141 @@
+import gzip
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+from configurator import InputError
+from configurator.catalog.folders import shipped_contents
+from configurator.store import upgrade as upgrading
+from configurator.store.connection import Database
+from configurator.store.tables import metadata
+from tests.support import DISTRICT, edited, sql
+
+RELEASES = Path(__file__).parent / "releases"
+
+
+def described(connection):
+    look = sa.inspect(connection)
+    parts = (
+        look.get_columns,
+        look.get_foreign_keys,
+        look.get_check_constraints,
+        look.get_unique_constraints,
+        look.get_indexes,
+    )
+    return {
+        table: [[sorted(map(repr, part(table))) for part in parts], look.get_pk_constraint(table)]
+        for table in look.get_table_names()
+        if table != "alembic_version"
+    }
+
+
+def test_the_migrations_give_exactly_the_schema_that_the_models_declare(empty_db):
+    with Database(empty_db).writing() as connection:
+        metadata.create_all(connection)
+        declared = described(connection)
+        metadata.drop_all(connection)
+        upgrading.migrate(connection)
+        assert described(connection) == declared
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE pilots SET set_min_barg = 99 WHERE code = '301'",
+        "UPDATE builds SET weight_kg = 0",
+        "DELETE FROM families WHERE code = 'aperval'",
+    ],
+)
+def test_the_database_itself_refuses_nonsense(db, statement):
+    with pytest.raises(InputError, match="constraint"):
+        sql(db, statement)
+
+
+def test_upgrade_makes_and_fills_a_database_and_then_has_nothing_to_do(cli, empty_db):
+    if "://" in empty_db:
+        assert "db upgrade" in cli(f"select {DISTRICT}").err
+    assert cli("db upgrade --format json").json["schema_before"] is None
+    assert cli("db upgrade --format json").json["changes"] == 0
+    assert cli("db status --format json").json["up_to_date"] is True
+
+
+@pytest.mark.parametrize("command", [f"select {DISTRICT}", "db upgrade", "db status"])
+def test_a_schema_that_is_too_new_is_refused(cli, db, command):
+    sql(db, "UPDATE alembic_version SET version_num = '9999'")
+    result = cli(command)
+    assert result.code == 2
+    assert "Install a newer configurator" in result.err
+
+
+def test_a_schema_that_is_too_old_asks_for_an_upgrade(cli, db, monkeypatch):
+    monkeypatch.setattr("configurator.store.opening.revisions", lambda: ["0001", "9999"])
+    assert "older schema 0001. Run `configurator db upgrade`" in cli(f"select {DISTRICT}").err
+
+
+def test_another_programs_sqlite_file_is_left_alone_until_asked_and_then_backed_up(cli):
+    sql("crm.db", "CREATE TABLE customers (name TEXT)")
+    assert cli(f"select {DISTRICT} --db crm.db").code == 2
+    backup = cli("db upgrade --db crm.db --format json").json["backup"]
+    assert sql(backup, "SELECT name FROM sqlite_master") == [("customers",)]
+    assert cli(f"select {DISTRICT} --db crm.db").code == 0
+
+
+def test_a_newer_catalog_arrives_without_overwriting_the_users_work(cli, db, monkeypatch):
+    sql(db, "UPDATE pilots SET set_max_barg = 0.09 WHERE code = '301'")
+    sql(db, "INSERT INTO prices VALUES ('APERVAL-PILOT-301', 12.5, 'EUR')")
+    sql(db, "INSERT INTO approvals VALUES ('aperval', 'Our own', 'aperval', 'letter')")
+    release = edited(shipped_contents(), "pilots", ["aperval", "301"], {"set_max_barg": 0.11})
+    release = edited(release, "heads", ["dival-600", "280"], {"set_max_barg": 0.35})
+    monkeypatch.setattr(upgrading, "shipped_contents", lambda: release)
+    done = cli("db upgrade --format json").json
+    assert done["changes"] == 1
+    assert "set_max_barg stays your 0.09" in done["conflicts"][0]
+    assert sql(db, "SELECT set_max_barg FROM heads WHERE code = '280'") == [(0.35,)]
+    assert sql(db, "SELECT set_max_barg FROM pilots WHERE code = '301'") == [(0.09,)]
+    assert sql(
+        db,
+        "SELECT count(*) FROM prices UNION ALL SELECT count(*) FROM approvals WHERE approval = 'Our own'",
+    ) == [(1,), (1,)]
+    assert "://" in db or sql(
+        done["backup"], "SELECT set_max_barg FROM heads WHERE code = '280'"
+    ) == [(0.34,)]
+
+
+def test_an_older_release_does_not_take_the_catalog_back(cli, db, monkeypatch):
+    sql(db, "UPDATE shipped_catalog SET release = '99.0.0'")
+    release = edited(shipped_contents(), "heads", ["dival-600", "280"], {"set_max_barg": 0.33})
+    monkeypatch.setattr(upgrading, "shipped_contents", lambda: release)
+    assert "newer release 99.0.0" in cli("db upgrade").out
+    assert sql(db, "SELECT set_max_barg FROM heads WHERE code = '280'") == [(0.34,)]
+
+
+@pytest.mark.parametrize(
+    "release", sorted({path.name.partition("-")[0] for path in RELEASES.glob("*.gz")})
+)
+def test_a_released_database_opens_whole(cli, empty_db, release):
+    """Each dump has an edited pilot, a price, a saved tag and an unfinished session."""
+    kind = "postgres" if "://" in empty_db else "sqlite"
+    script = gzip.decompress((RELEASES / f"{release}-{kind}.sql.gz").read_bytes()).decode()
+    if kind == "sqlite":
+        with closing(sqlite3.connect(empty_db)) as connection:
+            connection.executescript(script)
+    else:
+        import psycopg
+
+        with psycopg.connect(empty_db) as connection:
+            connection.execute(script)
+    assert cli("db upgrade").code == 0
+    assert sql(empty_db, "SELECT set_max_barg FROM pilots WHERE code = '301/TR'") == [(1.9,)]
+    assert sql(
+        empty_db, "SELECT price FROM sales_products WHERE part_code = 'APERVAL-DN50-PN16'"
+    ) == [(1234.5,)]
+    assert (
+        round(cli("saved show PRS-01 --format json").json["configuration"]["capacity_sm3h"]) == 2979
+    )
+    assert cli("saved check").code == 0
+    assert cli("datasheet PRS-01 -o sheet.html --lang it").code == 0
+    assert cli("configure --resume half-done", typed="accept\n\n\n").code == 0
+    assert cli("saved show half-done --format json").json["configuration"]["choices"]["dn"] == "80"

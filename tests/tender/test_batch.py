@@ -1,0 +1,230 @@
+import csv
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+
+from configurator.tender.headings import read_heading
+from tests.support import sql, start
+
+HEADER = ["Tag", "Inlet min [bar]", "Inlet max [bar]", "Outlet [bar]", "Flow [Sm3/h]", "Note"]
+ROWS = [["A", 2, 5, 0.3, 1500, "café; one, two"], ["B", 1.5, 4, 0.022, 250, ""]]
+EXPECTED = [("A", 2, 5, 0.3, 1500, "65"), ("B", 1.5, 4, 0.022, 250, "25")]
+SHORT = "Tag,Inlet [bar],Outlet [mbar],Flow [Sm3/h]"
+
+
+def answers(cli, file="t.csv", more=""):
+    result = cli(f"batch {file} --format json {more}")
+    assert result.code != 2, result.err
+    return result.json["rows"]
+
+
+def read_as(cli, file="t.csv", more=""):
+    keys = ("inlet_min_barg", "inlet_max_barg", "outlet_barg", "flow_max_sm3h")
+    return [
+        (row["tag"], *(row["duty"][key] for key in keys), row["best"]["choices"]["dn"])
+        if row["best"]
+        else row["message"]
+        for row in answers(cli, file, more)
+    ]
+
+
+def write(text, encoding="utf-8"):
+    Path("t.csv").write_bytes(text.encode(encoding))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    ("separator", "mark", "end"),
+    [(",", ".", "\n"), (";", ",", "\r\n"), ("\t", ",", "\r"), (",", ",", "\n")],
+)
+def test_the_same_sheet_saved_in_other_ways_reads_the_same(cli, encoding, separator, mark, end):
+    text = io.StringIO()
+    rows = [[str(cell).replace(".", mark) for cell in row] for row in ROWS]
+    title = [["Tender 12, lot 3; draft"], [], [h.upper() for h in HEADER]]
+    csv.writer(text, delimiter=separator, lineterminator=end).writerows(
+        [*title, rows[0], [""] * 6, rows[1]]
+    )
+    write(text.getvalue(), encoding)
+    assert read_as(cli) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Elenco;;\n\nSigla;Pressione di monte min (bar);Pressione di monte max (bar);Pressione di valle (bar);Portata (Smc/h)\nA;2;5;0,3;1.500\nB;1,5;4;0,022;250",
+        "Repère;Pe mini;Pe maxi;Pa;Débit\n;bar;bar;mbar;Sm3/h\nA;2;5;300;1 500\nB;1,5;4;22;250",
+        "Anlage;Eingangsdruck;;Ausgangsdruck (Pa);Durchfluss\n;min;max;;\n;[barü];[barü];;[Sm³/h]\nA;2;5;30000;1500\nB;1,5;4;2200;250",
+        "Etiqueta,Presión de entrada,Presión de salida,Caudal\nA,2..5 bar,300 mbar,1500 Sm3/h\nB,1.5-4 bar,22mbar,250 Sm3/h",
+        "sep=|\ntag|inlet_min_barg|inlet_max_barg|outlet_barg|flow_max_sm3h\nA|2|5|0.3|1500\nB|1500 mbar|4|0.022|250",
+    ],
+    ids=["Italian", "French", "German", "Spanish", "our keys"],
+)
+def test_headers_and_units_in_each_language(cli, text):
+    write(text)
+    assert read_as(cli) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("heading", "meaning"),
+    [
+        ("Pumax [bar(g)]", ("inlet", "max", "bar")),
+        ("P1 (bar) min", ("inlet", "min", "bar")),
+        ("Min. inlet pressure, psig", ("inlet", "min", "psi")),
+        ("Inlet pressure Pu (bar abs)", ("inlet", "", "bar(a)")),
+        ("Pression amont en bar", ("inlet", "", "bar")),
+        ("Pa", ("outlet", "", None)),
+        ("Pa (mbar)", ("outlet", "", "mbar")),
+        ("Ausgangsdruck Pa", ("outlet", "", None)),
+        ("Pression aval (Pa)", ("outlet", "", "Pa")),
+        ("Qmax m3(n)/h", ("flow", "max", "Nm3/h")),
+        ("Flow (SCF/min)", ("flow", "", "SCFM")),
+        ("Max load %", ("max_load", "", "%")),
+        ("Inlet temperature max °C", ("temperature", "max", "°C")),
+        ("Monitor (mbar)", ("monitor_set", "", "mbar")),
+        ("Outlet temperature", None),
+        ("Inlet DN", None),
+    ],
+)
+def test_headings(heading, meaning):
+    found = read_heading(heading, {})
+    assert (found and (found.target, found.end, found.unit and found.unit.symbol)) == meaning
+
+
+def test_workbooks_of_each_kind(cli):
+    rows = [["A title"], [], HEADER, *ROWS]
+    new, old, open_ = openpyxl.Workbook(), xlwt.Workbook(), OpenDocumentSpreadsheet()
+    old_sheet, table = old.add_sheet("S"), Table(name="S")
+    for number, row in enumerate(rows):
+        new.active.append(row)
+        table.addElement(line := TableRow())
+        for column, value in enumerate(row or [""]):
+            old_sheet.write(number, column, value)
+            cell = (
+                TableCell(valuetype="string")
+                if isinstance(value, str)
+                else TableCell(valuetype="float", value=value)
+            )
+            cell.addElement(P(text=str(value)))
+            line.addElement(cell)
+    open_.spreadsheet.addElement(table)
+    for book, file in ((new, "t.xlsx"), (old, "t.xls"), (open_, "t.ods")):
+        book.save(file)
+        assert read_as(cli, file) == EXPECTED
+        assert [row["row"] for row in answers(cli, file)] == [4, 5]
+
+
+def test_own_headings_are_mapped_and_the_reading_is_reported(cli):
+    write("Site,Low,High,Setting (mbar),Demand,Material\nA,2,5,300,1500,to be agreed")
+    assert "--column" in cli("batch t.csv").err
+    mapping = "--column Site=tag --column Low=inlet-min:bar --column C=inlet-max:bar --column 'Setting (mbar)=outlet' --column flow:Sm3/h=Demand --column Material=ignore"
+    assert read_as(cli, more=mapping) == EXPECTED[:1]
+    report = " ".join(cli(f"batch t.csv {mapping}").err.split())
+    assert "D Setting (mbar) outlet in mbar" in report
+    assert "F Material ignored" in report
+
+
+def test_any_option_or_slot_is_a_column_and_the_command_line_gives_defaults(cli):
+    write(
+        f"{SHORT},Monitor,Gas,Family,Relief set [bar]\nA,2,300,100,built in,,,\nB,2,300,100,-,aria,dival-600,\nC,,,100,,,,5"
+    )
+    a, b, c = answers(cli, more="--gas azote --with silencer=none --temperature 5C")
+    assert (a["duty"]["density"], a["duty"]["gas_min_c"], a["best"]["choices"]["monitor"]) == (
+        0.97,
+        5,
+        "built-in",
+    )
+    assert (b["duty"]["density"], b["best"]["family"]) == (1, "dival-600")
+    assert c["best"]["family"] == "vs-fl-bp"
+
+
+def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
+    write(
+        f"{SHORT}\nA,2,300,1.500\nB,2,3000,100\nC,2,0,3,100\nD,2,300,\nE,0.5,400,9000\nF,2,300,100\nTotal,,,"
+    )
+    result = cli("batch t.csv --format json")
+    assert result.code == 1
+    rows = result.json["rows"]
+    assert [row["status"] for row in rows] == ["error"] * 4 + ["no-match", "ok", "error"]
+    assert rows[0]["message"].startswith(
+        "Row 2, column D 'Flow [Sm3/h]': '1.500' could mean 1.5 or 1500"
+    )
+    assert rows[1]["message"].startswith("Row 3, column C 'Outlet [mbar]': The outlet set point")
+    assert "5 cells" in rows[2]["message"]
+    assert rows[4]["fix"]["set"] == {"inlet": "1.7bar"}
+    assert answers(cli, more="--decimal comma")[0]["duty"]["flow_max_sm3h"] == 1500
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Inlet [bar],Outlet [bar],Flow [m3/h]\n2,1,100", "at which conditions"),
+        ("Inlet,Outlet [bar],Flow [Sm3/h]\n2,1,100", "Column A 'Inlet': It has no unit"),
+        (
+            "Inlet [bar],Outlet [bar],Flow [Sm3/h]\nbar,mbar,Sm3/h\n2,1,100",
+            "the row beneath says 'mbar'",
+        ),
+        ("Inlet [bar],P1 [bar],Outlet [bar],Flow [Sm3/h]\n2,3,1,100", "both give inlet"),
+        ("Inlet max [bar],Outlet [bar],Flow [Sm3/h]\n2,1,100", "needs the lowest"),
+        (
+            "Inlet [bar],Outlet min [bar],Outlet max [bar],Flow [Sm3/h]\n3,1,2,100",
+            "Give the set point",
+        ),
+        (SHORT, "no rows"),
+    ],
+)
+def test_what_is_ambiguous_is_named_and_never_guessed(cli, text, words):
+    write(text)
+    result = cli("batch t.csv --format json")
+    assert result.code in (1, 2)
+    assert words in result.err
+
+
+def test_results_keep_the_users_columns_as_text(cli):
+    write(f"{SHORT},Note\n=1+1,2,300,100,@SUM(A1)\n+B,0.5,400,9000,-x")
+    cli("batch t.csv -o r.xlsx")
+    header, first, second = openpyxl.load_workbook("r.xlsx").active.rows
+    assert [(cell.value, cell.data_type) for cell in (first[0], first[4])] == [
+        ("=1+1", "s"),
+        ("@SUM(A1)", "s"),
+    ]
+    by_name = {
+        title.value: (a.value, b.value) for title, a, b in zip(header, first, second, strict=True)
+    }
+    assert by_name["Status"] == ("ok", "no-match")
+    assert by_name["Nearest fix"][1] == "Raise the inlet pressure to 1.7 bar."
+    cli("batch t.csv -o r.csv")
+    rows = list(csv.reader(Path("r.csv").read_text("utf-8-sig").splitlines()))
+    assert [(row[0], row[4]) for row in rows[1:]] == [("'=1+1", "'@SUM(A1)"), ("'+B", "'-x")]
+
+
+def test_the_input_is_never_overwritten(cli):
+    write(f"{SHORT}\nA,2,300,100")
+    Path("link.csv").symlink_to("t.csv")
+    assert [cli(f"batch t.csv -o {name}").code for name in ("./t.csv", "link.csv")] == [2, 2]
+    assert Path("t.csv").read_text() == f"{SHORT}\nA,2,300,100"
+
+
+def test_every_row_is_saved_and_gets_a_datasheet_of_its_own(cli, db):
+    tags = ["../x", "A/B", "A_B", "a_b", "A/B", "", "CON", "/etc/x"]
+    write("\n".join([SHORT, *(f"{tag},2,300,100" for tag in tags)]))
+    assert cli("batch t.csv --project P --datasheets sheets").code == 0
+    names = [path.name.casefold() for path in Path("sheets").iterdir()]
+    assert len(set(names)) == len(list(Path().rglob("*.html"))) == len(tags)
+    assert sql(
+        db, "SELECT count(*), max(revision) FROM sales_configurations WHERE project = 'P'"
+    ) == [(8, 2)]
+
+
+def test_a_long_file_comes_back_whole_and_in_order_from_several_processes(cli):
+    write("\n".join([SHORT, *(f"S{n},2,300,{n * 10}" for n in range(160))]))
+    output, _ = start("batch", "t.csv", "--format=csv", "--family=aperval").communicate()
+    rows = list(csv.DictReader(output.splitlines()))
+    assert [row["Tag"] for row in rows] == [f"S{n}" for n in range(160)]
+    assert [row["Status"] for row in rows] == ["error"] + ["ok"] * 159
+    assert rows[150]["DN"] == "65"
