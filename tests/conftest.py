@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from configurator.cli import run
+from configurator.rulebook.book import load_rulebook
 from configurator.store.opening import open_database
 from tests import postgres
 from tests.support import shipped_book
@@ -64,6 +65,12 @@ def cli(capsys, monkeypatch, tmp_path, filled_sqlite):
     """Runs a command line in this process, in a scratch folder with a filled SQLite file."""
     shutil.copy(filled_sqlite, tmp_path / "test.sqlite")
     monkeypatch.chdir(tmp_path)
+    # Checking the same rules hundreds of times over would double the suite's time.
+    shipped = shipped_book()
+    monkeypatch.setattr(
+        "configurator.store.stock.load_rulebook",
+        lambda contents: shipped if contents == shipped.contents else load_rulebook(contents),
+    )
 
     def call(line, *more, typed=""):
         monkeypatch.setattr(sys, "stdin", io.StringIO(typed))

@@ -27,7 +27,7 @@ def family_rows(contents: Contents) -> Iterator[str]:
                 row["device"],
                 f"{sizes[0]}–{sizes[-1]}" if sizes else "",
                 METRIC.figure(row["inlet_max_barg"] or row["ps_barg"], "barg"),
-                "..".join(METRIC.figure(end, "barg") for end in ends),
+                "–".join(METRIC.figure(end, "barg") for end in ends),
                 row["maker"] or "not published",
             )
         )

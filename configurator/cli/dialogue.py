@@ -167,7 +167,7 @@ class Dialogue:
         for slot, value in step.forced.items():
             if (before := self._announced.get(slot, "none")) != value:
                 gone = f" {before} no longer fits, and is dropped." if before != "none" else ""
-                label = self._session.book.labels[slot]
+                label = self._session.book.labels.get(slot, "Family")
                 tell(wrapped(f"{label}: {value}, the only possible value.{gone}"))
         self._announced = step.forced
         best, style = step.recommended.to_json(), describing.style_for(self._session.request)

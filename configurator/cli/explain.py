@@ -1,6 +1,5 @@
 """configurator explain"""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
@@ -69,7 +68,7 @@ def _table(selection: Selection, valid: Valid) -> Iterator[str]:
     yield from describing.duty_lines(request)
     for configuration, made in valid:
         yield ""
-        yield f"Valid, one of {selection.count}: {configuration.code}"
+        yield wrapped(f"Valid, one of {selection.count}: {configuration.code}")
         yield from _check_lines(made, style)
     for rejection in selection.rejected:
         yield ""
@@ -87,19 +86,22 @@ def _table(selection: Selection, valid: Valid) -> Iterator[str]:
 
 
 def _check_lines(made: list[Check], style: Style) -> Iterator[str]:
-    times = Counter(check.rule for check in made for _ in check.measures)
+    subjects = {
+        rule: [*{each.subject for check in made if check.rule == rule for each in check.measures}]
+        for rule in {check.rule for check in made}
+    }
     rows = [
         (
             "ok" if check.passed else "WARN",
-            check.rule + (f" ({each.subject})" if times[check.rule] > 1 else ""),
-            each.text(style),
+            f"{check.rule} ({each.subject})" if subjects[check.rule][1:] else check.rule,
             each.margin_text(style),
+            each.text(style),
         )
         for check in made
         for each in check.measures
     ]
     rows += [("WARN", c.rule, "", "") for c in made if not c.measures and not c.passed]
-    yield from table(("", "Check", "Comparison", "Margin"), rows, "   >")
+    yield from table(("", "Check", "Margin", "Comparison"), rows, "  >")
     if others := dict.fromkeys(check.rule for check in made if check.passed and not check.measures):
         yield wrapped(", ".join(others), "Also met: ")
 

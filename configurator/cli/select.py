@@ -119,7 +119,8 @@ def _table(selection: Selection, listed: Iterable[Configuration], every: bool) -
 
 def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Iterator[str]:
     """A warning is written out once, and after that named with the row that has it."""
-    line = "{:>2}  {:17} {:>3} {:7} {:>13} {:>6} {:>8} {:>16}"
+    middle = "{:>7} {:>12}" if by_loss else "{:>13} {:>6}"
+    line = "{:>2}  {:17} {:>3} {:7} " + middle + " {:>8} {:>16}"
     yield line.format(
         "#",
         "Family",

@@ -13,7 +13,7 @@ from configurator.sheets.writing import Value, write_csv
 
 #: Escape sequences and direction marks in a user's text could redraw or reorder the screen.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_PASSWORD = re.compile(r"(://[^:/\s]*:)\S*@|(password=)[^\s&]+", re.IGNORECASE)
+_PASSWORD = re.compile(r"(:/+[^:/\s]*:)\S*@|(password=)[^\s&]+", re.IGNORECASE)
 _WIDEST = 120
 
 

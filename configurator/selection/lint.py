@@ -11,7 +11,7 @@ from configurator.engineering.phrases import METRIC
 from configurator.errors import InputError
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family
-from configurator.rulebook.runtime import NONE, Part
+from configurator.rulebook.runtime import Part
 from configurator.selection.part_codes import whatever_the_duty
 from configurator.selection.plan import plan_for
 from configurator.selection.translating import LANGUAGES, keeps_placeholders
@@ -143,9 +143,9 @@ def _dead_values(family: Family) -> Iterator[Remark]:
         return
     for name, valid in solutions.valid_values().items():
         for part in domains[name]:
-            if part not in valid and part is not NONE:
+            if part not in valid and part.row.get("family") == family.code:
                 message = f"{family.code} can never have {name} {part.choice}."
-                yield Remark("never-chosen", message, {**part.row, "family": family.code})
+                yield Remark("never-chosen", message, part.row)
 
 
 def _gaps(family: Family, contents: Contents) -> Iterator[Remark]:

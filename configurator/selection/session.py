@@ -77,7 +77,7 @@ class Progress(NamedTuple):
     remaining: int
     #: What comes of accepting the recommendation for all the rest.
     recommended: Configuration
-    #: Slots that nobody chose, and that have one possible value.
+    #: What nobody chose, and has one possible value.
     forced: Mapping[str, str]
     #: None when all is settled.
     question: Question | None
@@ -114,23 +114,32 @@ class Session:
     def step(self) -> Step:
         if missing := lacking(self.state.duty, self.device):
             return Lacks(missing[0])
-        answers, request = self.state.answers, self.request
+        answers = self._answers
+        request = self._request(self.state.duty, answers)
         selection = Selection(request, self._prices)
         if selection.best is None:
-            return NothingFits(Selection(request.pinned({}), {}).rejected)
+            return NothingFits(Selection(self.request.pinned({}), {}).rejected)
         if FAMILY not in answers:
             return Progress(selection.count, selection.best, {}, self._ask(FAMILY, selection.best))
-        valid = Problem(request, request.families[0]).solve().valid_values()
+        (family,) = request.families
+        valid = Problem(request, family).solve().valid_values()
         open_slots = [name for name in valid if answers.get(name, ANY) == ANY]
         undecided = next((name for name in open_slots if len(valid[name]) > 1), None)
-        slots = request.families[0].slots
-        forced = {
-            name: valid[name][0].choice
-            for name in open_slots
-            if len(valid[name]) == 1 and valid[name][0] is not slots[name].default
-        }
+        forced = {} if FAMILY in self.state.answers else {FAMILY: family.code}
+        for name in open_slots:
+            if len(valid[name]) == 1 and valid[name][0] is not family.slots[name].default:
+                forced[name] = valid[name][0].choice
         question = self._ask(undecided, selection.best) if undecided else None
         return Progress(selection.count, selection.best, forced, question)
+
+    @property
+    def _answers(self) -> Mapping[str, str]:
+        """With the family filled in where only one is possible."""
+        duty, answers = self.state.duty, self.state.answers
+        if FAMILY in answers or lacking(duty, self.device):
+            return answers
+        fitting = [each.family.code for each in self._problems(duty, answers) if each.can_meet()]
+        return {FAMILY: fitting[0], **answers} if len(fitting) == 1 else answers
 
     def question(self, key: str) -> Question:
         """To change an answer, or to choose an extra. Only earlier answers limit the offers."""
@@ -140,11 +149,11 @@ class Session:
         return self._ask(key, best)
 
     def extras(self) -> list[str]:
-        family = self.book.families.get(self.state.answers.get(FAMILY, ""))
+        family = self.book.families.get(self._answers.get(FAMILY, ""))
         return [name for name, slot in family.slots.items() if slot.default] if family else []
 
     def changeable(self) -> list[str]:
-        family = self.book.families.get(self.state.answers.get(FAMILY, ""))
+        family = self.book.families.get(self._answers.get(FAMILY, ""))
         return [FAMILY, *(family.slots if family else ())]
 
     def choose(self, key: str, typed: str) -> list[str]:
@@ -179,7 +188,7 @@ class Session:
     def back(self) -> list[str]:
         """Take back the last answer."""
         state = self.state
-        if state.answers and (FAMILY in state.answers or not state.asked):
+        if state.answers:
             return self._settle(replace(state, answers=dict([*state.answers.items()][:-1])))
         if not state.asked:
             raise InputError("There is no answer to take back. Use change to alter the duty.")
@@ -223,7 +232,7 @@ class Session:
 
     def _before(self, key: str) -> dict[str, str]:
         """The answers that limit this one. A slot pinned to `any` is still to be answered."""
-        answers = self.state.answers
+        answers = self.state.answers if key == FAMILY else self._answers
         if answers.get(key, ANY) == ANY:
             return dict(answers)
         earlier = [*answers][: [*answers].index(key)]

@@ -32,17 +32,17 @@ def test_an_export_imported_into_another_database_gives_the_same_answers(cli, db
     assert cli(line).out == cli(f"{line} --db other.sqlite").out
 
 
+def as_saved(column, cell):
+    if column in ("assumed", "derated", "has_springs"):
+        return {"yes": "VERO", "no": "FALSO"}[cell]
+    return re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell)
+
+
 def test_files_saved_by_an_italian_excel_import_unchanged(cli, book):
     cli("catalog export out")
     for path in Path("out/seeds").rglob("*.csv"):
         header, *rows = csv.reader(path.read_text("utf-8-sig").splitlines())
-        rows = [
-            [
-                re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", {"yes": "VERO", "no": "FALSO"}.get(c, c))
-                for c in r
-            ]
-            for r in rows
-        ]
+        rows = [[as_saved(*pair) for pair in zip(header, row, strict=True)] for row in rows]
         with path.open("w", encoding="cp1252", newline="") as file:
             csv.writer(file, delimiter=";").writerows(
                 [*[[*r, ""] for r in (header, *rows)], [""] * 3]
@@ -124,7 +124,8 @@ def test_a_makers_springs_are_added_as_data(cli):
         "family,code,part_code,source,source_ref\naperval,T1,T-1,aperval,TT 1037"
     )
     (folder / "spring_ranges.csv").write_text(
-        "family,pilot,spring,set_min_barg,set_max_barg,source,source_ref\naperval,301/TR,T1,0.1,2,aperval,TT 1037"
+        "family,pilot,spring,set_min_barg,set_max_barg,source,source_ref\n"
+        "aperval,301/TR,T1,0.1,2,aperval,TT 1037"
     )
     shutil.copy(ROOT / "seeds/aperval/pilots.csv", folder)
     edit(folder / "pilots.csv", "0.1,2,TT 1037,no", "0.1,2,TT 1037,yes")

@@ -10,11 +10,15 @@ from tests.support import DISTRICT, DISTRICT_DUTY, sql
 def test_the_json_has_the_keys_that_sales_tools_rely_on(cli):
     answer = cli(f"select {DISTRICT} --format json").json
     assert answer.keys() >= {"duty", "count", "configurations", "rejected"}
-    duty = "inlet_min_barg inlet_max_barg outlet_barg flow_max_sm3h density monitor_set_barg accelerator_set_barg opso_barg upso_barg"
+    duty = (
+        "inlet_min_barg inlet_max_barg outlet_barg flow_max_sm3h density monitor_set_barg "
+        "accelerator_set_barg opso_barg upso_barg"
+    )
     assert answer["duty"].keys() >= {*duty.split()}
     keys = (
-        "code family choices capacity_sm3h load required_cg effective_cg critical velocity_ms wide_open_flow_sm3h "
-        "pressure_loss_bar weight_kg weight_complete face_to_face_mm dimensions_mm items findings"
+        "code family choices capacity_sm3h load required_cg effective_cg critical velocity_ms "
+        "wide_open_flow_sm3h pressure_loss_bar weight_kg weight_complete face_to_face_mm "
+        "dimensions_mm items findings"
     )
     smallest = answer["configurations"][1]
     assert smallest.keys() >= {*keys.split()}
@@ -76,7 +80,10 @@ def test_all_limit_and_pick(cli):
 
 
 def test_typed_values_ignore_case_spaces_and_punctuation(cli):
-    typed = "--family APERVAL --with 'Monitor=Built In' --with pilot=301.tr --with 'dn=DN 50' --with Accelerator=v25mp --with slam-shut=NONE --with head=none"
+    typed = (
+        "--family APERVAL --with 'Monitor=Built In' --with pilot=301.tr --with 'dn=DN 50' "
+        "--with Accelerator=v25mp --with slam-shut=NONE --with head=none"
+    )
     choices = cli(f"select {DISTRICT} {typed} --format json").json["configurations"][0]["choices"]
     assert (choices["pilot"], choices["accelerator"]) == ("301/TR", "V/25 MP")
 
@@ -91,7 +98,8 @@ def test_an_extra_does_not_multiply_the_count(cli):
 
 def test_nothing_valid_exits_1_with_the_nearest_fix(cli):
     result = cli(
-        "select --family aperval --inlet 1.44..5bar --outlet 1bar --flow 100Sm3/h --datasheet a.html"
+        "select --family aperval --inlet 1.44..5bar --outlet 1bar --flow 100Sm3/h "
+        "--datasheet a.html"
     )
     assert result.code == 1
     assert "--inlet 1.45..5bar" in result.out
@@ -130,7 +138,10 @@ def test_capacity(cli):
 
 
 def test_the_capacity_behind_a_slam_shut_is_the_flow_that_just_fits(cli):
-    duty = "--family aperflux-101 --inlet 40bar --outlet 8bar --with dn=50 --with slam_shut=upstream --with monitor=none"
+    duty = (
+        "--family aperflux-101 --inlet 40bar --outlet 8bar --with dn=50 "
+        "--with slam_shut=upstream --with monitor=none"
+    )
     (found,) = cli(f"capacity {duty} --format json").json["capacities"]
     most = int(found["capacity_sm3h"])
     assert [cli(f"select {duty} --flow {flow}Sm3/h").code for flow in (most, most + 1)] == [0, 1]

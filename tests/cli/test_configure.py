@@ -26,7 +26,7 @@ def test_empty_lines_take_the_recommendation(cli, db):
 
 
 def test_it_asks_again_after_a_bad_answer_and_resumes_after_the_end_of_input(cli, db):
-    first = cli("configure --save A", typed="2..5\n2..5bar\n300mbar\n1500Sm3/h\naperval\n25\n80\n")
+    first = cli("configure --save A", typed="2..5\n2..5bar\n300mbar\n1500Sm3/h\n25\n80\n")
     assert "has no unit" in first.err
     assert "25 is not possible. Flow 1500 Sm³/h is above" in first.err
     assert "--resume A" in first.err
@@ -80,7 +80,7 @@ def answer(child, shown, keys):
 def test_the_real_prompts_choose_go_back_interrupt_resume_and_save(cli):
     child = terminal("--inlet", "2..5bar", "--outlet", "300mbar")
     answer(child, "Flow (", "1500Sm3/h" + ENTER)
-    answer(child, "Stop, and resume later", ENTER)
+    child.expect_exact("Family: aperval, the only possible value.")
     child.expect_exact("usable on DN 25")
     answer(child, "Stop, and resume later", DOWN + ENTER)
     child.expect_exact("Best: Aperval DN 80")

@@ -6,7 +6,10 @@ import pytest
 
 from tests.support import DISTRICT, sql
 
-BARE = f"select {DISTRICT} --with dn=50 --with flange=PN16 --with material=steel --with monitor=none --with slam_shut=none --with silencer=none"
+BARE = (
+    f"select {DISTRICT} --with dn=50 --with flange=PN16 --with material=steel "
+    "--with monitor=none --with slam_shut=none --with silencer=none"
+)
 
 
 def best(cli, line=BARE):

@@ -97,7 +97,10 @@ def test_a_newer_catalog_arrives_without_overwriting_the_users_work(cli, db, mon
     assert sql(db, "SELECT set_max_barg FROM pilots WHERE code = '301'") == [(0.09,)]
     assert sql(
         db,
-        "SELECT count(*) FROM prices UNION ALL SELECT count(*) FROM approvals WHERE approval = 'Our own'",
+        (
+            "SELECT count(*) FROM prices UNION ALL SELECT count(*) FROM approvals WHERE approval "
+            "= 'Our own'"
+        ),
     ) == [(1,), (1,)]
     assert "://" in db or sql(
         done["backup"], "SELECT set_max_barg FROM heads WHERE code = '280'"

@@ -57,11 +57,25 @@ def test_the_same_sheet_saved_in_other_ways_reads_the_same(cli, encoding, separa
 @pytest.mark.parametrize(
     "text",
     [
-        "Elenco;;\n\nSigla;Pressione di monte min (bar);Pressione di monte max (bar);Pressione di valle (bar);Portata (Smc/h)\nA;2;5;0,3;1.500\nB;1,5;4;0,022;250",
+        (
+            "Elenco;;\n\n"
+            "Sigla;Pressione di monte min (bar);Pressione di monte max (bar);Pressione di valle (bar);Portata (Smc/h)\n"
+            "A;2;5;0,3;1.500\nB;1,5;4;0,022;250"
+        ),
         "Repère;Pe mini;Pe maxi;Pa;Débit\n;bar;bar;mbar;Sm3/h\nA;2;5;300;1 500\nB;1,5;4;22;250",
-        "Anlage;Eingangsdruck;;Ausgangsdruck (Pa);Durchfluss\n;min;max;;\n;[barü];[barü];;[Sm³/h]\nA;2;5;30000;1500\nB;1,5;4;2200;250",
-        "Etiqueta,Presión de entrada,Presión de salida,Caudal\nA,2..5 bar,300 mbar,1500 Sm3/h\nB,1.5-4 bar,22mbar,250 Sm3/h",
-        "sep=|\ntag|inlet_min_barg|inlet_max_barg|outlet_barg|flow_max_sm3h\nA|2|5|0.3|1500\nB|1500 mbar|4|0.022|250",
+        (
+            "Anlage;Eingangsdruck;;Ausgangsdruck (Pa);Durchfluss\n"
+            ";min;max;;\n"
+            ";[barü];[barü];;[Sm³/h]\nA;2;5;30000;1500\nB;1,5;4;2200;250"
+        ),
+        (
+            "Etiqueta,Presión de entrada,Presión de salida,Caudal\n"
+            "A,2..5 bar,300 mbar,1500 Sm3/h\nB,1.5-4 bar,22mbar,250 Sm3/h"
+        ),
+        (
+            "sep=|\ntag|inlet_min_barg|inlet_max_barg|outlet_barg|flow_max_sm3h\nA|2|5|0.3|1500\n"
+            "B|1500 mbar|4|0.022|250"
+        ),
     ],
     ids=["Italian", "French", "German", "Spanish", "our keys"],
 )
@@ -122,7 +136,10 @@ def test_workbooks_of_each_kind(cli):
 def test_own_headings_are_mapped_and_the_reading_is_reported(cli):
     write("Site,Low,High,Setting (mbar),Demand,Material\nA,2,5,300,1500,to be agreed")
     assert "--column" in cli("batch t.csv").err
-    mapping = "--column Site=tag --column Low=inlet-min:bar --column C=inlet-max:bar --column 'Setting (mbar)=outlet' --column flow:Sm3/h=Demand --column Material=ignore"
+    mapping = (
+        "--column Site=tag --column Low=inlet-min:bar --column C=inlet-max:bar "
+        "--column 'Setting (mbar)=outlet' --column flow:Sm3/h=Demand --column Material=ignore"
+    )
     assert read_as(cli, more=mapping) == EXPECTED[:1]
     report = " ".join(cli(f"batch t.csv {mapping}").err.split())
     assert "D Setting (mbar) outlet in mbar" in report
@@ -131,7 +148,8 @@ def test_own_headings_are_mapped_and_the_reading_is_reported(cli):
 
 def test_any_option_or_slot_is_a_column_and_the_command_line_gives_defaults(cli):
     write(
-        f"{SHORT},Monitor,Gas,Family,Relief set [bar]\nA,2,300,100,built in,,,\nB,2,300,100,-,aria,dival-600,\nC,,,100,,,,5"
+        f"{SHORT},Monitor,Gas,Family,Relief set [bar]\nA,2,300,100,built in,,,\n"
+        "B,2,300,100,-,aria,dival-600,\nC,,,100,,,,5"
     )
     a, b, c = answers(cli, more="--gas azote --with silencer=none --temperature 5C")
     assert (a["duty"]["density"], a["duty"]["gas_min_c"], a["best"]["choices"]["monitor"]) == (
@@ -145,7 +163,8 @@ def test_any_option_or_slot_is_a_column_and_the_command_line_gives_defaults(cli)
 
 def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
     write(
-        f"{SHORT}\nA,2,300,1.500\nB,2,3000,100\nC,2,0,3,100\nD,2,300,\nE,0.5,400,9000\nF,2,300,100\nTotal,,,"
+        f"{SHORT}\nA,2,300,1.500\nB,2,3000,100\nC,2,0,3,100\nD,2,300,\nE,500 mbar,400,9000\n"
+        "F,2,300,100\nTotal,,,"
     )
     result = cli("batch t.csv --format json")
     assert result.code == 1
