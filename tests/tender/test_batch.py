@@ -60,6 +60,7 @@ def test_the_same_sheet_saved_in_other_ways_reads_the_same(cli, encoding, separa
         (
             "Elenco;;\n\n"
             "Sigla;Pressione di monte min (bar);Pressione di monte max (bar);Pressione di valle (bar);Portata (Smc/h)\n"
+            ""
             "A;2;5;0,3;1.500\nB;1,5;4;0,022;250"
         ),
         "Repère;Pe mini;Pe maxi;Pa;Débit\n;bar;bar;mbar;Sm3/h\nA;2;5;300;1 500\nB;1,5;4;22;250",
@@ -175,7 +176,7 @@ def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
     )
     assert rows[1]["message"].startswith("Row 3, column C 'Outlet [mbar]': The outlet set point")
     assert "5 cells" in rows[2]["message"]
-    assert rows[4]["fix"]["set"] == {"inlet": "1.7bar"}
+    assert rows[4]["fix"]["set"] == {"inlet": "1700mbar"}
     assert answers(cli, more="--decimal comma")[0]["duty"]["flow_max_sm3h"] == 1500
 
 
