@@ -29,7 +29,7 @@ from configurator.engineering.duty import Duty, flag
 from configurator.engineering.phrases import METRIC
 from configurator.errors import InputError
 from configurator.files import replacing
-from configurator.selection.request import check_partial
+from configurator.selection.request import check_partial, duty_text
 from configurator.selection.selecting import check_comparable
 from configurator.store.opening import open_database
 from configurator.store.stock import read_stock
@@ -196,7 +196,7 @@ def _write(
 
 
 def _table(outcomes: Iterable[Outcome]) -> Iterator[str]:
-    line = "{:>4}  {:12} {:8}  {:28} {:>5} {:>16}"
+    line, indent = "{:>4}  {:12} {:8}  {:28} {:>5} {:>16}", " " * 6
     yield line.format("Row", "Tag", "Status", "Best", "Load", "Weight")
     for entry, result, _ in outcomes:
         start = entry.row, " ".join((entry.tag or "-").split()), result["status"]
@@ -204,11 +204,13 @@ def _table(outcomes: Iterable[Outcome]) -> Iterator[str]:
             name = f"{best['family']} DN{best['choices']['dn']} {best['choices'].get('flange', '')}"
             figures = describing.load_text(best, METRIC), describing.weight_text(best, METRIC)
             yield line.format(*start, name, *figures)
-            yield wrapped(describing.parts_text(best), " " * 6)
-            if warnings := [f["rule"] for f in best["findings"] if f["level"] == "warning"]:
-                yield wrapped(", ".join(warnings), "      ! ")
+            warnings = (f"!\u00a0{f['rule']}" for f in best["findings"] if f["level"] == "warning")
+            outcome = ", ".join(filter(None, [describing.parts_text(best), *warnings]))
         else:
             yield line.format(*start, "", "", "").rstrip()
-            yield wrapped(result["message"], " " * 6)
-            if result["fix"]:
-                yield wrapped(result["fix"]["message"], "      Fix: ")
+            outcome = result["message"]
+        if result["duty"]:
+            yield wrapped(duty_text(result["duty"]), indent)
+        yield wrapped(outcome, indent)
+        if result["fix"]:
+            yield wrapped(result["fix"]["message"], f"{indent}Fix: ")

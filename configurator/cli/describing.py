@@ -17,7 +17,7 @@ from configurator.selection.rejection import Rejection, nearest_fixes
 from configurator.selection.request import Request
 from configurator.sheets.writing import Value
 
-#: `wrapped` turns the no-break spaces back into plain ones, after keeping units with their numbers.
+#: No-break spaces keep units with their numbers as lines wrap, and are printed as plain ones.
 _STYLE = Style(space="\u00a0")
 _US_PRESSURES = ("psi", "inH2O")
 _SET_POINTS = ("monitor_set", "accelerator_set", "opso", "upso")

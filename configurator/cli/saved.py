@@ -9,9 +9,9 @@ import typer
 from configurator.cli import describing
 from configurator.cli.arguments import Db, Form, Project, Revision, Tag, option
 from configurator.cli.terminal import Format, records, show, table, tell, wrapped
-from configurator.engineering.phrases import METRIC
 from configurator.errors import quoted
 from configurator.selection.recheck import recheck
+from configurator.selection.request import duty_text
 from configurator.selection.snapshot import Snapshot
 from configurator.store import saved
 from configurator.store.opening import open_database
@@ -84,13 +84,10 @@ def show_(
 
 
 def _lines(snapshot: Snapshot) -> Iterator[str]:
-    duty = snapshot["duty"]
     where = f" in {snapshot['project']}" if snapshot["project"] else ""
     yield f"{snapshot['tag']}{where}, revision {snapshot['revision']}"
     yield f"Saved {snapshot['saved_at']} with catalog {snapshot['catalog_version']}"
-    stated = [f"{name.replace('_', ' ')} {text}" for name, text in duty["as_understood"].items()]
-    gas = f"{duty['gas_name']}, density {METRIC.figure(duty['density'])}"
-    yield wrapped(", ".join([*stated, gas]), "Duty  ")
+    yield wrapped(duty_text(snapshot["duty"]), "Duty  ")
     yield ""
     yield from describing.summary_lines(snapshot["configuration"])
 

@@ -103,6 +103,8 @@ def _table(selection: Selection, listed: Iterable[Configuration], every: bool) -
     request = request_of(selection)
     style = describing.style_for(request)
     yield from describing.duty_lines(request)
+    if selection.best and (celsius := selection.best.outlet_temperature_c) is not None:
+        yield f"Gas leaves at {style.figure(celsius, 'c')}, by {selection.duty['gas_method']}."
     yield ""
     if selection.best:
         plural = "s" if selection.count > 1 else ""
@@ -143,7 +145,7 @@ def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Itera
             velocity,
             describing.weight_text(data, style),
         )
-        yield line.format(number, each.name, *size, *figures).replace("\u00a0", " ")
+        yield line.format(number, each.name, *size, *figures)
         if parts := describing.parts_text(data):
             yield wrapped(parts, "    ")
         if describing.has_prices(data):

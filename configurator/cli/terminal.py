@@ -24,7 +24,7 @@ class Format(StrEnum):
 
 
 def plain(text: str) -> str:
-    return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
+    return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text).replace("\u00a0", " ")
 
 
 def say(text: str = "") -> None:
@@ -56,7 +56,7 @@ def wrapped(text: str, first: str = "", rest: str | None = None) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    return "\n".join(lines).replace("\u00a0", " ") or first.rstrip()
+    return "\n".join(lines) or first.rstrip()
 
 
 def table(

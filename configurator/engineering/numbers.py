@@ -9,6 +9,8 @@ from configurator.errors import InputError, quoted
 #: Finds a number, without its sign, inside a longer text.
 UNSIGNED = r"(?:\d+(?:[.,'’ ]\d+)*|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
 
+#: The minus sign, the space of no width, and the full-width forms of ASCII.
+_LOOK_ALIKES = {0x2212: "-", 0x200B: ""} | {0xFEE0 + code: chr(code) for code in range(33, 127)}
 _LONGEST = 40
 _NUMBER = re.compile(rf"([+-]?) ?({UNSIGNED})", re.ASCII)
 _SHAPES = {
@@ -21,7 +23,7 @@ _SHAPES = {
 
 def tidy(text: str) -> str:
     """Text with one kind of space and one kind of minus sign."""
-    return " ".join(text.replace("−", "-").replace("\u200b", "").split())
+    return " ".join(text.translate(_LOOK_ALIKES).split())
 
 
 def readings(text: str) -> dict[str, Decimal]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from configurator.engineering.duty import DEVICES, Duty, OptionError
 from configurator.engineering.names import loose, resolve
+from configurator.engineering.numbers import round_to
 from configurator.engineering.reading import Reading, blaming, measure, understand
 from configurator.errors import InputError, quoted
 from configurator.rulebook.book import Rulebook
@@ -44,9 +45,16 @@ class Request:
         return vars(conditions) | {
             "relief_set_barg": conditions.inlet_min_barg if relief else None,
             "back_pressure_barg": conditions.outlet_barg if relief else None,
+            "gas_method": "GERG-2008" if conditions.by_composition else "estimate",
             "as_understood": {name: span.text() for name, span in self.reading.spans.items()},
             "pins": dict(self.pins),
         }
+
+
+def duty_text(duty: Mapping[str, Any]) -> str:
+    """A duty's JSON in one line, in the user's own units."""
+    stated = (f"{name.replace('_', ' ')} {text}" for name, text in duty["as_understood"].items())
+    return ", ".join([*stated, duty["gas_name"], f"density {round_to(duty['density'], 3)}"])
 
 
 def make_request(book: Rulebook, duty: Duty) -> Request:

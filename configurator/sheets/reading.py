@@ -19,7 +19,7 @@ _NUMBER = re.compile(UNSIGNED)
 
 
 class Line(NamedTuple):
-    """A row that is not blank, numbered as a spreadsheet shows it."""
+    """A row that is not blank or only dashes, numbered as a spreadsheet shows it."""
 
     number: int
     cells: list[Cell]
@@ -39,7 +39,7 @@ class Sheet:
         width = len(self.header)
         try:
             for number, cells in islice(enumerate(self.grid.rows(), 1), self.header_row, None):
-                if any(cell != "" for cell in cells):
+                if any(not isinstance(cell, str) or cell.strip("-–—") for cell in cells):
                     yield Line(number, cells + [""] * (width - len(cells)), self._fault(cells))
         except InputError as error:
             raise InputError(f"Cannot read {self.path}: {error}") from None

@@ -16,7 +16,7 @@ from configurator.selection.request import find_families, resolve_pins, split_pi
 from configurator.sheets.grid import Cell, read_flag, text_of
 from configurator.sheets.reading import Line
 from configurator.tender.columns import Column, Tender
-from configurator.tender.headings import OTHER_TARGETS
+from configurator.tender.headings import OTHER_TARGETS, TOTALS
 
 _EMPTY = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
 _NO_DEVICE = frozenset({"none", "no", "non", "nein"})
@@ -69,8 +69,8 @@ class DutyReader:
         tags = self.by_target.get("tag", [])
         tag = text_of(line.cells[tags[0].position]) if tags else ""
         entry = Entry(line.number, tag or None, line.cells, None)
-        if line.fault:
-            return entry._replace(error=f"Row {line.number}: {line.fault}")
+        if fault := line.fault or (loose(tag) in TOTALS and "It is a total, and no duty."):
+            return entry._replace(error=f"Row {line.number}: {fault}")
         try:
             return entry._replace(duty=self._duty(line.cells))
         except OptionError as error:

@@ -18,6 +18,7 @@ _FILLER = frozenset(_WORDS["filler"].split())
 _ENDS = dict.fromkeys(_WORDS["lowest"].split(), "min") | dict.fromkeys(
     _WORDS["highest"].split(), "max"
 )
+TOTALS = frozenset(_WORDS["total"].split())
 _WORD = re.compile(r"(?<!/)[^\W_]+")
 #: Between a name and its unit.
 _GAP = re.compile(r"[\s_,:;/(\[{-]+")

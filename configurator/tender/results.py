@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import IO
 
 from configurator.engineering.duty import OPTIONS
+from configurator.selection.request import duty_text
 from configurator.sheets.writing import Heading, Value, write_workbook
 from configurator.tender.columns import Tender
 from configurator.tender.running import Outcome
@@ -12,6 +13,7 @@ from configurator.tender.running import Outcome
 _ADDED = (
     Heading("Status", 10),
     Heading("Source row", 8),
+    Heading("Duty as understood", 42),
     Heading("Family", 18),
     Heading("DN", 6),
     Heading("Flange", 10),
@@ -52,6 +54,7 @@ def rows(tender: Tender, outcomes: Iterable[Outcome]) -> Iterator[list[Value]]:
             *entry.cells[:width],
             result["status"],
             entry.row,
+            result["duty"] and duty_text(result["duty"]),
             best.get("name"),
             int(choices["dn"]) if choices.get("dn", "").isdecimal() else choices.get("dn"),
             choices.get("flange"),

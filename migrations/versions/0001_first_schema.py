@@ -44,6 +44,18 @@ _VIEWS = {
 }
 
 
+def _cited(table: str) -> list[sa.schema.SchemaItem]:
+    return [
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("source_ref", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["source"], ["sources.code"], name=f"fk_{table}_sources"),
+    ]
+
+
+def _positive(table: str, *columns: str) -> list[sa.CheckConstraint]:
+    return [sa.CheckConstraint(f"{name} > 0", name=f"ck_{table}_{name}") for name in columns]
+
+
 def upgrade() -> None:
     op.create_table(
         "prices",
@@ -157,8 +169,7 @@ def upgrade() -> None:
         sa.Column("face_to_face_letter", sa.Text()),
         sa.Column("tubing", sa.Text()),
         sa.Column("position", sa.Integer(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
+        *_cited("families"),
         sa.CheckConstraint(
             "device IN ('regulator', 'slam-shut', 'relief')", name="ck_families_device"
         ),
@@ -168,59 +179,57 @@ def upgrade() -> None:
         sa.CheckConstraint(
             "operation IN ('pilot-operated', 'direct-acting')", name="ck_families_operation"
         ),
-        sa.CheckConstraint("accuracy_class > 0", name="ck_families_accuracy_class"),
-        sa.CheckConstraint("accuracy_group_max > 0", name="ck_families_accuracy_group_max"),
         sa.CheckConstraint(
             "accuracy_group_min <= accuracy_group_max", name="ck_families_accuracy_group_min_order"
-        ),
-        sa.CheckConstraint("accuracy_group_min > 0", name="ck_families_accuracy_group_min"),
-        sa.CheckConstraint(
-            "advised_differential_bar > 0", name="ck_families_advised_differential_bar"
         ),
         sa.CheckConstraint(
             "ambient_min_c <= ambient_max_c", name="ck_families_ambient_min_c_order"
         ),
-        sa.CheckConstraint("flow_max_sm3h > 0", name="ck_families_flow_max_sm3h"),
         sa.CheckConstraint("gas_min_c <= gas_max_c", name="ck_families_gas_min_c_order"),
-        sa.CheckConstraint("hydrogen_max_percent > 0", name="ck_families_hydrogen_max_percent"),
-        sa.CheckConstraint("inlet_max_barg > 0", name="ck_families_inlet_max_barg"),
         sa.CheckConstraint(
             "inlet_min_barg <= inlet_max_barg", name="ck_families_inlet_min_barg_order"
         ),
-        sa.CheckConstraint("inlet_min_barg > 0", name="ck_families_inlet_min_barg"),
-        sa.CheckConstraint("lock_up_class > 0", name="ck_families_lock_up_class"),
-        sa.CheckConstraint("min_differential_bar > 0", name="ck_families_min_differential_bar"),
-        sa.CheckConstraint("opso_max_barg > 0", name="ck_families_opso_max_barg"),
         sa.CheckConstraint(
             "opso_min_barg <= opso_max_barg", name="ck_families_opso_min_barg_order"
         ),
-        sa.CheckConstraint("opso_min_barg > 0", name="ck_families_opso_min_barg"),
-        sa.CheckConstraint("outlet_max_barg > 0", name="ck_families_outlet_max_barg"),
         sa.CheckConstraint(
             "outlet_min_barg <= outlet_max_barg", name="ck_families_outlet_min_barg_order"
         ),
-        sa.CheckConstraint("outlet_min_barg > 0", name="ck_families_outlet_min_barg"),
-        sa.CheckConstraint("position > 0", name="ck_families_position"),
-        sa.CheckConstraint("ps_barg > 0", name="ck_families_ps_barg"),
-        sa.CheckConstraint("turndown > 0", name="ck_families_turndown"),
-        sa.CheckConstraint("upso_max_barg > 0", name="ck_families_upso_max_barg"),
         sa.CheckConstraint(
             "upso_min_barg <= upso_max_barg", name="ck_families_upso_min_barg_order"
         ),
-        sa.CheckConstraint("upso_min_barg > 0", name="ck_families_upso_min_barg"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_families_sources"),
         sa.PrimaryKeyConstraint("code", name="pk_families"),
+        *_positive(
+            "families",
+            "accuracy_class",
+            "accuracy_group_max",
+            "accuracy_group_min",
+            "advised_differential_bar",
+            "flow_max_sm3h",
+            "hydrogen_max_percent",
+            "inlet_max_barg",
+            "inlet_min_barg",
+            "lock_up_class",
+            "min_differential_bar",
+            "opso_max_barg",
+            "opso_min_barg",
+            "outlet_max_barg",
+            "outlet_min_barg",
+            "position",
+            "ps_barg",
+            "turndown",
+            "upso_max_barg",
+            "upso_min_barg",
+        ),
     )
     op.create_table(
         "flanges",
         sa.Column("code", sa.Text(), nullable=False),
         sa.Column("series", sa.Text(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("position > 0", name="ck_flanges_position"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_flanges_sources"),
+        *_cited("flanges"),
         sa.PrimaryKeyConstraint("code", name="pk_flanges"),
+        *_positive("flanges", "position"),
     )
     op.create_table(
         "gases",
@@ -230,20 +239,15 @@ def upgrade() -> None:
         sa.Column("molecule", sa.Text()),
         sa.Column("density", sa.Double(), nullable=False),
         sa.Column("heating_value_mj_sm3", sa.Double()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("density > 0", name="ck_gases_density"),
-        sa.CheckConstraint("heating_value_mj_sm3 > 0", name="ck_gases_heating_value_mj_sm3"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_gases_sources"),
+        *_cited("gases"),
         sa.PrimaryKeyConstraint("code", name="pk_gases"),
+        *_positive("gases", "density", "heating_value_mj_sm3"),
     )
     op.create_table(
         "grades",
         sa.Column("code", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_grades_sources"),
+        *_cited("grades"),
         sa.PrimaryKeyConstraint("code", name="pk_grades"),
     )
     op.create_table(
@@ -271,16 +275,13 @@ def upgrade() -> None:
         sa.Column("set_min_barg", sa.Double(), nullable=False),
         sa.Column("set_max_barg", sa.Double(), nullable=False),
         sa.Column("spring_table", sa.Text()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("set_max_barg > 0", name="ck_accelerators_set_max_barg"),
+        *_cited("accelerators"),
         sa.CheckConstraint(
             "set_min_barg <= set_max_barg", name="ck_accelerators_set_min_barg_order"
         ),
-        sa.CheckConstraint("set_min_barg > 0", name="ck_accelerators_set_min_barg"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_accelerators_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_accelerators_sources"),
         sa.PrimaryKeyConstraint("family", "code", name="pk_accelerators"),
+        *_positive("accelerators", "set_max_barg", "set_min_barg"),
     )
     op.create_table(
         "accessories",
@@ -296,22 +297,17 @@ def upgrade() -> None:
             nullable=False,
         ),
         sa.Column("position", sa.Integer(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("cg_factor > 0", name="ck_accessories_cg_factor"),
-        sa.CheckConstraint("position > 0", name="ck_accessories_position"),
+        *_cited("accessories"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_accessories_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_accessories_sources"),
         sa.PrimaryKeyConstraint("family", "slot", "code", name="pk_accessories"),
+        *_positive("accessories", "cg_factor", "position"),
     )
     op.create_table(
         "approvals",
         sa.Column("family", sa.Text(), nullable=False),
         sa.Column("approval", sa.Text(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
+        *_cited("approvals"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_approvals_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_approvals_sources"),
         sa.PrimaryKeyConstraint("family", "approval", name="pk_approvals"),
     )
     op.create_table(
@@ -325,12 +321,10 @@ def upgrade() -> None:
         sa.Column("figure", sa.Text()),
         sa.Column("finding", sa.Text()),
         sa.Column("text", sa.Text(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("dn > 0", name="ck_errata_dn"),
+        *_cited("errata"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_errata_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_errata_sources"),
         sa.PrimaryKeyConstraint("code", name="pk_errata"),
+        *_positive("errata", "dn"),
     )
     op.create_table(
         "flange_ratings",
@@ -345,15 +339,11 @@ def upgrade() -> None:
             nullable=False,
         ),
         sa.Column("caveat", sa.Text()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("rating_100c_barg > 0", name="ck_flange_ratings_rating_100c_barg"),
-        sa.CheckConstraint("rating_50c_barg > 0", name="ck_flange_ratings_rating_50c_barg"),
-        sa.CheckConstraint("rating_barg > 0", name="ck_flange_ratings_rating_barg"),
+        *_cited("flange_ratings"),
         sa.ForeignKeyConstraint(["flange"], ["flanges.code"], name="fk_flange_ratings_flanges"),
         sa.ForeignKeyConstraint(["grade"], ["grades.code"], name="fk_flange_ratings_grades"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_flange_ratings_sources"),
         sa.PrimaryKeyConstraint("grade", "flange", name="pk_flange_ratings"),
+        *_positive("flange_ratings", "rating_100c_barg", "rating_50c_barg", "rating_barg"),
     )
     op.create_table(
         "heads",
@@ -362,14 +352,11 @@ def upgrade() -> None:
         sa.Column("part_code", sa.Text(), nullable=False),
         sa.Column("set_min_barg", sa.Double(), nullable=False),
         sa.Column("set_max_barg", sa.Double(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("set_max_barg > 0", name="ck_heads_set_max_barg"),
+        *_cited("heads"),
         sa.CheckConstraint("set_min_barg <= set_max_barg", name="ck_heads_set_min_barg_order"),
-        sa.CheckConstraint("set_min_barg > 0", name="ck_heads_set_min_barg"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_heads_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_heads_sources"),
         sa.PrimaryKeyConstraint("family", "code", name="pk_heads"),
+        *_positive("heads", "set_max_barg", "set_min_barg"),
     )
     op.create_table(
         "materials",
@@ -377,12 +364,10 @@ def upgrade() -> None:
         sa.Column("part", sa.Text(), nullable=False),
         sa.Column("material", sa.Text(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("position > 0", name="ck_materials_position"),
+        *_cited("materials"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_materials_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_materials_sources"),
         sa.PrimaryKeyConstraint("family", "part", name="pk_materials"),
+        *_positive("materials", "position"),
     )
     op.create_table(
         "pilots",
@@ -402,21 +387,17 @@ def upgrade() -> None:
             sa.Boolean(create_constraint=True, name="ck_pilots_has_springs"),
             nullable=False,
         ),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
+        *_cited("pilots"),
         sa.CheckConstraint("role IN ('main', 'monitor')", name="ck_pilots_role"),
-        sa.CheckConstraint("inlet_max_barg > 0", name="ck_pilots_inlet_max_barg"),
         sa.CheckConstraint(
             "inlet_min_barg <= inlet_max_barg", name="ck_pilots_inlet_min_barg_order"
         ),
-        sa.CheckConstraint("inlet_min_barg > 0", name="ck_pilots_inlet_min_barg"),
-        sa.CheckConstraint("ps_barg > 0", name="ck_pilots_ps_barg"),
-        sa.CheckConstraint("set_max_barg > 0", name="ck_pilots_set_max_barg"),
         sa.CheckConstraint("set_min_barg <= set_max_barg", name="ck_pilots_set_min_barg_order"),
-        sa.CheckConstraint("set_min_barg > 0", name="ck_pilots_set_min_barg"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_pilots_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_pilots_sources"),
         sa.PrimaryKeyConstraint("family", "code", name="pk_pilots"),
+        *_positive(
+            "pilots", "inlet_max_barg", "inlet_min_barg", "ps_barg", "set_max_barg", "set_min_barg"
+        ),
     )
     op.create_table(
         "pressure_switches",
@@ -433,36 +414,30 @@ def upgrade() -> None:
             sa.Boolean(create_constraint=True, name="ck_pressure_switches_has_springs"),
             nullable=False,
         ),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("opso_max_barg > 0", name="ck_pressure_switches_opso_max_barg"),
+        *_cited("pressure_switches"),
         sa.CheckConstraint(
             "opso_min_barg <= opso_max_barg", name="ck_pressure_switches_opso_min_barg_order"
         ),
-        sa.CheckConstraint("opso_min_barg > 0", name="ck_pressure_switches_opso_min_barg"),
-        sa.CheckConstraint("upso_max_barg > 0", name="ck_pressure_switches_upso_max_barg"),
         sa.CheckConstraint(
             "upso_min_barg <= upso_max_barg", name="ck_pressure_switches_upso_min_barg_order"
         ),
-        sa.CheckConstraint("upso_min_barg > 0", name="ck_pressure_switches_upso_min_barg"),
         sa.ForeignKeyConstraint(
             ["family"], ["families.code"], name="fk_pressure_switches_families"
         ),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_pressure_switches_sources"),
         sa.PrimaryKeyConstraint("family", "code", name="pk_pressure_switches"),
+        *_positive(
+            "pressure_switches", "opso_max_barg", "opso_min_barg", "upso_max_barg", "upso_min_barg"
+        ),
     )
     op.create_table(
         "sizes",
         sa.Column("family", sa.Text(), nullable=False),
         sa.Column("dn", sa.Integer(), nullable=False),
         sa.Column("orifice_mm", sa.Double()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("dn > 0", name="ck_sizes_dn"),
-        sa.CheckConstraint("orifice_mm > 0", name="ck_sizes_orifice_mm"),
+        *_cited("sizes"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_sizes_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_sizes_sources"),
         sa.PrimaryKeyConstraint("family", "dn", name="pk_sizes"),
+        *_positive("sizes", "dn", "orifice_mm"),
     )
     op.create_table(
         "springs",
@@ -473,25 +448,20 @@ def upgrade() -> None:
         sa.Column("pitch_mm", sa.Double()),
         sa.Column("colour", sa.Text()),
         sa.Column("ral", sa.Text()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("pitch_mm > 0", name="ck_springs_pitch_mm"),
-        sa.CheckConstraint("wire_mm > 0", name="ck_springs_wire_mm"),
+        *_cited("springs"),
         sa.ForeignKeyConstraint(["family"], ["families.code"], name="fk_springs_families"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_springs_sources"),
         sa.PrimaryKeyConstraint("family", "code", name="pk_springs"),
+        *_positive("springs", "pitch_mm", "wire_mm"),
     )
     op.create_table(
         "vapour_pressures",
         sa.Column("gas", sa.Text(), nullable=False),
         sa.Column("temperature_c", sa.Double(), nullable=False),
         sa.Column("pressure_bara", sa.Double(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("pressure_bara > 0", name="ck_vapour_pressures_pressure_bara"),
+        *_cited("vapour_pressures"),
         sa.ForeignKeyConstraint(["gas"], ["gases.code"], name="fk_vapour_pressures_gases"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_vapour_pressures_sources"),
         sa.PrimaryKeyConstraint("gas", "temperature_c", name="pk_vapour_pressures"),
+        *_positive("vapour_pressures", "pressure_bara"),
     )
     op.create_table(
         "bodies",
@@ -503,12 +473,8 @@ def upgrade() -> None:
         sa.Column("grade", sa.Text(), nullable=False),
         sa.Column("set_min_barg", sa.Double()),
         sa.Column("set_max_barg", sa.Double()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("dn > 0", name="ck_bodies_dn"),
-        sa.CheckConstraint("set_max_barg > 0", name="ck_bodies_set_max_barg"),
+        *_cited("bodies"),
         sa.CheckConstraint("set_min_barg <= set_max_barg", name="ck_bodies_set_min_barg_order"),
-        sa.CheckConstraint("set_min_barg > 0", name="ck_bodies_set_min_barg"),
         sa.ForeignKeyConstraint(
             ["family", "dn"], ["sizes.family", "sizes.dn"], name="fk_bodies_sizes"
         ),
@@ -518,8 +484,8 @@ def upgrade() -> None:
             ["flange_ratings.grade", "flange_ratings.flange"],
             name="fk_bodies_flange_ratings",
         ),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_bodies_sources"),
         sa.PrimaryKeyConstraint("family", "dn", "flange", "material", name="pk_bodies"),
+        *_positive("bodies", "dn", "set_max_barg", "set_min_barg"),
     )
     op.create_table(
         "builds",
@@ -531,17 +497,13 @@ def upgrade() -> None:
         sa.Column("weight_kg", sa.Double()),
         sa.Column("outline", sa.Text()),
         sa.Column("figure", sa.Text()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("dn > 0", name="ck_builds_dn"),
-        sa.CheckConstraint("face_to_face_mm > 0", name="ck_builds_face_to_face_mm"),
-        sa.CheckConstraint("weight_kg > 0", name="ck_builds_weight_kg"),
+        *_cited("builds"),
         sa.ForeignKeyConstraint(
             ["family", "dn"], ["sizes.family", "sizes.dn"], name="fk_builds_sizes"
         ),
         sa.ForeignKeyConstraint(["flange"], ["flanges.code"], name="fk_builds_flanges"),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_builds_sources"),
         sa.PrimaryKeyConstraint("family", "build", "dn", "flange", name="pk_builds"),
+        *_positive("builds", "dn", "face_to_face_mm", "weight_kg"),
     )
     op.create_table(
         "dimensions",
@@ -551,15 +513,12 @@ def upgrade() -> None:
         sa.Column("letter", sa.Text(), nullable=False),
         sa.Column("value_mm", sa.Double()),
         sa.Column("thread", sa.Text()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("dn > 0", name="ck_dimensions_dn"),
-        sa.CheckConstraint("value_mm > 0", name="ck_dimensions_value_mm"),
+        *_cited("dimensions"),
         sa.ForeignKeyConstraint(
             ["family", "dn"], ["sizes.family", "sizes.dn"], name="fk_dimensions_sizes"
         ),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_dimensions_sources"),
         sa.PrimaryKeyConstraint("family", "outline", "dn", "letter", name="pk_dimensions"),
+        *_positive("dimensions", "dn", "value_mm"),
     )
     op.create_table(
         "flow_coefficients",
@@ -571,18 +530,12 @@ def upgrade() -> None:
         sa.Column("k1", sa.Double()),
         sa.Column("c1", sa.Double()),
         sa.Column("kg", sa.Double()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("c1 > 0", name="ck_flow_coefficients_c1"),
-        sa.CheckConstraint("cg > 0", name="ck_flow_coefficients_cg"),
-        sa.CheckConstraint("dn > 0", name="ck_flow_coefficients_dn"),
-        sa.CheckConstraint("k1 > 0", name="ck_flow_coefficients_k1"),
-        sa.CheckConstraint("kg > 0", name="ck_flow_coefficients_kg"),
+        *_cited("flow_coefficients"),
         sa.ForeignKeyConstraint(
             ["family", "dn"], ["sizes.family", "sizes.dn"], name="fk_flow_coefficients_sizes"
         ),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_flow_coefficients_sources"),
         sa.PrimaryKeyConstraint("family", "dn", "head", "variant", name="pk_flow_coefficients"),
+        *_positive("flow_coefficients", "c1", "cg", "dn", "k1", "kg"),
     )
     op.create_table(
         "spring_ranges",
@@ -592,13 +545,10 @@ def upgrade() -> None:
         sa.Column("set_min_barg", sa.Double(), nullable=False),
         sa.Column("set_max_barg", sa.Double(), nullable=False),
         sa.Column("piloting_system", sa.Text()),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
-        sa.CheckConstraint("set_max_barg > 0", name="ck_spring_ranges_set_max_barg"),
+        *_cited("spring_ranges"),
         sa.CheckConstraint(
             "set_min_barg <= set_max_barg", name="ck_spring_ranges_set_min_barg_order"
         ),
-        sa.CheckConstraint("set_min_barg > 0", name="ck_spring_ranges_set_min_barg"),
         sa.ForeignKeyConstraint(
             ["family", "pilot"], ["pilots.family", "pilots.code"], name="fk_spring_ranges_pilots"
         ),
@@ -607,8 +557,8 @@ def upgrade() -> None:
             ["springs.family", "springs.code"],
             name="fk_spring_ranges_springs",
         ),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_spring_ranges_sources"),
         sa.PrimaryKeyConstraint("family", "pilot", "spring", name="pk_spring_ranges"),
+        *_positive("spring_ranges", "set_max_barg", "set_min_barg"),
     )
     op.create_table(
         "switch_springs",
@@ -619,17 +569,11 @@ def upgrade() -> None:
         sa.Column("set_min_barg", sa.Double(), nullable=False),
         sa.Column("set_max_barg", sa.Double(), nullable=False),
         sa.Column("reset_differential_bar", sa.Double(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("source_ref", sa.Text(), nullable=False),
+        *_cited("switch_springs"),
         sa.CheckConstraint("trip IN ('opso', 'upso')", name="ck_switch_springs_trip"),
-        sa.CheckConstraint(
-            "reset_differential_bar > 0", name="ck_switch_springs_reset_differential_bar"
-        ),
-        sa.CheckConstraint("set_max_barg > 0", name="ck_switch_springs_set_max_barg"),
         sa.CheckConstraint(
             "set_min_barg <= set_max_barg", name="ck_switch_springs_set_min_barg_order"
         ),
-        sa.CheckConstraint("set_min_barg > 0", name="ck_switch_springs_set_min_barg"),
         sa.ForeignKeyConstraint(
             ["family", "pressure_switch"],
             ["pressure_switches.family", "pressure_switches.code"],
@@ -640,10 +584,10 @@ def upgrade() -> None:
             ["springs.family", "springs.code"],
             name="fk_switch_springs_springs",
         ),
-        sa.ForeignKeyConstraint(["source"], ["sources.code"], name="fk_switch_springs_sources"),
         sa.PrimaryKeyConstraint(
             "family", "pressure_switch", "trip", "spring", name="pk_switch_springs"
         ),
+        *_positive("switch_springs", "reset_differential_bar", "set_max_barg", "set_min_barg"),
     )
     for name, query in _VIEWS.items():
         op.execute(f"CREATE VIEW {name} AS {query}")

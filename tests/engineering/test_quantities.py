@@ -24,7 +24,7 @@ SPELLINGS = [
         1.5,
         "1500 mbar|1500mbarg|1 500 millibars|150000 Pa|1500 hPa|150 kPa|150 kPag|0.15 MPa",
     ),
-    ("pressure", 0.3, "0,300 bar|.3bar|3e-1 bar"),
+    ("pressure", 0.3, "0,300 bar|.3bar|3e-1 bar|０．３ bar"),
     ("pressure", 1.125, "1.125 bar|1,125 bar"),
     ("pressure", 6.89476, "100 psi|100 psig|114.6959 psia"),
     ("pressure", 0.0174362, '7 inH2O|7"WC|7 in. w.c.|7 inches of water'),

@@ -59,8 +59,8 @@ def test_the_same_sheet_saved_in_other_ways_reads_the_same(cli, encoding, separa
     [
         (
             "Elenco;;\n\n"
-            "Sigla;Pressione di monte min (bar);Pressione di monte max (bar);Pressione di valle (bar);Portata (Smc/h)\n"
-            ""
+            "Sigla;Pressione di monte min (bar);Pressione di monte max (bar);"
+            "Pressione di valle (bar);Portata (Smc/h)\n"
             "A;2;5;0,3;1.500\nB;1,5;4;0,022;250"
         ),
         "Repère;Pe mini;Pe maxi;Pa;Débit\n;bar;bar;mbar;Sm3/h\nA;2;5;300;1 500\nB;1,5;4;22;250",
@@ -165,7 +165,7 @@ def test_any_option_or_slot_is_a_column_and_the_command_line_gives_defaults(cli)
 def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
     write(
         f"{SHORT}\nA,2,300,1.500\nB,2,3000,100\nC,2,0,3,100\nD,2,300,\nE,500 mbar,400,9000\n"
-        "F,2,300,100\nTotal,,,"
+        "F,2,300,100\nTotal,9,1000,9000"
     )
     result = cli("batch t.csv --format json")
     assert result.code == 1
