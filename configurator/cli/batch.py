@@ -95,7 +95,7 @@ def command(
     _report(tender)
     check_units(tender)
     entries = DutyReader(tender, book, duty, decimal.mark if decimal else None)
-    total = sum(line.number > tender.header_end for line in tender.sheet.lines())
+    total = sum(1 for _ in tender.lines())
     if not total:
         raise InputError(f"{file} has a header but no rows beneath it.")
     if entries.decimal_mark:

@@ -164,8 +164,11 @@ def lacks_basis(text: str) -> bool:
 def read_unit(text: str, kind: Kind) -> Unit:
     if unit := find_unit(text, kind):
         return unit
+    raise InputError(not_a_unit(text, kind))
+
+
+def not_a_unit(text: str, kind: Kind) -> str:
+    problem = f"is not a unit of {kind}"
     if kind == "flow" and lacks_basis(text):
         problem = "does not say at which conditions the volume is taken"
-    else:
-        problem = f"is not a unit of {kind}"
-    raise InputError(f"{quoted(text)} {problem}. Use {USUAL_UNITS[kind]}.")
+    return f"{quoted(text)} {problem}. Use {USUAL_UNITS[kind]}."

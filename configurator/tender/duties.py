@@ -50,8 +50,7 @@ class DutyReader:
         self._check_complete()
 
     def __iter__(self) -> Iterator[Entry]:
-        lines = self._tender.sheet.lines()
-        return (self._entry(line) for line in lines if line.number > self._tender.header_end)
+        return map(self._entry, self._tender.lines())
 
     def _check_complete(self) -> None:
         device = find_families(self._book, self._defaults)[0]

@@ -7,9 +7,9 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from configurator.engineering.duty import OPTIONS
+from configurator.engineering.duty import OPTIONS, flag
 from configurator.engineering.names import loose
-from configurator.engineering.units import Unit, find_unit, lacks_basis
+from configurator.engineering.units import Kind, Unit, find_unit, lacks_basis
 from configurator.sheets.reading import plain_words
 
 _LONGEST = 100
@@ -36,6 +36,16 @@ class Meaning(NamedTuple):
     unit: Unit | None = None
     #: What stands where a unit would, and is none.
     not_a_unit: str = ""
+
+    @property
+    def kind(self) -> Kind | None:
+        """None where the column holds no quantity."""
+        return OPTIONS[self.target].kind if self.target in OPTIONS else None
+
+    @property
+    def spelt(self) -> str:
+        """As --column takes it."""
+        return "-".join(filter(None, [flag(self.target)[2:], self.end]))
 
 
 def _key(name: str) -> str:
@@ -93,7 +103,7 @@ def split_end(text: str) -> tuple[str, str]:
 
 
 def unit_in(text: str, target: str) -> Unit | None:
-    kind = OPTIONS[target].kind if target in OPTIONS else None
+    kind = Meaning(target).kind
     if kind is None or len(text) > _LONGEST:
         return None
     return find_unit(text.strip(" _,:;/-"), kind) or find_unit(_unwrapped(text), kind)

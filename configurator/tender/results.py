@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import IO
 
-from configurator.engineering.duty import OPTIONS
 from configurator.selection.request import duty_text
 from configurator.sheets.writing import Heading, Value, write_workbook
 from configurator.tender.columns import Tender
@@ -36,7 +35,7 @@ def headings(tender: Tender) -> list[Heading]:
     """A unit that stood in a row of its own joins its heading."""
     own = []
     for column in tender.columns:
-        unit = column.meaning.unit if column.meaning and column.meaning.target in OPTIONS else None
+        unit = column.meaning.unit if column.meaning else None
         apart = unit and tender.header_end > tender.sheet.header_row
         title = f"{column.heading} [{unit.symbol}]" if unit and apart else column.heading
         own.append(Heading(title, min(max(12, len(title) // 2 + 4), 30)))

@@ -195,6 +195,7 @@ def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
             "Inlet [bar],Outlet min [bar],Outlet max [bar],Flow [Sm3/h]\n3,1,2,100",
             "Give the set point",
         ),
+        ("Inlet [bar],Outlet [bar],Flow [Sm3/h]\n(abs),,\n2,1,100", "the row beneath says '(abs)'"),
         (SHORT, "no rows"),
     ],
 )

@@ -1,0 +1,62 @@
+"""The user's own word on what a column holds: --column HEADING=TARGET[:UNIT]."""
+
+from collections.abc import Iterable, Sequence
+
+from configurator.engineering.duty import OPTIONS, flag
+from configurator.engineering.names import loose
+from configurator.engineering.units import read_unit
+from configurator.errors import InputError, quoted, suggestion
+from configurator.tender.headings import OTHER_TARGETS, Meaning, split_end, unit_in
+
+IGNORE = "ignore"
+
+
+def letter(position: int) -> str:
+    return ("" if position < 26 else letter(position // 26 - 1)) + chr(65 + position % 26)
+
+
+def read_mapping(text: str, slots: Iterable[str]) -> tuple[str, Meaning | None]:
+    """The heading, and its meaning; None where it is to be ignored."""
+    targets = {flag(name)[2:]: name for name in (*slots, *OTHER_TARGETS, *OPTIONS)}
+    heading, equals, target = text.rpartition("=")
+    if equals and loose(target) == IGNORE:
+        return heading, None
+    # TARGET=HEADING is as natural to type, and is taken where the other way makes no sense.
+    for name, spelt in ((heading, target), text.partition("=")[::-2]) if equals else ():
+        if meaning := _meaning(spelt, {loose(word): name for word, name in targets.items()}):
+            return name, meaning
+    raise InputError(
+        f"--column {quoted(text)}: write HEADING=TARGET, as in 'P in=inlet-min:bar'. "
+        + suggestion(target, targets)
+    )
+
+
+def _meaning(spelt: str, targets: dict[str, str]) -> Meaning | None:
+    name, _, unit = spelt.partition(":")
+    name, end = (name, "") if loose(name) in targets else split_end(name)
+    if loose(name) not in targets:
+        return None
+    meaning = Meaning(targets[loose(name)], end)
+    return (
+        meaning._replace(unit=read_unit(unit, meaning.kind)) if unit and meaning.kind else meaning
+    )
+
+
+def position_of(typed: str, *headers: Sequence[str]) -> int:
+    """By its heading in any of these forms of the header, or else by its letter."""
+    for headings in headers:
+        found = [n for n, each in enumerate(headings) if each and loose(each) == loose(typed)]
+        if len(found) == 1:
+            return found[0]
+    letters = [letter(n) for n in range(len(headers[0]))]
+    if typed.strip().upper() in letters:
+        return letters.index(typed.strip().upper())
+    hint = suggestion(typed, filter(None, headers[0]))
+    raise InputError(f"--column: {quoted(typed)} is not one column's heading or letter. {hint}")
+
+
+def with_unit_of(meaning: Meaning, heading: str) -> Meaning:
+    """A mapped column may still have its unit in its heading."""
+    endings = (heading[n:] for n, mark in enumerate(heading) if mark in "([ _")
+    units = (unit_in(ending, meaning.target) for ending in endings if ending.strip() != "Pa")
+    return meaning if meaning.unit else meaning._replace(unit=next(filter(None, units), None))
