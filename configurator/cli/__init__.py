@@ -85,7 +85,8 @@ def run(arguments: list[str]) -> int:
         if error.format_message().startswith("Usage:"):
             terminal.tell(error.format_message())
             return 2
-        return terminal.fail(f"{error.format_message()}\nSee `{command} --help`.")
+        hint = "\nPut quotes around a value with a space." * ("extra argument" in str(error))
+        return terminal.fail(f"{error.format_message()}{hint}\nSee `{command} --help`.")
     except (KeyboardInterrupt, typer.Abort):
         return _INTERRUPTED
     except BrokenPipeError:

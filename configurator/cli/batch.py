@@ -25,7 +25,7 @@ from configurator.cli.arguments import (
 )
 from configurator.cli.terminal import Format, show, table, tell, wrapped
 from configurator.datasheet.presentation import Presentation
-from configurator.engineering.duty import Duty, flag
+from configurator.engineering.duty import Duty
 from configurator.engineering.phrases import METRIC
 from configurator.errors import InputError
 from configurator.files import replacing
@@ -34,7 +34,8 @@ from configurator.selection.selecting import check_comparable
 from configurator.store.opening import open_database
 from configurator.store.stock import read_stock
 from configurator.tender import results
-from configurator.tender.columns import Tender, check_units, open_tender
+from configurator.tender.columns import Tender, open_tender
+from configurator.tender.doubts import refuse_doubts
 from configurator.tender.duties import DutyReader
 from configurator.tender.keeping import DatasheetFolder, saving
 from configurator.tender.running import Job, Outcome, run
@@ -93,7 +94,7 @@ def command(
         check_comparable(prices)
     tender = open_tender(file, book.labels, columns or (), sheet, encoding)
     _report(tender)
-    check_units(tender)
+    refuse_doubts(tender)
     entries = DutyReader(tender, book, duty, decimal.mark if decimal else None)
     total = sum(1 for _ in tender.lines())
     if not total:
@@ -142,15 +143,7 @@ def _report(tender: Tender) -> None:
             f"Reading {sheet.path}: {sheet.grid.description}, header in row {sheet.header_row}."
         )
     )
-    rows = []
-    for column in tender.columns:
-        if meaning := column.meaning:
-            unit = f"in {meaning.unit.symbol}" if meaning.unit else ""
-            read_as = " ".join(filter(None, [flag(meaning.target)[2:], meaning.end, unit]))
-            rows.append(("", column.letter, column.heading, read_as))
-        elif column.heading:
-            rows.append(("", column.letter, column.heading, "ignored"))
-    for line in table(("", "", "", ""), rows):
+    for line in table(("", "", "", ""), (("", *row) for row in results.how_read(tender))):
         tell(line)
 
 

@@ -172,6 +172,8 @@ def import_(
     for remark in lint(book):
         if not remark.known:
             tell(wrapped(f"{remark.message} [{remark.check}]", "Warning: "))
+    if (folder / "prices.csv").exists():
+        tell("prices.csv is not part of the catalog; `configurator prices import` reads it.")
     tell(_outcome(found, dry_run))
 
 

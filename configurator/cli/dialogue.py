@@ -125,7 +125,7 @@ class Dialogue:
         return [flag(name)[2:] for name in (*names, "ped_monitor")]
 
     def _change(self, named: str, keys: list[str], question: str) -> None:
-        offers = [Offer(key, None) for key in (*keys, _CANCEL)]
+        offers = [Offer(key, None) for key in (_CANCEL, *keys)]
         key = named or self._prompts.choice(question, offers, _CANCEL, {})
         key = resolve(key, [*keys, _CANCEL], "something to change").replace("-", "_")
         if key == "ped_monitor":

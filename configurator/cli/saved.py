@@ -14,6 +14,7 @@ from configurator.selection.recheck import recheck
 from configurator.selection.request import duty_text
 from configurator.selection.snapshot import Snapshot
 from configurator.store import saved
+from configurator.store.connection import Database
 from configurator.store.opening import open_database
 from configurator.store.stock import read_stock
 
@@ -34,6 +35,11 @@ def _identity(snapshot: Snapshot) -> tuple[str, str, int]:
     return snapshot["project"] or "-", snapshot["tag"], snapshot["revision"]
 
 
+def _nothing(database: Database, project: str | None) -> str:
+    under = "" if project is None else f" under the project {quoted(project)}"
+    return f"Nothing is saved{under} in {database.name}."
+
+
 @group.command("list")
 def list_(
     project: Project = None, every: Every = False, form: Form = Format.table, db: Db = None
@@ -43,7 +49,8 @@ def list_(
     \b
     configurator saved list
     """
-    found = saved.load_all(open_database(db), project, every)
+    database = open_database(db)
+    found = saved.load_all(database, project, every)
 
     def row(snapshot: Snapshot) -> tuple[object, ...]:
         each = snapshot["configuration"]
@@ -54,7 +61,9 @@ def list_(
     header = ("Project", "Tag", "Rev", "Saved", "Product", "Price")
     show(
         form,
-        lambda: table(header, map(row, found), "  >  >") if found else ["Nothing is saved yet."],
+        lambda: (
+            table(header, map(row, found), "  >  >") if found else [_nothing(database, project)]
+        ),
         lambda: {"saved": [_flat(each) for each in found]},
         lambda: records([_flat(each) for each in found], (*_IDENTITY, *_RESULTS)),
     )
@@ -108,7 +117,8 @@ def check(
     database = open_database(db)
     book = read_stock(database).book
     if tag is not None:
-        project = saved.load(database, tag, project, None)["project"] or ""
+        latest = saved.load(database, tag, project, None)
+        tag, project = latest["tag"], latest["project"] or ""
     found = [s for s in saved.load_all(database, project, every) if tag in (None, s["tag"])]
     verdicts = [(snapshot, recheck(book, snapshot)) for snapshot in found]
     rows = [
@@ -119,7 +129,7 @@ def check(
     header = ("Project", "Tag", "Rev", "Status", "Why")
     show(
         form,
-        lambda: table(header, rows, "  >") if rows else ["Nothing is saved yet."],
+        lambda: table(header, rows, "  >") if rows else [_nothing(database, project)],
         lambda: {
             "saved": [
                 _flat(snapshot)

@@ -122,7 +122,7 @@ def _table(selection: Selection, listed: Iterable[Configuration], every: bool) -
 def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Iterator[str]:
     """A warning is written out once, and after that named with the row that has it."""
     middle = "{:>7} {:>12}" if by_loss else "{:>13} {:>6}"
-    line = "{:>2}  {:17} {:>3} {:7} " + middle + " {:>8} {:>16}"
+    line = "{:>2}  {:17} {:>3} {:7} " + middle + " {:>9} {:>15}"
     yield line.format(
         "#",
         "Family",
@@ -137,7 +137,7 @@ def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Itera
     for number, each in enumerate(listed, 1):
         data = each.to_json()
         capacity = "" if by_loss else style.figure(each.capacity_sm3h, "sm3h")
-        velocity = style.figure(each.velocity_ms and round(each.velocity_ms), "ms")
+        velocity = style.figure(each.velocity_ms, "ms")
         size = each.choices["dn"], each.choices.get("flange", "")
         figures = (
             capacity,

@@ -58,7 +58,9 @@ class Wording:
 
     def decimals(self, text: str) -> str:
         """A formula or other fixed text with this language's decimal mark."""
-        return re.sub(r"(?<=\d)\.(?=\d)", self.style.decimal_mark, text)
+        if self.style.decimal_mark == ".":
+            return text
+        return re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(", ", "; "))
 
     def money(self, amount: str, currency: str) -> str:
         return f"{self.style.number(amount_text(Decimal(amount)))}{_NO_BREAK}{currency}"

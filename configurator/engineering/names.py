@@ -7,6 +7,9 @@ from functools import lru_cache
 
 from configurator.errors import InputError, quoted, suggestion
 
+YES = frozenset({"yes", "y", "true", "1", "si", "vero", "oui", "vrai", "ja", "wahr", "verdadero"})
+NO = frozenset({"no", "n", "false", "0", "falso", "non", "faux", "nein", "falsch"})
+
 _LONGEST_NAME = 200
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -20,6 +23,11 @@ def loose(text: str) -> str:
     """
     plain = unicodedata.normalize("NFKD", text).casefold()
     return "".join(re.findall(r"[^\W_]|(?<=\d)[.,](?=\d)", plain))
+
+
+def naturally(text: str) -> str:
+    """A key that sorts table 9 before table 10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(6), text.lower())
 
 
 def resolve(typed: str, known: Iterable[str], what: str) -> str:
@@ -39,4 +47,4 @@ def check_name(name: str, what: str) -> str:
         raise InputError(
             f"The {what} {quoted(name)} must be text of 1 to {_LONGEST_NAME} characters."
         )
-    return name
+    return name.strip()

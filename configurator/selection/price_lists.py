@@ -138,6 +138,8 @@ def _currency(named: Sequence[str], fallback: str | None) -> str:
     if len(found) > 1:
         raise InputError(f"it is given in both {' and '.join(sorted(found))}. Keep one.")
     currency = found.pop()
-    if not re.fullmatch("[A-Z]{3}", currency) or ("$" in named and currency in _SIGNS.values()):
+    if not re.fullmatch("[A-Z]{3}", currency):
         raise InputError("it needs a currency's three letters, in a column or as --currency EUR.")
+    if "$" in named and currency in _SIGNS.values():
+        raise InputError(f"it has a dollar sign, but the currency is {currency}. Keep one.")
     return currency

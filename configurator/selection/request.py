@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from configurator.engineering.duty import DEVICES, Duty, OptionError
-from configurator.engineering.names import loose, resolve
+from configurator.engineering.names import NO, YES, loose, naturally, resolve
 from configurator.engineering.numbers import round_to
 from configurator.engineering.reading import Reading, blaming, measure, understand
 from configurator.errors import InputError, quoted
@@ -82,7 +82,7 @@ def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
     elif named:
         device = named[0].device
     else:
-        device = "relief" if duty.relief_set is not None else "regulator"
+        device = "relief" if duty.relief_set is not None and duty.inlet is None else "regulator"
     for family in named:
         if family.device != device:
             problem = f"{family.code} is a {family.device}, and this duty is for a {device}."
@@ -109,18 +109,21 @@ def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, 
     with blaming("pins"):
         for name, text in typed:
             slot = resolve(name, book.slot_values, "a slot")
-            value = resolve_value(book, slot, text)
+            value = resolve_value(slot, text, book.slot_values[slot])
             if pins.setdefault(slot, value) != value:
                 raise InputError(f"{slot} is pinned to both {pins[slot]} and {value}. Keep one.")
     return pins
 
 
-def resolve_value(book: Rulebook, slot: str, text: str) -> str:
-    """`DN 50` does for the slot dn, and `no` for `none`."""
-    known = [*book.slot_values[slot], ANY]
-    spelt = {loose(value): value for value in known}
+def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
+    """`DN 50` does for the slot dn, and no and yes for `none` and `any`."""
+    known = [*sorted(values, key=naturally), ANY]
+    spelt = (
+        dict.fromkeys(NO - {"0"}, "none")
+        | dict.fromkeys(YES - {"1"}, ANY)
+        | {loose(v): v for v in known}
+    )
     found = spelt.get(loose(text)) or spelt.get(loose(text).removeprefix(loose(slot)))
-    found = found or {"no": "none", "yes": ANY}.get(loose(text))
     return found or resolve(text, known, f"a value of {slot}")
 
 

@@ -154,13 +154,15 @@ class Session:
 
     def changeable(self) -> list[str]:
         family = self.book.families.get(self._answers.get(FAMILY, ""))
-        return [FAMILY, *(family.slots if family else ())]
+        slots = family.slots.values() if family else ()
+        return [FAMILY, *(slot.name for slot in slots if not slot.default)]
 
     def choose(self, key: str, typed: str) -> list[str]:
         if key == FAMILY:
             value = resolve(typed, self.book.families, "a family")
         else:
-            value = resolve_value(self.book, key, typed)
+            slot = self.book.families[self._answers[FAMILY]].slots[key]
+            value = resolve_value(key, typed, (part.choice for part in slot.options))
         if refusal := self._refusal(key, value):
             raise InputError(f"{value} is not possible. {refusal}")
         return self._settle(replace(self.state, answers={**self.state.answers, key: value}), key)

@@ -4,12 +4,12 @@ Snapshots are stored, so keys may be added but never renamed. See docs/database.
 """
 
 import json
-import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
 from configurator.catalog.contents import Contents, Row
+from configurator.engineering.names import naturally
 from configurator.engineering.sizing import FORMULAS, PRINTED_LOSS
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
@@ -110,11 +110,7 @@ def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[st
     places: dict[str, set[str]] = {}
     for row in rows:
         places.setdefault(contents.title(row), set()).add(row["source_ref"])
-    return [(title, sorted(found, key=_naturally)) for title, found in sorted(places.items())]
-
-
-def _naturally(text: str) -> str:
-    return re.sub(r"\d+", lambda number: number[0].zfill(4), text.lower())
+    return [(title, sorted(found, key=naturally)) for title, found in sorted(places.items())]
 
 
 def _settings(problem: Problem, choices: Choices) -> Iterator[dict[str, Any]]:

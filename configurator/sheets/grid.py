@@ -3,16 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from configurator.engineering.names import loose
+from configurator.engineering.names import NO, YES, loose
 from configurator.errors import InputError, quoted
 
 MOST_BYTES = 100_000_000
 MOST_UNPACKED_BYTES = 500_000_000
 MOST_ROWS = 500_000
 MOST_CELLS = 25_000_000
-
-_YES = frozenset({"yes", "y", "true", "1", "si", "vero", "oui", "vrai", "ja", "wahr", "verdadero"})
-_NO = frozenset({"no", "n", "false", "0", "falso", "non", "faux", "nein", "falsch"})
 
 #: A workbook's numbers stay numbers, so that no decimal mark has to be guessed for them.
 Cell = str | float
@@ -36,6 +33,6 @@ def text_of(cell: Cell) -> str:
 
 def read_flag(text: str) -> bool:
     """Spreadsheets write true and false in their user's language."""
-    if loose(text) not in _YES | _NO:
+    if loose(text) not in YES | NO:
         raise InputError(f"{quoted(text)} should be yes or no.")
-    return loose(text) in _YES
+    return loose(text) in YES

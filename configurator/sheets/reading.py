@@ -34,6 +34,12 @@ class Sheet:
     header_row: int
     header: tuple[str, ...]
 
+    @property
+    def titles(self) -> list[str]:
+        """The texts above the header."""
+        rows = islice(self.grid.rows(), self.header_row - 1)
+        return [cell for row in rows for cell in row if isinstance(cell, str) and cell]
+
     def lines(self) -> Iterator[Line]:
         """The rows under the header, each with at least as many cells as it has."""
         width = len(self.header)

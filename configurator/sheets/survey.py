@@ -1,7 +1,7 @@
 """A look at a workbook's XML before it is loaded, for what the loader does not tell.
 
 The loader fills the whole rectangle up to the farthest cell, so one stray cell can cost gigabytes.
-It also gives an error such as #N/A as an empty cell, and 10 % as 0.1.
+It also gives an error such as #N/A as an empty cell, 10 % as 0.1, and 0.3 bar as 0.3.
 """
 
 import re
@@ -10,17 +10,19 @@ from functools import cache
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from configurator.engineering.units import find_unit, lacks_basis
 from configurator.errors import InputError
 from configurator.sheets.grid import MOST_CELLS, MOST_ROWS
 
-#: Row, then column, then "%" or the text that stands for the cell.
+#: Row, then column, then the unit that the cell shows, or its error, which begins with #.
 Marks = dict[int, dict[int, str]]
 
 _XLSX_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^/>])>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _XLSX_PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
 _XLSX_STYLE = re.compile(rb'\bs="(\d+)"')
 _XLSX_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
-_BUILT_IN_PERCENT = {"9", "10"}
+_BUILT_IN_PERCENT = ("9", "10")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)[ >]([^>]*)")
 _ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 
@@ -37,12 +39,12 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Marks]:
     """For each sheet, the cells that are not what they will seem."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.attrib["Target"] for link in links}
-    percent = _percent_styles(archive)
+    units = _unit_styles(archive)
     sheets = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         target = targets[next(v for key, v in sheet.attrib.items() if key.endswith("}id"))]
         member = target[1:] if target.startswith("/") else f"xl/{target}"
-        sheets[sheet.attrib["name"]] = _marks(archive, member, percent)
+        sheets[sheet.attrib["name"]] = _marks(archive, member, units)
     return sheets
 
 
@@ -62,20 +64,28 @@ def survey_ods(archive: ZipFile) -> None:
                     check_extent(rows, widest)
 
 
-def _percent_styles(archive: ZipFile) -> set[int]:
+def _unit_styles(archive: ZipFile) -> dict[int, str]:
+    """The styles whose number format shows a unit."""
     if "xl/styles.xml" not in archive.namelist():
-        return set()
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = _BUILT_IN_PERCENT | {
-        each.get("numFmtId")
+    units = dict.fromkeys(_BUILT_IN_PERCENT, "%") | {
+        each.get("numFmtId", ""): _unit_shown(each.get("formatCode", ""))
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))
     }
-    cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
-    return {index for index, style in enumerate(cell_styles) if style.get("numFmtId") in formats}
+    formats = (style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {index: units[number] for index, number in enumerate(formats) if units.get(number)}
 
 
-def _marks(archive: ZipFile, member: str, percent: set[int]) -> Marks:
+def _unit_shown(code: str) -> str:
+    if "%" in _LITERAL.sub("", code):
+        return "%"
+    words = "".join(map("".join, _LITERAL.findall(code.partition(";")[0]))).strip()
+    is_unit = any(find_unit(words, kind) for kind in ("pressure", "flow", "temperature"))
+    return f" {words}" if is_unit or lacks_basis(words) else ""
+
+
+def _marks(archive: ZipFile, member: str, units: dict[int, str]) -> Marks:
     marks: Marks = {}
     lowest = widest = 0
     for piece in _pieces(archive, member):
@@ -84,20 +94,19 @@ def _marks(archive: ZipFile, member: str, percent: set[int]) -> Marks:
                 continue
             row, column = int(place[2]), _column_number(place[1])
             lowest, widest = max(lowest, row), max(widest, column)
-            if mark := _mark(attributes, content, percent):
+            if mark := _mark(attributes, content, units):
                 marks.setdefault(row - 1, {})[column - 1] = mark
         check_extent(lowest, widest)
     return marks
 
 
-def _mark(attributes: bytes, content: bytes, percent: set[int]) -> str | None:
+def _mark(attributes: bytes, content: bytes, units: dict[int, str]) -> str | None:
     if b't="e"' in attributes:
         return value[1].decode() if (value := _XLSX_VALUE.search(content)) else "#ERROR"
     if b"f>" in content and b't="str"' not in attributes and not _XLSX_VALUE.search(content):
         return "#NOT-CALCULATED"
-    if percent and (style := _XLSX_STYLE.search(attributes)) and int(style[1]) in percent:
-        return "%"
-    return None
+    style = _XLSX_STYLE.search(attributes) if units else None
+    return units.get(int(style[1])) if style else None
 
 
 @cache

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
+from configurator.engineering.numbers import write_number
 from configurator.errors import InputError, quoted, suggestion
 from configurator.sheets.grid import MOST_UNPACKED_BYTES, Cell, Grid
 from configurator.sheets.survey import Marks, check_extent, survey_ods, survey_xlsx
@@ -79,10 +80,10 @@ def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[Cell]]:
         for column, mark in marks.get(number, {}).items():
             cells += [""] * (column + 1 - len(cells))
             value = cells[column]
-            if mark != "%":
+            if mark.startswith("#"):
                 cells[column] = mark
             elif isinstance(value, float):
-                cells[column] = f"{value * 100:.12g}%"
+                cells[column] = write_number(value * 100 if mark == "%" else value) + mark
         for column, bottom in merged_down.get(number, ()):
             if column < len(cells):
                 carried[column] = cells[column], bottom

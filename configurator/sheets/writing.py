@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from configurator.engineering.numbers import write_number
 
@@ -21,6 +21,15 @@ class Heading(NamedTuple):
     title: str
     width: int = 14
     number_format: str = "General"
+
+
+class Page(NamedTuple):
+    """A sheet of a workbook. `shades` colours the cells of some columns by their text."""
+
+    name: str
+    headings: Sequence[Heading]
+    rows: Iterable[Sequence[Value]]
+    shades: Mapping[int, Mapping[str, str]] = {}
 
 
 def write_csv(stream: IO[str], rows: Iterable[Sequence[Value]]) -> None:
@@ -45,35 +54,35 @@ def _csv_cell(value: Value) -> str:
     return write_number(float(value), 15)
 
 
-def write_workbook(
-    stream: IO[bytes],
-    headings: Sequence[Heading],
-    rows: Iterable[Sequence[Value]],
-    shades: dict[str, str],
-    shaded_column: int,
-) -> None:
-    """One sheet with a fixed, filtered header. `shades` colours one column's cells by text."""
+def write_workbook(stream: IO[bytes], pages: Iterable[Page]) -> None:
     import xlsxwriter
 
     with xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:
-        sheet = book.add_worksheet("Selection")
-        plain = {"valign": "top", "text_wrap": True}
-        styles = [book.add_format(plain | {"num_format": h.number_format}) for h in headings]
-        shaded = {text: book.add_format(plain | {"bg_color": c}) for text, c in shades.items()}
-        top = book.add_format(plain | {"bold": True, "bg_color": "#16324F", "font_color": "white"})
-        for column, heading in enumerate(headings):
-            sheet.set_column(column, column, heading.width)
-            sheet.write_string(0, column, heading.title, top)
-        number = 0
-        for number, row in enumerate(rows, 1):
-            for column, (value, style) in enumerate(zip(row, styles, strict=True)):
-                if column == shaded_column:
-                    style = shaded.get(str(value), style)
-                if isinstance(value, bool):
-                    sheet.write_string(number, column, _csv_cell(value), style)
-                elif isinstance(value, str):
-                    sheet.write_string(number, column, value, style)
-                elif value is not None:
-                    sheet.write_number(number, column, float(value), style)
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, number, len(headings) - 1)
+        for page in pages:
+            _write_page(book, page)
+
+
+def _write_page(book: Any, page: Page) -> None:
+    sheet = book.add_worksheet(page.name)
+    plain = {"valign": "top", "text_wrap": True}
+    top = book.add_format(plain | {"bold": True, "bg_color": "#16324F", "font_color": "white"})
+    styles = [book.add_format(plain | {"num_format": h.number_format}) for h in page.headings]
+    shaded = {
+        (column, text): book.add_format(plain | {"bg_color": colour})
+        for column, colours in page.shades.items()
+        for text, colour in colours.items()
+    }
+    for column, heading in enumerate(page.headings):
+        sheet.set_column(column, column, heading.width)
+        sheet.write_string(0, column, heading.title, top)
+    number = 0
+    for number, row in enumerate(page.rows, 1):
+        for column, (value, style) in enumerate(zip(row, styles, strict=True)):
+            if isinstance(value, bool):
+                sheet.write_string(number, column, _csv_cell(value), style)
+            elif isinstance(value, str):
+                sheet.write_string(number, column, value, shaded.get((column, value), style))
+            elif value is not None:
+                sheet.write_number(number, column, float(value), style)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, number, len(page.headings) - 1)

@@ -28,7 +28,8 @@ def _insert(connection: sa.Connection, snapshot: Snapshot) -> Snapshot:
     same = sa.select(sa.func.max(saved.c.revision)).where(
         saved.c.tag == tag, saved.c.project == project
     )
-    snapshot = snapshot | {"revision": (connection.scalar(same) or 0) + 1}
+    revision = (connection.scalar(same) or 0) + 1
+    snapshot = snapshot | {"tag": tag, "project": project or None, "revision": revision}
     duty, configuration = snapshot["duty"], snapshot["configuration"]
     copied = (*RESULT_COLUMNS, "code", "family", "weight_complete", "currency")
     row = {
@@ -100,16 +101,15 @@ def delete(database: Database, tag: str, project: str | None, revision: int | No
 def _find(
     connection: sa.Connection, tag: str, project: str | None, revision: int | None
 ) -> sa.ColumnElement[bool]:
-    """With no project named: the tag outside any project, or else in the only one that has it."""
-    query = sa.select(saved.c.project, saved.c.revision).where(
-        saved.c.tag == check_name(tag, "tag")
-    )
+    """The project may be left out where only one has the tag. An empty name is no project."""
+    tag, project = check_name(tag, "tag"), project and project.strip()
+    query = sa.select(saved.c.project, saved.c.revision).where(saved.c.tag == tag)
     rows = connection.execute(query).all()
     projects = sorted({row.project for row in rows})
     if not projects:
         tags = sorted(connection.scalars(sa.select(saved.c.tag).distinct().limit(5000)))
         raise InputError(f"Nothing is saved as {quoted(tag)}. {suggestion(tag, tags)}".strip())
-    if project is None and (len(projects) == 1 or "" in projects):
+    if project is None and len(projects) == 1:
         project = projects[0]
     if project not in projects:
         listed = ", ".join(map(quoted, projects))

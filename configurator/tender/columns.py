@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from configurator.engineering.names import loose
-from configurator.engineering.units import USUAL_UNITS, not_a_unit
 from configurator.errors import InputError, quoted
-from configurator.sheets.grid import Cell
 from configurator.sheets.reading import Line, Sheet, open_sheet
 from configurator.tender.headings import Meaning, read_heading, unit_in
 from configurator.tender.mappings import IGNORE, letter, position_of, read_mapping, with_unit_of
@@ -25,6 +23,8 @@ class Column(NamedTuple):
     position: int
     heading: str
     meaning: Meaning | None
+    #: Whether the user said what it is.
+    chosen: bool
 
     @property
     def letter(self) -> str:
@@ -71,14 +71,14 @@ def open_tender(
             if position in chosen
             else read_heading(heading, slots)
         )
-        column = Column(position, heading, meaning)
+        column = Column(position, heading, meaning, position in chosen)
         columns.append(column if own and own.unit else _with_unit_beneath(column, beneath))
-    return Tender(sheet, tuple(_settled(columns, {*chosen})), header.last_row)
+    return Tender(sheet, tuple(_settled(columns)), header.last_row)
 
 
 def _with_unit_beneath(column: Column, text: str) -> Column:
     meaning = column.meaning
-    if not meaning or not meaning.kind or not (loose(text) or "%" in text):
+    if not meaning or not (loose(text) or "%" in text):
         return column
     unit = unit_in(text, meaning.target)
     if meaning.unit and unit != meaning.unit:
@@ -89,14 +89,14 @@ def _with_unit_beneath(column: Column, text: str) -> Column:
     return column._replace(meaning=meaning._replace(unit=unit, not_a_unit="" if unit else text))
 
 
-def _settled(columns: list[Column], chosen: set[int]) -> list[Column]:
+def _settled(columns: list[Column]) -> list[Column]:
     """Where two columns claim the same thing, the user's choice wins, or else the user is asked."""
     dropped = set()
     for first, second in combinations(columns, 2):
         a, b = first.meaning, second.meaning
         if not a or not b or a.target != b.target or {a.end, b.end} == {"min", "max"}:
             continue
-        unchosen = {first.position, second.position} - chosen
+        unchosen = {each.position for each in (first, second) if not each.chosen}
         if len(unchosen) == 1:
             dropped |= unchosen
         elif a.target == "tag":
@@ -106,27 +106,4 @@ def _settled(columns: list[Column], chosen: set[int]) -> list[Column]:
                 f"Columns {first} and {second} both give {a.spelt}. Leave one out, "
                 f"as in --column {second.letter}={IGNORE}."
             )
-    return [c._replace(meaning=None) if c.position in dropped else c for c in columns]
-
-
-def check_units(tender: Tender) -> None:
-    """Refuse at once a column of bare numbers with no unit, rather than each of its rows."""
-    for column in tender.columns:
-        meaning = column.meaning
-        if meaning and meaning.kind and not meaning.unit and _is_bare(tender, column.position):
-            problem = f"It has no unit. Add {USUAL_UNITS[meaning.kind]}."
-            if meaning.not_a_unit:
-                problem = not_a_unit(meaning.not_a_unit, meaning.kind)
-            raise InputError(
-                f"Column {column}: {problem} Put it in the heading, or give "
-                f"--column '{column.letter}={meaning.spelt}:UNIT'."
-            )
-
-
-def _is_bare(tender: Tender, position: int) -> bool:
-    def cells() -> Iterator[Cell]:
-        return (line.cells[position] for line in tender.lines() if line.cells[position] != "")
-
-    texts = (cell for cell in cells() if isinstance(cell, str))
-    has_units = any(mark.isalpha() or mark == "%" for text in texts for mark in text)
-    return not has_units and any(isinstance(cell, float) or loose(cell) for cell in cells())
+    return [c._replace(meaning=None, chosen=True) if c.position in dropped else c for c in columns]

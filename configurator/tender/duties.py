@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from math import isfinite
 from typing import Any, NamedTuple
 
 from configurator.engineering.duty import OPTIONS, Duty, OptionError, changed, flag
@@ -42,11 +44,12 @@ class DutyReader:
         for column in tender.columns:
             if column.meaning:
                 self.by_target.setdefault(column.meaning.target, []).append(column)
-        numeric = (
-            t for t in self.by_target if t == "density" or (t in OPTIONS and OPTIONS[t].kind)
-        )
-        proven = tender.sheet.decimal_mark(c.position for t in numeric for c in self.by_target[t])
-        self.decimal_mark = mark or proven
+        self._numeric = {
+            column.position
+            for column in tender.columns
+            if column.meaning and (column.meaning.kind or column.meaning.target == "density")
+        }
+        self.decimal_mark = mark or tender.sheet.decimal_mark(self._numeric)
         self._check_complete()
 
     def __iter__(self) -> Iterator[Entry]:
@@ -54,7 +57,7 @@ class DutyReader:
 
     def _check_complete(self) -> None:
         device = find_families(self._book, self._defaults)[0]
-        if "relief_set" in self.by_target:
+        if "relief_set" in self.by_target and "inlet" not in self.by_target:
             device = "relief"
         for name, option in OPTIONS.items():
             stated = name in self.by_target or getattr(self._defaults, name) is not None
@@ -67,13 +70,22 @@ class DutyReader:
     def _entry(self, line: Line) -> Entry:
         tags = self.by_target.get("tag", [])
         tag = text_of(line.cells[tags[0].position]) if tags else ""
-        entry = Entry(line.number, tag or None, line.cells, None)
+        entry = Entry(line.number, tag or None, self._shown(line), None)
         if fault := line.fault or (loose(tag) in TOTALS and "It is a total, and no duty."):
             return entry._replace(error=f"Row {line.number}: {fault}")
         try:
             return entry._replace(duty=self._duty(line.cells))
         except OptionError as error:
             return entry._replace(error=locate(self.by_target, line.number, error))
+
+    def _shown(self, line: Line) -> list[Cell]:
+        """Numbers as numbers, so that results do not mix the file's decimal mark with ours."""
+        cells = [*line.cells]
+        for position in () if line.fault else self._numeric:
+            with suppress(InputError):
+                if isinstance(cell := cells[position], str):
+                    cells[position] = float(read_number(cell, self.decimal_mark))
+        return [cell if isinstance(cell, str) or isfinite(cell) else str(cell) for cell in cells]
 
     def _duty(self, cells: list[Cell]) -> Duty:
         fields: dict[str, Any] = {}
@@ -95,6 +107,8 @@ class DutyReader:
                         split_pins(_LIST.split(text)) if target in OTHER_TARGETS else {target: text}
                     )
                     pins |= resolve_pins(self._book, typed.items())
+        if "relief_set" in fields and "inlet" not in fields:
+            fields.setdefault("device", "relief")
         duty = changed(self._defaults, fields | {"pins": pins})
         # A default such as --inlet is not meant for the relief valves among the rows.
         device = find_families(self._book, duty)[0]

@@ -3,13 +3,13 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
 from configurator.engineering.duty import OPTIONS, flag
 from configurator.engineering.names import loose
-from configurator.engineering.units import Kind, Unit, find_unit, lacks_basis
+from configurator.engineering.units import UNITS, Kind, Unit, find_unit, lacks_basis
 from configurator.sheets.reading import plain_words
 
 _LONGEST = 100
@@ -19,6 +19,7 @@ _ENDS = dict.fromkeys(_WORDS["lowest"].split(), "min") | dict.fromkeys(
     _WORDS["highest"].split(), "max"
 )
 TOTALS = frozenset(_WORDS["total"].split())
+ABSOLUTE = frozenset(_WORDS["absolute"].split())
 _WORD = re.compile(r"(?<!/)[^\W_]+")
 #: Between a name and its unit.
 _GAP = re.compile(r"[\s_,:;/(\[{-]+")
@@ -61,10 +62,31 @@ def read_heading(heading: str, slots: Mapping[str, str]) -> Meaning | None:
     """`slots` maps each slot's loose name and label to its name."""
     if not heading or len(heading) > _LONGEST:
         return None
-    return Meaning(slots[loose(heading)]) if loose(heading) in slots else _meaning(heading)
+    if loose(heading) in slots:
+        return Meaning(slots[loose(heading)])
+    return _meaning(heading) or _absolute(heading)
 
 
-@cache
+def _absolute(heading: str) -> Meaning | None:
+    """As in "Inlet pressure abs. (bar)", where the word stands apart from the unit."""
+    rest = _WORD.sub(lambda word: "" if plain_words(word[0]) in ABSOLUTE else word[0], heading)
+    meaning = _meaning(rest) if rest != heading else None
+    unit = meaning and meaning.unit and UNITS.get(f"{meaning.unit.symbol}(a)")
+    return meaning._replace(unit=unit) if meaning and unit else None
+
+
+def resembles(heading: str) -> str | None:
+    """What a heading that we cannot read seems to be about: it has that name, and its unit."""
+    heading = heading[:_LONGEST]
+    targets = filter(None, (_NAMES.get(word) for word in plain_words(heading).split() if word[2:]))
+    for target in targets:
+        has_unit = any(unit_in(rest, target) for _, rest in _splits(heading))
+        if has_unit or (target == "density" and "/" in heading):
+            return target
+    return None
+
+
+@lru_cache(maxsize=1024)
 def _meaning(heading: str) -> Meaning | None:
     for text, end in ((heading, ""), split_end(heading)):
         found = [

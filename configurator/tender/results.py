@@ -5,17 +5,18 @@ from decimal import Decimal
 from typing import IO
 
 from configurator.selection.request import duty_text
-from configurator.sheets.writing import Heading, Value, write_workbook
-from configurator.tender.columns import Tender
+from configurator.sheets.writing import Heading, Page, Value, write_workbook
+from configurator.tender.columns import Column, Tender
+from configurator.tender.headings import read_heading
 from configurator.tender.running import Outcome
 
 _ADDED = (
     Heading("Status", 10),
     Heading("Source row", 8),
     Heading("Duty as understood", 42),
-    Heading("Family", 18),
-    Heading("DN", 6),
-    Heading("Flange", 10),
+    Heading("Best family", 18),
+    Heading("Best DN", 6),
+    Heading("Best flange", 10),
     Heading("Best configuration", 52),
     Heading("Capacity [Sm3/h]", 11, "0"),
     Heading("Load [%]", 8, "0.0"),
@@ -31,19 +32,37 @@ _ADDED = (
 _SHADES = {"ok": "#DDEFD9", "no-match": "#FFF0C2", "error": "#F8D3D0"}
 
 
-def headings(tender: Tender) -> list[Heading]:
-    """A unit that stood in a row of its own joins its heading."""
+def how_read(tender: Tender) -> Iterator[tuple[str, str, str]]:
+    """Each column's letter and heading, and what we took it for."""
+    for column in _own_columns(tender):
+        if meaning := column.meaning:
+            unit = f" in {meaning.unit.symbol}" if meaning.unit else ""
+            yield column.letter, column.heading, meaning.spelt + unit
+        elif column.heading:
+            yield column.letter, column.heading, "ignored"
+
+
+def _own_columns(tender: Tender) -> Sequence[Column]:
+    """Without the results of an earlier run, which the new ones replace."""
+    last = [column.heading for column in tender.columns[-len(_ADDED) :]]
+    earlier = last == [heading.title for heading in _ADDED]
+    return tender.columns[: -len(_ADDED)] if earlier else tender.columns
+
+
+def _headings(tender: Tender) -> list[Heading]:
+    """A unit that stood apart from its heading joins it, so that results can be read again."""
     own = []
-    for column in tender.columns:
-        unit = column.meaning.unit if column.meaning else None
-        apart = unit and tender.header_end > tender.sheet.header_row
-        title = f"{column.heading} [{unit.symbol}]" if unit and apart else column.heading
+    for column in _own_columns(tender):
+        unit, title = column.meaning and column.meaning.unit, column.heading
+        read = read_heading(title, {})
+        if unit and read and not read.unit and not read.not_a_unit:
+            title = f"{title} [{unit.symbol}]"
         own.append(Heading(title, min(max(12, len(title) // 2 + 4), 30)))
     return [*own, *_ADDED]
 
 
 def rows(tender: Tender, outcomes: Iterable[Outcome]) -> Iterator[list[Value]]:
-    width = len(tender.columns)
+    width = len(_own_columns(tender))
     for entry, result, _ in outcomes:
         best = result["best"] or {}
         choices, load, price = best.get("choices", {}), best.get("load"), best.get("price")
@@ -72,9 +91,15 @@ def rows(tender: Tender, outcomes: Iterable[Outcome]) -> Iterator[list[Value]]:
 
 
 def with_header(tender: Tender, outcomes: Iterable[Outcome]) -> Iterator[Sequence[Value]]:
-    yield [heading.title for heading in headings(tender)]
+    yield [heading.title for heading in _headings(tender)]
     yield from rows(tender, outcomes)
 
 
 def write_xlsx(stream: IO[bytes], tender: Tender, outcomes: Iterable[Outcome]) -> None:
-    write_workbook(stream, headings(tender), rows(tender, outcomes), _SHADES, len(tender.columns))
+    status = {len(_own_columns(tender)): _SHADES}
+    read = [Heading("Letter", 8), Heading("Heading", 40), Heading("Read as", 30)]
+    pages = [
+        Page("Selection", _headings(tender), rows(tender, outcomes), status),
+        Page("Columns", read, how_read(tender)),
+    ]
+    write_workbook(stream, pages)

@@ -7,11 +7,9 @@ from typing import NamedTuple
 from configurator.engineering.names import loose
 from configurator.sheets.grid import text_of
 from configurator.sheets.reading import Sheet
-from configurator.tender.headings import read_heading, split_end, unit_in
+from configurator.tender.headings import ABSOLUTE, read_heading, split_end, unit_in
 
 _MOST_ROWS = 2
-#: Such a word under a pressure changes its meaning, so it must not pass for a bad row.
-_ABSOLUTE = frozenset({"a", "abs", "absolute", "ass"})
 
 
 class Header(NamedTuple):
@@ -53,6 +51,5 @@ def _is_subheader(cells: Sequence[str], headings: Sequence[str], slots: Mapping[
     if any(cell[0].isdigit() or (cell[-1].isdigit() and not unit) for cell, unit in under):
         return False
     return any(
-        unit or split_end(cell)[1] or "/" in cell or loose(cell) in _ABSOLUTE
-        for cell, unit in under
+        unit or split_end(cell)[1] or "/" in cell or loose(cell) in ABSOLUTE for cell, unit in under
     )

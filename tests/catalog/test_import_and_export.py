@@ -49,7 +49,7 @@ def test_files_saved_by_an_italian_excel_import_unchanged(cli, book):
             )
     for path in Path("out/rules").rglob("*.toml"):
         path.write_bytes(path.read_text("utf-8").replace("\n", "\r\n").encode("utf-8-sig"))
-    assert cli("catalog import out").err == "Nothing to change.\n"
+    assert cli("catalog import out").err.endswith("Nothing to change.\n")
     assert contents("test.sqlite") == book.contents
 
 

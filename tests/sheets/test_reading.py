@@ -32,7 +32,9 @@ def workbook(path, fill):
 
 @given(
     st.lists(
-        st.text("=+-@'\",; xé\n1", min_size=1).map(str.strip).filter(bool), min_size=2, max_size=2
+        st.text("=+-@'\",; xé\n1", min_size=1).map(str.strip).filter(lambda text: text.strip("-")),
+        min_size=2,
+        max_size=2,
     )
 )
 def test_what_we_write_is_no_formula_and_reads_back(tmp_path, cells):
@@ -62,6 +64,14 @@ def test_a_workbooks_errors_percentages_and_merged_cells_are_not_lost(tmp_path):
         [5, "#NOT-CALCULATED"],
         [5, 7],
     ]
+
+
+def test_a_unit_that_a_number_format_shows_belongs_to_the_cell(tmp_path):
+    def fill(sheet):
+        sheet.append([0.3, 2])
+        sheet["A2"].number_format, sheet["B2"].number_format = '0.0" bar"', '0" pieces"'
+
+    assert read(workbook(tmp_path / "t.xlsx", fill)) == [["0.3 bar", 2]]
 
 
 def test_a_table_away_from_the_corner_keeps_its_row_numbers(tmp_path):

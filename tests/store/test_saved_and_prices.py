@@ -43,6 +43,9 @@ def test_a_tag_in_two_projects_is_not_guessed_at(cli):
     assert "'North', 'South'" in cli("saved delete A").err
     assert cli("saved delete A --project South").code == 0
     assert cli("saved show A --format json").json["project"] == "North"
+    cli(f"{BARE} --save 'A '")
+    assert cli("saved delete A").code == 2
+    assert cli("saved delete A --project ''").code == 0
 
 
 def test_a_users_text_stays_text(cli, db):

@@ -102,6 +102,8 @@ def test_headers_and_units_in_each_language(cli, text):
         ("Max load %", ("max_load", "", "%")),
         ("Inlet temperature max °C", ("temperature", "max", "°C")),
         ("Monitor (mbar)", ("monitor_set", "", "mbar")),
+        ("Inlet pressure abs. (bar)", ("inlet", "", "bar(a)")),
+        ("MOP (bar)", None),
         ("Outlet temperature", None),
         ("Inlet DN", None),
     ],
@@ -196,6 +198,14 @@ def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
             "Give the set point",
         ),
         ("Inlet [bar],Outlet [bar],Flow [Sm3/h]\n(abs),,\n2,1,100", "the row beneath says '(abs)'"),
+        (f"{SHORT},Density (kg/Sm3)\nA,2,300,100,0.75", "relative to air"),
+        (f"{SHORT},Density\n,bar,mbar,Sm3/h,kg/m3\nA,2,300,100,0.75", "relative to air"),
+        (f"{SHORT},Density kg/m3\nA,2,300,100,0.75", "may give the density"),
+        (f"{SHORT},Max. inlet pressure (MOP) bar\nA,2,300,100,24", "may give the inlet"),
+        (f"{SHORT}\nA,40,20,100\n\nTag,Inlet [bar],Outlet [bar],Q\nB,40,20,9", "Row 4 begins"),
+        (f"{SHORT}\nA,40,20,100\n,bar,bar,Sm3/h\nB,40,20,9", "Row 3 begins"),
+        (f",Absolute pressures\n{SHORT}\nA,6,1300,100", "above it stands 'Absolute pressures'"),
+        (f"{SHORT},Relief set [bar]\nA,2,300,100,0.4", "column E 'Relief set [bar]'"),
         (SHORT, "no rows"),
     ],
 )
@@ -224,6 +234,16 @@ def test_results_keep_the_users_columns_as_text(cli):
     assert [(row[0], row[4]) for row in rows[1:]] == [("'=1+1", "'@SUM(A1)"), ("'+B", "'-x")]
 
 
+@pytest.mark.parametrize("results", ["r.csv", "r.xlsx"])
+def test_results_can_be_corrected_and_run_again(cli, results):
+    write("Tag;Pe min;Pe max (bar);Pa;Q\n;bar;bar;bar;Sm3/h\nA;2;5;0,3;1.500\nB;1,5;4;0,022;250")
+    cli(f"batch t.csv -o {results}")
+    assert read_as(cli, results) == EXPECTED
+    assert cli(f"batch {results} --format csv").out == cli("batch t.csv --format csv").out.replace(
+        ",ok,3,", ",ok,2,"
+    ).replace(",ok,4,", ",ok,3,")
+
+
 def test_the_input_is_never_overwritten(cli):
     write(f"{SHORT}\nA,2,300,100")
     Path("link.csv").symlink_to("t.csv")
@@ -248,4 +268,4 @@ def test_a_long_file_comes_back_whole_and_in_order_from_several_processes(cli):
     rows = list(csv.DictReader(output.splitlines()))
     assert [row["Tag"] for row in rows] == [f"S{n}" for n in range(160)]
     assert [row["Status"] for row in rows] == ["error"] + ["ok"] * 159
-    assert rows[150]["DN"] == "65"
+    assert rows[150]["Best DN"] == "65"
