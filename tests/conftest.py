@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import shlex
@@ -14,6 +15,7 @@ from configurator.store.opening import open_database
 from tests import postgres
 from tests.support import shipped_book
 
+gc.set_threshold(200_000, 2, 2)  # as the command does
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -97,7 +97,7 @@ class _Search:
         tried = set()
         for knob in knobs.KNOBS:
             span = knobs.span_of(request, knob.option) if fields & {*knob.fields} else None
-            if span and (place := (knob.option, span[knob.end])) not in tried:
+            if span and (place := (knob.option, knob.together_with, span[knob.end])) not in tried:
                 tried.add(place)
                 for direction in (1, -1):
                     if moved := self._turn(request, knob, span, direction, kept):

@@ -23,6 +23,8 @@ class Knob(NamedTuple):
     end: int
     #: The field of the conditions that it sets, and then the others that follow it.
     fields: tuple[str, ...]
+    #: Another option that is moved to the same value.
+    together_with: str | None = None
 
 
 _DERIVED = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
@@ -46,6 +48,7 @@ KNOBS = (
     Knob("temperature", 0, ("gas_min_c", _DEW, *_COOLING)),
     Knob("temperature", 1, ("gas_max_c",)),
     Knob("ambient", 0, ("ambient_min_c", _DEW)),
+    Knob("temperature", 0, (_DEW,), together_with="ambient"),
     Knob("ambient", 1, ("ambient_max_c",)),
     Knob("max_load", 0, ("max_load",)),
     Knob("hydrogen", 0, ("hydrogen_percent",)),
@@ -97,24 +100,33 @@ def as_typed(span: Span) -> str:
 
 
 def turned(request: Request, knob: Knob, span: Span, value: float) -> Duty:
-    """The duty with one value moved. The outlet takes along the pressures that it would pass."""
-    texts = {knob.option: as_typed(_moved(request, span, knob.end, value))}
+    """The duty with one value moved."""
+    new = Quantity(value, span[knob.end].unit)
+    texts = {knob.option: as_typed(_moved(request, span, knob.end, new))}
+    if knob.together_with and (other := span_of(request, knob.together_with)):
+        texts[knob.together_with] = as_typed(_moved(request, other, knob.end, new))
     if knob.option == "outlet":
-        basis = request.reading.basis
-        old, new = span.low.to_base(basis), Quantity(value, span.low.unit).to_base(basis)
-        for name in {name for chain in RISING[:2] for name in chain} - {"outlet"}:
-            other = request.reading.spans.get(name)
-            if other and min(old, new) <= (barg := other.low.to_base(basis)) <= max(old, new):
-                unit = other.low.unit
-                along = figure(index_of(unit.from_base(barg * abs(new) / old, basis), unit), unit)
-                texts[name] = as_typed(_moved(request, other, 0, along))
+        texts |= _taken_along(request, span.low, new)
     return changed(request.duty, texts)
 
 
-def _moved(request: Request, span: Span, end: int, value: float) -> Span:
+def _taken_along(request: Request, old: Quantity, new: Quantity) -> dict[str, str]:
+    """The pressures that the outlet would pass keep their ratio to it."""
+    basis = request.reading.basis
+    before, after = old.to_base(basis), new.to_base(basis)
+    texts = {}
+    for name, span in request.reading.spans.items():
+        if after > 0 and name != "outlet" and name in (*RISING[0], *RISING[1]):
+            barg, unit = span.low.to_base(basis), span.low.unit
+            if min(before, after) <= barg <= max(before, after):
+                along = figure(index_of(unit.from_base(barg * after / before, basis), unit), unit)
+                texts[name] = as_typed(_moved(request, span, 0, Quantity(along, unit)))
+    return texts
+
+
+def _moved(request: Request, span: Span, end: int, new: Quantity) -> Span:
     """A single value moves as a whole, and one end of a range pushes the other."""
     basis = request.reading.basis
-    new = Quantity(value, span[end].unit)
     moved = Span(span.low, new) if end else Span(new, span.high)
     crossed = moved.low.to_base(basis) >= moved.high.to_base(basis)
     return Span(new, new) if crossed or span.low == span.high else moved

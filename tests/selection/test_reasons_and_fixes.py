@@ -55,6 +55,13 @@ def test_independent_causes_are_each_given(book):
     assert rejection.fixes[0].set.keys() == {"inlet", "temperature"}
 
 
+def test_a_gas_that_only_warmth_keeps_from_condensing_has_both_temperatures_raised(book):
+    """Butane's vapour pressure is 2.83 bar at 30 °C, and reaches 3.01 bar just past 32 °C."""
+    duty = {"inlet": "2bar", "outlet": "1.5bar", "flow": "100Sm3/h", "gas": "butane"}
+    (rejection,) = select(book, **duty, families="alphard-ftc").rejected
+    assert {"temperature": "33C", "ambient": "33C"} in [fix.set for fix in rejection.fixes]
+
+
 def test_a_fix_is_in_the_users_own_unit(book):
     """Aperval needs 0.45 bar, which is 6.527 psi."""
     duty = {"inlet": "20..60psi", "outlet": "15psi", "flow": "100Sm3/h", "families": "aperval"}
