@@ -38,6 +38,9 @@ _OTHER_NAMES = {loose(name): ours for ours, name in _COMPONENTS.items()} | {
     "nc5h12": "C5H12",
     "pentane": "C5H12",
 }
+#: These are liquid in the open air, and we hold no vapour pressures for them.
+_LIQUIDS = ("H2O", "C5H12", "iC5H12", "C6H14", "C7H16", "C8H18", "C9H20", "C10H22")
+_MOST_LIQUIDS = 0.02
 _PAIR = re.compile(r"([A-Za-z][\w\- ]{0,20}?) ?[=:] ?(\d+(?:[.,]\d+)?) ?%?[,;+ ]*")
 _LONGEST = 600
 _ALLOWED_ERROR_IN_SUM = 0.005
@@ -67,6 +70,11 @@ def read_composition(text: str) -> dict[str, float]:
     total = sum(shares.values())
     if all(abs(total / whole - 1) > _ALLOWED_ERROR_IN_SUM for whole in (1, 100)):
         raise InputError(f"The composition adds up to {total:g} %. Make it 100 %.")
+    if sum(shares.get(name, 0) for name in _LIQUIDS) / total > _MOST_LIQUIDS:
+        raise InputError(
+            "With over 2 % of water, pentane and heavier components, we cannot tell whether it "
+            "stays a gas. Check its dew point, then name the gas and give --density."
+        )
     return {name: share / total for name, share in shares.items() if share}
 
 

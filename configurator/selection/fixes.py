@@ -20,7 +20,7 @@ from configurator.selection.reasons import conflicts
 from configurator.selection.request import Request
 
 _MOST_FIXES = 4
-_MOST_STEPS = 40
+_MOST_STEPS = 16
 _ANY_SIZE = Size(inf, inf)
 
 

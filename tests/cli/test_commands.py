@@ -163,6 +163,7 @@ def test_the_capacity_behind_a_slam_shut_is_the_flow_that_just_fits(cli):
         ("--max-load 120%", "at most 100 %"),
         ("--gas propan3", "Did you mean propane?"),
         ("--gas CH4=80,N2=5", "adds up to 85"),
+        ("--gas CH4=50,C10H22=50", "whether it stays a gas"),
         ("--gas air --flow 100kW", "--heating-value"),
         ("--monitor-set 400mbar --opso 350mbar", "must be below the OPSO"),
         ("--upso 400mbar", "must be below the outlet"),
