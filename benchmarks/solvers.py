@@ -16,6 +16,7 @@ from configurator.selection.request import make_request
 
 #: Each task with its target: so many times as fast as the faster peer.
 _TASKS = {"count": 5, "valid_values": 3, "best_ten": 3, "enumerate_all": 1.5}
+_BLOCK = 25
 _SOLVERS = (ours, with_sqlite, with_clingo)
 
 
@@ -44,11 +45,12 @@ def compare(made: Sequence[Model]) -> Iterator[str]:
     yield "|---|---|---|---|---|---|"
     for task, target in _TASKS.items():
         seconds = dict.fromkeys(_SOLVERS, 0.0)
-        for model in made:
+        # A block at a time: long enough for warm caches, short enough to share the machine's moods.
+        for block in (made[start : start + _BLOCK] for start in range(0, len(made), _BLOCK)):
             answers = []
             for solver in _SOLVERS:
                 start = perf_counter()
-                answers.append(_answer(solver, task, model))
+                answers.append([_answer(solver, task, model) for model in block])
                 seconds[solver] += perf_counter() - start
             if answers[1:] != answers[:-1]:
                 raise SystemExit(f"The solvers disagree on {task}: {answers}")
