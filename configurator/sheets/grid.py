@@ -23,8 +23,6 @@ class Grid:
     description: str
     sheet: str | None = None
     separator: str | None = None
-    #: Whether 0.1 may be a cell that shows 10 %, because we cannot see the file's formats.
-    hides_percent: bool = False
 
 
 def text_of(cell: Cell) -> str:

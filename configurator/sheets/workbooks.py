@@ -12,22 +12,35 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from configurator.engineering.numbers import write_number
 from configurator.errors import InputError, quoted, suggestion
-from configurator.sheets.grid import MOST_UNPACKED_BYTES, Cell, Grid
-from configurator.sheets.survey import Marks, check_extent, survey_ods, survey_xlsx
+from configurator.sheets.grid import Cell, Grid
+from configurator.sheets.survey import survey
+from configurator.sheets.survey.marks import Marks, check_extent
 
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, KeyError, ValueError, OSError)
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ParseError,
+    KeyError,
+    ValueError,
+    OSError,
+    RuntimeError,
+)
 
 
 def workbook_grids(content: bytes, sheet: str | None) -> list[Grid]:
     """The named sheet, or else every visible one."""
     try:
-        marks = _survey(content) if content.startswith(b"PK") else None
+        marks = survey(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         if sheet is not None:
             names = [_named(sheet, book.sheet_names)]
         sheets = [book.get_sheet_by_name(name) for name in names]
-    except (*_DAMAGE, RuntimeError) as error:
+    except BaseException as error:
+        # A panic in the loader's Rust is no Exception, and its class cannot be imported.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
             f"it is damaged, has a password, or is no workbook ({error}). "
             "Open it in a spreadsheet program and save it again as xlsx."
@@ -36,10 +49,9 @@ def workbook_grids(content: bytes, sheet: str | None) -> list[Grid]:
         check_extent(*(each.end or (0, 0)))
     return [
         Grid(
-            partial(_rows, each, (marks or {}).get(each.name, {})),
+            partial(_rows, each, marks.get(each.name, {})),
             f"sheet {quoted(each.name)}",
             sheet=each.name,
-            hides_percent=marks is None,
         )
         for each in sheets
     ]
@@ -52,19 +64,6 @@ def _named(sheet: str, names: list[str]) -> str:
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     raise InputError(f"it has no sheet {quoted(sheet)}. {suggestion(sheet, names)}")
-
-
-def _survey(content: bytes) -> dict[str, Marks] | None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise InputError(
-                f"it unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB. "
-                "Split it, or save the one sheet as CSV."
-            )
-        if "content.xml" in archive.namelist():
-            survey_ods(archive)
-            return None
-        return survey_xlsx(archive)
 
 
 def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[Cell]]:

@@ -141,11 +141,6 @@ class DutyReader:
         assert kind
         if isinstance(cell, str):
             return read_span(cell, kind, unit, self.decimal_mark)
-        if kind == "share" and 0 < cell <= 1 and self._tender.sheet.grid.hides_percent:
-            raise InputError(
-                f"{cell:g} could be {cell:g} % or a cell that shows {cell * 100:g} %. "
-                "Type it as text with its % sign, or save the file as xlsx."
-            )
         return read_span(write_number(cell), kind, unit, ".")
 
 

@@ -2,9 +2,11 @@ import csv
 import io
 import zipfile
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import pytest
+import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -72,6 +74,68 @@ def test_a_unit_that_a_number_format_shows_belongs_to_the_cell(tmp_path):
         sheet["A2"].number_format, sheet["B2"].number_format = '0.0" bar"', '0" pieces"'
 
     assert read(workbook(tmp_path / "t.xlsx", fill)) == [["0.3 bar", 2]]
+
+
+def test_an_xls_file_keeps_its_errors_and_shown_units(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("S")
+    for column, name in enumerate("abcd"):
+        sheet.write(0, column, name)
+    for column, (value, code) in enumerate([(0.1, "0%"), (0.3, '0.0" bar"'), (0.5, "0.00")]):
+        sheet.write(1, column, value, xlwt.easyxf(num_format_str=code))
+    sheet.row(1).set_cell_error(3, "#REF!")
+    book.save(tmp_path / "t.xls")
+    assert read(tmp_path / "t.xls") == [["10%", "0.3 bar", 0.5, "#REF!"]]
+
+
+@pytest.mark.parametrize("name", ["looped-sectors.xls", "short-record.xls"])
+def test_an_xls_file_that_would_hang_or_crash_a_loader_is_refused(name):
+    with pytest.raises(InputError, match="damaged"):
+        read(Path(__file__).with_name(name))
+
+
+def ods(path, rows):
+    names = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    header = "".join(ods_cell("string", name) for name in "abcd")
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {names}><office:body><office:spreadsheet>"
+            f'<table:table table:name="A &amp; B"><table:table-row>{header}</table:table-row>{rows}'
+            "</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+    return path
+
+
+def ods_cell(kind, shown, attributes=""):
+    start = f'<table:table-cell office:value-type="{kind}" {attributes}>'
+    return f"{start}<text:p>{shown}</text:p></table:table-cell>"
+
+
+def test_an_ods_file_keeps_its_errors_and_shown_units_also_in_repeated_cells(tmp_path):
+    cells = [
+        ods_cell("percentage", "10 %", 'office:value="0.1"'),
+        ods_cell("float", "1.500,5 Sm3/h", 'office:value="1500.5"'),
+        ods_cell(
+            "string",
+            "#N/A",
+            'office:string-value="" table:formula="of:=NA()" table:number-columns-repeated="2"',
+        ),
+    ]
+    rows = f'<table:table-row table:number-rows-repeated="2">{"".join(cells)}</table:table-row>'
+    assert read(ods(tmp_path / "t.ods", rows)) == [["10%", "1500.5 Sm3/h", "#N/A", "#N/A"]] * 2
+
+
+def test_an_ods_row_repeated_past_the_limit_is_refused(tmp_path):
+    cell = ods_cell("percentage", "1%", 'office:value="0.01"')
+    rows = f'<table:table-row table:number-rows-repeated="900000000">{cell}</table:table-row>'
+    with pytest.raises(InputError, match="500,000 rows"):
+        read(ods(tmp_path / "t.ods", rows))
 
 
 def test_a_table_away_from_the_corner_keeps_its_row_numbers(tmp_path):
