@@ -52,7 +52,7 @@ def tabulate(problem: Problem) -> Model:
             rows[row] = function(*(domains[name][at.get(name, 0)] for name in scope))
         return tuple(map(names.index, live)), rows
 
-    tests = [table(*constraint) for constraint in constraints]
+    tests = [table(each.scope, each.allows) for each in constraints]
     terms = [table(*cost) for cost in problem.ranking]
     sizes = [len(domains[name]) for name in names]
     allowed = [

@@ -1,15 +1,22 @@
 """Our solver on a model."""
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import islice
 
-from benchmarks.model import Model, Row
+from benchmarks.model import Model, Row, Scope
 from configurator.solver import Constraint, Cost, ranked, solve
+
+
+@cache
+def _names(scope: Scope) -> tuple[str, ...]:
+    """A program names its variables once, not for each duty."""
+    return tuple(map(str, scope))
 
 
 def _problem(model: Model) -> tuple[dict[str, range], list[Constraint]]:
     domains = {str(variable): range(size) for variable, size in enumerate(model.sizes)}
-    return domains, [Constraint.table(tuple(map(str, s)), rows) for s, rows in model.allowed]
+    return domains, [Constraint.table(_names(s), rows) for s, rows in model.allowed]
 
 
 def count(model: Model) -> int:
@@ -21,7 +28,7 @@ def valid_values(model: Model) -> list[list[int]]:
 
 
 def best_ten(model: Model) -> list[int]:
-    costs = [Cost(tuple(map(str, s)), lambda *row, of=rows: of[row]) for s, rows in model.costs]
+    costs = [Cost(_names(s), lambda *row, of=rows: of[row]) for s, rows in model.costs]
     return [cost for cost, _ in islice(ranked(*_problem(model), costs), 10)]
 
 

@@ -45,7 +45,7 @@ def compare(made: Sequence[Model]) -> Iterator[str]:
     yield "|---|---|---|---|---|---|"
     for task, target in _TASKS.items():
         seconds = dict.fromkeys(_SOLVERS, 0.0)
-        # A block at a time: long enough for warm caches, short enough to share the machine's moods.
+        # They take turns, so that a change in the machine's speed meets all three.
         for block in (made[start : start + _BLOCK] for start in range(0, len(made), _BLOCK)):
             answers = []
             for solver in _SOLVERS:

@@ -1,42 +1,54 @@
 """A tuned SQLite join on a model.
 
-One connection serves all duties. Allowed rows go into the statement as lists of integers, so
-nothing is created or inserted for them. The loops nest in the order of our own search tree, and
-parts of the model that share no rule are solved apart where the task allows it.
+One connection serves all duties. Allowed rows go into the statement as a bit mask or a blob, so
+nothing is created or inserted for them; that proved quicker than IN lists. The loops nest in the
+order of our own search tree, and parts that share no rule are solved apart where the task allows.
 """
 
 import sqlite3
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import accumulate
 from math import prod
+from operator import mul
 
 from benchmarks.model import Model, Row, Scope
 
 _BASE = 64
+_MASK_BITS = 63
 _DB = sqlite3.connect(":memory:", cached_statements=0)
 _DB.executescript(
     """PRAGMA journal_mode = OFF;
+    PRAGMA temp_store = MEMORY;
     CREATE TABLE n (v INTEGER PRIMARY KEY);
     CREATE TABLE cost (k INTEGER PRIMARY KEY, c INTEGER);"""
 )
 _DB.executemany("INSERT INTO n VALUES (?)", [(value,) for value in range(_BASE)])
 
 
-def _number(row: Row, start: int = 0) -> int:
-    return reduce(lambda number, value: number * _BASE + value, row, start)
+def _number(row: Row) -> int:
+    return reduce(lambda number, value: number * _BASE + value, row, 0)
 
 
-def _sql_number(scope: Scope, start: str = "0") -> str:
-    return reduce(lambda text, variable: f"({text} * {_BASE} + x{variable}.v)", scope, start)
+def _sql_number(scope: Scope) -> str:
+    return reduce(lambda text, variable: f"({text} * {_BASE} + x{variable}.v)", scope, "0")
+
+
+def _is_allowed(model: Model, scope: Scope, rows: list[Row]) -> str:
+    *steps, size = accumulate((model.sizes[variable] for variable in scope), mul, initial=1)
+    index = " + ".join(f"x{v}.v * {step}" for v, step in zip(scope, steps, strict=True))
+    allowed = [sum(map(mul, row, steps)) for row in rows]
+    if size <= _MASK_BITS:
+        return f"{sum(1 << place for place in allowed)} >> ({index}) & 1"
+    blob = bytearray(size)
+    for place in allowed:
+        blob[place] = 1
+    return f"substr(x'{blob.hex()}', {index} + 1, 1) = x'01'"
 
 
 def _where(model: Model, order: Sequence[int]) -> str:
     tests = [f"x{variable}.v < {model.sizes[variable]}" for variable in order]
-    tests += [
-        f"{_sql_number(scope)} IN ({','.join(str(_number(row)) for row in rows)})"
-        for scope, rows in model.allowed
-        if scope[0] in order
-    ]
+    tests += [_is_allowed(model, s, rows) for s, rows in model.allowed if s[0] in order]
     return " AND ".join(tests)
 
 

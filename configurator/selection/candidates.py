@@ -49,7 +49,7 @@ class Candidates:
             for cost, choices in problem.ranked([*costs, *problem.ranking], constraints):
                 yield Candidate((False, cost), problem, choices)
         for cost, choices in problem.ranked(problem.ranking):
-            if not priced or not all(has(*(choices[s] for s in scope)) for scope, has in priced):
+            if not priced or not all(has(*(choices[s] for s in scope)) for scope, has, _ in priced):
                 yield Candidate((True, cost), problem, choices)
 
     @cached_property

@@ -11,12 +11,14 @@ class Constraint(NamedTuple):
 
     scope: Scope
     allows: Callable[..., bool]
+    #: The same as a table, where it is one. A look-up is quicker than a call.
+    rows: frozenset[tuple[Hashable, ...]] | None = None
 
     @classmethod
     def table(cls, scope: Scope, rows: Iterable[tuple[Hashable, ...]]) -> "Constraint":
         """A constraint that allows just these combinations."""
         allowed = frozenset(rows)
-        return cls(scope, lambda *values: values in allowed)
+        return cls(scope, lambda *values: values in allowed, allowed)
 
 
 class Cost(NamedTuple):

@@ -59,9 +59,9 @@ class _Search:
             children = []
             count = 1
             for child, context, seen in below:
-                node = seen.get(context(values))
+                node = seen.get(key := context(values))
                 if node is None:
-                    node = seen[context(values)] = self._expand(child)
+                    node = seen[key] = self._expand(child)
                 if node is _DEAD:
                     break
                 children.append(node)

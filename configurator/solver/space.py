@@ -1,6 +1,6 @@
 """A problem made ready for search: filtered, and with each constraint at its place in the tree."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from configurator.solver.layout import Layout, Picker, Placement
@@ -9,7 +9,7 @@ from configurator.solver.model import Constraint, Cost
 Domains = Mapping[str, Sequence[Any]]
 
 #: A constraint at its last variable, with the values it refused for each choice of the others.
-_Check = tuple[Callable[..., bool], Picker, Picker | None, dict[Any, set[Any]]]
+_Check = tuple[Constraint, Picker, Picker | None, dict[Any, set[Any]]]
 
 
 class Space:
@@ -28,26 +28,28 @@ class Space:
         self.cost_placements: list[Placement] = self.tree.placements[len(wide) :]
         self.consistent = True
         self._checks: dict[int, list[_Check]] = {variable: [] for variable in self.tree.children}
-        for (_, allows), (variable, arguments, others) in zip(
+        for constraint, (variable, arguments, others) in zip(
             wide, self.tree.placements, strict=False
         ):
             if variable is not None:
-                self._checks[variable].append((allows, arguments, others, {}))
-            elif not allows(*arguments(self.values)):
+                self._checks[variable].append((constraint, arguments, others, {}))
+            elif not constraint.allows(*arguments(self.values)):
                 self.consistent = False
 
     def candidates(self, variable: int, values: list[Any]) -> Sequence[Any]:
         """The values that pass every constraint which ends at this variable."""
         candidates = domain = self.domains[variable]
-        for allows, arguments, others, known in self._checks[variable]:
-            refused = known.get(others(values)) if others else None
+        for constraint, arguments, others, known in self._checks[variable]:
+            refused = known.get(key := others(values)) if others else None
             if refused is None:
+                _, allows, rows = constraint
                 refused = set()
                 for values[variable] in domain if others else candidates:
-                    if not allows(*arguments(values)):
+                    row = arguments(values)
+                    if not (allows(*row) if rows is None else row in rows):
                         refused.add(values[variable])
                 if others:
-                    known[others(values)] = refused
+                    known[key] = refused
             if refused:
                 candidates = [value for value in candidates if value not in refused]
                 if not candidates:
@@ -65,7 +67,7 @@ def prepare(
     filtered = dict(domains)
     wide = []
     for constraint in constraints:
-        scope, allows = constraint
+        scope, allows, _ = constraint
         if len(scope) > 1:
             wide.append(constraint)
         elif scope:
