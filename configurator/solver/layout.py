@@ -45,6 +45,8 @@ class Tree(NamedTuple):
     contexts: dict[int, Picker]
     #: One for each scope.
     placements: list[Placement]
+    #: Every variable, each before its subtree.
+    order: list[int]
 
     def preorder(self, variables: Iterable[int]) -> list[int]:
         """These variables, each followed by its subtree."""
@@ -75,7 +77,7 @@ class Layout:
                 others.remove(last)
                 contexts[last] |= others
             placed.append((last, positions, others))
-        tree = Tree([], {variable: [] for variable in contexts}, {}, [])
+        tree = Tree([], {variable: [] for variable in contexts}, {}, [], [])
         for variable, context in contexts.items():
             tree.contexts[variable] = _key([*context])
             if context:
@@ -87,6 +89,7 @@ class Layout:
             tree.placements.append(
                 Placement(last, picker(positions), _key([*others]) if recurs else None)
             )
+        tree.order.extend(tree.preorder(tree.roots))
         return tree
 
 

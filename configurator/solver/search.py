@@ -1,7 +1,6 @@
 """The cached AND/OR search that turns a problem into a graph of its solutions."""
 
 from collections.abc import Iterable
-from itertools import repeat
 from typing import Any
 
 from configurator.solver.layout import Layout
@@ -52,7 +51,7 @@ class _Search:
         values, below = self._space.values, self._below[variable]
         candidates = self._space.candidates(variable, values)
         if not below:
-            return Node(variable, candidates, repeat(()), len(candidates)) if candidates else _DEAD
+            return Node(variable, candidates, (), len(candidates)) if candidates else _DEAD
         alive, branches, total = [], [], 0
         for value in candidates:
             values[variable] = value

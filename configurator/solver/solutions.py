@@ -1,8 +1,8 @@
 """The graph of solutions, and the passes over it: count, valid values, enumeration."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, zip_longest
 from math import prod
 from typing import Any
 
@@ -21,12 +21,13 @@ class Node:
     """One variable in one context: any one of its values, with all of that value's children."""
 
     variable: int
-    values: Sequence[Any]
-    children: Iterable[Sequence["Node"]]
+    values: Collection[Any]
+    #: For each value. Empty at a leaf.
+    children: Sequence[Sequence["Node"]]
     count: int
 
     def branches(self) -> Iterator[tuple[Any, Sequence["Node"]]]:
-        return zip(self.values, self.children, strict=False)
+        return zip_longest(self.values, self.children, fillvalue=())
 
 
 class Solutions:
@@ -44,15 +45,16 @@ class Solutions:
             return {name: [] for name in self.names}
         tree = self._space.tree
         nodes = {root.variable: {root} for root in self._roots}
-        valid = [list(domain) for domain in self._space.domains]
-        for variable in tree.preorder(tree.roots):
-            used = set(chain.from_iterable(node.values for node in nodes[variable]))
-            valid[variable] = [value for value in valid[variable] if value in used]
-            if tree.children[variable]:
-                below = chain.from_iterable(node.children for node in nodes[variable])
-                nodes.update(
-                    zip(tree.children[variable], map(set, zip(*below, strict=True)), strict=True)
-                )
+        valid = [[value] for value in self._space.values]
+        for variable in tree.order:
+            used: set[Any] = set()
+            branches: list[Sequence[Node]] = []
+            for node in nodes[variable]:
+                used.update(node.values)
+                branches += node.children
+            valid[variable] = [*filter(used.__contains__, self._space.domains[variable])]
+            for place, child in enumerate(tree.children[variable]):
+                nodes[child] = {branch[place] for branch in branches}
         return dict(zip(self.names, valid, strict=True))
 
     def __iter__(self) -> Iterator[Row]:
@@ -61,7 +63,7 @@ class Solutions:
             return iter(())
         tree = self._space.tree
         settled = [index for index in range(len(self.names)) if index not in tree.children]
-        order = [*settled, *tree.preorder(tree.roots)]
+        order = [*settled, *tree.order]
         start = tuple(self._space.values[index] for index in settled)
         in_order = picker(tuple(map(order.index, range(len(order)))))
         return map(in_order, chain.from_iterable(_batches(start, self._roots, {})))

@@ -6,9 +6,10 @@ from typing import Any
 from configurator.solver.layout import Layout, Picker, Placement
 from configurator.solver.model import Constraint, Cost
 
+#: Each variable's values: distinct, and hashable.
 Domains = Mapping[str, Sequence[Any]]
 
-#: A constraint at its last variable, with the values it refused for each choice of the others.
+#: A constraint at its last variable, with the values it passed for each choice of the others.
 _Check = tuple[Constraint, Picker, Picker | None, dict[Any, set[Any]]]
 
 
@@ -21,6 +22,7 @@ class Space:
         costs: Sequence[Cost],
     ) -> None:
         self.domains = domains
+        self._sets = [*map(set, domains)]
         #: The assignment so far. A variable with one value has it from the start.
         self.values = [domain[0] for domain in domains]
         scopes = tuple([each.scope for each in wide] + [each.scope for each in costs])
@@ -36,24 +38,23 @@ class Space:
             elif not constraint.allows(*arguments(self.values)):
                 self.consistent = False
 
-    def candidates(self, variable: int, values: list[Any]) -> Sequence[Any]:
+    def candidates(self, variable: int, values: list[Any]) -> set[Any]:
         """The values that pass every constraint which ends at this variable."""
-        candidates = domain = self.domains[variable]
+        candidates = domain = self._sets[variable]
         for constraint, arguments, others, known in self._checks[variable]:
-            refused = known.get(key := others(values)) if others else None
-            if refused is None:
+            passing = known.get(key := others(values)) if others else None
+            if passing is None:
                 _, allows, rows = constraint
-                refused = set()
-                for values[variable] in domain if others else candidates:
-                    row = arguments(values)
-                    if not (allows(*row) if rows is None else row in rows):
-                        refused.add(values[variable])
+                passing = set()
+                for value in domain if others else candidates:
+                    values[variable] = value
+                    if allows(*arguments(values)) if rows is None else arguments(values) in rows:
+                        passing.add(value)
                 if others:
-                    known[key] = refused
-            if refused:
-                candidates = [value for value in candidates if value not in refused]
-                if not candidates:
-                    break
+                    known[key] = passing
+            candidates = candidates & passing if others else passing
+            if not candidates:
+                break
         return candidates
 
 
