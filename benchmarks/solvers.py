@@ -46,7 +46,7 @@ def compare(made: Sequence[Model]) -> Iterator[str]:
     for task, target in _TASKS.items():
         seconds = dict.fromkeys(_SOLVERS, 0.0)
         # They take turns, so that a change in the machine's speed meets all three.
-        for block in (made[start : start + _BLOCK] for start in range(0, len(made), _BLOCK)):
+        for block in (made[first : first + _BLOCK] for first in range(0, len(made), _BLOCK)):
             answers = []
             for solver in _SOLVERS:
                 start = perf_counter()
