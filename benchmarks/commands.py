@@ -16,11 +16,12 @@ import configurator
 from benchmarks.duties import duties
 from benchmarks.large_catalog import TIMES
 from configurator import Duty
-from configurator.selection.session import Progress, Session, State
+from configurator.guide.session import Session
+from configurator.guide.steps import Progress, State
 from configurator.sheets.writing import csv_bytes
 from configurator.store import sessions
+from configurator.store.loading import CachedCatalog
 from configurator.store.opening import open_database
-from configurator.store.stock import read_stock
 
 _STARTS = 15
 _WALKS = 30
@@ -65,7 +66,9 @@ def _steps(file: Path) -> Iterator[float]:
     for duty in duties(_WALKS):
         # Read afresh, so that each walk starts as cold as a new process does.
         session = Session(
-            *read_stock(database), State(duty), lambda s: sessions.store(database, "b", s.to_json())
+            *CachedCatalog(database).current(),
+            State(duty),
+            lambda s: sessions.store(database, "b", s.to_json()),
         )
         start = perf_counter()
         session.begin()

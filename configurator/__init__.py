@@ -10,32 +10,38 @@ if TYPE_CHECKING:
     from configurator.api import (
         Catalog,
         Configuration,
+        DatabaseError,
         Duty,
         Finding,
         Fix,
         InputError,
         Item,
+        Presentation,
         Rejection,
         Selection,
         open_catalog,
+        upgrade_database,
     )
 
 __all__ = [
     "Catalog",
     "Configuration",
+    "DatabaseError",
     "Duty",
     "Finding",
     "Fix",
     "InputError",
     "Item",
+    "Presentation",
     "Rejection",
     "Selection",
     "open_catalog",
+    "upgrade_database",
 ]
 
 
 def __getattr__(name: str) -> object:
-    """Loaded at first use, so that the command line can tune the interpreter before that."""
+    """A public name, loaded at first use so that the command line can tune the interpreter."""
     if name not in __all__:
         raise AttributeError(f"module 'configurator' has no attribute {name!r}")
     return getattr(import_module("configurator.api"), name)

@@ -1,7 +1,11 @@
-"""The one error that users see."""
+"""The errors that users see.
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+A message names an option by its keyword in backticks, as in `heating_value` or `device=relief`.
+Each door spells that in its own way: the terminal as a flag, the page as a field's label.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 _MOST_LISTED = 16
 _MOST_PROBLEMS = 20
@@ -11,6 +15,41 @@ _LONGEST_QUOTE = 60
 class InputError(Exception):
     """Bad input, or an unusable database or file. The message names the cause and the way out."""
 
+    #: The keyword of the option that is at fault, where one is.
+    option: str | None = None
+
+
+class DatabaseError(InputError):
+    """The database cannot be used, whatever is asked of it."""
+
+
+class NotFoundError(InputError):
+    """Nothing is stored under that name."""
+
+
+class OptionError(InputError):
+    """Bad input in one option, so that a prompt, a sheet or a form can point to it."""
+
+    option: str
+
+    def __init__(self, option: str, problem: str) -> None:
+        super().__init__(option, problem)
+        self.option = option
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"`{self.option}`: {self.problem}"
+
+
+@contextmanager
+def about_option(option: str) -> Iterator[None]:
+    """Report any bad input inside as this option's."""
+    try:
+        yield
+    except InputError as error:
+        problem = error.problem if isinstance(error, OptionError) else str(error)
+        raise OptionError(option, problem) from None
+
 
 def quoted(text: str) -> str:
     """A user's text, short and free of control characters, for use inside a message."""
@@ -19,6 +58,8 @@ def quoted(text: str) -> str:
 
 def suggestion(typed: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or else lists them."""
+    from difflib import get_close_matches
+
     by_lower = {word.lower(): word for word in known}
     if close := get_close_matches(typed[:_LONGEST_QUOTE].lower(), by_lower, n=1):
         return f"Did you mean {by_lower[close[0]]}?"

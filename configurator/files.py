@@ -1,17 +1,57 @@
-"""Finding the files that we ship, and writing files without harm."""
+"""Finding the files that we ship, and reading and writing users' files without harm."""
 
+import io
+import json
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, NamedTuple
 
 from configurator.errors import InputError
 
 _LONGEST_STEM = 80
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+#: A file to read: its path, or an open stream.
+Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+#: A file to write: its path, or an open binary stream.
+Target = str | os.PathLike[str] | IO[bytes]
+
+
+class NamedBytes(NamedTuple):
+    """A file's content, and what messages call the file."""
+
+    name: str
+    content: bytes
+
+
+def name_of(file: Source | Target) -> str:
+    """A path, or the name of a stream if it has one."""
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else "the file"
+
+
+def read_file(file: Source, most_bytes: int) -> NamedBytes:
+    """A whole file. One that is too large is refused before it is read to its end."""
+    name = name_of(file)
+    try:
+        if isinstance(file, str | os.PathLike):
+            with Path(file).open("rb") as stream:
+                content: bytes | str = stream.read(most_bytes + 1)
+        else:
+            content = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}. Check the name.") from None
+    except ValueError as error:
+        raise InputError(f"Cannot read {name}: {error}. Open it afresh, in binary mode.") from None
+    if len(content) > most_bytes:
+        raise InputError(f"Cannot read {name}: it is over {most_bytes // 10**6} MB. Split it.")
+    return NamedBytes(
+        name, content.encode(errors="replace") if isinstance(content, str) else content
+    )
 
 
 def shipped(folder: str) -> Path:
@@ -22,8 +62,12 @@ def shipped(folder: str) -> Path:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Write a file so that a failure leaves whatever was there untouched."""
+def replacing(destination: Target) -> Iterator[IO[bytes]]:
+    """A stream to write a file through, so that a failure leaves whatever was there untouched."""
+    if not isinstance(destination, str | os.PathLike):
+        yield destination
+        return
+    path = Path(destination)
     try:
         if path.exists() and not path.is_file():
             with path.open("wb") as device:  # a pipe or a device must not be replaced
@@ -46,8 +90,44 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         ) from error
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    with replacing(path) as file:
+@contextmanager
+def replacing_text(destination: Target, encoding: str = "utf-8") -> Iterator[IO[str]]:
+    """A text stream to write a file through, as `replacing` does."""
+    with replacing(destination) as stream:
+        text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
+        try:
+            yield text
+        finally:
+            text.detach()  # flushes, and leaves the caller's stream open
+
+
+def check_destination(destination: Target, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, a file that has no folder or is one of the inputs."""
+    if not isinstance(destination, str | os.PathLike):
+        return
+    path = Path(destination)
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: its folder does not exist. Make that first.")
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise InputError(f"{path} is an input, and is never overwritten. Name another file.")
+
+
+def write_json(stream: IO[str], data: Mapping[str, Any]) -> None:
+    """Write an object. An iterator in it is written as it comes, and never held whole."""
+    for number, (key, value) in enumerate(data.items()):
+        stream.write(f"{',' if number else '{'}\n  {json.dumps(key)}: ")
+        if isinstance(value, Iterator):
+            stream.write("[")
+            for count, member in enumerate(value):
+                stream.write(f"{',' if count else ''}\n    {json.dumps(member)}")
+            stream.write("\n  ]")
+        else:
+            stream.write(json.dumps(value, indent=2).replace("\n", "\n  "))
+    stream.write("\n}\n")
+
+
+def write_whole(destination: Target, content: bytes) -> None:
+    with replacing(destination) as file:
         file.write(content)
 
 

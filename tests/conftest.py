@@ -70,7 +70,7 @@ def cli(capsys, monkeypatch, tmp_path, filled_sqlite):
     # Checking the same rules hundreds of times over would double the suite's time.
     shipped = shipped_book()
     monkeypatch.setattr(
-        "configurator.store.stock.load_rulebook",
+        "configurator.store.loading.load_rulebook",
         lambda contents: shipped if contents == shipped.contents else load_rulebook(contents),
     )
 

@@ -11,8 +11,8 @@ import typer
 import configurator
 from configurator.catalog.schema import TABLES
 from configurator.cli import build_app
-from configurator.engineering.conditions import Conditions
-from configurator.engineering.units import UNITS
+from configurator.duty.service import ServiceConditions
+from configurator.duty.units import UNITS
 from configurator.rulebook.book import load_rulebook
 from configurator.rulebook.families import RESULTS
 from configurator.rulebook.functions import SIGNATURES
@@ -88,7 +88,7 @@ def test_every_name_that_a_user_meets_is_documented(book):
     }
     expected = {
         "commands.md": [*book.labels, *select(book, **DISTRICT_DUTY).best.to_json()],
-        "rules.md": [*SIGNATURES, *RESULTS, *(field.name for field in fields(Conditions))],
+        "rules.md": [*SIGNATURES, *RESULTS, *(field.name for field in fields(ServiceConditions))],
         "add-a-product-line.md": TABLES.keys() - {"rule_files"},
         "engineering.md": warnings,
         "python.md": configurator.__all__,

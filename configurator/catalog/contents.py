@@ -3,10 +3,10 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
+from configurator.caching import cached_property
 from configurator.catalog.schema import TABLES, Table
 
 #: Column name to value. The table's declaration gives the types.
@@ -49,9 +49,12 @@ class Contents(Mapping[str, Mapping[Key, Row]]):
         columns = tuple(values)
         groups = self._groups.get((table, columns))
         if groups is None:
-            groups = self._groups[table, columns] = {}
+            groups = {}
             for row in self[table].values():
                 groups.setdefault(tuple(map(row.__getitem__, columns)), []).append(row)
+            self._groups[table, columns] = (
+                groups  # only now, or another thread could see half of it
+            )
         return groups.get(tuple(values.values()), [])
 
     def title(self, row: Row) -> str:

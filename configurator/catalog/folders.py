@@ -7,11 +7,11 @@ from pathlib import Path
 from configurator.catalog.contents import Contents, Key, Row, describe, key_of
 from configurator.catalog.integrity import Fault, row_faults
 from configurator.catalog.schema import TABLES, Column, Table
-from configurator.engineering.numbers import read_number
+from configurator.duty.numbers import read_number
 from configurator.errors import InputError, quoted, refuse, suggestion
-from configurator.files import make_folder, safe_stem, shipped, write_whole
-from configurator.sheets.grid import Cell, read_flag, text_of
-from configurator.sheets.reading import Sheet, open_sheet, plain_words, read_bytes
+from configurator.files import make_folder, read_file, safe_stem, shipped, write_whole
+from configurator.sheets.grid import MOST_BYTES, Cell, read_flag, text_of
+from configurator.sheets.tables import Sheet, open_sheet, plain_words
 from configurator.sheets.text_files import decode
 from configurator.sheets.writing import csv_bytes
 
@@ -43,6 +43,7 @@ def shipped_contents() -> Contents:
 
 
 def read_folder(root: Path) -> Folder:
+    """The seeds and rules in a folder, or an error that lists what is wrong with them."""
     if not (root / "seeds").is_dir() and not (root / "rules").is_dir():
         raise InputError(
             f"{root} has no seeds or rules folder. `configurator catalog export` shows the layout."
@@ -55,7 +56,7 @@ def read_folder(root: Path) -> Folder:
         except InputError as error:
             problems.append(str(error))
     for path in _files(root / "rules", {".toml"}):
-        content = read_bytes(path)
+        content = read_file(path, MOST_BYTES).content
         try:
             text = decode(content)[0].replace("\r\n", "\n")
         except InputError:
@@ -69,7 +70,7 @@ def read_folder(root: Path) -> Folder:
 
 
 def _files(folder: Path, endings: set[str]) -> list[Path]:
-    """Without the lock files and hidden files that editors leave behind."""
+    """The files with these endings, but for the lock files and hidden files of editors."""
     found = (path for path in folder.rglob("*") if path.suffix.lower() in endings)
     return sorted(path for path in found if not path.name.startswith(("~$", ".")))
 
@@ -106,7 +107,7 @@ def _read_seeds(path: Path, folder: Folder) -> Iterator[str]:
 
 
 def _positions(sheet: Sheet, table: Table) -> dict[str, int]:
-    place = f"{sheet.path}, row {sheet.header_row}"
+    place = f"{sheet.name}, row {sheet.header_row}"
     positions: dict[str, int] = {}
     for index, heading in enumerate(sheet.header):
         if not (name := _column_name(heading)):

@@ -4,8 +4,9 @@ A column's name ends in its unit. What is not published is NULL, never 0.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple
+
+from configurator.caching import cached_property
 
 ColumnType = Literal["text", "number", "integer", "flag"]
 

@@ -8,10 +8,8 @@ from typing import Annotated
 
 import typer
 
+from configurator.api import ENVIRONMENT, VERSION, InputError
 from configurator.cli import terminal
-from configurator.errors import InputError
-from configurator.store.address import ENVIRONMENT
-from configurator.version import VERSION
 
 #: Each is a module here, with either a `command` or a `group` of them.
 COMMANDS = (
@@ -32,7 +30,7 @@ _INTERRUPTED = 130
 
 def _show_version(asked: bool) -> None:
     if asked:
-        terminal.say(f"configurator {VERSION}")
+        terminal.print_lines([f"configurator {VERSION}"])
         raise typer.Exit
 
 
@@ -77,21 +75,17 @@ def run(arguments: list[str]) -> int:
     named = tuple(name for name in COMMANDS if name in arguments[:1])
     try:
         code = build_app(named or COMMANDS)(arguments, "configurator", standalone_mode=False)
-        sys.stdout.flush()
     except InputError as error:
         return terminal.fail(str(error))
     except typer.TyperException as error:
         command = getattr(getattr(error, "ctx", None), "command_path", "configurator")
         if error.format_message().startswith("Usage:"):
-            terminal.tell(error.format_message())
+            terminal.notify(error.format_message())
             return 2
-        hint = "\nPut quotes around a value with a space." * ("extra argument" in str(error))
+        hint = "\nPut quotes around a value with a space." if "extra argument" in str(error) else ""
         return terminal.fail(f"{error.format_message()}{hint}\nSee `{command} --help`.")
     except (KeyboardInterrupt, typer.Abort):
         return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     return code or 0
 
 

@@ -9,11 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from configurator.cli.terminal import Format
-from configurator.datasheet.presentation import Presentation, is_pdf
-from configurator.engineering.duty import OPTIONS, Duty, flag
-from configurator.engineering.names import check_name
-from configurator.selection.request import split_pins
+from configurator.api import OPTIONS, Duty, Presentation, check_name, is_pdf, split_pins
+from configurator.cli.terminal import Format, flag
 
 Command = Callable[..., None]
 
@@ -37,10 +34,6 @@ class Sort(StrEnum):
 class DecimalMark(StrEnum):
     point = "point"
     comma = "comma"
-
-    @property
-    def mark(self) -> str:
-        return "." if self is DecimalMark.point else ","
 
 
 def option(help: str, *names: str, **more: Any) -> Any:
@@ -107,7 +100,7 @@ _DUTY: dict[str, tuple[Any, Any]] = {
     "strict": (Annotated[bool, option("Make every warning an error.", "--strict")], False),
 }
 
-_LOOK: dict[str, tuple[Any, Any]] = {
+_PRESENTATION: dict[str, tuple[Any, Any]] = {
     "lang": (Annotated[Language, option("The datasheet's language. Default en.")], Language.en),
     "units": (
         Annotated[Units, option("The datasheet's units and paper. Default metric.")],
@@ -139,7 +132,7 @@ _LOOK: dict[str, tuple[Any, Any]] = {
 
 
 def check_names(tag: str | None, project: str | None, datasheet: Path | None) -> None:
-    """Before any work is done."""
+    """Refuse a bad tag, project or file name before any work is done."""
     for name, what in ((tag, "tag"), (project, "project")):
         if name is not None:
             check_name(name, what)
@@ -156,7 +149,7 @@ def _duty(**given: Any) -> Duty:
 def _spreading(
     parameter: str, options: dict[str, tuple[Any, Any]], build: Callable[..., object]
 ) -> Callable[[Command], Command]:
-    """Typer sees many options where the command sees the one object that is built from them."""
+    """A decorator by which Typer sees many options, and the command the one object they make."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -181,9 +174,9 @@ def _spreading(
 
 
 def takes_duty(without: Collection[str] = ()) -> Callable[[Command], Command]:
-    """Fills the command's `duty`."""
+    """A decorator that fills the command's `duty`."""
     return _spreading("duty", {n: each for n, each in _DUTY.items() if n not in without}, _duty)
 
 
-#: Fills the command's `look`.
-takes_look = _spreading("look", _LOOK, Presentation)
+#: Fills the command's `presentation`.
+takes_presentation = _spreading("presentation", _PRESENTATION, Presentation)

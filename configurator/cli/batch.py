@@ -1,16 +1,15 @@
 """configurator batch"""
 
-import io
 import sys
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Annotated
+from typing import Annotated
 
 import typer
 
-from configurator.cli import describing
+from configurator.api import Duty, InputError, Presentation, open_catalog
+from configurator.api.tenders import Batch
 from configurator.cli.arguments import (
     Db,
     Decimals,
@@ -18,34 +17,20 @@ from configurator.cli.arguments import (
     SheetName,
     Sort,
     SortBy,
-    check_names,
     option,
     takes_duty,
-    takes_look,
+    takes_presentation,
 )
-from configurator.cli.terminal import Format, show, table, tell, wrapped
-from configurator.datasheet.presentation import Presentation
-from configurator.engineering.duty import Duty
-from configurator.engineering.phrases import METRIC
-from configurator.errors import InputError
-from configurator.files import replacing
-from configurator.selection.request import check_partial, duty_text
-from configurator.selection.selecting import check_comparable
-from configurator.store.opening import open_database
-from configurator.store.stock import read_stock
-from configurator.tender import results
-from configurator.tender.columns import Tender, open_tender
-from configurator.tender.doubts import refuse_doubts
-from configurator.tender.duties import DutyReader
-from configurator.tender.keeping import DatasheetFolder, saving
-from configurator.tender.running import Job, Outcome, run
+from configurator.cli.terminal import Format, notify, print_lines, show
+from configurator.display.layout import replacing_text
+from configurator.display.tenders import batch_lines, reading_lines, tally_lines
 
-_ENDINGS = {".csv": Format.csv, ".json": Format.json, ".txt": Format.table, ".xlsx": None}
+_ENDINGS = {".xlsx": "xlsx", ".csv": "csv", ".json": "json", ".txt": "table"}
 _FEWEST_ROWS_FOR_A_BAR = 100
 
 
 @takes_duty()
-@takes_look
+@takes_presentation
 def command(
     *,
     file: Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, xls or ods.", metavar="FILE")],
@@ -72,7 +57,7 @@ def command(
     decimal: Decimals = None,
     sort: SortBy = Sort.rank,
     duty: Duty,
-    look: Presentation,
+    presentation: Presentation,
     form: Annotated[
         Format | None, option("Default table, or by the output's ending.", "--format")
     ] = None,
@@ -85,125 +70,65 @@ def command(
     \b
     configurator batch stations.csv -o results.xlsx --project North
     """
-    check_names(None, project, None)
-    database = open_database(db)
-    form = _format(output, form, [file, *filter(None, [database.file])])
-    book, prices = read_stock(database)
-    check_partial(book, duty)
-    if sort is Sort.price:
-        check_comparable(prices)
-    tender = open_tender(file, book.labels, columns or (), sheet, encoding)
-    _report(tender)
-    refuse_doubts(tender)
-    entries = DutyReader(tender, book, duty, decimal.mark if decimal else None)
-    total = sum(1 for _ in tender.lines())
-    if not total:
-        raise InputError(f"{file} has a header but no rows beneath it.")
-    if entries.decimal_mark:
-        tell(f"The decimal mark is a {'point' if entries.decimal_mark == '.' else 'comma'}.")
-    wanted = project is not None or datasheets is not None
-    job = Job(book.contents, prices, entries.by_target, sort is Sort.price, wanted, project)
-    outcomes = run(job, book, entries)
-    if project is not None:
-        outcomes = saving(database, outcomes)
+    written = _format(output, form)
+    catalog = open_catalog(db)
+    tender = catalog.read_tender(
+        file, columns=columns or (), sheet=sheet, encoding=encoding, decimal=decimal
+    )
+    if output:
+        tender.check_output(output)
+    notify(*reading_lines(tender))
+    with _progress_bar(tender.row_count) as progress:
+        batch = catalog.batch(
+            tender,
+            defaults=duty,
+            by_price=sort is Sort.price,
+            project=project,
+            datasheets=datasheets,
+            pdf=pdf,
+            presentation=presentation,
+            parallel=True,
+            progress=progress,
+        )
+    _write(batch, output, written)
+    notify(*tally_lines(batch, with_bad_rows=bool(output) or written != "table"))
+    if output:
+        notify(f"Wrote {output}.")
     if datasheets:
-        outcomes = DatasheetFolder(datasheets, look, pdf, [file]).writing(outcomes)
-    counts: Counter[str] = Counter()
-    quiet = form is Format.table and not output
-    outcomes = _counted(_with_progress(outcomes, total, bool(output)), counts, quiet)
-    with replacing(output) if output else nullcontext() as stream:
-        _write(stream, form, tender, outcomes)
-    ok, no_match, bad = (counts[status] for status in ("ok", "no-match", "error"))
-    tell(f"{total} rows: {ok} ok, {no_match} with no match, {bad} bad.")
-    for done in (output and f"Wrote {output}.", datasheets and f"Datasheets are in {datasheets}."):
-        if done:
-            tell(done)
+        notify(f"Datasheets are in {datasheets}.")
     if project is not None:
-        tell(f"Saved {counts['ok']} in {project}, {counts['again']} of them as a further revision.")
-    if counts["ok"] < total:
+        saved = batch.counts["ok"]
+        notify(f"Saved {saved} in {project}, {batch.revised} of them as a further revision.")
+    if not batch.all_ok:
         raise typer.Exit(1)
 
 
-def _format(output: Path | None, form: Format | None, inputs: list[Path]) -> Format | None:
-    """None stands for a workbook."""
+def _format(output: Path | None, form: Format | None) -> str:
+    """The format of the results: xlsx, or one of `Format`."""
     if output is None:
         return form or Format.table
-    if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
-        raise InputError(f"{output} is an input, and is never overwritten. Name another file.")
-    ending = output.suffix.lower()
-    if ending not in _ENDINGS and form is None:
-        raise InputError(f"End {output} in {', '.join(_ENDINGS)}, or give --format.")
-    return None if ending == ".xlsx" else form or _ENDINGS[ending]
+    by_ending = _ENDINGS.get(output.suffix.lower())
+    chosen = by_ending if by_ending == "xlsx" else form or by_ending
+    if chosen is None:
+        raise InputError(f"End {output} in {', '.join(_ENDINGS)}, or give `format`.")
+    return chosen
 
 
-def _report(tender: Tender) -> None:
-    sheet = tender.sheet
-    tell(
-        wrapped(
-            f"Reading {sheet.path}: {sheet.grid.description}, header in row {sheet.header_row}."
-        )
-    )
-    for line in table(("", "", "", ""), (("", *row) for row in results.how_read(tender))):
-        tell(line)
+@contextmanager
+def _progress_bar(total: int) -> Iterator[Callable[[int], None]]:
+    """A function that moves a bar on by a row. The bar shows for a long file, at a terminal."""
+    hidden = total < _FEWEST_ROWS_FOR_A_BAR or not sys.stderr.isatty()
+    with typer.progressbar(
+        range(total), label="Selecting", show_pos=True, file=sys.stderr, hidden=hidden
+    ) as bar:
+        yield lambda _: bar.update(1)
 
 
-def _with_progress(outcomes: Iterator[Outcome], total: int, to_file: bool) -> Iterator[Outcome]:
-    """No bar where the results themselves run down the screen."""
-    if (
-        total < _FEWEST_ROWS_FOR_A_BAR
-        or not sys.stderr.isatty()
-        or (sys.stdout.isatty() and not to_file)
-    ):
-        yield from outcomes
-        return
-    with typer.progressbar(outcomes, total, "Selecting", show_pos=True, file=sys.stderr) as bar:
-        yield from bar
-
-
-def _counted(outcomes: Iterable[Outcome], counts: Counter[str], quiet: bool) -> Iterator[Outcome]:
-    for each in outcomes:
-        counts[each.result["status"]] += 1
-        counts["again"] += each.result.get("revision", 1) > 1
-        if each.result["status"] == "error" and not quiet:
-            tell(each.result["message"])
-        yield each
-
-
-def _write(
-    stream: IO[bytes] | None, form: Format | None, tender: Tender, outcomes: Iterator[Outcome]
-) -> None:
-    if form is None:
-        assert stream
-        results.write_xlsx(stream, tender, outcomes)
-        return
-    # Without the byte-order mark, Excel garbles the accents of a CSV file.
-    encoding = "utf-8-sig" if form is Format.csv else "utf-8"
-    with io.TextIOWrapper(stream, encoding, newline="") if stream else nullcontext() as text:
-        show(
-            form,
-            lambda: _table(outcomes),
-            lambda: {"rows": (each.result for each in outcomes)},
-            lambda: results.with_header(tender, outcomes),
-            text,
-        )
-
-
-def _table(outcomes: Iterable[Outcome]) -> Iterator[str]:
-    line, indent = "{:>4}  {:12} {:8}  {:28} {:>5} {:>16}", " " * 6
-    yield line.format("Row", "Tag", "Status", "Best", "Load", "Weight")
-    for entry, result, _ in outcomes:
-        start = entry.row, " ".join((entry.tag or "-").split()), result["status"]
-        if best := result["best"]:
-            name = f"{best['family']} DN{best['choices']['dn']} {best['choices'].get('flange', '')}"
-            figures = describing.load_text(best, METRIC), describing.weight_text(best, METRIC)
-            yield line.format(*start, name, *figures)
-            warnings = (f"!\u00a0{f['rule']}" for f in best["findings"] if f["level"] == "warning")
-            outcome = ", ".join(filter(None, [describing.parts_text(best), *warnings]))
-        else:
-            yield line.format(*start, "", "", "").rstrip()
-            outcome = result["message"]
-        if result["duty"]:
-            yield wrapped(duty_text(result["duty"]), indent)
-        yield wrapped(outcome, indent)
-        if result["fix"]:
-            yield wrapped(result["fix"]["message"], f"{indent}Fix: ")
+def _write(batch: Batch, output: Path | None, written: str) -> None:
+    if output is None:
+        show(Format(written), lambda: batch_lines(batch), batch.lazy_json, batch.table)
+    elif written == Format.table:
+        with replacing_text(output) as stream:
+            print_lines(batch_lines(batch), stream)
+    else:
+        batch.write(output, written)

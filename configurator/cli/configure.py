@@ -2,13 +2,21 @@
 
 import shlex
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from configurator.cli import describing
+from configurator.api import (
+    Catalog,
+    Chosen,
+    Duty,
+    InputError,
+    Presentation,
+    open_catalog,
+)
+from configurator.api.saved import Answer
+from configurator.api.sessions import Delivery, NothingFits, StoredSession
 from configurator.cli.arguments import (
     DatasheetFile,
     Db,
@@ -18,29 +26,23 @@ from configurator.cli.arguments import (
     check_names,
     option,
     takes_duty,
-    takes_look,
+    takes_presentation,
 )
-from configurator.cli.delivering import save_one, write_datasheet
 from configurator.cli.dialogue import Dialogue, report
+from configurator.cli.output import saved_notice
 from configurator.cli.prompts import Prompts, prompts
-from configurator.cli.terminal import Format, records, show, table, tell, wrapped
-from configurator.datasheet.presentation import Presentation
-from configurator.engineering.duty import Duty, changed
-from configurator.errors import InputError
-from configurator.selection.configuration import Configuration
-from configurator.selection.request import check_partial
-from configurator.selection.session import NothingFits, Session, State
-from configurator.selection.snapshot import take_snapshot
-from configurator.store import sessions
-from configurator.store.connection import Database
-from configurator.store.opening import open_database
-from configurator.store.stock import read_stock
-
-_INTERRUPTED = 130
+from configurator.cli.terminal import Format, notify, show
+from configurator.display.layout import wrapped
+from configurator.display.sessions import (
+    result_lines,
+    result_rows,
+    unfinished_lines,
+    unfinished_rows,
+)
 
 
 @takes_duty()
-@takes_look
+@takes_presentation
 def command(
     *,
     duty: Duty,
@@ -50,7 +52,7 @@ def command(
     tag: SaveAs = None,
     project: Project = None,
     datasheet: DatasheetFile = None,
-    look: Presentation,
+    presentation: Presentation,
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
@@ -62,78 +64,69 @@ def command(
     configurator configure --inlet 2..5bar --outlet 300mbar --flow 1500Sm3/h --save PRS-02
     """
     check_names(tag, project, datasheet)
-    database = open_database(db)
+    catalog = open_catalog(db)
     if listing:
-        return _list(database, form)
-    if discard is not None:
-        sessions.find(database, discard)
-        sessions.finish(database, discard)
-        return tell(f"Discarded {discard}.")
-    book, prices = read_stock(database)
-    earlier = sessions.find(database, resume) if resume is not None else {}
-    state = State.from_json(earlier) if earlier else State(duty)
-    state = replace(state, duty=changed(state.duty, duty.stated()))
-    check_partial(book, state.duty)
-    wanted = {
-        "tag": tag,
-        "project": project,
-        "datasheet": str(datasheet.absolute()) if datasheet else None,
-    }
-    wanted = {key: value or earlier.get(key) for key, value in wanted.items()}
-    name = resume or sessions.start(database, tag, state.to_json() | wanted)
-    session = Session(
-        book, prices, state, lambda s: sessions.store(database, name, s.to_json() | wanted)
-    )
-    again = f"configurator configure --resume {shlex.quote(name)}"
-    tell(f"Session {name}. Each answer is stored as you give it.")
+        found = catalog.sessions.list()
+        show(form, lambda: unfinished_lines(found), found.to_json, lambda: unfinished_rows(found))
+    elif discard is not None:
+        catalog.sessions.discard(discard)
+        notify(f"Discarded {discard}.")
+    else:
+        delivery = Delivery(tag, project, str(datasheet.absolute()) if datasheet else None)
+        if resume is None:
+            session = catalog.sessions.start(duty, delivery=delivery)
+        else:
+            session = catalog.sessions.resume(resume, duty, delivery=delivery)
+        _converse(catalog, session, presentation, form)
+
+
+def _converse(
+    catalog: Catalog, session: StoredSession, presentation: Presentation, form: Format
+) -> None:
+    again = f"configurator configure --resume {shlex.quote(session.name)}"
+    notify(f"Session {session.name}. Each answer is stored as you give it.")
+    report(session.notices)
     asking = prompts()
     try:
-        report(session.begin())
-        configuration = Dialogue(session, asking).run()
-        _summarise(session, configuration, form)
-        _deliver(database, configuration, asking, wanted, look)
-    except (EOFError, KeyboardInterrupt) as stop:
-        tell(f"Not finished. To go on: {again}")
-        stuck = isinstance(session.step(), NothingFits)
-        raise typer.Exit(
-            _INTERRUPTED if isinstance(stop, KeyboardInterrupt) else int(stuck)
-        ) from None
+        chosen = Dialogue(session, asking).run()
+        show(form, lambda: result_lines(chosen), chosen.to_json, lambda: result_rows(chosen))
+        _deliver(catalog, chosen, session.delivery, asking, presentation)
+    except KeyboardInterrupt:
+        notify(f"Not finished. To go on: {again}")
+        raise
+    except EOFError:
+        notify(f"Not finished. To go on: {again}")
+        raise typer.Exit(1 if isinstance(session.step(), NothingFits) else 0) from None
     except InputError as error:
         raise InputError(f"{error}\nYour answers are kept. To go on: {again}") from None
-    return sessions.finish(database, name)
-
-
-def _summarise(session: Session, configuration: Configuration, form: Format) -> None:
-    data, request = configuration.to_json(), session.request.pinned({})
-    style = describing.style_for(request)
-    show(
-        form,
-        lambda: ["", *describing.duty_lines(request), "", *describing.summary_lines(data, style)],
-        lambda: {"duty": request.to_json(), "configuration": data},
-        lambda: describing.csv_rows([data], list(configuration.choices)),
-    )
+    session.finish()
 
 
 def _deliver(
-    database: Database,
-    configuration: Configuration,
+    catalog: Catalog,
+    chosen: Chosen,
+    delivery: Delivery,
     asking: Prompts,
-    wanted: dict[str, str | None],
-    look: Presentation,
+    presentation: Presentation,
 ) -> None:
-    snapshot = take_snapshot(configuration, None, wanted["project"])
+    """Save the result and write its datasheet, asking for the names that were not given."""
+    answer: Answer = chosen
 
     def save(tag: str) -> None:
-        snapshot.update(save_one(database, snapshot | {"tag": tag}))
+        nonlocal answer
+        answer = catalog.save(chosen, tag, project=delivery.project)
+        notify(saved_notice(answer))
 
     def write(file: str) -> None:
-        write_datasheet(snapshot, Path(file).expanduser(), look)
+        path = Path(file).expanduser()
+        catalog.datasheet(answer, path, project=delivery.project, presentation=presentation)
+        notify(f"Wrote {path}.")
 
-    _offer(asking, "Save under the tag (empty to skip):", wanted["tag"], save)
+    _offer(asking, "Save under the tag (empty to skip):", delivery.tag, save)
     try:
-        _offer(asking, "Datasheet file, .html or .pdf (empty to skip):", wanted["datasheet"], write)
+        _offer(asking, "Datasheet file, .html or .pdf (empty to skip):", delivery.datasheet, write)
     except EOFError:
-        if snapshot["revision"] is None:
+        if answer is chosen:  # once it is saved, the end of input loses nothing
             raise
 
 
@@ -144,33 +137,5 @@ def _offer(asking: Prompts, question: str, given: str | None, do: Callable[[str]
         try:
             return do(answer)
         except InputError as error:
-            tell(wrapped(str(error), "! "))
+            notify(wrapped(str(error), "! "))
     return None
-
-
-def _list(database: Database, form: Format) -> None:
-    rows = [
-        {
-            "name": name,
-            "updated_at": stored["updated_at"],
-            "duty": ", ".join(v for v in stored["duty"].values() if isinstance(v, str)),
-            "answers": ", ".join(f"{key}={value}" for key, value in stored["answers"].items()),
-        }
-        for name, stored in sessions.unfinished(database).items()
-    ]
-    lines = [
-        (
-            r["name"],
-            r["updated_at"][:16].replace("T", " "),
-            f"{r['duty']}; {r['answers']}".strip("; "),
-        )
-        for r in rows
-    ]
-    show(
-        form,
-        lambda: (
-            table(("Name", "Updated (UTC)", "So far"), lines) if rows else ["None is unfinished."]
-        ),
-        lambda: {"sessions": rows},
-        lambda: records(rows, ("name", "updated_at", "duty", "answers")),
-    )

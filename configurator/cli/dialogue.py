@@ -3,15 +3,14 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from configurator.cli import describing
+from configurator.api import OPTIONS, Chosen, InputError, OptionError, hyphenated, name_key, resolve
+from configurator.api.sessions import Lacks, NothingFits, Offer, Progress, Question, StoredSession
 from configurator.cli.prompts import Prompts
-from configurator.cli.terminal import tell, wrapped
-from configurator.engineering.duty import OPTIONS, OptionError, flag
-from configurator.engineering.names import loose, resolve
-from configurator.errors import InputError
-from configurator.selection.configuration import Configuration
-from configurator.selection.rejection import nearest_fixes
-from configurator.selection.session import Lacks, NothingFits, Offer, Progress, Question, Session
+from configurator.cli.terminal import notify
+from configurator.display.duty import duty_lines, style_for
+from configurator.display.layout import wrapped
+from configurator.display.refusals import refusal_lines
+from configurator.display.sessions import progress_line
 
 S = TypeVar("S")
 
@@ -24,18 +23,17 @@ _ACTIONS = {
 }
 _FINISH = "finish"
 _CANCEL = "cancel"
-_MOST_FIXES = 4
 
 
 class Dialogue:
-    def __init__(self, session: Session, prompts: Prompts) -> None:
+    def __init__(self, session: StoredSession, prompts: Prompts) -> None:
         self._session = session
         self._prompts = prompts
         self._announced: Mapping[str, str] = {}
         self._duty_shown: list[str] = []
 
-    def run(self) -> Configuration:
-        """Raises EOFError where the user stops before the end."""
+    def run(self) -> Chosen:
+        """The result of the conversation. It raises EOFError where the user stops early."""
         while True:
             step = self._session.step()
             if isinstance(step, Lacks):
@@ -46,14 +44,16 @@ class Dialogue:
             else:
                 self._show_progress(step)
                 if self._until_good(self._ask_step, step) == _FINISH:
-                    return step.recommended
+                    return self._session.result()
 
     def _until_good(self, ask: Callable[[S], str | None], step: S) -> str | None:
         while True:
             try:
                 return ask(step)
             except InputError as error:
-                tell(wrapped(error.problem if isinstance(error, OptionError) else str(error), "! "))
+                notify(
+                    wrapped(error.problem if isinstance(error, OptionError) else str(error), "! ")
+                )
 
     def _ask_duty(self, step: Lacks) -> None:
         option = OPTIONS[step.option]
@@ -67,7 +67,7 @@ class Dialogue:
             return None
         actions = {name: label for name, label in _ACTIONS.items() if name != "accept"}
         answer = self._prompts.choice("All is chosen", [Offer(_FINISH, None)], _FINISH, actions)
-        if loose(answer) in (_FINISH, "accept"):
+        if name_key(answer) in (_FINISH, "accept"):
             return _FINISH
         if not self._act(answer):
             raise InputError(f"Answer {_FINISH}, or one of {', '.join(actions)}.")
@@ -77,27 +77,21 @@ class Dialogue:
         answer = self._prompts.choice(
             question.label, question.offers, question.recommended, actions
         )
-        if loose(answer) != _CANCEL and not self._act(answer):
+        if name_key(answer) != _CANCEL and not self._act(answer):
             report(self._session.choose(question.key, answer))
 
     def _ask_fix(self, step: NothingFits) -> None:
-        """A fix changes the duty, so none is taken without being chosen."""
-        fixes = [fix for fix, _ in nearest_fixes(step.rejected, _MOST_FIXES)]
+        """Offer the fixes. They change the duty, so none is taken without being chosen."""
+        fixes = step.fixes
         for number, fix in enumerate(fixes, 1):
-            tell(wrapped(fix.message, f"  fix {number}: "))
+            notify(wrapped(fix.message, f"  fix {number}: "))
         names = [f"fix {number}" for number in range(1, len(fixes) + 1)]
         offers = [Offer(name, None) for name in (*names, "change")]
         actions = {name: _ACTIONS[name] for name in ("back", "quit")}
         answer = self._prompts.choice("The duty has to change", offers, "change", actions)
         if not self._act(answer):
-            fix = fixes[
-                names.index(
-                    resolve(f"fix {answer}" if answer.isdecimal() else answer, names, "a fix")
-                )
-            ]
-            report(
-                self._session.set_duty({n.replace("-", "_"): text for n, text in fix.set.items()})
-            )
+            name = resolve(f"fix {answer}" if answer.isdecimal() else answer, names, "a fix")
+            report(self._session.apply(fixes[names.index(name)]))
 
     def _act(self, answer: str) -> bool:
         """Whether the answer was an action. `change` and `extras` may name their object at once."""
@@ -122,7 +116,7 @@ class Dialogue:
     def _duty_options(self) -> list[str]:
         device = self._session.device
         names = (n for n, option in OPTIONS.items() if device in option.devices and n != "device")
-        return [flag(name)[2:] for name in (*names, "ped_monitor")]
+        return [hyphenated(name) for name in (*names, "ped_monitor")]
 
     def _change(self, named: str, keys: list[str], question: str) -> None:
         offers = [Offer(key, None) for key in (_CANCEL, *keys)]
@@ -150,17 +144,15 @@ class Dialogue:
             report(self._session.set_duty({name: None if answer == "-" else answer}))
 
     def _show_duty(self) -> None:
-        lines = list(describing.duty_lines(self._session.request.pinned({})))
+        lines = list(duty_lines(self._session.request.pinned({})))
         if lines != self._duty_shown:
-            tell("\n".join(lines))
+            notify("\n".join(lines))
         self._duty_shown = lines
 
     def _show_refusals(self, step: NothingFits) -> None:
         self._show_duty()
-        style = describing.style_for(self._session.request)
-        tell(
-            "\n".join(["Nothing fits this duty.", *describing.refusal_lines(step.rejected, style)])
-        )
+        style = style_for(self._session.request)
+        notify("\n".join(["Nothing fits this duty.", *refusal_lines(step.rejected, style)]))
 
     def _show_progress(self, step: Progress) -> None:
         self._show_duty()
@@ -168,19 +160,11 @@ class Dialogue:
             if (before := self._announced.get(slot, "none")) != value:
                 gone = f" {before} no longer fits, and is dropped." if before != "none" else ""
                 label = self._session.book.labels.get(slot, "Family")
-                tell(wrapped(f"{label}: {value}, the only possible value.{gone}"))
+                notify(wrapped(f"{label}: {value}, the only possible value.{gone}"))
         self._announced = step.forced
-        best, style = step.recommended.to_json(), describing.style_for(self._session.request)
-        measure = "loss" if best["load"] is None else "load"
-        figures = [
-            f"{best['name']} DN {best['choices']['dn']}",
-            f"{measure} {describing.load_text(best, style)}",
-            f"weight {describing.weight_text(best, style)}",
-            *(f"!\u00a0{warning.rule}" for warning in step.recommended.warnings),
-        ]
-        tell(wrapped(f"{step.remaining} left. Best: {', '.join(figures)}"))
+        notify(progress_line(step, style_for(self._session.request)))
 
 
 def report(notices: list[str]) -> None:
     for notice in notices:
-        tell(wrapped(notice, "! "))
+        notify(wrapped(notice, "! "))

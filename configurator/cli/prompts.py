@@ -4,12 +4,13 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from configurator.cli.terminal import plain, tell, width, wrapped
-from configurator.selection.session import Offer
+from configurator.api.sessions import Offer
+from configurator.cli.terminal import notify
+from configurator.display.layout import plain, width, wrapped
 
 
 class Prompts(Protocol):
-    """Both raise EOFError when no more answers will come."""
+    """A way to ask. Both methods raise EOFError when no more answers will come."""
 
     def text(self, question: str) -> str: ...
 
@@ -24,11 +25,11 @@ def prompts() -> Prompts:
 
 class _Lines:
     def text(self, question: str) -> str:
-        tell(wrapped(question, "? "))
+        notify(wrapped(question, "? "))
         if not (line := sys.stdin.readline()):
             raise EOFError
         answer = line.lstrip("\ufeff").strip()
-        tell(f"> {answer}".rstrip())
+        notify(f"> {answer}".rstrip())
         return answer
 
     def choice(
@@ -36,7 +37,7 @@ class _Lines:
     ) -> str:
         for offer in offers:
             if offer.refusal:
-                tell(wrapped(f"{offer.value}: {offer.refusal}", "  x "))
+                notify(wrapped(f"{offer.value}: {offer.refusal}", "  x "))
         possible = ", ".join(offer.value for offer in offers if not offer.refusal)
         others = f" (or {', '.join(actions)})" if actions else ""
         return self.text(f"{question}: {possible} [{recommended}]{others}") or recommended
@@ -70,5 +71,5 @@ class _Keys:
 
 
 def _fitted(value: str, refusal: str) -> str:
-    """The list cuts long lines off, so a reason is wrapped."""
+    """A reason wrapped to fit the list, which would cut a long line off."""
     return wrapped(plain(refusal), " " * min(len(value) + 9, width() // 2)).strip()

@@ -1,43 +1,19 @@
 """configurator saved"""
 
 import sys
-from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from configurator.cli import describing
+from configurator.api import open_catalog
 from configurator.cli.arguments import Db, Form, Project, Revision, Tag, option
-from configurator.cli.terminal import Format, records, show, table, tell, wrapped
-from configurator.errors import quoted
-from configurator.selection.recheck import recheck
-from configurator.selection.request import duty_text
-from configurator.selection.snapshot import Snapshot
-from configurator.store import saved
-from configurator.store.connection import Database
-from configurator.store.opening import open_database
-from configurator.store.stock import read_stock
+from configurator.cli.terminal import Format, notify, show
+from configurator.display import saved as views
+from configurator.display.layout import counted
 
 group = typer.Typer(help="List, show, check and delete saved configurations.")
 
-_IDENTITY = ("project", "tag", "revision", "saved_at", "catalog_version")
-_RESULTS = ("code", "family", "load", "weight_kg", "weight_complete", "price", "currency")
-
 Every = Annotated[bool, option("Every revision, not only the latest.", "--all")]
-
-
-def _flat(snapshot: Snapshot) -> dict[str, Any]:
-    results = {key: snapshot["configuration"][key] for key in _RESULTS}
-    return {key: snapshot[key] for key in _IDENTITY} | results
-
-
-def _identity(snapshot: Snapshot) -> tuple[str, str, int]:
-    return snapshot["project"] or "-", snapshot["tag"], snapshot["revision"]
-
-
-def _nothing(database: Database, project: str | None) -> str:
-    under = "" if project is None else f" under the project {quoted(project)}"
-    return f"Nothing is saved{under} in {database.name}."
 
 
 @group.command("list")
@@ -49,24 +25,8 @@ def list_(
     \b
     configurator saved list
     """
-    database = open_database(db)
-    found = saved.load_all(database, project, every)
-
-    def row(snapshot: Snapshot) -> tuple[object, ...]:
-        each = snapshot["configuration"]
-        product = f"{each['name']} DN {each['choices']['dn']}"
-        price = f"{each['price']} {each['currency']}" if each["price"] else ""
-        return *_identity(snapshot), snapshot["saved_at"][:10], product, price
-
-    header = ("Project", "Tag", "Rev", "Saved", "Product", "Price")
-    show(
-        form,
-        lambda: (
-            table(header, map(row, found), "  >  >") if found else [_nothing(database, project)]
-        ),
-        lambda: {"saved": [_flat(each) for each in found]},
-        lambda: records([_flat(each) for each in found], (*_IDENTITY, *_RESULTS)),
-    )
+    found = open_catalog(db).saved.list(project=project, every=every)
+    show(form, lambda: views.list_lines(found), found.to_json, lambda: views.list_rows(found))
 
 
 @group.command("show")
@@ -82,23 +42,8 @@ def show_(
     \b
     configurator saved show PRS-01
     """
-    snapshot = saved.summary(saved.load(open_database(db), tag, project, revision))
-    configuration = snapshot["configuration"]
-    show(
-        form,
-        lambda: _lines(snapshot),
-        lambda: snapshot,
-        lambda: describing.csv_rows([configuration], list(configuration["choices"])),
-    )
-
-
-def _lines(snapshot: Snapshot) -> Iterator[str]:
-    where = f" in {snapshot['project']}" if snapshot["project"] else ""
-    yield f"{snapshot['tag']}{where}, revision {snapshot['revision']}"
-    yield f"Saved {snapshot['saved_at']} with catalog {snapshot['catalog_version']}"
-    yield wrapped(duty_text(snapshot["duty"]), "Duty  ")
-    yield ""
-    yield from describing.summary_lines(snapshot["configuration"])
+    found = open_catalog(db).saved.show(tag, project=project, revision=revision)
+    show(form, lambda: views.saved_lines(found), found.to_json, lambda: views.saved_rows(found))
 
 
 @group.command()
@@ -114,36 +59,9 @@ def check(
     \b
     configurator saved check
     """
-    database = open_database(db)
-    book = read_stock(database).book
-    if tag is not None:
-        latest = saved.load(database, tag, project, None)
-        tag, project = latest["tag"], latest["project"] or ""
-    found = [s for s in saved.load_all(database, project, every) if tag in (None, s["tag"])]
-    verdicts = [(snapshot, recheck(book, snapshot)) for snapshot in found]
-    rows = [
-        (*_identity(snapshot), "INVALID" if reasons else "valid", " ".join(said))
-        for snapshot, (reasons, changes) in verdicts
-        for said in [[*(reason.message for reason in reasons), *(f"{c}." for c in changes)]]
-    ]
-    header = ("Project", "Tag", "Rev", "Status", "Why")
-    show(
-        form,
-        lambda: table(header, rows, "  >") if rows else [_nothing(database, project)],
-        lambda: {
-            "saved": [
-                _flat(snapshot)
-                | {
-                    "valid": not reasons,
-                    "reasons": [r.to_json() for r in reasons],
-                    "changes": changes,
-                }
-                for snapshot, (reasons, changes) in verdicts
-            ]
-        },
-        lambda: [("project", "tag", "revision", "status", "why"), *rows],
-    )
-    if any(verdict.reasons for _, verdict in verdicts):
+    found = open_catalog(db).saved.check(tag, project=project, every=every)
+    show(form, lambda: views.check_lines(found), found.to_json, lambda: views.check_rows(found))
+    if not found.all_valid:
         raise typer.Exit(1)
 
 
@@ -162,10 +80,10 @@ def delete(
     \b
     configurator saved delete PRS-01 --revision 1
     """
-    database = open_database(db)
-    found = saved.load(database, tag, project, revision)
-    what = quoted(tag) + (f" in {quoted(found['project'])}" if found["project"] else "")
+    saved = open_catalog(db).saved
+    found = saved.show(tag, project=project, revision=revision)
+    name = views.saved_name(found)
     which = "every revision" if revision is None else f"revision {revision}"
-    if yes or not sys.stdin.isatty() or typer.confirm(f"Delete {which} of {what}?", err=True):
-        count = saved.delete(database, tag, found["project"] or "", revision)
-        tell(f"Deleted {count} revision{'s' * (count != 1)} of {what}.")
+    if yes or not sys.stdin.isatty() or typer.confirm(f"Delete {which} of {name}?", err=True):
+        count = saved.delete(tag, project=found.project or "", revision=revision)
+        notify(f"Deleted {counted(count, 'revision')} of {name}.")

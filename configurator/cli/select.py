@@ -1,13 +1,10 @@
 """configurator select"""
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from configurator.api import Catalog
-from configurator.cli import describing
+from configurator.api import Duty, Presentation, open_catalog
 from configurator.cli.arguments import (
     DatasheetFile,
     Db,
@@ -19,22 +16,17 @@ from configurator.cli.arguments import (
     check_names,
     option,
     takes_duty,
-    takes_look,
+    takes_presentation,
 )
-from configurator.cli.terminal import Format, show, tell, wrapped
-from configurator.datasheet.presentation import Presentation
-from configurator.engineering.duty import Duty
-from configurator.engineering.phrases import Style
-from configurator.errors import InputError
-from configurator.selection.configuration import Configuration
-from configurator.selection.selecting import Selection, request_of
-from configurator.store.opening import open_database
+from configurator.cli.output import delivered
+from configurator.cli.terminal import Format, notify, show
+from configurator.display.selection import selection_lines, selection_rows
 
 _LARGEST = 10**9
 
 
 @takes_duty()
-@takes_look
+@takes_presentation
 def command(
     *,
     duty: Duty,
@@ -49,7 +41,7 @@ def command(
     tag: SaveAs = None,
     project: Project = None,
     datasheet: DatasheetFile = None,
-    look: Presentation,
+    presentation: Presentation,
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
@@ -60,101 +52,17 @@ def command(
     configurator select --device relief --relief-set 5bar --flow 1500Sm3/h
     """
     check_names(tag, project, datasheet)
-    database = open_database(db)
-    selection = Catalog(database).select(duty, by_price=sort is Sort.price)
-    request = request_of(selection)
-
-    def listed() -> Iterator[Configuration]:
-        return selection.all() if every else iter(selection.shortlist)
-
-    picked = next(islice(listed(), pick - 1, None), None)
-    if selection.count and picked is None:
-        length = selection.count if every else len(selection.shortlist)
-        raise InputError(f"--pick: the list has only {length}. Pick one of those.")
-    slots = [
-        s for s in request.book.labels if any(s in family.slots for family in request.families)
-    ]
-    show(
-        form,
-        lambda: _table(selection, islice(listed(), limit), every),
-        lambda: _json(selection, islice(listed(), limit)),
-        lambda: describing.csv_rows((each.to_json() for each in islice(listed(), limit)), slots),
-    )
-    if picked is None:
-        if form is Format.csv:
-            tell("No valid configuration. `explain` says why.")
-        raise typer.Exit(1)
-    if tag is not None or datasheet:
-        from configurator.cli.delivering import deliver
-
-        deliver(database, picked, tag, project, datasheet, look)
-
-
-def _json(selection: Selection, listed: Iterable[Configuration]) -> dict[str, Any]:
-    return {
-        "duty": selection.duty,
-        "count": selection.count,
-        "configurations": (each.to_json() for each in listed),
-        "rejected": [each.to_json(fixes=not selection.count) for each in selection.rejected],
-    }
-
-
-def _table(selection: Selection, listed: Iterable[Configuration], every: bool) -> Iterator[str]:
-    request = request_of(selection)
-    style = describing.style_for(request)
-    yield from describing.duty_lines(request)
-    if selection.best and (celsius := selection.best.outlet_temperature_c) is not None:
-        yield f"Gas leaves at {style.figure(celsius, 'c')}, by {selection.duty['gas_method']}."
-    yield ""
-    if selection.best:
-        plural = "s" if selection.count > 1 else ""
-        what = "Best first" if every else "Each family's best and smallest"
-        yield f"{selection.count} valid configuration{plural}. {what}:"
-        yield ""
-        yield from _rows(listed, style, request.reading.conditions.device == "slam-shut")
-    else:
-        yield "No valid configuration."
-    yield from describing.refusal_lines(selection.rejected, style)
-    if not selection.count:
-        yield from describing.nearest_lines(selection.rejected)
-
-
-def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Iterator[str]:
-    """A warning is written out once, and after that named with the row that has it."""
-    middle = "{:>7} {:>12}" if by_loss else "{:>13} {:>6}"
-    line = "{:>2}  {:17} {:>3} {:7} " + middle + " {:>9} {:>15}"
-    yield line.format(
-        "#",
-        "Family",
-        "DN",
-        "Flange",
-        "" if by_loss else "Capacity",
-        "Loss" if by_loss else "Load",
-        "Velocity",
-        "Weight",
-    )
-    first_seen: dict[str, int] = {}
-    for number, each in enumerate(listed, 1):
-        data = each.to_json()
-        capacity = "" if by_loss else style.figure(each.capacity_sm3h, "sm3h")
-        velocity = style.figure(each.velocity_ms, "ms")
-        size = each.choices["dn"], each.choices.get("flange", "")
-        figures = (
-            capacity,
-            describing.load_text(data, style),
-            velocity,
-            describing.weight_text(data, style),
+    catalog = open_catalog(db)
+    selection = catalog.select(duty, by_price=sort is Sort.price)
+    chosen = selection.pick(pick, every=every) if selection.count else None
+    with delivered(catalog, chosen, tag, project, datasheet, presentation):
+        show(
+            form,
+            lambda: selection_lines(selection, every, limit),
+            lambda: selection.lazy_json(every=every, limit=limit),
+            lambda: selection_rows(selection, every, limit),
         )
-        yield line.format(number, each.name, *size, *figures)
-        if parts := describing.parts_text(data):
-            yield wrapped(parts, "    ")
-        if describing.has_prices(data):
-            yield wrapped(f"price: {describing.price_text(data)}", "    ")
-        repeated = []
-        for warning in each.warnings:
-            if (first := first_seen.setdefault(warning.message, number)) == number:
-                yield wrapped(f"{warning.rule}: {describing.worded(warning, style)}", "    ! ")
-            else:
-                repeated.append(f"{warning.rule} (as\u00a0{first})")
-        if repeated:
-            yield wrapped(", ".join(repeated), "    ! ")
+    if chosen is None:
+        if form is Format.csv:
+            notify("No valid configuration. `explain` says why.")
+        raise typer.Exit(1)

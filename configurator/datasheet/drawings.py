@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import ceil, floor, log10
 from typing import Any, NamedTuple
 
-from configurator.engineering.numbers import round_to
-from configurator.engineering.phrases import Style
-from configurator.selection.snapshot import Snapshot
+from configurator.duty.numbers import round_to
+from configurator.duty.phrases import Style
+from configurator.snapshot.model import Snapshot
 
 _MOST_TICKS = 6
 _MOST_LOG_TICKS = 7
@@ -28,7 +28,7 @@ class Axis(NamedTuple):
 
 
 def _linear(values: Sequence[float], unit: str, style: Style) -> Axis:
-    """From zero to a round figure above the highest value."""
+    """An axis from zero to a round figure above the highest value."""
     symbol, per_base = style.axis(unit, max(values))
     top = max(values) * per_base * 1.02 or 1.0
     decade = 10.0 ** floor(log10(top / _MOST_TICKS))
@@ -55,12 +55,12 @@ def _logarithmic(values: Sequence[float], unit: str, style: Style) -> Axis:
 
 def capacity_chart(snapshot: Snapshot, style: Style) -> dict[str, Any] | None:
     """Capacity against inlet pressure; for a valve that has no capacity, its loss."""
-    duty, configuration = snapshot["duty"], snapshot["configuration"]
-    curve = snapshot["sheet"]["sizing"]["curve"]
+    duty, configuration = snapshot.duty, snapshot.configuration
+    curve = snapshot.sheet["sizing"]["curve"]
     if not curve:
         return None
-    of_loss = configuration["capacity_sm3h"] is None
-    needed = configuration["pressure_loss_bar"] if of_loss else duty["flow_max_sm3h"]
+    of_loss = configuration.capacity_sm3h is None
+    needed = (configuration.pressure_loss_bar or 0) if of_loss else duty["flow_max_sm3h"]
     x = _linear([point[0] for point in curve], "barg", style)
     y = _linear([needed, *(point[1] for point in curve)], "bar" if of_loss else "sm3h", style)
     return {
@@ -73,8 +73,8 @@ def capacity_chart(snapshot: Snapshot, style: Style) -> dict[str, Any] | None:
 
 
 def ladder(snapshot: Snapshot, style: Style) -> dict[str, Any] | None:
-    """The highest set point on top."""
-    rungs = sorted(snapshot["sheet"]["settings"], key=lambda rung: -rung["value_barg"])
+    """The set points within their ranges, the highest on top."""
+    rungs = sorted(snapshot.sheet["settings"], key=lambda rung: -rung["value_barg"])
     ends = [rung[end] for rung in rungs for end in ("low_barg", "high_barg")]
     if not ends:
         return None

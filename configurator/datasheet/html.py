@@ -10,10 +10,10 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from configurator.datasheet import drawings
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.wording import Wording
-from configurator.engineering.units import NM3_PER_SM3
 from configurator.errors import InputError
-from configurator.files import shipped
-from configurator.selection.snapshot import Snapshot
+from configurator.files import Source, read_file, shipped
+from configurator.physics.constants import NM3_PER_SM3
+from configurator.snapshot.model import Snapshot
 
 _LARGEST_LOGO = 2_000_000
 _IMAGE_STARTS = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
@@ -21,7 +21,7 @@ _IMAGE_STARTS = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
 
 class Renderer:
     def __init__(self, presentation: Presentation) -> None:
-        own = presentation.templates
+        own = Path(presentation.templates) if presentation.templates else None
         if own and not own.is_dir():
             raise InputError(f"The templates folder {own} does not exist.")
         folders = [*([own] if own else []), shipped("templates")]
@@ -43,21 +43,21 @@ class Renderer:
         )
 
     def html(self, snapshot: Snapshot) -> str:
-        look = self._presentation
-        say = Wording(snapshot, look.lang, look.units == "us", self._labels)
+        presentation = self._presentation
+        wording = Wording(snapshot, presentation.lang, presentation.units == "us", self._labels)
         try:
             return self._environment.get_template("datasheet.html").render(
-                snapshot,
-                _=say.text,
-                say=say,
-                lang=look.lang,
-                us=say.style.us,
-                with_prices=look.prices,
-                company=look.company,
+                snapshot.stored(),
+                _=wording.text,
+                say=wording,
+                lang=presentation.lang,
+                us=wording.style.us,
+                with_prices=presentation.prices,
+                company=presentation.company,
                 logo=self._logo,
                 nm3_per_sm3=NM3_PER_SM3,
-                chart=drawings.capacity_chart(snapshot, say.style),
-                ladder=drawings.ladder(snapshot, say.style),
+                chart=drawings.capacity_chart(snapshot, wording.style),
+                ladder=drawings.ladder(snapshot, wording.style),
             )
         except jinja2.TemplateSyntaxError as error:
             raise InputError(f"{error.filename}, line {error.lineno}: {error.message}") from None
@@ -73,15 +73,11 @@ def _labels(path: Path) -> dict[str, str]:
     return {english: str(text) for english, text in labels.items()}
 
 
-def _data_uri(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_LARGEST_LOGO + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read the logo {path}: {error.strerror}.") from None
+def _data_uri(logo: Source) -> str:
+    name, content = read_file(logo, _LARGEST_LOGO)
     kind = next((name for start, name in _IMAGE_STARTS.items() if content.startswith(start)), None)
     if kind is None and b"<svg" in content[:4000]:
         kind = "svg+xml"
-    if kind is None or len(content) > _LARGEST_LOGO:
-        raise InputError(f"The logo {path} must be a PNG, JPEG or SVG of at most 2 MB.")
+    if kind is None:
+        raise InputError(f"The logo {name} must be a PNG, JPEG or SVG of at most 2 MB.")
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

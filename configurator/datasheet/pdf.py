@@ -1,19 +1,18 @@
 """HTML to PDF, through WeasyPrint."""
 
-import io
-from contextlib import redirect_stderr, redirect_stdout
+import threading
 from typing import Any
 
 from configurator.errors import InputError
 
+#: WeasyPrint shares Pango and font state between its documents.
+_ONE_AT_A_TIME = threading.Lock()
 _OR_PRINT = "Or write .html: it prints to PDF from any browser."
 
 
 def load_weasyprint() -> Any:
     try:
-        # Without Pango it prints a banner of its own before it fails.
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            import weasyprint
+        import weasyprint
     except ImportError:
         raise InputError(
             "PDF needs the pdf extra: in the project's folder, run pip install '.[pdf]'. "
@@ -28,7 +27,8 @@ def load_weasyprint() -> Any:
 
 
 def to_pdf(html: str) -> bytes:
-    """Only what is inside the page is loaded: no file and no address."""
+    """The page as PDF. Only what is inside the page is loaded: no file and no address."""
     weasyprint = load_weasyprint()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+    with _ONE_AT_A_TIME:
+        return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())

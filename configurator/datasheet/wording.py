@@ -9,9 +9,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from configurator.engineering.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
-from configurator.selection.prices import amount_text
-from configurator.selection.snapshot import Snapshot
+from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
+from configurator.prices.price import amount_text
+from configurator.snapshot.model import Snapshot
 
 _NO_BREAK = "\u00a0"
 #: A space groups thousands in every language: a point or a comma could be misread abroad.
@@ -19,12 +19,12 @@ _THOUSANDS = "\u202f"
 
 
 class Wording:
-    """Its public methods are the functions that templates call."""
+    """Words a snapshot's texts and numbers. Templates call its public methods."""
 
     def __init__(self, snapshot: Snapshot, lang: str, us: bool, labels: Mapping[str, str]) -> None:
-        self._snapshot = snapshot
+        self._snapshot = snapshot.stored()
         self._lang = lang
-        self._texts: dict[str, str] = {**labels, **snapshot["translations"].get(lang, {})}
+        self._texts: dict[str, str] = {**labels, **snapshot.translations.get(lang, {})}
         self.style = Style(us, "." if lang == "en" else ",", _THOUSANDS, _NO_BREAK, self.text)
 
     def text(self, english: str | None) -> str:
@@ -37,7 +37,7 @@ class Wording:
         return (self.style if us is None else replace(self.style, us=us)).figure(value, unit)
 
     def bare(self, value: float, unit: str, us: bool) -> str:
-        """Without its unit, for a table whose heading has it."""
+        """A figure without its unit, for a table whose heading has it."""
         return self.figure(value, unit, us).rpartition(_NO_BREAK)[0]
 
     def json(self, path: str) -> Markup:

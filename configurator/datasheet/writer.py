@@ -3,11 +3,11 @@
 from configurator.datasheet.html import Renderer
 from configurator.datasheet.pdf import load_weasyprint, to_pdf
 from configurator.datasheet.presentation import Presentation
-from configurator.selection.snapshot import Snapshot
+from configurator.snapshot.model import Snapshot
 
 
 class Writer:
-    """Making one checks the logo, the folder and the PDF extra, before any work is done."""
+    """Renders datasheets. Making one checks the logo, the templates and the PDF extra at once."""
 
     def __init__(self, presentation: Presentation, pdf: bool) -> None:
         self._renderer = Renderer(presentation)

@@ -6,9 +6,9 @@ from itertools import pairwise
 from math import inf
 
 from configurator.catalog.contents import Contents
-from configurator.engineering.gases import Gas
-from configurator.engineering.set_points import Band, Step
 from configurator.errors import InputError
+from configurator.physics.gases import Gas
+from configurator.physics.set_points import Band, Step
 from configurator.rulebook.documents import Library, at, check_shape
 from configurator.rulebook.families import build_family
 from configurator.rulebook.model import Family

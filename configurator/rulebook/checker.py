@@ -6,9 +6,9 @@ from dataclasses import fields
 from itertools import pairwise
 
 from configurator.catalog.schema import TABLES
-from configurator.engineering.conditions import Conditions
-from configurator.engineering.sizing import TOLERANCE
+from configurator.duty.service import ServiceConditions
 from configurator.errors import InputError, quoted, suggestion
+from configurator.physics.sizing import TOLERANCE
 from configurator.rulebook.functions import SIGNATURES
 from configurator.rulebook.terms import FLAG, NUMBER, TEXT, Term, Type, combine
 
@@ -22,7 +22,7 @@ _FIELDS = {
 }
 _DUTY_TYPES = {
     each.name: FLAG if each.type is bool else TEXT if each.type is str else NUMBER
-    for each in fields(Conditions)
+    for each in fields(ServiceConditions)
 }
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 #: Each holds at the boundary, whatever floats make of it.

@@ -39,7 +39,7 @@ class RuleError(InputError):
     """A fault in a rule file, with its place already named."""
 
 
-class Entry(NamedTuple):
+class Declaration(NamedTuple):
     """Something declared in a rule file."""
 
     place: str
@@ -50,9 +50,11 @@ class Entry(NamedTuple):
 class Document:
     """A file together with all that it includes. A later value or slot key replaces an earlier."""
 
-    values: dict[str, Entry] = field(default_factory=dict)
-    slots: dict[str, Entry] = field(default_factory=dict)
-    lists: dict[str, list[Entry]] = field(default_factory=lambda: {name: [] for name in _LISTS})
+    values: dict[str, Declaration] = field(default_factory=dict)
+    slots: dict[str, Declaration] = field(default_factory=dict)
+    lists: dict[str, list[Declaration]] = field(
+        default_factory=lambda: {name: [] for name in _LISTS}
+    )
     files: list[str] = field(default_factory=list)
 
 
@@ -127,7 +129,7 @@ class Library:
         whole.values |= own.values
         for slot, entry in own.slots.items():
             earlier = whole.slots[slot].data if slot in whole.slots else {}
-            whole.slots[slot] = Entry(entry.place, earlier | entry.data)
+            whole.slots[slot] = Declaration(entry.place, earlier | entry.data)
         for kind, entries in own.lists.items():
             whole.lists[kind] += entries
 
@@ -141,13 +143,13 @@ class Library:
                 if not NAME.fullmatch(key):
                     raise InputError(f"{quoted(key)} is no name. Use a to z, digits and _.")
         for key, value in data.get("values", {}).items():
-            own.values[key] = Entry(f"{file}, value {key}", str(value))
+            own.values[key] = Declaration(f"{file}, value {key}", str(value))
         for key, slot in data.get("slot", {}).items():
             with at(place := f"{file}, slot {key}"):
-                own.slots[key] = Entry(place, check_shape(slot, _SLOT))
+                own.slots[key] = Declaration(place, check_shape(slot, _SLOT))
         for kind, shape in _LISTS.items():
             for number, entry in enumerate(data.get(kind, []), 1):
                 called = entry.get("id", number) if isinstance(entry, dict) else number
                 with at(place := f"{file}, {kind} {called}"):
-                    own.lists[kind].append(Entry(place, check_shape(entry, shape)))
+                    own.lists[kind].append(Declaration(place, check_shape(entry, shape)))
         return includes, own

@@ -7,11 +7,20 @@ from itertools import product
 from math import prod
 from typing import Any, TypeVar
 
-from configurator.engineering.sizing import FORMULAS
 from configurator.errors import InputError, quoted, suggestion
+from configurator.physics.sizing import FORMULAS
 from configurator.rulebook.checker import check_value
-from configurator.rulebook.documents import Document, Entry, at, texts
-from configurator.rulebook.model import BODY_ROLES, LEVELS, Body, Factor, Family, Item, Rule, Slot
+from configurator.rulebook.documents import Declaration, Document, at, texts
+from configurator.rulebook.model import (
+    BODY_ROLES,
+    LEVELS,
+    Body,
+    Factor,
+    Family,
+    ItemRule,
+    Rule,
+    Slot,
+)
 from configurator.rulebook.namespace import Checked, Functions, Namespace
 from configurator.rulebook.runtime import NONE, Part, Parts, Values
 from configurator.rulebook.terms import FLAG, TRUE, Term, combine
@@ -58,13 +67,13 @@ def build_family(
     names = Namespace(slots, values, slot_values, checked)
     builder = _Builder(names, slots)
 
-    def built(kind: str, entry: Entry, build: Callable[[Entry], T]) -> T:
+    def built(kind: str, entry: Declaration, build: Callable[[Declaration], T]) -> T:
         with at(entry.place):
             if "allow" in entry.data:  # a table holds this family's own parts
                 return build(entry)
             return names.shared((kind, id(entry)), lambda: build(entry))
 
-    def each(kind: str, build: Callable[[Entry], T]) -> tuple[T, ...]:
+    def each(kind: str, build: Callable[[Declaration], T]) -> tuple[T, ...]:
         return tuple(built(kind, entry, build) for entry in document.lists[kind])
 
     factors = each("factor", builder.factor)
@@ -75,7 +84,7 @@ def build_family(
         raise InputError("it needs a slot dn and one main body. Include common/body.toml.")
     main, places = bodies[-1].body, {name: place for place, name in enumerate(slots)}
 
-    def place(item: Item) -> int:
+    def place(item: ItemRule) -> int:
         """The main body first, and the rest in the order of their slots."""
         depends = item.when.slots | item.part.slots
         return (
@@ -109,11 +118,11 @@ def build_family(
     )
 
 
-def _cg_factor(document: Document) -> Entry:
+def _cg_factor(document: Document) -> Declaration:
     """The product of the factors that apply, so that sizing and datasheet cannot differ."""
     factors = [entry.data for entry in document.lists["factor"]]
     terms = [f"(({f['value']}) if ({f.get('when', 'True')}) else 1)" for f in factors]
-    return Entry(f"rules/{document.files[-1]}, factors", " * ".join(terms) or "1")
+    return Declaration(f"rules/{document.files[-1]}, factors", " * ".join(terms) or "1")
 
 
 class _Builder:
@@ -121,7 +130,7 @@ class _Builder:
         self._names = names
         self._slots = slots
 
-    def rule(self, entry: Entry) -> Rule:
+    def rule(self, entry: Declaration) -> Rule:
         data, names = entry.data, self._names
         level = data.get("level", "error")
         if level not in LEVELS:
@@ -175,7 +184,7 @@ class _Builder:
             check_value(slot, value, self._names.slot_values[slot])
         return [option for option in options if option.choice in values]
 
-    def presence(self, name: str, entry: Entry) -> Rule:
+    def presence(self, name: str, entry: Declaration) -> Rule:
         with at(entry.place):
             data, slot = entry.data, self._slots[name]
             when, filled = self._flag(data, "when"), self._names.term(name, "flag")
@@ -187,7 +196,7 @@ class _Builder:
             source = self._names.template("{family.citation}")
             return Rule(name.replace("_", "-"), "error", entry.place, TRUE, test, message, source)
 
-    def slot(self, slot: Slot, entry: Entry) -> Slot:
+    def slot(self, slot: Slot, entry: Declaration) -> Slot:
         if "needed_when" not in entry.data:
             return slot
         with at(entry.place):
@@ -196,7 +205,7 @@ class _Builder:
                 raise InputError("`needed_when` may depend on the duty, but not on a slot.")
             return replace(slot, needed_when=needed)
 
-    def item(self, entry: Entry) -> Item:
+    def item(self, entry: Declaration) -> ItemRule:
         data, names = entry.data, self._names
         part = names.term(data["part"], "part")
         usual = data["part"] if part.type.slot else "True"
@@ -205,9 +214,9 @@ class _Builder:
         if any(term.duty_fields for term in (when, *code.terms.values())):
             raise InputError("`when` and `code` may not depend on the duty: prices go by them.")
         name = names.template(data.get("name", f"{{{data['part']}.name}}"))
-        return Item(when, part, code, name, data.get("weighed", True))
+        return ItemRule(when, part, code, name, data.get("weighed", True))
 
-    def body(self, entry: Entry) -> Body:
+    def body(self, entry: Declaration) -> Body:
         data = entry.data
         if data["role"] not in BODY_ROLES:
             raise InputError(f"`role` is one of {', '.join(BODY_ROLES)}.")
@@ -219,7 +228,7 @@ class _Builder:
             raise InputError("a body depends on the choices alone, not on the duty.")
         return Body(data["role"], when, body, build, length_known)
 
-    def factor(self, entry: Entry) -> Factor:
+    def factor(self, entry: Declaration) -> Factor:
         data, names = entry.data, self._names
         return Factor(
             self._flag(data, "when"),
@@ -229,7 +238,7 @@ class _Builder:
             names.template(data["source"]),
         )
 
-    def result(self, name: str, entry: Entry, kind: str) -> Term:
+    def result(self, name: str, entry: Declaration, kind: str) -> Term:
         with at(entry.place):
             return self._names.term(name, kind)
 

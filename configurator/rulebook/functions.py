@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from configurator.engineering.sizing import TOLERANCE, velocity_ms
+from configurator.physics.sizing import TOLERANCE, velocity_ms
 from configurator.rulebook.runtime import MISSING, NONE, NoValueError
 
 
@@ -44,7 +44,7 @@ def _sqrt(value: float) -> float:
 
 
 def _interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """Level below the first point. There is no answer above the last."""
+    """The value at x: level below the first point, and missing above the last."""
     if len(xs) == len(ys):
         if x <= xs[0]:
             return ys[0]

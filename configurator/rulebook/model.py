@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
-from configurator.engineering.phrases import NOT_PUBLISHED, Phrase
+from configurator.caching import cached_property
+from configurator.duty.phrases import NOT_PUBLISHED, Phrase
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import FLAG, TRUE, Choices, Term, combine
 
@@ -70,7 +70,7 @@ class Slot:
     needed_when: Term | None = None
 
 
-class Item(NamedTuple):
+class ItemRule(NamedTuple):
     """A line of the bill of materials."""
 
     when: Term
@@ -110,7 +110,7 @@ class Family:
     #: What a slot's `when` asks: it is filled where that holds, and `none` elsewhere.
     structure: tuple[Rule, ...]
     rules: tuple[Rule, ...]
-    items: tuple[Item, ...]
+    items: tuple[ItemRule, ...]
     bodies: tuple[Body, ...]
     factors: tuple[Factor, ...]
     results: Mapping[str, Term]

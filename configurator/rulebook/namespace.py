@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from configurator.engineering.phrases import PLACEHOLDER, unit_of
+from configurator.duty.phrases import PLACEHOLDER, unit_of
 from configurator.errors import InputError, quoted, suggestion
 from configurator.rulebook.checker import Checker, as_kind, scalar
-from configurator.rulebook.documents import Entry, at
+from configurator.rulebook.documents import Declaration, at
 from configurator.rulebook.model import Comparison, Slot, Template
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.syntax import LONGEST, parse
@@ -29,7 +29,7 @@ class Namespace:
     def __init__(
         self,
         slots: Mapping[str, Slot],
-        values: Mapping[str, Entry],
+        values: Mapping[str, Declaration],
         slot_values: Mapping[str, Collection[str]],
         checked: Checked,
     ) -> None:
@@ -131,7 +131,7 @@ class Namespace:
 
 
 def _quicker_to_repeat(term: Term) -> bool:
-    """Short arithmetic that differs with each duty and each choice costs less than a lookup."""
+    """Whether a term is short arithmetic, which costs less to repeat than to look up."""
     cheap = len(term.source) <= _LONGEST_REPEATED and not _CALL.search(term.source)
     return cheap and bool(term.slots and term.duty_fields)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from configurator.catalog.contents import Contents, Key, Row, describe
-from configurator.engineering.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar
+from configurator.physics.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar
 
 
 class NoValueError(LookupError):
@@ -56,8 +56,8 @@ class Parts(dict[tuple[str, Key], Part]):
             raise NoValueError(describe(table, key))
         cited = {**row, "citation": self.contents.citation(row)}
         choice = f"{key[-1]:g}" if isinstance(key[-1], float) else str(key[-1])
-        part = self[place] = Part(choice, describe(table, key), cited, table)
-        return part
+        # Parts are equal only to themselves, so two threads must end up with the same one.
+        return self.setdefault(place, Part(choice, describe(table, key), cited, table))
 
 
 class Values(dict[tuple[Any, ...], Any]):

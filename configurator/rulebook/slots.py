@@ -5,7 +5,7 @@ from typing import Any
 
 from configurator.catalog.contents import Row, key_of
 from configurator.catalog.schema import Table
-from configurator.engineering.names import loose
+from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.rulebook.checker import LOOKUPS
 from configurator.rulebook.documents import Document, Library, at, check_shape, texts
@@ -26,7 +26,7 @@ class SlotFiller:
                 check_shape(entry, {"label!": str, "prefix": str, "device": bool})
 
     def slots(self, family: str, document: Document) -> dict[str, Slot]:
-        """In the order of slots.toml, with any others after them."""
+        """A family's slots in the order of slots.toml, with any others after them."""
         if len(document.slots) > _MOST_SLOTS:
             raise InputError(f"it has over {_MOST_SLOTS} slots.")
         slots = {}
@@ -43,7 +43,7 @@ class SlotFiller:
             table, options = None, _plain(texts(data["values"], "values"))
         else:
             table, options = self._rows(family, data)
-        if len({loose(option.choice) for option in options}) < len(options):
+        if len({name_key(option.choice) for option in options}) < len(options):
             raise InputError(f"two values are the same for {family}. Give each its own code.")
         default = data.get("default")
         if NONE not in options and (data.get("optional") or "when" in data or default == "none"):

@@ -1,6 +1,7 @@
 """The first gate for rule text: a small subset of Python's syntax, bounded in size and depth."""
 
 import ast
+import threading
 import warnings
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from configurator.errors import InputError, quoted
 LONGEST = 1000
 DEEPEST = 20
 _LARGEST_NUMBER = 1e12
+#: The filters are global, and two threads that swap them at once would leave ours in place.
+_WARNING_FILTERS = threading.Lock()
 
 _ALLOWED = frozenset(
     {ast.BoolOp, ast.And, ast.Or, ast.UnaryOp, ast.Not, ast.USub, ast.IfExp}
@@ -30,7 +33,7 @@ def parse(text: str) -> Parsed:
     if len(text) > LONGEST:
         raise InputError(f"an expression is over {LONGEST} characters. Split it into values.")
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _WARNING_FILTERS, warnings.catch_warnings(action="ignore"):
             tree = ast.parse(text.replace("\n", " ").strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         reason = getattr(error, "msg", "it is nested too deeply")

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
+from configurator.caching import cached_property
 from configurator.rulebook.functions import GLOBALS
 from configurator.rulebook.runtime import MISSING, Part, Values
 
@@ -24,7 +25,10 @@ NUMBER, TEXT, FLAG = Type("number"), Type("text"), Type("flag")
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """`source` is only ever made of checked names, our own operators, and reprs of constants."""
+    """A checked expression.
+
+    `source` is only ever made of checked names, our own operators, and reprs of constants.
+    """
 
     source: str
     type: Type
@@ -37,7 +41,7 @@ class Term:
 
     @cached_property
     def function(self) -> Callable[..., Any]:
-        """Takes the values, then a part for each slot of the scope."""
+        """The compiled term. It takes the values, then a part for each slot of the scope."""
         source = f"finite({self.source})" if self.type == NUMBER else self.source
         return _compiled(self.scope, f"return {source}")
 

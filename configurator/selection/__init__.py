@@ -1,1 +1,1 @@
-"""Joins a duty with the catalog's rules: what fits, what does not and why, and what would."""
+"""A request put to the solver: its valid configurations, best first."""

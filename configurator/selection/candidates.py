@@ -1,14 +1,14 @@
 """One family's valid configurations, in the order of the ranking or of price."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
-from configurator.rulebook.model import Item
+from configurator.caching import cached_property
+from configurator.prices.price import DECIMALS, Prices
+from configurator.rulebook.model import ItemRule
 from configurator.rulebook.runtime import Part
 from configurator.rulebook.terms import Choices
 from configurator.selection.plan import ABOVE_ALL, cost_over
-from configurator.selection.prices import DECIMALS, Prices
 from configurator.selection.problem import Problem
 from configurator.solver import Constraint, Cost, Solutions
 
@@ -16,7 +16,7 @@ _UNPRICED = -1
 
 
 class Candidate(NamedTuple):
-    """Lower ranks are better, and can be compared across families."""
+    """A valid choice of parts. Lower ranks are better, and compare across families."""
 
     rank: tuple[bool, int]
     problem: Problem
@@ -37,7 +37,7 @@ class Candidates:
         return self.problem.solve()
 
     def __iter__(self) -> Iterator[Candidate]:
-        """By price, those that have a total come first, and the rest follow in the usual order."""
+        """The candidates, best first. By price, those without a total follow the others."""
         problem = self.problem
         priced: Sequence[Constraint] = ()
         if self._prices is not None:
@@ -65,7 +65,7 @@ class Candidates:
         small = Candidates(self.problem.pinned(pins), self._prices).best
         return [self.best, small._replace(problem=self.problem)]
 
-    def _price_cost(self, item: Item, prices: Prices) -> Cost:
+    def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:
         values = self.problem.values
 
         def cost(choices: Choices) -> int:

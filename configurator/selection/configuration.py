@@ -1,25 +1,25 @@
 """One valid configuration, with everything that follows from its choices."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Any
 
 from configurator.catalog.contents import Contents
-from configurator.engineering.names import loose
-from configurator.engineering.phrases import Phrase
+from configurator.duty.names import name_key
+from configurator.duty.phrases import Phrase
+from configurator.prices.price import Prices, amount_text, total
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.findings import Finding, judge, make_finding
 from configurator.selection.hardware import (
+    BillLine,
     Fitted,
-    Line,
     bill_of_materials,
     fitted_bodies,
     part_errata,
 )
-from configurator.selection.prices import Prices, amount_text, total
 from configurator.selection.problem import Problem
 
 ASSUMED_FACTOR = "{name}: its Cg factor, {value}, is our assumption."
@@ -52,10 +52,20 @@ class Item:
     price: Decimal | None
     currency: str | None
 
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"price": _exact(self.price)}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Item":
+        return cls(**{**data, "price": _decimal(data["price"])})
+
 
 @dataclass(frozen=True)
 class Configuration:
-    """Numbers are in the unit that their name ends in. None is not published, or does not apply."""
+    """One valid way to build a family, with its figures.
+
+    A number is in the unit that its name ends in. None is not published, or does not apply.
+    """
 
     code: str
     family: str
@@ -85,25 +95,37 @@ class Configuration:
     price: Decimal | None
     currency: str | None
     unpriced: tuple[str, ...]
-    _origin: tuple[Problem, Choices] = field(repr=False, compare=False)
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
         return tuple(finding for finding in self.findings if finding.level == "warning")
 
     def to_json(self) -> dict[str, Any]:
-        """Prices are texts, so that they stay exact."""
-        return {name: value for name, value in vars(self).items() if name != "_origin"} | {
-            "items": [vars(item) | {"price": _exact(item.price)} for item in self.items],
+        """The configuration as plain data. Prices are texts, so that they stay exact."""
+        return vars(self) | {
+            "items": [item.to_json() for item in self.items],
             "findings": [finding.to_json() for finding in self.findings],
             "price": _exact(self.price),
             "at_default": list(self.at_default),
             "unpriced": list(self.unpriced),
         }
 
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Configuration":
+        """The configuration that `to_json` gave, in this release or an earlier one."""
+        typed: dict[str, Any] = {
+            "items": tuple(map(Item.from_json, data["items"])),
+            "findings": tuple(map(Finding.from_json, data["findings"])),
+            "price": _decimal(data["price"]),
+            "at_default": tuple(data["at_default"]),
+            "unpriced": tuple(data["unpriced"]),
+        }
+        known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
+        return cls(**known | typed)
 
-def origin_of(configuration: Configuration) -> tuple[Problem, Choices]:
-    return configuration._origin
+
+def _decimal(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)
 
 
 def _exact(amount: Decimal | None) -> str | None:
@@ -114,7 +136,7 @@ def code_of(family: Family, choices: Choices) -> str:
     """The family and each choice, leaving out what is not fitted or is an extra's default."""
     shown = (s for name, s in family.slots.items() if choices[name] not in (NONE, s.default))
     return "-".join(
-        [family.code, *(s.prefix + loose(choices[s.name].choice) for s in shown)]
+        [family.code, *(s.prefix + name_key(choices[s.name].choice) for s in shown)]
     ).upper()
 
 
@@ -156,7 +178,6 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         price=price.amount if price else None,
         currency=price.currency if price else None,
         unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
-        _origin=(problem, choices),
     )
 
 
@@ -180,7 +201,7 @@ def _assumed_factors(problem: Problem, choices: Choices) -> list[Finding]:
     ]
 
 
-def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[Line]) -> list[Finding]:
+def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[BillLine]) -> list[Finding]:
     notes = [
         _note(
             "unpublished-weight",

@@ -1,9 +1,10 @@
 """What a rule has to say about one configuration."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from configurator.engineering.phrases import Phrase
+from configurator.duty.phrases import Phrase
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import MISSING, Values, what_is_missing
 from configurator.rulebook.terms import Choices
@@ -19,7 +20,8 @@ class Finding:
     level: str
     message: str
     source: str
-    _phrase: Phrase = field(repr=False, compare=False)
+    #: The message with its numbers apart, to word it in other units or another language.
+    phrase: Phrase = field(repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -29,18 +31,18 @@ class Finding:
             "source": self.source,
         }
 
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Finding":
+        message = data["message"]
+        return cls(data["rule"], data["level"], message, data["source"], Phrase(message))
+
 
 def make_finding(rule: str, level: str, phrase: Phrase, source: str) -> Finding:
     return Finding(rule, level, str(phrase), source, phrase)
 
 
-def phrase_of(finding: Finding) -> Phrase:
-    """The message with its numbers apart, to word it in other units or another language."""
-    return finding._phrase
-
-
 def judge(rule: Rule, level: str, values: Values, choices: Choices) -> Finding | None:
-    """None where the rule is met. A missing value never passes."""
+    """The finding of a rule, or None where it is met. A missing value never passes."""
     try:
         if rule.test.at(values, choices):
             return None

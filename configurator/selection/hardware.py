@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents, Row
-from configurator.engineering.phrases import Phrase
+from configurator.duty.phrases import Phrase
 from configurator.rulebook.model import Body, Family
 from configurator.rulebook.runtime import Values
 from configurator.rulebook.terms import Choices
@@ -12,7 +12,7 @@ from configurator.rulebook.terms import Choices
 _WHOLE_BODY = ("cg", "body")
 
 
-class Line(NamedTuple):
+class BillLine(NamedTuple):
     """One line of the bill of materials."""
 
     code: str
@@ -41,10 +41,10 @@ class Fitted(NamedTuple):
     errata: tuple[Row, ...]
 
 
-def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[Line]:
-    """A line whose condition cannot be decided stays in: nothing drops out without a word."""
+def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[BillLine]:
+    """The parts to order. One whose condition cannot be decided stays in."""
     return [
-        Line(
+        BillLine(
             str(item.code.fill(values, choices)),
             item.name.fill(values, choices),
             getattr(item.part.get(values, choices), "row", None),
@@ -60,7 +60,7 @@ def fitted_bodies(family: Family, values: Values, choices: Choices) -> list[Fitt
     return [fitted for body in present if (fitted := _fitted(body, values, choices))]
 
 
-def part_errata(contents: Contents, lines: list[Line]) -> list[Row]:
+def part_errata(contents: Contents, lines: list[BillLine]) -> list[Row]:
     codes = dict.fromkeys(line.code for line in lines)
     return [
         row for code in codes for row in contents.where("errata", figure="part", part_code=code)

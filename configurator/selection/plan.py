@@ -1,11 +1,12 @@
 """What all duties share for one family: its search layouts, and what depends on parts alone."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import product, starmap
 from math import prod
 from weakref import WeakKeyDictionary
 
+from configurator.caching import cached_property
 from configurator.errors import InputError
 from configurator.rulebook.model import LEVELS, Body, Family, Rule
 from configurator.rulebook.runtime import NONE, Part, Values
@@ -25,7 +26,7 @@ _ALWAYS = Constraint((), lambda: True)
 
 
 class Plan:
-    """Holds no reference to its family, so that it goes when the family does."""
+    """A family's duty-free work. It holds no reference to the family, and so goes with it."""
 
     def __init__(self, family: Family) -> None:
         self._code, self._slots, self._fixed = family.code, family.slots, family.fixed
@@ -41,7 +42,7 @@ class Plan:
         self._layouts: dict[frozenset[tuple[str, ...]], Layout] = {}
 
     def constraint(self, rule: Rule) -> Constraint:
-        """For a rule that the duty does not enter. If it always holds, it ties no slots."""
+        """The constraint of a rule without the duty. If it always holds, it ties no slots."""
         if rule not in self._constraints:
             scope, holds = rule.test.scope, cache(partial(rule.test.holds, self._fixed))
             options = [self._slots[name].options for name in scope]
@@ -77,9 +78,8 @@ _PLANS: WeakKeyDictionary[Family, Plan] = WeakKeyDictionary()
 
 
 def plan_for(family: Family) -> Plan:
-    if family not in _PLANS:
-        _PLANS[family] = Plan(family)
-    return _PLANS[family]
+    """The family's one plan, made at first use."""
+    return _PLANS.get(family) or _PLANS.setdefault(family, Plan(family))
 
 
 def cost_over(terms: Iterable[Term], of: Callable[[Choices], int]) -> Cost:

@@ -1,10 +1,11 @@
 """One family under one duty, put to the solver."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
+from configurator.caching import cached_property
 from configurator.rulebook.model import Family, Rule, Slot
 from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices, Term
@@ -105,14 +106,14 @@ class Problem:
 
     @cached_property
     def _all_constraints(self) -> list[Constraint]:
-        """Most families fail on a limit that no choice can change, and need no more than that."""
+        """Every constraint, or just the limit that fails whatever is chosen, as most do."""
         for rule in self.plan.limits:
             if not rule.test.holds(self.values):
                 return [self.constraint(rule)]
         return [*self.constraints(d for d in self.demands if d not in self.plan.limits)]
 
     def _extra(self, slot: Slot) -> Sequence[Part]:
-        """An extra stays at its default unless it is pinned or needed."""
+        """An extra's values. It stays at its default unless it is pinned or needed."""
         if slot.needed_when and slot.needed_when.get(self.values, {}) is not False:
             return slot.options
         pin = Pin(slot.name, self.request.pins.get(slot.name, "none"))

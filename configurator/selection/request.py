@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
-from configurator.engineering.duty import DEVICES, Duty, OptionError
-from configurator.engineering.names import NO, YES, loose, naturally, resolve
-from configurator.engineering.numbers import round_to
-from configurator.engineering.reading import Reading, blaming, measure, understand
-from configurator.errors import InputError, quoted
+from configurator.caching import cached_property
+from configurator.duty.names import NO, YES, name_key, naturally, resolve
+from configurator.duty.numbers import round_to
+from configurator.duty.typed import DEVICES, Duty
+from configurator.duty.understanding import Understood, measure, understand
+from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import Part
@@ -19,9 +19,11 @@ ANY = "any"
 
 @dataclass(frozen=True)
 class Request:
+    """A duty that is understood, with its families, pins and rules found in the catalog."""
+
     book: Rulebook
     duty: Duty
-    reading: Reading
+    understood: Understood
     families: tuple[Family, ...]
     #: Slot to value as the catalog spells them, or to ANY.
     pins: Mapping[str, str]
@@ -30,7 +32,7 @@ class Request:
     @cached_property
     def part(self) -> Part:
         """The duty as the rules see it."""
-        return Part("duty", "the duty", vars(self.reading.conditions))
+        return Part("duty", "the duty", vars(self.understood.service))
 
     def pinned(self, pins: Mapping[str, str]) -> "Request":
         return replace(self, duty=replace(self.duty, pins=pins), pins=pins)
@@ -40,13 +42,13 @@ class Request:
         return "error" if rule.level == "warning" and enforced else rule.level
 
     def to_json(self) -> dict[str, Any]:
-        conditions = self.reading.conditions
-        relief = conditions.device == "relief"
-        return vars(conditions) | {
-            "relief_set_barg": conditions.inlet_min_barg if relief else None,
-            "back_pressure_barg": conditions.outlet_barg if relief else None,
-            "gas_method": "GERG-2008" if conditions.by_composition else "estimate",
-            "as_understood": {name: span.text() for name, span in self.reading.spans.items()},
+        service = self.understood.service
+        relief = service.device == "relief"
+        return vars(service) | {
+            "relief_set_barg": service.inlet_min_barg if relief else None,
+            "back_pressure_barg": service.outlet_barg if relief else None,
+            "gas_method": "GERG-2008" if service.by_composition else "estimate",
+            "as_understood": {name: span.text() for name, span in self.understood.spans.items()},
             "pins": dict(self.pins),
         }
 
@@ -60,8 +62,8 @@ def duty_text(duty: Mapping[str, Any]) -> str:
 def make_request(book: Rulebook, duty: Duty) -> Request:
     device, families = find_families(book, duty)
     pins = resolve_pins(book, duty.pins.items())
-    reading = understand(duty, device, book.gases, book.bands)
-    return Request(book, duty, reading, families, pins, _enforced(book, duty.enforce))
+    understood = understand(duty, device, book.gases, book.bands)
+    return Request(book, duty, understood, families, pins, _enforced(book, duty.enforce))
 
 
 def check_partial(book: Rulebook, duty: Duty) -> None:
@@ -73,11 +75,11 @@ def check_partial(book: Rulebook, duty: Duty) -> None:
 
 def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
     """The kind of device, stated or implied, and the families to try."""
-    with blaming("families"):
+    with about_option("families"):
         codes = {resolve(typed, book.families, "a family") for typed in duty.families}
     named = [family for code, family in book.families.items() if code in codes]
     if duty.device is not None:
-        with blaming("device"):
+        with about_option("device"):
             device = resolve(duty.device, DEVICES, "a kind of device")
     elif named:
         device = named[0].device
@@ -90,23 +92,9 @@ def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
     return device, tuple(named or (f for f in book.families.values() if f.device == device))
 
 
-def split_pins(texts: Iterable[str]) -> dict[str, str]:
-    """From SLOT=VALUE texts."""
-    pins: dict[str, str] = {}
-    for text in texts:
-        slot, equals, value = (part.strip() for part in text.partition("="))
-        if not equals:
-            raise OptionError("pins", f"{quoted(text)} is not SLOT=VALUE, as in monitor=built-in.")
-        if loose(pins.setdefault(slot, value)) != loose(value):
-            raise OptionError(
-                "pins", f"{slot} is pinned to both {pins[slot]} and {value}. Keep one."
-            )
-    return pins
-
-
 def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, str]:
     pins: dict[str, str] = {}
-    with blaming("pins"):
+    with about_option("pins"):
         for name, text in typed:
             slot = resolve(name, book.slot_values, "a slot")
             value = resolve_value(slot, text, book.slot_values[slot])
@@ -116,14 +104,14 @@ def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, 
 
 
 def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
-    """`DN 50` does for the slot dn, and no and yes for `none` and `any`."""
+    """The value that was meant. `DN 50` does for dn, and no and yes for `none` and `any`."""
     known = [*sorted(values, key=naturally), ANY]
     spelt = (
         dict.fromkeys(NO - {"0"}, "none")
         | dict.fromkeys(YES - {"1"}, ANY)
-        | {loose(v): v for v in known}
+        | {name_key(v): v for v in known}
     )
-    found = spelt.get(loose(text)) or spelt.get(loose(text).removeprefix(loose(slot)))
+    found = spelt.get(name_key(text)) or spelt.get(name_key(text).removeprefix(name_key(slot)))
     return found or resolve(text, known, f"a value of {slot}")
 
 
@@ -131,7 +119,7 @@ def _enforced(book: Rulebook, typed: Iterable[str]) -> frozenset[str]:
     enforced = set()
     for text in typed:
         levels = {(rule.id, rule.level) for f in book.families.values() for rule in f.rules}
-        with blaming("enforce"):
+        with about_option("enforce"):
             name = resolve(text, sorted({name for name, _ in levels}), "a rule")
         if not levels & {(name, "warning"), (name, "error")}:
             raise OptionError("enforce", f"{quoted(name)} is a note. Name a warning.")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from configurator.engineering.names import NO, YES, loose
+from configurator.duty.names import NO, YES, name_key
 from configurator.errors import InputError, quoted
 
 MOST_BYTES = 100_000_000
@@ -30,7 +30,7 @@ def text_of(cell: Cell) -> str:
 
 
 def read_flag(text: str) -> bool:
-    """Spreadsheets write true and false in their user's language."""
-    if loose(text) not in YES | NO:
+    """Yes or no, in any of the languages in which spreadsheets write them."""
+    if name_key(text) not in YES | NO:
         raise InputError(f"{quoted(text)} should be yes or no.")
-    return loose(text) in YES
+    return name_key(text) in YES

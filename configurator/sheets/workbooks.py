@@ -10,7 +10,7 @@ from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from configurator.engineering.numbers import write_number
+from configurator.duty.numbers import write_number
 from configurator.errors import InputError, quoted, suggestion
 from configurator.sheets.grid import Cell, Grid
 from configurator.sheets.survey import survey

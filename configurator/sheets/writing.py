@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import IO, Any, NamedTuple
 
-from configurator.engineering.numbers import write_number
+from configurator.duty.numbers import write_number
 
 Value = str | float | Decimal | bool | None
 

@@ -56,8 +56,10 @@ def ranked(
 
 
 class _Ranking:
-    """Costs are scaled up, and a solution's place in the order of variables and values is added in
-    the digits below. So no two solutions cost the same.
+    """The best-first search.
+
+    Costs are scaled up, and a solution's place in the order of variables and values is added
+    in the digits below. So no two solutions cost the same.
     """
 
     def __init__(self, space: Space, costs: Sequence[Cost]) -> None:

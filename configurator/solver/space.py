@@ -64,7 +64,7 @@ def prepare(
     costs: Sequence[Cost],
     layout: Layout | None,
 ) -> Space | None:
-    """None where the constraints on one variable or none already leave no solution."""
+    """The space to search; None where the constraints on one variable or none leave nothing."""
     filtered = dict(domains)
     wide = []
     for constraint in constraints:

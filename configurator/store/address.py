@@ -1,4 +1,4 @@
-"""From what the user gave as --db to a URL, without ever showing a password."""
+"""From what the user gave as the database to a URL, without ever showing a password."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from configurator.errors import InputError
+from configurator.errors import DatabaseError
 from configurator.files import make_folder
 
 ENVIRONMENT = "CONFIGURATOR_DB"
@@ -25,14 +25,14 @@ def database_url(given: str | os.PathLike[str] | None) -> URL:
     try:
         url = make_url(text.strip())
     except (ArgumentError, ValueError):
-        raise InputError(f"The database address cannot be read. {_FORMS}") from None
+        raise DatabaseError(f"The database address cannot be read. {_FORMS}") from None
     backend = url.drivername.partition("+")[0].lower()
     if backend == "sqlite" and url.database and url.database != ":memory:" and not url.host:
         return _sqlite(url.database)
     if backend not in ("postgres", "postgresql"):
-        raise InputError(f"The database must be a SQLite file or on Postgres. {_FORMS}")
+        raise DatabaseError(f"The database must be a SQLite file or on Postgres. {_FORMS}")
     if "@" in f"{url.host}{url.database}":
-        raise InputError("The database address has @ more than once. In a password, write %40.")
+        raise DatabaseError("The database address has @ more than once. In a password, write %40.")
     return url.set(drivername="postgresql+psycopg")
 
 

@@ -14,12 +14,12 @@ from configurator.errors import refuse
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.plan import plan_for
 from configurator.store.connection import Database
-from configurator.store.stock import read_contents
+from configurator.store.loading import read_contents
 from configurator.store.tables import CATALOG
 
 
 def apply(connection: sa.Connection, found: Sequence[Change]) -> None:
-    """Parents are added before their children and removed after them."""
+    """Write the changes. Parents are added before their children and removed after them."""
     for name, group in groupby(found, lambda change: change.table):
         table, each = CATALOG[name], list(group)
         if added := [change.new for change in each if change.new and not change.old]:

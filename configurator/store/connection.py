@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from configurator.errors import InputError
+from configurator.errors import DatabaseError
 from configurator.store.address import database_url, shown, without_secrets
 
 _WAIT_SECONDS = 60
@@ -17,7 +17,7 @@ _WRITE_LOCK = 334_12186
 
 #: Words in the driver's message, and the way out.
 _ADVICE = {
-    "not a database": "It is not a SQLite database. Name another file with --db.",
+    "not a database": "It is not a SQLite database. Name another file with `database`.",
     "malformed": "The file is damaged. Restore it from a backup.",
     "unable to open": "Check that the folder exists and that you may write there.",
     "readonly": "This command writes, and the file is read-only.",
@@ -48,23 +48,25 @@ class Database:
                 self._url, connect_args=waits, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool
             )
         except ImportError:
-            raise InputError(
+            raise DatabaseError(
                 "Postgres needs the postgres extra: in the project's folder, run "
                 "pip install '.[postgres]'."
             ) from None
         except (sa.exc.ArgumentError, ValueError):
-            raise InputError(f"The options in the address of {self.name} are not valid.") from None
+            raise DatabaseError(
+                f"The options in the address of {self.name} are not valid."
+            ) from None
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """Sees one state of the database from start to end."""
+        """A transaction that sees one state of the database from start to end."""
         begin = "BEGIN" if self.file else "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
         with self._transaction(begin) as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
-        """All or nothing, and one writer at a time."""
+        """A transaction that is all or nothing, with one writer at a time."""
         on_sqlite = ("PRAGMA foreign_keys = ON", "BEGIN IMMEDIATE")
         lock = f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
         on_postgres = ("BEGIN ISOLATION LEVEL READ COMMITTED", lock)
@@ -84,4 +86,4 @@ class Database:
             said = without_secrets(str(error.orig).strip().partition("\n")[0], self._url)
             advice = next((way for words, way in _ADVICE.items() if words in said.lower()), "")
             message = f"Cannot use the database {self.name}: {said.rstrip('.')}. {advice}"
-            raise InputError(message.strip()) from None
+            raise DatabaseError(message.strip()) from None

@@ -1,8 +1,8 @@
 """The price list in the database."""
 
-from configurator.selection.prices import Prices
+from configurator.prices.price import Prices
 from configurator.store.connection import Database
-from configurator.store.stock import read_prices
+from configurator.store.loading import read_prices
 from configurator.store.tables import prices as table
 
 

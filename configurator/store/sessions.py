@@ -7,8 +7,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from configurator.engineering.names import check_name
-from configurator.errors import InputError, quoted, suggestion
+from configurator.duty.names import check_name
+from configurator.errors import NotFoundError, quoted, suggestion
 from configurator.store.connection import Database
 from configurator.store.tables import sessions
 
@@ -51,7 +51,7 @@ def find(database: Database, name: str) -> Stored:
     found = unfinished(database)
     if check_name(name, "session") not in found:
         hint = suggestion(name, found) or "There are none."
-        raise InputError(f"There is no unfinished session {quoted(name)}. {hint}")
+        raise NotFoundError(f"There is no unfinished session {quoted(name)}. {hint}")
     return found[name]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from configurator.catalog import schema
-from configurator.selection.prices import DECIMALS
+from configurator.prices.price import DECIMALS
 
 metadata = sa.MetaData(
     naming_convention={

@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -18,18 +18,31 @@ from configurator.files import shipped
 from configurator.rulebook.book import load_rulebook
 from configurator.store.catalog import apply
 from configurator.store.connection import Database
-from configurator.store.opening import known_schema, revisions
-from configurator.store.stock import read_contents
+from configurator.store.loading import read_contents
+from configurator.store.revisions import known_schema, revisions
 from configurator.store.tables import shipped_catalog
 from configurator.version import VERSION
 
 
 class Upgrade(NamedTuple):
+    """What an upgrade did."""
+
+    database: str
     schema_before: str | None
     schema: str
     changes: list[Change]
     conflicts: list[str]
     backup: Path | None
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "database": self.database,
+            "schema_before": self.schema_before,
+            "schema": self.schema,
+            "changes": len(self.changes),
+            "backup": self.backup and str(self.backup),
+            "conflicts": self.conflicts,
+        }
 
 
 def upgrade(database: Database) -> Upgrade:
@@ -39,12 +52,12 @@ def upgrade(database: Database) -> Upgrade:
         schema, is_empty = known_schema(database, connection)
         head = revisions()[-1]
         if schema == head and last_shipped(connection) == (VERSION, release):
-            return Upgrade(schema, head, [], [], None)
+            return Upgrade(database.name, schema, head, [], [], None)
         backup = _back_up(database.file) if database.file and not is_empty else None
         if schema != head:
             migrate(connection)
         found, conflicts = _take_in(connection, release)
-    return Upgrade(schema, head, found, conflicts, backup)
+    return Upgrade(database.name, schema, head, found, conflicts, backup)
 
 
 def migrate(connection: sa.Connection) -> None:

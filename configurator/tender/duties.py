@@ -6,18 +6,18 @@ from contextlib import suppress
 from math import isfinite
 from typing import Any, NamedTuple
 
-from configurator.engineering.duty import OPTIONS, Duty, OptionError, changed, flag
-from configurator.engineering.names import loose
-from configurator.engineering.numbers import read_number, write_number
-from configurator.engineering.quantities import Quantity, Span, read_span
-from configurator.engineering.reading import DEFAULT_C, blaming, is_auto
-from configurator.engineering.units import UNITS
-from configurator.errors import InputError
+from configurator.duty.names import name_key
+from configurator.duty.numbers import read_number, write_number
+from configurator.duty.quantities import Quantity, Span, read_span
+from configurator.duty.typed import OPTIONS, Duty, changed, hyphenated, split_pins
+from configurator.duty.understanding import DEFAULT_C, is_auto
+from configurator.duty.units import UNITS
+from configurator.errors import InputError, OptionError, about_option
 from configurator.rulebook.book import Rulebook
-from configurator.selection.request import find_families, resolve_pins, split_pins
+from configurator.selection.request import find_families, resolve_pins
 from configurator.sheets.grid import Cell, read_flag, text_of
-from configurator.sheets.reading import Line
-from configurator.tender.columns import Column, Tender
+from configurator.sheets.tables import SheetRow
+from configurator.tender.columns import Tender, TenderColumn
 from configurator.tender.headings import OTHER_TARGETS, TOTALS
 
 _EMPTY = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
@@ -25,7 +25,7 @@ _NO_DEVICE = frozenset({"none", "no", "non", "nein"})
 _LIST = re.compile(r"[;,\n]")
 
 
-class Entry(NamedTuple):
+class DutyRow(NamedTuple):
     """One row: its duty, or why it has none."""
 
     row: int
@@ -40,7 +40,7 @@ class DutyReader:
         self._tender = tender
         self._book = book
         self._defaults = defaults
-        self.by_target: dict[str, list[Column]] = {}
+        self.by_target: dict[str, list[TenderColumn]] = {}
         for column in tender.columns:
             if column.meaning:
                 self.by_target.setdefault(column.meaning.target, []).append(column)
@@ -52,7 +52,7 @@ class DutyReader:
         self.decimal_mark = mark or tender.sheet.decimal_mark(self._numeric)
         self._check_complete()
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[DutyRow]:
         return map(self._entry, self._tender.lines())
 
     def _check_complete(self) -> None:
@@ -64,21 +64,21 @@ class DutyReader:
             if option.required and device in option.devices and not stated:
                 raise InputError(
                     f"No column gives the {option.label.lower()}. Map one with "
-                    f"--column 'HEADING={flag(name)[2:]}', or give {flag(name)} for all rows."
+                    f"`columns=HEADING={hyphenated(name)}`, or give `{name}` for all rows."
                 )
 
-    def _entry(self, line: Line) -> Entry:
+    def _entry(self, line: SheetRow) -> DutyRow:
         tags = self.by_target.get("tag", [])
         tag = text_of(line.cells[tags[0].position]) if tags else ""
-        entry = Entry(line.number, tag or None, self._shown(line), None)
-        if fault := line.fault or (loose(tag) in TOTALS and "It is a total, and no duty."):
+        entry = DutyRow(line.number, tag or None, self._shown(line), None)
+        if fault := line.fault or (name_key(tag) in TOTALS and "It is a total, and no duty."):
             return entry._replace(error=f"Row {line.number}: {fault}")
         try:
             return entry._replace(duty=self._duty(line.cells))
         except OptionError as error:
             return entry._replace(error=locate(self.by_target, line.number, error))
 
-    def _shown(self, line: Line) -> list[Cell]:
+    def _shown(self, line: SheetRow) -> list[Cell]:
         """Numbers as numbers, so that results do not mix the file's decimal mark with ours."""
         cells = [*line.cells]
         for position in () if line.fault else self._numeric:
@@ -95,7 +95,7 @@ class DutyReader:
             if not filled or target == "tag":
                 continue
             text = text_of(cells[filled[0].position])
-            with blaming(target):
+            with about_option(target):
                 if target in OPTIONS:
                     fields[target] = self._option(target, filled, cells)
                 elif target in ("families", "enforce"):
@@ -110,12 +110,12 @@ class DutyReader:
         if "relief_set" in fields and "inlet" not in fields:
             fields.setdefault("device", "relief")
         duty = changed(self._defaults, fields | {"pins": pins})
-        # A default such as --inlet is not meant for the relief valves among the rows.
+        # A default such as the inlet is not meant for the relief valves among the rows.
         device = find_families(self._book, duty)[0]
         foreign = (n for n, o in OPTIONS.items() if device not in o.devices and n not in fields)
         return changed(duty, dict.fromkeys(foreign))
 
-    def _option(self, name: str, filled: list[Column], cells: list[Cell]) -> str | None:
+    def _option(self, name: str, filled: list[TenderColumn], cells: list[Cell]) -> str | None:
         first = cells[filled[0].position]
         if name == "density":
             value = (
@@ -126,7 +126,7 @@ class DutyReader:
             return write_number(float(value))
         if OPTIONS[name].kind is None or (name == "upso" and is_auto(text_of(first))):
             return text_of(first)
-        if name in ("opso", "upso", "monitor_set") and loose(text_of(first)) in _NO_DEVICE:
+        if name in ("opso", "upso", "monitor_set") and name_key(text_of(first)) in _NO_DEVICE:
             return None
         ends = {c.meaning.end: self._span(name, c, cells[c.position]) for c in filled if c.meaning}
         if len(ends) == 2:
@@ -136,7 +136,7 @@ class DutyReader:
             span = _from_one_end(name, end, span.low)
         return span.text()
 
-    def _span(self, name: str, column: Column, cell: Cell) -> Span:
+    def _span(self, name: str, column: TenderColumn, cell: Cell) -> Span:
         kind, unit = OPTIONS[name].kind, column.meaning.unit if column.meaning else None
         assert kind
         if isinstance(cell, str):
@@ -155,12 +155,12 @@ def _from_one_end(name: str, end: str, value: Quantity) -> Span:
         given, other = ("lowest", "highest") if end == "min" else ("highest", "lowest")
         raise InputError(
             f"Only the {given} value is given, and a selection needs the {other}. Fill that in, "
-            f"or take one value for both with --column 'HEADING={name}'."
+            f"or take one value for both with `columns=HEADING={name}`."
         )
     return Span(value, value)
 
 
-def locate(by_target: Mapping[str, list[Column]], row: int, error: InputError) -> str:
+def locate(by_target: Mapping[str, list[TenderColumn]], row: int, error: InputError) -> str:
     """The message with its row, and with its column where the fault lies in one."""
     if isinstance(error, OptionError) and (columns := by_target.get(error.option)):
         return f"Row {row}, column {' and '.join(map(str, columns))}: {error.problem}"

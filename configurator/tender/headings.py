@@ -7,10 +7,10 @@ from functools import lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from configurator.engineering.duty import OPTIONS, flag
-from configurator.engineering.names import loose
-from configurator.engineering.units import UNITS, Kind, Unit, find_unit, lacks_basis
-from configurator.sheets.reading import plain_words
+from configurator.duty.names import name_key
+from configurator.duty.typed import OPTIONS, hyphenated
+from configurator.duty.units import UNITS, Kind, Unit, find_unit, lacks_basis
+from configurator.sheets.tables import plain_words
 
 _LONGEST = 100
 _WORDS = tomllib.loads(files(__package__).joinpath("headings.toml").read_text("utf-8"))
@@ -45,8 +45,8 @@ class Meaning(NamedTuple):
 
     @property
     def spelt(self) -> str:
-        """As --column takes it."""
-        return "-".join(filter(None, [flag(self.target)[2:], self.end]))
+        """The target as a column mapping spells it."""
+        return "-".join(filter(None, [hyphenated(self.target), self.end]))
 
 
 def _key(name: str) -> str:
@@ -62,8 +62,8 @@ def read_heading(heading: str, slots: Mapping[str, str]) -> Meaning | None:
     """`slots` maps each slot's loose name and label to its name."""
     if not heading or len(heading) > _LONGEST:
         return None
-    if loose(heading) in slots:
-        return Meaning(slots[loose(heading)])
+    if name_key(heading) in slots:
+        return Meaning(slots[name_key(heading)])
     return _meaning(heading) or _absolute(heading)
 
 
@@ -96,13 +96,13 @@ def _meaning(heading: str) -> Meaning | None:
         ]
         for target, rest in found:
             # Without brackets, Pa after a name is the outlet's symbol as often as it is pascal.
-            if loose(rest) != "pa" or rest[0] in "([":
+            if name_key(rest) != "pa" or rest[0] in "([":
                 if unit := unit_in(rest, target):
                     return Meaning(target, end, unit)
                 if target == "flow" and lacks_basis(_unwrapped(rest)):
                     return Meaning(target, end, not_a_unit=_unwrapped(rest))
         for target, rest in reversed(found):
-            if not loose(rest) and "%" not in rest:
+            if not name_key(rest) and "%" not in rest:
                 return Meaning(target, end)
             if rest[0] in "([" and rest[-1] in ")]":
                 return Meaning(target, end, not_a_unit=_unwrapped(rest))

@@ -1,10 +1,10 @@
-"""The user's own word on what a column holds: --column HEADING=TARGET[:UNIT]."""
+"""The user's own word on what a column holds: HEADING=TARGET[:UNIT]."""
 
 from collections.abc import Iterable, Sequence
 
-from configurator.engineering.duty import OPTIONS, flag
-from configurator.engineering.names import loose
-from configurator.engineering.units import read_unit
+from configurator.duty.names import name_key
+from configurator.duty.typed import OPTIONS, hyphenated
+from configurator.duty.units import read_unit
 from configurator.errors import InputError, quoted, suggestion
 from configurator.tender.headings import OTHER_TARGETS, Meaning, split_end, unit_in
 
@@ -17,26 +17,27 @@ def letter(position: int) -> str:
 
 def read_mapping(text: str, slots: Iterable[str]) -> tuple[str, Meaning | None]:
     """The heading, and its meaning; None where it is to be ignored."""
-    targets = {flag(name)[2:]: name for name in (*slots, *OTHER_TARGETS, *OPTIONS)}
+    targets = {hyphenated(name): name for name in (*slots, *OTHER_TARGETS, *OPTIONS)}
     heading, equals, target = text.rpartition("=")
-    if equals and loose(target) == IGNORE:
+    if equals and name_key(target) == IGNORE:
         return heading, None
     # TARGET=HEADING is as natural to type, and is taken where the other way makes no sense.
-    for name, spelt in ((heading, target), text.partition("=")[::-2]) if equals else ():
-        if meaning := _meaning(spelt, {loose(word): name for word, name in targets.items()}):
+    first, _, rest = text.partition("=")
+    for name, spelt in ((heading, target), (rest, first)) if equals else ():
+        if meaning := _meaning(spelt, {name_key(word): name for word, name in targets.items()}):
             return name, meaning
     raise InputError(
-        f"--column {quoted(text)}: write HEADING=TARGET, as in 'P in=inlet-min:bar'. "
+        f"`columns`: {quoted(text)}: write HEADING=TARGET, as in 'P in=inlet-min:bar'. "
         + suggestion(target, targets)
     )
 
 
 def _meaning(spelt: str, targets: dict[str, str]) -> Meaning | None:
     name, _, unit = spelt.partition(":")
-    name, end = (name, "") if loose(name) in targets else split_end(name)
-    if loose(name) not in targets:
+    name, end = (name, "") if name_key(name) in targets else split_end(name)
+    if name_key(name) not in targets:
         return None
-    meaning = Meaning(targets[loose(name)], end)
+    meaning = Meaning(targets[name_key(name)], end)
     return (
         meaning._replace(unit=read_unit(unit, meaning.kind)) if unit and meaning.kind else meaning
     )
@@ -45,14 +46,14 @@ def _meaning(spelt: str, targets: dict[str, str]) -> Meaning | None:
 def position_of(typed: str, *headers: Sequence[str]) -> int:
     """By its heading in any of these forms of the header, or else by its letter."""
     for headings in headers:
-        found = [n for n, each in enumerate(headings) if each and loose(each) == loose(typed)]
+        found = [n for n, each in enumerate(headings) if each and name_key(each) == name_key(typed)]
         if len(found) == 1:
             return found[0]
     letters = [letter(n) for n in range(len(headers[0]))]
     if typed.strip().upper() in letters:
         return letters.index(typed.strip().upper())
     hint = suggestion(typed, filter(None, headers[0]))
-    raise InputError(f"--column: {quoted(typed)} is not one column's heading or letter. {hint}")
+    raise InputError(f"`columns`: {quoted(typed)} is not one column's heading or letter. {hint}")
 
 
 def with_unit_of(meaning: Meaning, heading: str) -> Meaning:

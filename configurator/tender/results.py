@@ -1,14 +1,14 @@
 """A tender's results beside the user's own columns."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 from typing import IO
 
+from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
 from configurator.sheets.writing import Heading, Page, Value, write_workbook
-from configurator.tender.columns import Column, Tender
+from configurator.tender.columns import Tender, TenderColumn
 from configurator.tender.headings import read_heading
-from configurator.tender.running import Outcome
+from configurator.tender.rows import RowResult
 
 _ADDED = (
     Heading("Status", 10),
@@ -42,7 +42,7 @@ def how_read(tender: Tender) -> Iterator[tuple[str, str, str]]:
             yield column.letter, column.heading, "ignored"
 
 
-def _own_columns(tender: Tender) -> Sequence[Column]:
+def _own_columns(tender: Tender) -> Sequence[TenderColumn]:
     """Without the results of an earlier run, which the new ones replace."""
     last = [column.heading for column in tender.columns[-len(_ADDED) :]]
     earlier = last == [heading.title for heading in _ADDED]
@@ -61,45 +61,49 @@ def _headings(tender: Tender) -> list[Heading]:
     return [*own, *_ADDED]
 
 
-def rows(tender: Tender, outcomes: Iterable[Outcome]) -> Iterator[list[Value]]:
+def rows(tender: Tender, results: Iterable[RowResult]) -> Iterator[list[Value]]:
+    """Each row's own cells, and then its results."""
     width = len(_own_columns(tender))
-    for entry, result, _ in outcomes:
-        best = result["best"] or {}
-        choices, load, price = best.get("choices", {}), best.get("load"), best.get("price")
-        capacity = best.get("capacity_sm3h")
-        warnings = (f["message"] for f in best.get("findings", ()) if f["level"] == "warning")
-        yield [
-            *entry.cells[:width],
-            result["status"],
-            entry.row,
-            result["duty"] and duty_text(result["duty"]),
-            best.get("name"),
-            int(choices["dn"]) if choices.get("dn", "").isdecimal() else choices.get("dn"),
-            choices.get("flange"),
-            best.get("code"),
-            capacity and round(capacity, 1),
-            load and round(load * 100, 1),
-            best.get("weight_kg"),
-            best.get("weight_complete"),
-            price and Decimal(price),
-            best.get("currency"),
-            result["count"],
-            " ".join(warnings),
-            result["message"],
-            result["fix"] and result["fix"]["message"],
-        ]
+    for result in results:
+        found = _best_cells(result.best) if result.best else {}
+        found |= {
+            "Status": result.status,
+            "Source row": result.row,
+            "Duty as understood": duty_text(result.duty) if result.duty else None,
+            "Valid configurations": result.count,
+            "Reason": result.message,
+            "Nearest fix": result.fix.message if result.fix else None,
+        }
+        yield [*result.cells[:width], *(found.get(heading.title) for heading in _ADDED)]
 
 
-def with_header(tender: Tender, outcomes: Iterable[Outcome]) -> Iterator[Sequence[Value]]:
+def _best_cells(best: Configuration) -> dict[str, Value]:
+    dn = best.choices["dn"]
+    return {
+        "Best family": best.name,
+        "Best DN": int(dn) if dn.isdecimal() else dn,
+        "Best flange": best.choices.get("flange"),
+        "Best configuration": best.code,
+        "Capacity [Sm3/h]": best.capacity_sm3h and round(best.capacity_sm3h, 1),
+        "Load [%]": best.load and round(best.load * 100, 1),
+        "Weight [kg]": best.weight_kg,
+        "Weight complete": best.weight_complete,
+        "Price": best.price,
+        "Currency": best.currency,
+        "Warnings": " ".join(warning.message for warning in best.warnings),
+    }
+
+
+def with_header(tender: Tender, results: Iterable[RowResult]) -> Iterator[Sequence[Value]]:
     yield [heading.title for heading in _headings(tender)]
-    yield from rows(tender, outcomes)
+    yield from rows(tender, results)
 
 
-def write_xlsx(stream: IO[bytes], tender: Tender, outcomes: Iterable[Outcome]) -> None:
+def write_xlsx(stream: IO[bytes], tender: Tender, results: Iterable[RowResult]) -> None:
     status = {len(_own_columns(tender)): _SHADES}
     read = [Heading("Letter", 8), Heading("Heading", 40), Heading("Read as", 30)]
     pages = [
-        Page("Selection", _headings(tender), rows(tender, outcomes), status),
+        Page("Selection", _headings(tender), rows(tender, results), status),
         Page("Columns", read, how_read(tender)),
     ]
     write_workbook(stream, pages)

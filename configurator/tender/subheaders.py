@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from configurator.engineering.names import loose
+from configurator.duty.names import name_key
 from configurator.sheets.grid import text_of
-from configurator.sheets.reading import Sheet
+from configurator.sheets.tables import Sheet
 from configurator.tender.headings import ABSOLUTE, read_heading, split_end, unit_in
 
 _MOST_ROWS = 2
@@ -51,5 +51,6 @@ def _is_subheader(cells: Sequence[str], headings: Sequence[str], slots: Mapping[
     if any(cell[0].isdigit() or (cell[-1].isdigit() and not unit) for cell, unit in under):
         return False
     return any(
-        unit or split_end(cell)[1] or "/" in cell or loose(cell) in ABSOLUTE for cell, unit in under
+        unit or split_end(cell)[1] or "/" in cell or name_key(cell) in ABSOLUTE
+        for cell, unit in under
     )

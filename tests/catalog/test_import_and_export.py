@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pytest
 
+from configurator.store.loading import CachedCatalog
 from configurator.store.opening import open_database
-from configurator.store.stock import read_stock
 from tests.support import DISTRICT, ROOT, sql
 
 PILOTS = Path("out/seeds/aperval/pilots.csv")
 
 
 def contents(address):
-    return read_stock(open_database(address)).book.contents
+    return CachedCatalog(open_database(address)).current().book.contents
 
 
 def edit(path, old, new):

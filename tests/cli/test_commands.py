@@ -29,7 +29,8 @@ def test_the_json_has_the_keys_that_sales_tools_rely_on(cli):
 
 def test_the_public_interface_is_this_and_gives_what_the_command_gives(cli):
     names = (
-        "Catalog Configuration Duty Finding Fix InputError Item Rejection Selection open_catalog"
+        "Catalog Configuration DatabaseError Duty Finding Fix InputError Item Presentation "
+        "Rejection Selection open_catalog upgrade_database"
     )
     assert [getattr(configurator, name).__name__ for name in configurator.__all__] == names.split()
     selection = configurator.open_catalog().select(configurator.Duty(**DISTRICT_DUTY))
@@ -175,7 +176,7 @@ def test_the_capacity_behind_a_slam_shut_is_the_flow_that_just_fits(cli):
         ("--with dn=50 --with DN=80", "pinned to both"),
         ("--family apervall", "Did you mean aperval?"),
         ("--family aperval --family vs-fl", "one kind of device"),
-        ("--device relief", "It is for --device regulator or slam-shut"),
+        ("--device relief", "--inlet: It is for a regulator or slam-shut"),
         ("--enforce velocty", "Did you mean velocity?"),
         ("--pick 9", "has only 2"),
         ("--limit -1", "--limit"),

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from configurator.catalog.translations import translate
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.writer import Writer
-from configurator.engineering.phrases import PLACEHOLDER
-from configurator.selection.snapshot import take_snapshot
-from configurator.selection.translating import translate
+from configurator.duty.phrases import PLACEHOLDER
+from configurator.snapshot.capture import take_snapshot
 from tests.datasheet.texts import datasheet_texts
 from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, select
 
@@ -37,11 +37,11 @@ LOGO = b'<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><rect/><
 
 
 def snapshot_of(book, family, tag="T-1", **more):
-    return take_snapshot(select(book, **DUTIES[family] | more, families=family).best, tag, tag)
+    return take_snapshot(select(book, **DUTIES[family] | more, families=family).pick(), tag, tag)
 
 
-def page(snapshot, **look):
-    return Writer(Presentation(**look), pdf=False).render(snapshot).decode()
+def page(snapshot, **presentation):
+    return Writer(Presentation(**presentation), pdf=False).render(snapshot).decode()
 
 
 def words(markup):
@@ -56,10 +56,10 @@ def test_each_number_equals_the_jsons(book, family):
     marked = re.findall(r'data-json="([\w.]+)">([-\d.\u202f]+)\s?([^<]*)<', sheet)
     assert len(marked) > 15
     for path, number, unit in marked:
-        value = reduce(lambda data, key: data[key], path.split("."), snapshot)
+        value = reduce(lambda data, key: data[key], path.split("."), snapshot.stored())
         scale = 1000 if unit == "mbar" else 100 if path.endswith("load") else 1
         assert float(number.replace("\u202f", "")) == pytest.approx(value * scale, rel=0.005), path
-    configuration, text = snapshot["configuration"], words(sheet)
+    configuration, text = snapshot.configuration.to_json(), words(sheet)
     dimensions = configuration["dimensions_mm"].values()
     assert " ".join(f"{mm:g}" for mm in dimensions) in text
     assert " ".join(f"{round(mm / 25.4, 2):g}" for mm in dimensions) in text
@@ -142,15 +142,15 @@ def test_every_text_is_translated(book, language):
 
 
 @pytest.mark.parametrize(
-    ("family", "look"),
+    ("family", "presentation"),
     [("vs-fl", {}), ("alphard-dfto", {"lang": "fr", "units": "us", "prices": True})],
 )
-def test_a_pdf_has_two_or_three_pages(book, family, look):
+def test_a_pdf_has_two_or_three_pages(book, family, presentation):
     pdf = PdfReader(
-        io.BytesIO(Writer(Presentation(**look), pdf=True).render(snapshot_of(book, family)))
+        io.BytesIO(Writer(Presentation(**presentation), pdf=True).render(snapshot_of(book, family)))
     )
     assert len(pdf.pages) in (2, 3)
-    assert round(pdf.pages[0].mediabox.width) == (612 if look else 595)
+    assert round(pdf.pages[0].mediabox.width) == (612 if presentation else 595)
     assert "T-1" in pdf.pages[0].extract_text()
 
 

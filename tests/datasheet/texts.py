@@ -2,7 +2,7 @@
 
 import re
 
-from configurator.engineering.phrases import PLACEHOLDER
+from configurator.duty.phrases import PLACEHOLDER
 from configurator.selection.configuration import TEMPLATES
 
 _COLUMNS = {

@@ -15,8 +15,8 @@ from dataclasses import replace
 import pytest
 
 from configurator import Duty
+from configurator.explain.options import FamilyOptions
 from configurator.rulebook.book import load_rulebook
-from configurator.selection.options import options_of
 from configurator.selection.problem import Problem
 from configurator.selection.request import make_request
 from tests.support import ROOT, edited, select, shipped_book
@@ -61,7 +61,7 @@ def check(book, case):
         return
     assert selection.count, selection.rejected[0].reasons
     request = make_request(book, Duty(**duty))
-    slots = options_of(Problem(request, request.families[0])).slots
+    slots = FamilyOptions(Problem(request, request.families[0])).slots
     assert {slot: slots[slot] for slot in case.get("values", {})} == case.get("values", {})
     smallest = min(selection.shortlist, key=lambda each: int(each.choices["dn"]))
     found = smallest.to_json() | smallest.choices

@@ -2,9 +2,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from configurator import Duty, Selection
+from configurator.explain.options import FamilyOptions
 from configurator.rulebook.runtime import NONE
 from configurator.selection.configuration import configure
-from configurator.selection.options import options_of
 from configurator.selection.problem import Problem
 from configurator.selection.request import make_request
 from tests.support import duties
@@ -56,7 +56,7 @@ def test_set_count_valid_values_and_order_are_those_of_brute_force(book, duty, d
     family = data.draw(st.sampled_from(fitting or everything.families))
     problem = Problem(make_request(book, Duty(**duty, families=family.code)), family)
     for slot in ("dn", "flange", "monitor_pilot", "pilot"):
-        if (found := options_of(problem)).count > 600:
+        if (found := FamilyOptions(problem)).count > 600:
             value = data.draw(st.sampled_from(found.slots[slot]))
             problem = problem.pinned({**problem.request.pins, slot: value})
     expected = sorted(brute_force(problem), key=lambda choices: rank(problem, choices))
@@ -68,5 +68,5 @@ def test_set_count_valid_values_and_order_are_those_of_brute_force(book, duty, d
         {s: p.choice for s, p in row.items()} for row in expected
     ]
     assert len({each.code for each in listed}) == len(listed)
-    for slot, values in options_of(problem).slots.items():
+    for slot, values in FamilyOptions(problem).slots.items():
         assert {*values} == {row[slot].choice for row in expected}

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from configurator import InputError
 from configurator.files import safe_stem
 from configurator.sheets import grid
-from configurator.sheets.reading import open_sheet
+from configurator.sheets.tables import open_sheet
 from configurator.sheets.writing import csv_bytes
 
 
@@ -155,7 +155,7 @@ def test_tables_on_two_sheets_are_not_chosen_between(tmp_path):
         other.append([1, 2])
 
     path = workbook(tmp_path / "t.xlsx", fill)
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="`sheet`"):
         read(path)
     assert read(path, sheet="lot 2") == read(path, sheet="2") == [[1, 2]]
 

@@ -13,8 +13,8 @@ from sqlalchemy import make_url
 
 from configurator import Duty, open_catalog
 from configurator.store.catalog import import_folder
+from configurator.store.loading import read_contents
 from configurator.store.opening import open_database
-from configurator.store.stock import read_contents
 from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, sql, start
 
 #: Runs a command, and kills its own process just before the first statement with some words.

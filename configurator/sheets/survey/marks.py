@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from configurator.engineering.units import find_unit, lacks_basis
+from configurator.duty.units import find_unit, lacks_basis
 from configurator.errors import InputError
 from configurator.sheets.grid import MOST_CELLS, MOST_ROWS
 

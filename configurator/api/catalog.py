@@ -1,0 +1,186 @@
+"""The `Catalog`, from which every call starts."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from configurator.api.selection import Selection
+from configurator.datasheet.presentation import Presentation
+from configurator.duty.typed import Duty
+from configurator.files import Source, Target
+from configurator.selection.request import make_request
+from configurator.store.connection import Database
+from configurator.store.loading import CachedCatalog
+from configurator.store.opening import open_database
+
+if TYPE_CHECKING:
+    from configurator.api.capacity import Capacities
+    from configurator.api.documents import Document
+    from configurator.api.explanation import Explanation
+    from configurator.api.options import Options
+    from configurator.api.parts import Parts
+    from configurator.api.prices import PriceList
+    from configurator.api.saved import Answer, SavedWork
+    from configurator.api.sessions import Sessions
+    from configurator.api.tenders import Batch, TenderFile
+    from configurator.snapshot.model import Snapshot
+    from configurator.store.status import Status
+    from configurator.store.upgrade import Upgrade
+
+Address = str | os.PathLike[str] | None
+
+
+class Catalog:
+    """An open database, made by `open_catalog`.
+
+    Each call answers from the database as it is then. Threads may share one, and it holds no
+    connection between calls, so it needs no closing.
+    """
+
+    def __init__(self, database: Database) -> None:
+        self._cache = CachedCatalog(database)
+
+    def select(self, duty: Duty, *, by_price: bool = False) -> Selection:
+        """The valid configurations for a duty, best first, and why the other families fail."""
+        book, prices = self._cache.current()
+        return Selection(make_request(book, duty), prices, by_price)
+
+    def options(self, duty: Duty) -> Options:
+        """The values that are still possible in each slot, and why the others are not."""
+        from configurator.api.options import options_for
+
+        return options_for(make_request(self._cache.current().book, duty))
+
+    def explain(self, duty: Duty, *, pick: int = 1) -> Explanation:
+        """Every cause and fix of each family that fails, and the checks of one that is valid."""
+        from configurator.api.explanation import explain
+
+        return explain(self.select(duty), pick)
+
+    def capacity(self, duty: Duty) -> Capacities:
+        """What each size and build can pass between the duty's pressures, whatever its flow."""
+        from configurator.api.capacity import capacities_for
+
+        return capacities_for(self._cache.current().book, duty)
+
+    def save(self, answer: Answer, tag: str, *, project: str | None = None) -> Snapshot:
+        """Save a selection's best, or one that was picked from it, as the tag's next revision."""
+        from configurator.api.saved import save
+
+        return save(self._cache, answer, tag, project)
+
+    def datasheet(
+        self,
+        subject: Answer | str,
+        output: Target | None = None,
+        *,
+        format: str | None = None,
+        project: str | None = None,
+        revision: int | None = None,
+        presentation: Presentation | None = None,
+    ) -> Document:
+        """The datasheet of an answer or of a saved tag, written to `output` if that is given.
+
+        It is HTML, unless `format` or the output's ending asks for PDF.
+        """
+        from configurator.api.documents import datasheet
+
+        if isinstance(subject, str):
+            subject = self.saved.show(subject, project=project, revision=revision)
+        return datasheet(subject, output, format, project, presentation or Presentation())
+
+    def read_tender(
+        self,
+        file: Source,
+        *,
+        columns: Sequence[str] = (),
+        sheet: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> TenderFile:
+        """A sheet of duties with how each column is read, to look at before `batch` runs it."""
+        from configurator.api.tenders import read_tender
+
+        return read_tender(self._cache, file, columns, sheet, encoding, decimal)
+
+    def batch(
+        self,
+        tender: Source | TenderFile,
+        *,
+        defaults: Duty | None = None,
+        by_price: bool = False,
+        project: str | None = None,
+        datasheets: str | os.PathLike[str] | None = None,
+        pdf: bool = False,
+        presentation: Presentation | None = None,
+        parallel: bool = False,
+        progress: Callable[[int], object] | None = None,
+    ) -> Batch:
+        """A selection for every row of a tender, saved in `project` if that is given.
+
+        `parallel` shares a long file among processes. `progress` is told how many rows are done.
+        """
+        from configurator.api.tenders import BatchOptions, TenderFile, run_batch
+
+        read = tender if isinstance(tender, TenderFile) else self.read_tender(tender)
+        options = BatchOptions(
+            defaults=defaults or Duty(),
+            by_price=by_price,
+            project=project,
+            datasheets=datasheets,
+            pdf=pdf,
+            presentation=presentation or Presentation(),
+            parallel=parallel,
+        )
+        return run_batch(self._cache, read, options, progress)
+
+    @property
+    def saved(self) -> SavedWork:
+        """The calls that list, show, check and delete saved work."""
+        from configurator.api.saved import SavedWork
+
+        return SavedWork(self._cache)
+
+    @property
+    def sessions(self) -> Sessions:
+        """The calls for guided sessions."""
+        from configurator.api.sessions import Sessions
+
+        return Sessions(self._cache)
+
+    @property
+    def prices(self) -> PriceList:
+        """The calls for the price list."""
+        from configurator.api.prices import PriceList
+
+        return PriceList(self._cache)
+
+    @property
+    def parts(self) -> Parts:
+        """The calls that list, check, export and import the parts and their rules."""
+        from configurator.api.parts import Parts
+
+        return Parts(self._cache)
+
+    def status(self) -> Status:
+        """Where the database is, and what it holds."""
+        from configurator.store.status import read_status
+
+        return read_status(self._cache.database)
+
+
+def open_catalog(database: Address = None) -> Catalog:
+    """Open a SQLite file or a Postgres URL; by default CONFIGURATOR_DB, or the user's own file.
+
+    A new SQLite file is made and filled with the catalog that we ship.
+    """
+    return Catalog(open_database(database))
+
+
+def upgrade_database(database: Address = None) -> Upgrade:
+    """Make a database, or bring its schema and catalog up to this release."""
+    from configurator.store.upgrade import upgrade
+
+    return upgrade(Database(database))

@@ -1,0 +1,54 @@
+"""The user's price list."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from configurator.duty.numbers import decimal_mark_named
+from configurator.errors import InputError
+from configurator.files import Source, name_of
+from configurator.prices.lists import ListOptions, read_price_list
+from configurator.selection.part_codes import part_codes
+from configurator.store.loading import CachedCatalog
+from configurator.store.prices import write_prices
+
+
+@dataclass(frozen=True)
+class PriceImport:
+    """What an import of prices did."""
+
+    imported: int
+    #: The number of rows without a price, which changed nothing.
+    empty: int
+    #: The codes that no part has, which were left out.
+    unknown: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"imported": self.imported, "empty": self.empty, "unknown": list(self.unknown)}
+
+
+class PriceList:
+    """The calls of `Catalog.prices`."""
+
+    def __init__(self, cache: CachedCatalog) -> None:
+        self._cache = cache
+
+    def import_file(
+        self,
+        file: Source,
+        *,
+        currency: str | None = None,
+        replace: bool = False,
+        skip_unknown: bool = False,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> PriceImport:
+        """Take in prices by part code, all or none. `replace` removes those not in the file."""
+        options = ListOptions(currency, decimal_mark_named(decimal), sheet, encoding, skip_unknown)
+        found = read_price_list(file, part_codes(self._cache.current().book), options)
+        if replace and not found.prices:
+            raise InputError(
+                f"{name_of(file)} has no prices, so `replace` would remove all. Fill some in."
+            )
+        write_prices(self._cache.database, found.prices, replace)
+        return PriceImport(len(found.prices), found.empty, tuple(found.unknown))

@@ -1,0 +1,80 @@
+"""The answer to a duty."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from configurator.caching import cached_property
+from configurator.errors import InputError, OptionError
+from configurator.explain.rejection import Rejection
+from configurator.prices.price import Prices
+from configurator.selection.chosen import Chosen
+from configurator.selection.configuration import Configuration
+from configurator.selection.matches import Matches
+from configurator.selection.request import Request
+
+
+class Selection:
+    """The valid configurations of a duty and the families that fail, each worked out when read."""
+
+    def __init__(self, request: Request, prices: Prices, by_price: bool = False) -> None:
+        self.request = request
+        self._matches = Matches(request, prices, by_price)
+
+    @property
+    def duty(self) -> dict[str, Any]:
+        """The duty as it was understood, under the keys of the JSON output."""
+        return self.request.to_json()
+
+    @property
+    def count(self) -> int:
+        """The exact number of valid configurations."""
+        return self._matches.count
+
+    @property
+    def best(self) -> Configuration | None:
+        """The recommendation; None where nothing is valid."""
+        return self._matches.best
+
+    @property
+    def shortlist(self) -> tuple[Configuration, ...]:
+        """Each family's best, and the best of its smallest valid size; best first."""
+        return self._matches.shortlist
+
+    def all(self) -> Iterator[Configuration]:
+        """Every valid configuration, best first, each worked out as it is asked for."""
+        return self._matches.all()
+
+    @cached_property
+    def rejected(self) -> tuple[Rejection, ...]:
+        """The families that have no valid configuration."""
+        return tuple(map(Rejection, self._matches.unmet))
+
+    def listed(self, *, every: bool = False, limit: int | None = None) -> Iterator[Configuration]:
+        """The shortlist, or with `every` all configurations; at most `limit` of them."""
+        return islice(self.all() if every else self.shortlist, limit)
+
+    def pick(self, number: int = 1, *, every: bool = False) -> Chosen:
+        """The listed configuration of this number, ready to be saved or put on a datasheet."""
+        if self.best is None:
+            raise InputError("No configuration is valid for this duty. Change the duty first.")
+        if number == 1:
+            return Chosen(self.request, self.best)
+        length = self.count if every else len(self.shortlist)
+        if not 1 <= number <= length:
+            raise OptionError("pick", f"The list has only {length}. Pick one of those.")
+        return Chosen(self.request, next(islice(self.listed(every=every), number - 1, None)))
+
+    def to_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
+        """What `select` prints."""
+        data = self.lazy_json(every=every, limit=limit)
+        return data | {"configurations": list(data["configurations"])}
+
+    def lazy_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
+        """The JSON with the configurations as an iterator, for a list too long to hold."""
+        return {
+            "duty": self.duty,
+            "count": self.count,
+            "configurations": (each.to_json() for each in self.listed(every=every, limit=limit)),
+            "rejected": [each.to_json(fixes=not self.count) for each in self.rejected],
+        }

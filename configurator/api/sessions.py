@@ -1,0 +1,104 @@
+"""Guided sessions, stored after every answer."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from configurator.duty.typed import Duty, changed
+from configurator.guide.session import Session
+from configurator.guide.steps import Lacks as Lacks
+from configurator.guide.steps import NothingFits as NothingFits
+from configurator.guide.steps import Offer as Offer
+from configurator.guide.steps import Progress as Progress
+from configurator.guide.steps import Question as Question
+from configurator.guide.steps import State
+from configurator.selection.request import check_partial
+from configurator.store import sessions
+from configurator.store.loading import CachedCatalog
+
+
+class Delivery(NamedTuple):
+    """Where a session's result is meant to go. It is kept with the answers for the door to use."""
+
+    tag: str | None = None
+    project: str | None = None
+    datasheet: str | None = None
+
+
+class Unfinished(NamedTuple):
+    """A session that can be resumed, with its duty and answers in words."""
+
+    name: str
+    updated_at: str
+    duty: str
+    answers: str
+
+
+@dataclass(frozen=True)
+class SessionList:
+    """The unfinished sessions, oldest first."""
+
+    sessions: tuple[Unfinished, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"sessions": [each._asdict() for each in self.sessions]}
+
+
+class StoredSession(Session):
+    """A guided session that has a name in the database."""
+
+    def __init__(self, cache: CachedCatalog, name: str, state: State, delivery: Delivery) -> None:
+        super().__init__(*cache.current(), state, self._keep)
+        self._database = cache.database
+        self.name = name
+        self.delivery = delivery
+        #: The earlier answers and pins that did not fit, and were dropped.
+        self.notices = self.begin()
+
+    def finish(self) -> None:
+        """Take it off the list of unfinished sessions."""
+        sessions.finish(self._database, self.name)
+
+    def _keep(self, state: State) -> None:
+        sessions.store(self._database, self.name, state.to_json() | self.delivery._asdict())
+
+
+class Sessions:
+    """The calls of `Catalog.sessions`."""
+
+    def __init__(self, cache: CachedCatalog) -> None:
+        self._cache = cache
+        self._database = cache.database
+
+    def start(self, duty: Duty | None = None, *, delivery: Delivery | None = None) -> StoredSession:
+        """A new session, named after the delivery's tag if it has one. The duty may be partial."""
+        state, delivery = State(duty or Duty()), delivery or Delivery()
+        check_partial(self._cache.current().book, state.duty)
+        name = sessions.start(self._database, delivery.tag, state.to_json() | delivery._asdict())
+        return StoredSession(self._cache, name, state, delivery)
+
+    def resume(
+        self, name: str, duty: Duty | None = None, *, delivery: Delivery | None = None
+    ) -> StoredSession:
+        """An unfinished session. What `duty` and `delivery` state replaces what was stored."""
+        stored = sessions.find(self._database, name)
+        state = State.from_json(stored)
+        state = replace(state, duty=changed(state.duty, (duty or Duty()).stated()))
+        given = (delivery or Delivery())._asdict()
+        merged = Delivery(**{key: value or stored.get(key) for key, value in given.items()})
+        return StoredSession(self._cache, name, state, merged)
+
+    def list(self) -> SessionList:
+        """The unfinished sessions."""
+        stored = sessions.unfinished(self._database)
+        return SessionList(tuple(_unfinished(name, each) for name, each in stored.items()))
+
+    def discard(self, name: str) -> None:
+        """Delete an unfinished session."""
+        sessions.find(self._database, name)
+        sessions.finish(self._database, name)
+
+
+def _unfinished(name: str, stored: sessions.Stored) -> Unfinished:
+    duty = ", ".join(text for text in stored["duty"].values() if isinstance(text, str))
+    answers = ", ".join(f"{key}={value}" for key, value in stored["answers"].items())
+    return Unfinished(name, stored["updated_at"], duty, answers)

@@ -1,0 +1,46 @@
+"""What `--save` and `--datasheet` do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from configurator.api import Catalog, Presentation
+from configurator.cli.terminal import notify
+
+if TYPE_CHECKING:
+    from configurator.api.saved import Answer, Snapshot
+
+
+@contextmanager
+def delivered(
+    catalog: Catalog,
+    answer: Answer | None,
+    tag: str | None,
+    project: str | None,
+    datasheet: Path | None,
+    presentation: Presentation,
+) -> Iterator[None]:
+    """Save and write before the answer is printed, so that neither waits for its reader.
+
+    What was done is reported after the answer, where it is seen.
+    """
+    done = []
+    try:
+        if answer and tag is not None:
+            answer = catalog.save(answer, tag, project=project)
+            done.append(saved_notice(answer))
+        if answer and datasheet:
+            catalog.datasheet(answer, datasheet, project=project, presentation=presentation)
+            done.append(f"Wrote {datasheet}.")
+        yield
+    finally:
+        notify(*done)
+
+
+def saved_notice(saved: Snapshot) -> str:
+    from configurator.display.saved import saved_name
+
+    return f"Saved as {saved_name(saved)}, revision {saved.revision}."

@@ -1,0 +1,1 @@
+"""Results in words and figures, for the terminal and the web page alike."""

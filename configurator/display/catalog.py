@@ -1,0 +1,132 @@
+"""The catalog in words."""
+
+from collections.abc import Iterator, Sequence
+
+from configurator.api.parts import CatalogCheck, CatalogImport, FamilyFacts, TableRows
+from configurator.catalog.contents import Contents, Row
+from configurator.catalog.schema import TABLES
+from configurator.check.lint import Remark
+from configurator.display.layout import Rows, counted, records, table, wrapped
+from configurator.duty.phrases import METRIC
+from configurator.rulebook.model import LEVELS
+
+_NOT_SHOWN = ("family", "source", "position", "part_code")
+#: These run to hundreds of rows; JSON and CSV have them.
+_LONG = ("bodies", "builds", "dimensions", "sizes", "accessories")
+
+
+def table_lines(listed: TableRows) -> Iterator[str]:
+    if listed.name == "families":
+        return _overview(listed.contents)
+    return _row_lines(listed.name, listed.rows)
+
+
+def table_rows(listed: TableRows) -> Rows:
+    return records(listed.rows, TABLES[listed.name].names)
+
+
+def _overview(contents: Contents) -> Iterator[str]:
+    rows = []
+    for (code,), row in contents["families"].items():
+        sizes = [size["dn"] for size in contents.where("sizes", family=code)]
+        bodies = contents.where("bodies", family=code)
+        lows = [row["outlet_min_barg"], row["opso_min_barg"], *(b["set_min_barg"] for b in bodies)]
+        highs = [row["outlet_max_barg"], row["opso_max_barg"], *(b["set_max_barg"] for b in bodies)]
+        ends = min(filter(None, lows), default=None), max(filter(None, highs), default=None)
+        rows.append(
+            (
+                code,
+                row["device"],
+                f"{sizes[0]}–{sizes[-1]}" if sizes else "",
+                METRIC.figure(row["inlet_max_barg"] or row["ps_barg"], "barg"),
+                "–".join(METRIC.figure(end, "barg") for end in ends),
+                row["maker"] or "not published",
+            )
+        )
+    return table(("Family", "Device", "DN", "Up to", "Set range", "Maker"), rows, "   >")
+
+
+def family_rows(facts: FamilyFacts) -> Rows:
+    yield "table", "row", "column", "value"
+    for name, rows in {"families": [facts.family.part.row], **facts.tables}.items():
+        for number, row in enumerate(rows, 1):
+            yield from ((name, number, *cell) for cell in row.items() if cell[1] is not None)
+
+
+def family_lines(described: FamilyFacts) -> Iterator[str]:
+    family, tables = described.family, described.tables
+    facts = family.part.row
+    yield f"{family.name} ({facts['citation']})"
+    hidden = (*_NOT_SHOWN, "name", "citation", "source_ref")
+    shown = ((n, _cell(v)) for n, v in facts.items() if v is not None and n not in hidden)
+    yield from table(("", "", ""), (("", *pair) for pair in shown))
+    yield ""
+    yield "slots"
+    values = (", ".join(part.choice for part in slot.options) for slot in family.slots.values())
+    yield from table(("", "", ""), (("", *pair) for pair in zip(family.slots, values, strict=True)))
+    for name, rows in tables.items():
+        if rows and name not in _LONG:
+            yield ""
+            yield name
+            yield from _row_lines(name, rows, _NOT_SHOWN)
+    yield ""
+    yield "rules"
+    for level in LEVELS:
+        ids = dict.fromkeys(rule.id for rule in family.rules if rule.level == level)
+        yield wrapped(", ".join(ids), f"  {level:9}")
+
+
+def _row_lines(name: str, rows: Sequence[Row], hidden: Sequence[str] = ()) -> Iterator[str]:
+    if name == "errata":
+        yield from (
+            wrapped(f"{r['code']}, {r['source_ref']}: {r['text']}", "  ", "    ") for r in rows
+        )
+        return
+    filled = [c for c in TABLES[name].names if any(row[c] is not None for row in rows)]
+    columns = ["name"] if name == "rule_files" else [c for c in filled if c not in hidden]
+    if rows:
+        header = ["", *(column.removesuffix("_barg") for column in columns)]
+        yield from table(header, (["", *(_cell(row[c]) for c in columns)] for row in rows))
+
+
+def check_lines(check: CatalogCheck) -> Iterator[str]:
+    known: dict[str, list[Remark]] = {}
+    for remark in check.remarks:
+        known.setdefault(remark.known or "", []).append(remark)
+    problems = known.pop("", [])
+    for erratum, covered in known.items():
+        more = f" And {len(covered) - 1} more." if covered[1:] else ""
+        yield wrapped(f"{covered[0].message}{more} [{erratum}]", "known    ")
+    yield from (wrapped(f"{remark.message} [{remark.check}]", "PROBLEM  ") for remark in problems)
+    yield f"{counted(len(problems), 'problem')}; {len(known)} known errata."
+
+
+def check_rows(check: CatalogCheck) -> Rows:
+    yield "check", "message", "erratum"
+    yield from ((remark.check, remark.message, remark.known) for remark in check.remarks)
+
+
+def import_lines(done: CatalogImport) -> Iterator[str]:
+    return (wrapped(str(change), "", "    ") for change in done.changes)
+
+
+def import_rows(done: CatalogImport) -> Rows:
+    yield "action", "table", "change"
+    yield from ((change.action, change.table, str(change)) for change in done.changes)
+
+
+def import_notices(done: CatalogImport) -> Iterator[str]:
+    yield from (wrapped(f"{each.message} [{each.check}]", "Warning: ") for each in done.problems)
+    count = counted(len(done.changes), "change")
+    if not done.changes:
+        yield "Nothing to change."
+    elif done.applied:
+        yield f"{count} applied."
+    else:
+        yield f"{count} found; none applied, as this is a dry run."
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

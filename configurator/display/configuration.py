@@ -1,0 +1,98 @@
+"""A configuration in words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from configurator.display.duty import STYLE
+from configurator.display.layout import Rows, table, wrapped
+from configurator.duty.phrases import Style
+from configurator.prices.price import amount_text
+from configurator.selection.configuration import Configuration
+
+_IN_OWN_COLUMN = ("dn", "flange")
+
+CSV_KEYS = (
+    "code",
+    "family",
+    "capacity_sm3h",
+    "load",
+    "required_cg",
+    "effective_cg",
+    "critical",
+    "velocity_ms",
+    "wide_open_flow_sm3h",
+    "pressure_loss_bar",
+    "weight_kg",
+    "weight_complete",
+    "face_to_face_mm",
+    "price",
+    "currency",
+)
+
+
+def parts_text(configuration: Configuration) -> str:
+    return ", ".join(
+        f"{slot.replace('_', ' ')} {value}".removeprefix("material ").replace(" ", "\u00a0")
+        for slot, value in configuration.choices.items()
+        if value != "none" and slot not in (*_IN_OWN_COLUMN, *configuration.at_default)
+    )
+
+
+def weight_text(configuration: Configuration, style: Style) -> str:
+    weight = configuration.weight_kg
+    floor = "" if weight is None or configuration.weight_complete else "at least "
+    return floor + style.figure(weight, "kg")
+
+
+def load_text(configuration: Configuration, style: Style) -> str:
+    """The load, or the loss of a slam-shut, which has none."""
+    if (load := configuration.load) is None:
+        return style.figure(configuration.pressure_loss_bar, "bar")
+    return f"{load * 100:.0f} %" if load >= 0.01 else "<1 %"
+
+
+def price_text(configuration: Configuration) -> str:
+    if configuration.price is not None:
+        return f"{amount_text(configuration.price)} {configuration.currency}"
+    if unpriced := configuration.unpriced:
+        return f"no total; no price for {', '.join(unpriced)}"
+    return "no total; the currencies differ"
+
+
+def has_prices(configuration: Configuration) -> bool:
+    return any(item.price is not None for item in configuration.items)
+
+
+def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterator[str]:
+    """One configuration in full."""
+    choices = configuration.choices
+    yield f"{configuration.name} DN {choices['dn']} {choices.get('flange', '')}"
+    yield wrapped(parts_text(configuration), "  ")
+    yield f"  {configuration.code}"
+    figures = [
+        ("Capacity", configuration.capacity_sm3h, "sm3h"),
+        ("Slam-shut loss", configuration.pressure_loss_bar, "bar"),
+        ("Velocity", configuration.velocity_ms, "ms"),
+        ("Face to face", configuration.face_to_face_mm, "mm"),
+    ]
+    rows = [(name, style.figure(value, unit)) for name, value, unit in figures if value is not None]
+    if configuration.load is not None:
+        rows.append(("Load", load_text(configuration, style)))
+    rows.append(("Weight", weight_text(configuration, style)))
+    if has_prices(configuration):
+        rows.append(("Price", price_text(configuration)))
+    yield ""
+    yield from table(("", ""), rows)
+    yield ""
+    yield from table(("Part", "Description"), ((i.code, i.name) for i in configuration.items))
+    yield ""
+    for finding in configuration.findings:
+        yield wrapped(style.phrase(finding.phrase), f"{finding.level}:".ljust(9))
+
+
+def csv_rows(configurations: Iterable[Configuration], slots: Sequence[str]) -> Rows:
+    yield [*CSV_KEYS[:2], *slots, *CSV_KEYS[2:], "warnings"]
+    for each in configurations:
+        data = each.to_json()
+        numbers = [data[key] for key in CSV_KEYS]
+        chosen = (each.choices.get(slot, "none") for slot in slots)
+        yield [*numbers[:2], *chosen, *numbers[2:], " ".join(w.message for w in each.warnings)]

@@ -1,0 +1,38 @@
+"""A database's state and its upgrade in words."""
+
+from collections.abc import Iterator
+
+from configurator.display.layout import Rows, records, table, wrapped
+from configurator.store.status import Status
+from configurator.store.upgrade import Upgrade
+
+
+def status_lines(status: Status) -> Iterator[str]:
+    words = {True: "yes", False: "no"}
+    rows = [
+        (name.replace("_", " "), words[value] if isinstance(value, bool) else value)
+        for name, value in status.to_json().items()
+    ]
+    return table(("", ""), rows)
+
+
+def status_rows(status: Status) -> Rows:
+    facts = status.to_json()
+    return records([facts], list(facts))
+
+
+def upgrade_rows(done: Upgrade) -> Rows:
+    facts = done.to_json() | {"conflicts": "\n".join(done.conflicts)}
+    return records([facts], list(facts))
+
+
+def upgrade_lines(done: Upgrade) -> Iterator[str]:
+    if done.backup:
+        yield f"Backed up to {done.backup}."
+    if done.schema_before is None:
+        yield f"Made {done.database}: schema {done.schema}, {len(done.changes)} catalog rows."
+        return
+    yield from (wrapped(str(change), "", "    ") for change in done.changes)
+    yield from (wrapped(conflict, "Conflict: ") for conflict in done.conflicts)
+    counts = f"{len(done.changes)} catalog changes, {len(done.conflicts)} conflicts"
+    yield f"{done.database} is at schema {done.schema}: {counts}."

@@ -1,0 +1,69 @@
+"""Paragraphs and tables of plain text."""
+
+import re
+import shutil
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from configurator.files import replacing_text as replacing_text
+from configurator.files import write_json as write_json
+from configurator.sheets.writing import Value as Value
+from configurator.sheets.writing import write_csv as write_csv
+
+#: A header and its rows, for CSV.
+Rows = Iterable[Sequence[Value]]
+
+#: Escape sequences and direction marks in a user's text could redraw or reorder the screen.
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_WIDEST = 120
+
+
+def plain(text: str) -> str:
+    """Text that a terminal shows as it is."""
+    return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text).replace("\u00a0", " ")
+
+
+def width() -> int:
+    return max(40, min(shutil.get_terminal_size().columns, _WIDEST))
+
+
+def wrapped(text: str, first: str = "", rest: str | None = None) -> str:
+    """A paragraph that begins with `first`, with its other lines indented as far."""
+    indent = " " * len(first) if rest is None else rest
+    lines = textwrap.wrap(
+        text,
+        width(),
+        initial_indent=first,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return "\n".join(lines) or first.rstrip()
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], right: str = ""
+) -> Iterator[str]:
+    """Aligned columns, of which the last wraps. `right` has a > for each that is right-aligned."""
+    cells = [header, *([plain(" ".join(str(cell).split())) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    aligns = right.ljust(len(header))
+    for row in cells if any(header) else cells[1:]:
+        padded = [
+            c.rjust(w) if a == ">" else c.ljust(w)
+            for c, w, a in zip(row, widths, aligns, strict=True)
+        ]
+        line, start = "  ".join(padded).rstrip(), "  ".join([*padded[:-1], ""])
+        fits = len(line) <= width() or len(start) > width() - 20
+        yield line if fits else wrapped(row[-1], start)
+
+
+def records(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> Rows:
+    """A header and rows for CSV."""
+    return [keys, *([row[key] for key in keys] for row in rows)]
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, as in 1 row and 2 rows."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

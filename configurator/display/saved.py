@@ -1,0 +1,67 @@
+"""Saved work in words."""
+
+from collections.abc import Iterable, Iterator
+
+from configurator.api.saved import LISTED_KEYS, SavedCheck, SavedList
+from configurator.display.configuration import csv_rows, price_text, summary_lines
+from configurator.display.layout import Rows, Value, records, table, wrapped
+from configurator.errors import quoted
+from configurator.selection.request import duty_text
+from configurator.snapshot.model import Summary
+
+
+def saved_name(saved: Summary) -> str:
+    """The tag, with its project if it has one."""
+    where = f" in {quoted(saved.project)}" if saved.project else ""
+    return quoted(saved.tag or "") + where
+
+
+def list_lines(listed: SavedList) -> Iterable[str]:
+    def row(saved: Summary) -> tuple[object, ...]:
+        each = saved.configuration
+        price = "" if each.price is None else price_text(each)
+        return *_identity(saved), saved.saved_at[:10], f"{each.name} DN {each.choices['dn']}", price
+
+    header = ("Project", "Tag", "Rev", "Saved", "Product", "Price")
+    return table(header, map(row, listed.saved), "  >  >") if listed.saved else [_nothing(listed)]
+
+
+def list_rows(listed: SavedList) -> Rows:
+    return records(listed.to_json()["saved"], LISTED_KEYS)
+
+
+def saved_lines(saved: Summary) -> Iterator[str]:
+    where = f" in {saved.project}" if saved.project else ""
+    yield f"{saved.tag}{where}, revision {saved.revision}"
+    yield f"Saved {saved.saved_at} with catalog {saved.catalog_version}"
+    yield wrapped(duty_text(saved.duty), "Duty  ")
+    yield ""
+    yield from summary_lines(saved.configuration)
+
+
+def saved_rows(saved: Summary) -> Rows:
+    return csv_rows([saved.configuration], list(saved.configuration.choices))
+
+
+def check_lines(check: SavedCheck) -> Iterable[str]:
+    header = ("Project", "Tag", "Rev", "Status", "Why")
+    return table(header, _verdicts(check), "  >") if check.saved else [_nothing(check)]
+
+
+def check_rows(check: SavedCheck) -> Rows:
+    return [("project", "tag", "revision", "status", "why"), *_verdicts(check)]
+
+
+def _verdicts(check: SavedCheck) -> Rows:
+    for saved, (reasons, changes) in zip(check.saved, check.verdicts, strict=True):
+        why = [*(reason.message for reason in reasons), *(f"{change}." for change in changes)]
+        yield *_identity(saved), "INVALID" if reasons else "valid", " ".join(why)
+
+
+def _identity(saved: Summary) -> tuple[Value, ...]:
+    return saved.project or "-", saved.tag, saved.revision
+
+
+def _nothing(listed: SavedList) -> str:
+    under = "" if listed.project is None else f" under the project {quoted(listed.project)}"
+    return f"Nothing is saved{under} in {listed.database}."

@@ -1,0 +1,46 @@
+"""Guided sessions in words."""
+
+from collections.abc import Iterable, Iterator
+
+from configurator.api.sessions import SessionList, Unfinished
+from configurator.display.configuration import csv_rows, load_text, summary_lines, weight_text
+from configurator.display.duty import duty_lines, style_for
+from configurator.display.layout import Rows, table, wrapped
+from configurator.duty.phrases import Style
+from configurator.guide.steps import Progress
+from configurator.selection.chosen import Chosen
+
+
+def progress_line(step: Progress, style: Style) -> str:
+    best = step.recommended
+    measure = "loss" if best.load is None else "load"
+    figures = [
+        f"{best.name} DN {best.choices['dn']}",
+        f"{measure} {load_text(best, style)}",
+        f"weight {weight_text(best, style)}",
+        *(f"!\u00a0{warning.rule}" for warning in best.warnings),
+    ]
+    return wrapped(f"{step.remaining} left. Best: {', '.join(figures)}")
+
+
+def result_lines(chosen: Chosen) -> Iterator[str]:
+    yield ""
+    yield from duty_lines(chosen.request)
+    yield ""
+    yield from summary_lines(chosen.configuration, style_for(chosen.request))
+
+
+def result_rows(chosen: Chosen) -> Rows:
+    return csv_rows([chosen.configuration], list(chosen.configuration.choices))
+
+
+def unfinished_lines(listed: SessionList) -> Iterable[str]:
+    rows = [
+        (name, updated_at[:16].replace("T", " "), "; ".join(filter(None, [duty, answers])))
+        for name, updated_at, duty, answers in listed.sessions
+    ]
+    return table(("Name", "Updated (UTC)", "So far"), rows) if rows else ["None is unfinished."]
+
+
+def unfinished_rows(listed: SessionList) -> Rows:
+    return [Unfinished._fields, *listed.sessions]

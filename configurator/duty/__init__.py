@@ -1,0 +1,1 @@
+"""The duty, from its text to numbers in known units."""

@@ -1,0 +1,120 @@
+"""Sentences that keep their numbers apart, to be worded in any language and system of units."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from configurator.duty.numbers import round_to
+from configurator.physics.constants import BAR_PER_PSI, KG_PER_POUND, MM_PER_INCH, SM3_PER_SCF
+
+PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*(?:\.[a-z_][a-z0-9_]*)?)\}")
+NOT_PUBLISHED = "not published"
+
+
+class _Display(NamedTuple):
+    symbol: str
+    digits: int
+    per_base: float = 1.0
+    zero: float = 0.0
+
+
+#: By the ending of a name, as in `outlet_barg`: the metric display and the US one.
+_DISPLAYS = {
+    "barg": (_Display("bar", 4), _Display("psi", 3, 1 / BAR_PER_PSI)),
+    "bar": (_Display("bar", 3), _Display("psi", 3, 1 / BAR_PER_PSI)),
+    "bara": (_Display("bar(a)", 4), _Display("psia", 3, 1 / BAR_PER_PSI)),
+    "sm3h": (_Display("Sm³/h", 3), _Display("SCFH", 3, 1 / SM3_PER_SCF)),
+    "ms": (_Display("m/s", 3), _Display("ft/s", 3, 1 / 0.3048)),
+    "c": (_Display("°C", 3), _Display("°F", 3, 1.8, 32)),
+    "k": (_Display("K", 3), _Display("°F", 3, 1.8)),
+    "kw": (_Display("kW", 2), _Display("Btu/h", 2, 3412.142)),
+    "kg": (_Display("kg", 3), _Display("lb", 2, 1 / KG_PER_POUND)),
+    "mm": (_Display("mm", 3), _Display("in", 4, 1 / MM_PER_INCH)),
+    "m": (_Display("m", 3), _Display("ft", 3, 1 / 0.3048)),
+    "percent": (_Display("%", 3), _Display("%", 3)),
+    "": (_Display("", 4), _Display("", 4)),
+}
+_MBAR = _Display("mbar", 3, 1000)
+_DECIMALS = {"°C": 1, "°F": 1, "in": 2}
+
+
+def unit_of(name: str) -> str:
+    """The unit that a name ends in, or an empty text."""
+    _, mark, ending = name.rpartition("_")
+    return ending if mark and ending in _DISPLAYS else ""
+
+
+class Phrase(NamedTuple):
+    """An English template and its values. A number's unit is the ending of its name."""
+
+    template: str
+    values: Mapping[str, float | str] = {}
+
+    @classmethod
+    def from_json(cls, data: Any) -> "Phrase":
+        return cls(*data)
+
+    def __str__(self) -> str:
+        return METRIC.phrase(self)
+
+
+@dataclass(frozen=True)
+class Style:
+    """How to word phrases and figures."""
+
+    us: bool = False
+    decimal_mark: str = "."
+    #: Between thousands, from 10 000 on, and between a number and its unit.
+    thousands: str = ""
+    space: str = " "
+    translate: Callable[[str], str] = str
+
+    def phrase(self, phrase: Phrase) -> str:
+        """
+        >>> Style(decimal_mark=",").phrase(Phrase("Needs {low_bar}.", {"low_bar": 0.3}))
+        'Needs 0,30 bar.'
+        """
+
+        def filled(found: re.Match[str]) -> str:
+            value = phrase.values.get(found[1], found[0])
+            if isinstance(value, str):
+                return self.translate(value)
+            return self.figure(value, unit_of(found[1]))
+
+        return PLACEHOLDER.sub(filled, self.translate(phrase.template))
+
+    def figure(self, value: float | None, unit: str = "") -> str:
+        """
+        >>> METRIC.figure(0.345, "barg"), Style(us=True).figure(8, "barg")
+        ('345 mbar', '116 psi')
+        """
+        if value is None:
+            return self.translate(NOT_PUBLISHED)
+        display = self._display(unit, value)
+        shown = value * display.per_base + display.zero
+        if display.symbol in _DECIMALS:
+            shown = round(shown, _DECIMALS[display.symbol])
+        text = round_to(shown, display.digits)
+        if unit == "bar" and len(text) == 3 and "." in text:
+            text += "0"
+        return self.number(text) + (self.space + display.symbol if unit else "")
+
+    def number(self, plain: str) -> str:
+        """A number in plain notation, with this style's marks."""
+        whole, point, fraction = plain.partition(".")
+        if self.thousands and len(whole.lstrip("-")) > 4:
+            whole = f"{int(whole):,}".replace(",", self.thousands)
+        return whole + (self.decimal_mark if point else "") + fraction
+
+    def axis(self, unit: str, highest: float) -> tuple[str, float]:
+        """The symbol for a chart's axis, and how many of it make one base unit."""
+        display = self._display(unit, highest)
+        return display.symbol, display.per_base
+
+    def _display(self, unit: str, value: float) -> _Display:
+        small = unit == "barg" and not self.us and 0 < abs(value) < 0.9995
+        return _MBAR if small else _DISPLAYS[unit][self.us]
+
+
+METRIC = Style()

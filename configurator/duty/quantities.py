@@ -1,0 +1,109 @@
+"""The one reader of quantities and ranges, for options, prompts and cells alike."""
+
+import re
+from typing import NamedTuple
+
+from configurator.duty.numbers import UNSIGNED, read_number, round_to, tidy, write_number
+from configurator.duty.units import USUAL_UNITS, Basis, Kind, Unit, read_unit
+from configurator.errors import InputError, quoted
+
+_LONGEST = 120
+_SIGNED = rf"[+-]? ?{UNSIGNED}"
+_DASH = r"\.\.\.?|…|÷|~|[-–—]| (?:to|a|à|bis) "
+#: A unit cannot begin in the middle of a number.
+_ENDED = r"(?![\d.,]|[eE][+-]?\d)"
+_ONE = re.compile(rf"({_SIGNED}) ?({_ENDED}.*)")
+_TWO = re.compile(
+    rf"(?:(?:from|da|de|von) )?({_SIGNED}) ?({_ENDED}.*?|) ?(?:{_DASH}) ?({_SIGNED}) ?({_ENDED}.*)",
+    re.IGNORECASE,
+)
+
+#: In base units. These only choose between two readings of one number; they refuse nothing.
+_PLAUSIBLE: dict[Kind, tuple[float, float]] = {
+    "pressure": (0.0005, 400),
+    "flow": (0.01, 1e8),
+    "temperature": (-100, 300),
+    "altitude": (-500, 6000),
+    "share": (0, 1),
+    "heating value": (2, 200),
+}
+#: A typical gas, good enough to tell a thousandfold error.
+_TYPICAL = Basis(density=0.6, heating_value_mj_sm3=35)
+_AT_SEA_LEVEL = Basis()
+_LARGEST = 1e12
+
+
+class Quantity(NamedTuple):
+    """A number in the unit in which it was given."""
+
+    value: float
+    unit: Unit
+
+    def to_base(self, basis: Basis = _AT_SEA_LEVEL) -> float:
+        # Twelve digits undo float dust, so that 150 kPa and 1.5 bar are the very same number.
+        return float(f"{self.unit.to_base(self.value, basis):.12g}") + 0.0
+
+    def number(self) -> str:
+        """The number, with a trailing zero only where 1.125 could be taken for 1125."""
+        if _plausible(self.value, self.unit) and not _plausible(self.value * 1000, self.unit):
+            return round_to(self.value, 12)
+        return write_number(self.value)
+
+
+class Span(NamedTuple):
+    """Lowest and highest. One value is a span whose ends are the same."""
+
+    low: Quantity
+    high: Quantity
+
+    def text(self, gap: str = " ") -> str:
+        """Text that reads back as this span.
+
+        >>> read_span("3,5 – 3,8 barg", "pressure").text()
+        '3.5..3.8 bar'
+        """
+        low, high = self.low.number(), self.high.number()
+        ending = f"{high}{gap}{self.high.unit.symbol}"
+        if self.low == self.high:
+            return ending
+        if self.low.unit == self.high.unit:
+            return f"{low}..{ending}"
+        return f"{low}{gap}{self.low.unit.symbol}..{ending}"
+
+
+def read_span(
+    text: str, kind: Kind, unit: Unit | None = None, decimal_mark: str | None = None
+) -> Span:
+    """One value or a range. `unit` serves where the text names none.
+
+    >>> [end.to_base(Basis()) for end in read_span("500mbar..2bar", "pressure")]
+    [0.5, 2.0]
+    """
+    tidied = tidy(text) if len(text) <= _LONGEST else ""
+    if two := _TWO.fullmatch(tidied):
+        low, low_unit, high, high_unit = two.groups()
+    elif one := _ONE.fullmatch(tidied):
+        low, low_unit = high, high_unit = one.groups()
+    else:
+        raise InputError(
+            f"{quoted(text)} is not a finite number with a unit. "
+            f"Write a number, then {USUAL_UNITS[kind]}."
+        )
+    if high_unit or low_unit:
+        unit = read_unit(high_unit, kind) if high_unit else unit or read_unit(low_unit, kind)
+    if unit is None:
+        raise InputError(f"{quoted(text)} has no unit. Add {USUAL_UNITS[kind]}.")
+    first_unit = read_unit(low_unit, kind) if low_unit else unit
+    return Span(_quantity(low, first_unit, decimal_mark), _quantity(high, unit, decimal_mark))
+
+
+def _quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quantity:
+    value = float(read_number(number, decimal_mark, lambda value: _plausible(value, unit)))
+    if abs(value) > _LARGEST or 0 < abs(value) < 1 / _LARGEST:
+        raise InputError(f"{quoted(number)} is outside what we read, which is 1e-12 to 1e12.")
+    return Quantity(value, unit)
+
+
+def _plausible(value: float, unit: Unit) -> bool:
+    least, most = _PLAUSIBLE[unit.kind]
+    return least <= unit.to_base(value, _TYPICAL) <= most

@@ -1,0 +1,173 @@
+"""The units that we read, their spellings, and their sizes."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from configurator.errors import InputError, quoted
+from configurator.physics.constants import (
+    AIR_KG_SM3,
+    BAR_PER_PSI,
+    KG_PER_POUND,
+    NM3_PER_SM3,
+    SEA_LEVEL_BARA,
+    SM3_PER_SCF,
+    ZERO_CELSIUS_K,
+)
+
+_MJ_PER_BTU = 0.00105505585262
+
+Kind = Literal["pressure", "flow", "temperature", "altitude", "share", "heating value"]
+
+
+class Basis(NamedTuple):
+    """What some units need to know about the site and the gas."""
+
+    atmosphere_bara: float = SEA_LEVEL_BARA
+    density: float | None = None
+    heating_value_mj_sm3: float | None = None
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Converts to and from its kind's base: barg, Sm³/h, °C, m, a fraction, or MJ/Sm³."""
+
+    symbol: str
+    kind: Kind
+    size: float
+    zero: float = 0.0
+    measures: Literal["", "absolute", "mass", "power"] = ""
+
+    def to_base(self, value: float, basis: Basis) -> float:
+        size, zero = self._line(basis)
+        return value * size + zero
+
+    def from_base(self, value: float, basis: Basis) -> float:
+        size, zero = self._line(basis)
+        return (value - zero) / size
+
+    def _line(self, basis: Basis) -> tuple[float, float]:
+        if self.measures == "absolute":
+            return self.size, -basis.atmosphere_bara
+        if self.measures == "mass":
+            if basis.density is None:
+                raise InputError(f"A flow in {self.symbol} needs the gas's density.")
+            return self.size / (basis.density * AIR_KG_SM3), 0.0
+        if self.measures == "power":
+            if basis.heating_value_mj_sm3 is None:
+                raise InputError(
+                    f"A flow in {self.symbol} needs the gas's heating value. "
+                    "Give it, as in `heating_value=34.5MJ/Sm3`."
+                )
+            return self.size / basis.heating_value_mj_sm3, 0.0
+        return self.size, self.zero
+
+
+# Spellings are matched after `_squeezed`: lower case, no accents, spaces, dots or brackets.
+_WATER = r"(?:h2o|h20|wc|wg|ce|ca|ws|(?:of)?water(?:column|gauge)?)"
+_PRESSURES = (
+    ("bar", 1.0, r"bars?"),
+    ("mbar", 1e-3, r"(?:m|milli)bars?|mb"),
+    ("Pa", 1e-5, r"pa|pascals?"),
+    ("hPa", 1e-3, r"hpa|hectopascals?"),
+    ("kPa", 1e-2, r"kpa|kilopascals?"),
+    ("MPa", 10.0, r"mpa|megapascals?"),
+    ("psi", BAR_PER_PSI, r"psi|lbf?/in2|pounds?/squareinch"),
+    ("inH2O", 0.0024908891, rf"(?:in|inch|inches|\"|''|”|′′){_WATER}|iwc"),
+    ("mmH2O", 0.0000980665, rf"(?:mm|millimet(?:er|re)s?){_WATER}"),
+    ("kgf/cm2", 0.980665, r"k(?:gf?|p)/cm[2q]"),
+)
+_GAUGE = r"(?:g|gauge|gage|eff|effectifs?|u|ue|r|rel|relativ[eoi]|relatifs?)?"
+_ABSOLUTE = r"(?:a|abs|absolute?|absolus?|ass|assolut[oi])"
+_CUBIC_METRE = r"(?:m3|mc|cubicmet(?:er|re)s?|metricubi|metrescubes?)"
+_STANDARD = rf"(?:(?:s|st|std|standard){_CUBIC_METRE}|{_CUBIC_METRE}(?:st|std|standard|s(?=/))|scm)"
+_NORMAL = rf"(?:(?:n|norm|normal[ei]?|normo){_CUBIC_METRE}|{_CUBIC_METRE}(?:n|normal|normaux)|ncm)"
+_SCF = r"(?:scf|sft3|standardcubicf(?:ee|oo)t)"
+_HOUR = r"/?(?:h|hr|hrs|hours?|ora|heure|hora|std|stunde)"
+_DAY = r"/?(?:d|day|giorno|jour)"
+_SECOND = r"/(?:s|sec|second)"
+_DEGREE = r"(?:°|o|deg|degrees?|gradi|degres?|grad)?"
+
+_SPELLINGS: tuple[tuple[Unit, str], ...] = (
+    *((Unit(name, "pressure", size), f"(?:{s}){_GAUGE}") for name, size, s in _PRESSURES),
+    *(
+        (Unit(f"{name}(a)", "pressure", size, measures="absolute"), f"(?:{s}){_ABSOLUTE}")
+        for name, size, s in _PRESSURES
+    ),
+    (Unit("Sm3/h", "flow", 1.0), rf"{_STANDARD}{_HOUR}|{_CUBIC_METRE}/h(?:s|st|std|standard)"),
+    (Unit("Nm3/h", "flow", 1 / NM3_PER_SM3), rf"{_NORMAL}{_HOUR}|{_CUBIC_METRE}/h(?:i?n|normal)"),
+    (Unit("Sm3/d", "flow", 1 / 24), _STANDARD + _DAY),
+    (Unit("Nm3/d", "flow", 1 / 24 / NM3_PER_SM3), _NORMAL + _DAY),
+    (Unit("SCFH", "flow", SM3_PER_SCF), _SCF + _HOUR),
+    (Unit("SCFM", "flow", SM3_PER_SCF * 60), rf"{_SCF}(?:m|/min|/minute)"),
+    (Unit("MMSCFD", "flow", SM3_PER_SCF * 1e6 / 24), f"mm{_SCF}{_DAY}"),
+    (Unit("kg/h", "flow", 1.0, measures="mass"), rf"(?:kgs?|kilograms?){_HOUR}"),
+    (Unit("kg/s", "flow", 3600.0, measures="mass"), rf"(?:kg|kilograms?){_SECOND}"),
+    (Unit("lb/h", "flow", KG_PER_POUND, measures="mass"), rf"(?:lbs?|pounds?){_HOUR}"),
+    (Unit("kW", "flow", 3.6, measures="power"), r"kw|kilowatts?"),
+    (Unit("MW", "flow", 3600.0, measures="power"), r"mw|megawatts?"),
+    (Unit("Btu/h", "flow", _MJ_PER_BTU, measures="power"), rf"btus?{_HOUR}"),
+    (Unit("MMBtu/h", "flow", _MJ_PER_BTU * 1e6, measures="power"), rf"mmbtu{_HOUR}"),
+    (Unit("°C", "temperature", 1.0), rf"{_DEGREE}(?:c|celsius|centigrade|centigradi)"),
+    (Unit("°F", "temperature", 5 / 9, -160 / 9), rf"{_DEGREE}(?:f|fahrenheit)"),
+    (Unit("K", "temperature", 1.0, -ZERO_CELSIUS_K), rf"{_DEGREE}(?:k|kelvins?)"),
+    (Unit("m", "altitude", 1.0), r"(?:m|met(?:er|re)s?|metri|metros)(?:slm|asl)?"),
+    (Unit("ft", "altitude", 0.3048), r"ft|feet|foot"),
+    (Unit("%", "share", 0.01), r"(?:vol|mol)?(?:%|percent|/cent)(?:vol|mol)?"),
+    (Unit("MJ/Sm3", "heating value", 1.0), f"mj/{_STANDARD}"),
+    (Unit("MJ/Nm3", "heating value", NM3_PER_SM3), f"mj/{_NORMAL}"),
+    (Unit("kWh/Sm3", "heating value", 3.6), f"kwh/{_STANDARD}"),
+    (Unit("kWh/Nm3", "heating value", 3.6 * NM3_PER_SM3), f"kwh/{_NORMAL}"),
+    (Unit("kcal/Sm3", "heating value", 0.0041868), f"kcal/{_STANDARD}"),
+    (Unit("Btu/scf", "heating value", _MJ_PER_BTU / SM3_PER_SCF), f"btu/{_SCF}"),
+)
+UNITS = {unit.symbol: unit for unit, _ in _SPELLINGS}
+
+USUAL_UNITS: dict[Kind, str] = {
+    "pressure": "bar, mbar, kPa, MPa or psi (gauge), or bara (absolute)",
+    "flow": "Sm3/h (at 15 °C), Nm3/h (at 0 °C), SCFH, kg/h or kW",
+    "temperature": "C, F or K",
+    "altitude": "m or ft",
+    "share": "%",
+    "heating value": "MJ/Sm3, kWh/Sm3, kWh/Nm3 or Btu/scf",
+}
+
+
+def _squeezed(text: str) -> str:
+    plain = unicodedata.normalize("NFKD", text).lower()
+    plain = re.sub(r"\s(?:per|par|pro)\s|\sall'", "/", plain)
+    return re.sub(r"[\s.()\[\]^_\-\u0300-\u036f]", "", plain)
+
+
+@lru_cache(maxsize=512)
+def find_unit(text: str, kind: Kind) -> Unit | None:
+    """The unit of this kind that the text spells.
+
+    >>> find_unit("bar (g)", "pressure").symbol, find_unit("m³(n)/h", "flow").symbol
+    ('bar', 'Nm3/h')
+    """
+    if text in UNITS and UNITS[text].kind == kind:
+        return UNITS[text]
+    squeezed = _squeezed(text)
+    spelt = (u for u, pattern in _SPELLINGS if u.kind == kind and re.fullmatch(pattern, squeezed))
+    return next(spelt, None)
+
+
+def lacks_basis(text: str) -> bool:
+    """Whether the text is a volume flow that does not say at which conditions."""
+    return bool(re.fullmatch(rf"(?:{_CUBIC_METRE}|cm|cf|ft3){_HOUR}", _squeezed(text)))
+
+
+def read_unit(text: str, kind: Kind) -> Unit:
+    if unit := find_unit(text, kind):
+        return unit
+    raise InputError(not_a_unit(text, kind))
+
+
+def not_a_unit(text: str, kind: Kind) -> str:
+    problem = f"is not a unit of {kind}"
+    if kind == "flow" and lacks_basis(text):
+        problem = "does not say at which conditions the volume is taken"
+    return f"{quoted(text)} {problem}. Use {USUAL_UNITS[kind]}."

@@ -1,1 +1,0 @@
-"""Units, gases, the duty and the sizing formulas, as pure functions."""

@@ -1,0 +1,132 @@
+"""The values of a duty that a fix may turn, and the round figures to which it turns them."""
+
+from collections.abc import Iterator
+from math import floor, log10
+from typing import NamedTuple
+
+from configurator.duty.quantities import Quantity, Span
+from configurator.duty.typed import OPTIONS, Duty, changed
+from configurator.duty.understanding import SET_POINTS, STAGES
+from configurator.duty.units import UNITS, Unit
+from configurator.selection.request import Request
+
+#: Three significant digits give 900 figures to a decade.
+_PER_DECADE = 900
+_FACTORS = (1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000, 100_000)
+_DEGREES = (2, 5, 10, 20, 40, 80, 160, 320, 1000)
+_WHOLE_STEPS = ("temperature", "share")
+
+
+class Adjustment(NamedTuple):
+    option: str
+    #: 0 for a range's lowest value, 1 for its highest.
+    end: int
+    #: The field of the conditions that it sets, and then the others that follow it.
+    fields: tuple[str, ...]
+    #: Another option that is moved to the same value.
+    together_with: str | None = None
+
+
+_DERIVED = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
+_COOLING = ("gerg_outlet_c", "gerg_preheat_kj_kg")
+_DEW = "vapour_pressure_bara"
+
+#: The downstream MOP and the PED setting are not here: to move them is to switch off a safety rule.
+ADJUSTMENTS = (
+    Adjustment("inlet", 0, ("inlet_min_barg",)),
+    Adjustment("inlet", 1, ("inlet_max_barg", *_COOLING)),
+    Adjustment("flow", 1, ("flow_max_sm3h",)),
+    Adjustment("flow", 0, ("flow_min_sm3h",)),
+    Adjustment("outlet", 0, ("outlet_barg", *_DERIVED)),
+    Adjustment("relief_set", 0, ("inlet_min_barg", "inlet_max_barg")),
+    Adjustment("back_pressure", 0, ("outlet_barg",)),
+    Adjustment("monitor_set", 0, ("monitor_set_barg",)),
+    Adjustment("accelerator_set", 0, ("accelerator_set_barg",)),
+    Adjustment("opso", 0, ("opso_barg",)),
+    Adjustment("upso", 0, ("upso_barg",)),
+    Adjustment("intermediate", 0, ("intermediate_barg",)),
+    Adjustment("temperature", 0, ("gas_min_c", _DEW, *_COOLING)),
+    Adjustment("temperature", 1, ("gas_max_c",)),
+    Adjustment("ambient", 0, ("ambient_min_c", _DEW)),
+    Adjustment("temperature", 0, (_DEW,), together_with="ambient"),
+    Adjustment("ambient", 1, ("ambient_max_c",)),
+    Adjustment("max_load", 0, ("max_load",)),
+    Adjustment("hydrogen", 0, ("hydrogen_percent",)),
+)
+
+
+def span_of(request: Request, option: str) -> Span | None:
+    """The option's value in the user's unit, also where it was derived or is a default."""
+    understood = request.understood
+    if option in understood.spans or understood.service.device not in OPTIONS[option].devices:
+        return understood.spans.get(option)
+    field = next(adjustment.fields[0] for adjustment in ADJUSTMENTS if adjustment.option == option)
+    if OPTIONS[option].kind == "temperature":
+        unit = UNITS["°C"]
+    elif field in _DERIVED and getattr(understood.service, field) is not None:
+        unit = understood.spans["outlet"].low.unit
+    else:
+        return None
+    value = Quantity(unit.from_base(getattr(understood.service, field), understood.basis), unit)
+    return Span(value, value)
+
+
+def figure(index: int, unit: Unit) -> float:
+    """Round figures are numbered, so that a search can halve the distance between two."""
+    if unit.kind in _WHOLE_STEPS:
+        return float(index)
+    decade, step = divmod(index, _PER_DECADE)
+    return float(f"{100 + step}e{decade - 2}")
+
+
+def index_of(value: float, unit: Unit) -> int:
+    """The number of the nearest round figure."""
+    if unit.kind in _WHOLE_STEPS:
+        return round(value)
+    decade = floor(log10(value))
+    return decade * _PER_DECADE + round(value / 10.0 ** (decade - 2)) - 100
+
+
+def strides(start: Quantity, direction: int) -> Iterator[int]:
+    """Ever farther figures on one side."""
+    if start.unit.kind in _WHOLE_STEPS:
+        yield from (round(start.value) + direction * step for step in _DEGREES)
+    elif start.value > 0:
+        yield from (index_of(start.value * factor**direction, start.unit) for factor in _FACTORS)
+
+
+def as_typed(span: Span) -> str:
+    return span.text(gap="").replace("°", "")
+
+
+def turned(request: Request, adjustment: Adjustment, span: Span, value: float) -> Duty:
+    """The duty with one value moved."""
+    new = Quantity(value, span[adjustment.end].unit)
+    texts = {adjustment.option: as_typed(_moved(request, span, adjustment.end, new))}
+    if adjustment.together_with and (other := span_of(request, adjustment.together_with)):
+        texts[adjustment.together_with] = as_typed(_moved(request, other, adjustment.end, new))
+    if adjustment.option == "outlet":
+        texts |= _taken_along(request, span.low, new)
+    return changed(request.duty, texts)
+
+
+def _taken_along(request: Request, old: Quantity, new: Quantity) -> dict[str, str]:
+    """New texts for the pressures that the outlet would pass, which keep their ratio to it."""
+    basis = request.understood.basis
+    before, after = old.to_base(basis), new.to_base(basis)
+    texts = {}
+    for name, span in request.understood.spans.items():
+        if after > 0 and name != "outlet" and name in (*SET_POINTS, *STAGES):
+            barg, unit = span.low.to_base(basis), span.low.unit
+            if min(before, after) <= barg <= max(before, after):
+                along = figure(index_of(unit.from_base(barg * after / before, basis), unit), unit)
+                texts[name] = as_typed(_moved(request, span, 0, Quantity(along, unit)))
+    return texts
+
+
+def _moved(request: Request, span: Span, end: int, new: Quantity) -> Span:
+    """The span with one end moved. A single value moves whole, and one end pushes the other."""
+    basis = request.understood.basis
+    moved = Span(span.low, new) if end else Span(new, span.high)
+    crossed = moved.low.to_base(basis) >= moved.high.to_base(basis)
+    return Span(new, new) if crossed or span.low == span.high else moved

@@ -1,0 +1,79 @@
+"""What each build can pass between two pressures, where the flow is not given."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice, product
+from typing import NamedTuple
+
+from configurator.duty.typed import Duty
+from configurator.errors import InputError
+from configurator.rulebook.model import Family
+from configurator.rulebook.runtime import Part, Values
+from configurator.rulebook.terms import Choices
+from configurator.selection.problem import Problem
+
+_HALVINGS = 40
+
+
+class Capacity(NamedTuple):
+    """What one size and build can pass."""
+
+    family: str
+    #: The slots on which the capacity depends, and those that were pinned.
+    choices: dict[str, str]
+    capacity_sm3h: float
+    #: Lower than the capacity where another rule, such as a velocity limit, refuses more.
+    valid_up_to_sm3h: float
+
+
+def with_a_trickle(duty: Duty) -> Duty:
+    """The duty with a flow so small that no rule objects to it."""
+    return replace(duty, flow="0.000001 Sm3/h")
+
+
+def capacities(problem: Problem) -> Iterator[Capacity]:
+    family, pins = problem.family, problem.request.pins
+    capacity = family.results.get("capacity_sm3h")
+    if capacity is None:
+        raise InputError(f"{family.name} has no capacity. `select` gives its loss at a flow.")
+    valid = problem.solve().valid_values()
+    varied = [name for name in family.slots if name in capacity.slots]
+    for parts in product(*(valid[name] for name in varied)):
+        chosen = {name: part.choice for name, part in zip(varied, parts, strict=True)}
+        for _, choices in islice(problem.pinned({**pins, **chosen}).ranked(), 1):
+            shown = {n: part.choice for n, part in choices.items() if n in chosen or n in pins}
+            yield Capacity(family.code, shown, *_limits(problem, choices))
+
+
+def _limits(problem: Problem, choices: Choices) -> tuple[float, float]:
+    """An upstream slam-shut loses more the more it passes, so capacity depends on the flow."""
+    capacity = problem.family.results["capacity_sm3h"]
+    rules = [r for r in problem.errors if "flow_max_sm3h" in r.test.duty_fields]
+
+    def at(flow_sm3h: float) -> Values:
+        return values_at(problem.family, problem.request.part, flow_max_sm3h=flow_sm3h)
+
+    def passes(flow_sm3h: float) -> bool:
+        return flow_sm3h <= (capacity.get(at(flow_sm3h), choices) or 0)
+
+    def is_valid(flow_sm3h: float) -> bool:
+        values = at(flow_sm3h)
+        return all(rule.test.get(values, choices) for rule in rules)
+
+    most = _largest(passes, capacity.get(at(0), choices) or 0)
+    return most, most if is_valid(most) else float(int(_largest(is_valid, most)))
+
+
+def values_at(family: Family, duty: Part, **fields: float) -> Values:
+    """The family's values with some numbers of the duty replaced, and nothing checked."""
+    return family.fixed.under(Part(duty.choice, duty.label, {**duty.row, **fields}))
+
+
+def _largest(holds: Callable[[float], bool], high: float) -> float:
+    if holds(high):
+        return high
+    low = 0.0
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

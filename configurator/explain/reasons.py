@@ -1,0 +1,141 @@
+"""Why a family has no valid configuration: minimal conflicts, put into sentences."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from configurator.duty.phrases import Phrase
+from configurator.explain.margins import shortfall
+from configurator.rulebook.model import Rule
+from configurator.rulebook.runtime import NONE
+from configurator.rulebook.terms import Choices
+from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding
+from configurator.selection.plan import cost_over
+from configurator.selection.problem import Demand, Pin, Problem
+from configurator.selection.request import ANY
+from configurator.solver import Cost, minimal_conflict, satisfiable
+
+_THE_DUTY = "The duty"
+_MOST_VALUES_LISTED = 8
+
+
+class Cause(NamedTuple):
+    """Demands that cannot be met together, but can once any one of them is left out."""
+
+    demands: tuple[Demand, ...]
+    #: The most telling one first.
+    findings: tuple[Finding, ...]
+
+
+def conflicts(problem: Problem) -> Iterator[list[Demand]]:
+    """One conflict after another. Each is found without the last member of those before it."""
+    demands = sorted(problem.demands, key=_preference)
+    scopeless = [demand for demand in demands if not problem.constraint(demand).scope]
+    yield from ([demand] for demand in scopeless if not problem.constraint(demand).allows())
+    demands = [demand for demand in demands if problem.constraint(demand).scope]
+    while not problem.can_meet(demands):
+        conflict = minimal_conflict(demands, problem.can_meet)
+        yield conflict
+        if not conflict:
+            return
+        demands.remove(conflict[-1])
+
+
+def causes(problem: Problem) -> Iterator[Cause]:
+    """Each independent cause. A gap in the data that only follows from another is left out."""
+    blamed: set[Demand] = set()
+    for conflict in conflicts(problem):
+        findings = tuple(_findings(problem, conflict))
+        if not (blamed and findings[0].phrase.template == UNCHECKED and blamed & {*conflict}):
+            yield Cause(tuple(conflict), findings)
+        blamed.update(conflict)
+
+
+def first_reason(problem: Problem) -> Finding:
+    return next(causes(problem)).findings[0]
+
+
+def _preference(demand: Demand) -> tuple[bool, bool, bool]:
+    """A sort key by which a part that does not exist is blamed before its figures."""
+    if isinstance(demand, Pin):
+        return False, False, False
+    return True, bool(demand.comparisons), bool(demand.test.duty_fields)
+
+
+def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
+    rules = [demand for demand in conflict if isinstance(demand, Rule)]
+    pins = [demand for demand in conflict if isinstance(demand, Pin)]
+    if len(conflict) == len(pins) == 1 and not _offers(problem, pins[0]):
+        yield _not_offered(problem, pins[0])
+        return
+    for rule in reversed(rules):
+        yield _nearest_miss(problem, rule, [demand for demand in conflict if demand is not rule])
+    if not rules:
+        yield from _structure(problem, pins)
+    for pin in pins:
+        label = problem.request.book.labels.get(pin.slot, pin.slot)
+        phrase = Phrase("{slot} is pinned to {value}.", {"slot": label, "value": pin.value})
+        yield make_finding("pin", "error", phrase, _THE_DUTY)
+
+
+def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding:
+    """The rule's message for the configuration that meets the others and misses it by the least."""
+    values = problem.values
+    choices = _any_choices(problem)
+    if rule.test.scope:
+        miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
+        nearest = problem.ranked([miss, *_pin_costs(problem)], problem.constraints(others))
+        choices = next(nearest, (0, choices))[1]
+    finding = judge(rule, "error", values, choices)
+    assert finding, "a minimal conflict's other members leave this one unmet"
+    return finding
+
+
+def _pin_costs(problem: Problem) -> list[Cost]:
+    """Costs that prefer, among equal misses, the one nearest to what the user chose."""
+    pins = (pin for pin in problem.pins if pin.slot in problem.domains)
+    return [Cost((pin.slot,), lambda part, pin=pin: int(not pin.admits(part))) for pin in pins]
+
+
+def _any_choices(problem: Problem) -> Choices:
+    return {name: domain[0] if domain else NONE for name, domain in problem.domains.items()}
+
+
+def _structure(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
+    """Pins that clash through the slots' own conditions, or a slot with nothing to put in it."""
+
+    def can_hold(rules: list[Rule]) -> bool:
+        constraints = [*map(problem.constraint, pins), *map(problem.constraint, rules)]
+        return satisfiable(problem.domains, constraints, problem.plan.layout())
+
+    source = problem.family.part.row["citation"]
+    for name, domain in problem.domains.items():
+        if not domain:
+            words = {"slot": name, "family": problem.family.name}
+            phrase = Phrase("The catalog has no {slot} for {family}.", words)
+            yield make_finding("no-parts", "error", phrase, source)
+    for rule in minimal_conflict(problem.family.structure, can_hold):
+        phrase = rule.message.fill(problem.values, _any_choices(problem))
+        yield make_finding(rule.id, "error", phrase, source)
+
+
+def _offers(problem: Problem, pin: Pin) -> bool:
+    return any(map(pin.admits, problem.domains.get(pin.slot, [NONE])))
+
+
+def _not_offered(problem: Problem, pin: Pin) -> Finding:
+    family = problem.family
+    slot = family.slots.get(pin.slot)
+    offered = [part.choice for part in slot.options if part is not NONE] if slot else []
+    template = "{family} has no {slot}."
+    if offered and pin.value != ANY:
+        listed = len(offered) <= _MOST_VALUES_LISTED
+        template = "{family} has no {slot} {value}" + (", only {offered}." if listed else ".")
+    words = {
+        "family": family.name,
+        "slot": pin.slot,
+        "value": pin.value,
+        "offered": ", ".join(offered),
+    }
+    return make_finding(
+        "not-offered", "error", Phrase(template, words), family.part.row["citation"]
+    )

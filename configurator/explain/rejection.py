@@ -1,0 +1,58 @@
+"""A family that has no valid configuration."""
+
+from typing import Any
+
+from configurator.caching import cached_property
+from configurator.explain.difference import Fix, Size
+from configurator.explain.fixes import fixes_for
+from configurator.explain.reasons import causes, first_reason
+from configurator.selection.findings import Finding
+from configurator.selection.problem import Problem
+
+
+class Rejection:
+    """Why a family fails and what would fix that. Each is worked out when it is first read."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.family = problem.family.code
+        self._problem = problem
+
+    @cached_property
+    def causes(self) -> tuple[tuple[Finding, ...], ...]:
+        """The independent causes, each a minimal set of rules and pins in conflict."""
+        return tuple(cause.findings for cause in causes(self._problem))
+
+    @property
+    def first_reason(self) -> Finding:
+        """The first of `reasons`, without the cost of finding the others."""
+        return first_reason(self._problem)
+
+    @property
+    def reasons(self) -> tuple[Finding, ...]:
+        return tuple(dict.fromkeys(finding for cause in self.causes for finding in cause))
+
+    @property
+    def fixes(self) -> tuple[Fix, ...]:
+        """The changes that would make the family valid, nearest first."""
+        return tuple(fix for _, fix in self._sized_fixes)
+
+    @cached_property
+    def _sized_fixes(self) -> list[tuple[Size, Fix]]:
+        return fixes_for(self._problem)
+
+    def to_json(self, *, fixes: bool = True) -> dict[str, Any]:
+        return {
+            "family": self.family,
+            "reasons": [finding.to_json() for finding in self.reasons],
+            "causes": [[finding.to_json() for finding in cause] for cause in self.causes],
+            "fixes": [fix.to_json() for fix in self.fixes] if fixes else [],
+        }
+
+
+def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
+    """The nearest fixes across families, each with the families that it makes valid."""
+    sized = [(size, fix, each.family) for each in rejected for size, fix in each._sized_fixes]
+    by_message: dict[str, tuple[Fix, list[str]]] = {}
+    for _, fix, family in sorted(sized, key=lambda found: found[0]):
+        by_message.setdefault(fix.message, (fix, []))[1].append(family)
+    return list(by_message.values())[:most]

@@ -1,0 +1,1 @@
+"""The guided session, for any door to drive."""

@@ -1,0 +1,1 @@
+"""Formulas on plain numbers: sizing, gases and set points."""

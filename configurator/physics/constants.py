@@ -1,0 +1,12 @@
+"""Reference states, and the sizes of US units."""
+
+SEA_LEVEL_BARA = 1.01325
+ZERO_CELSIUS_K = 273.15
+STANDARD_K = 288.15
+NM3_PER_SM3 = 0.94795
+AIR_KG_SM3 = 1.2255
+BAR_PER_PSI = 0.06894757293168
+MM_PER_INCH = 25.4
+KG_PER_POUND = 0.45359237
+#: A standard cubic foot is at 60 °F and one atmosphere.
+SM3_PER_SCF = 0.028316846592 * STANDARD_K / (ZERO_CELSIUS_K + 140 / 9)

@@ -1,0 +1,92 @@
+"""Density and cooling of a gas of known composition, by GERG-2008. It does not see liquid."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from configurator.errors import InputError
+from configurator.physics.constants import AIR_KG_SM3, SEA_LEVEL_BARA, ZERO_CELSIUS_K
+
+#: Our name for each component, and pyaga8's.
+COMPONENTS = {
+    "CH4": "methane",
+    "C2H6": "ethane",
+    "C3H8": "propane",
+    "C4H10": "n_butane",
+    "iC4H10": "isobutane",
+    "C5H12": "n_pentane",
+    "iC5H12": "isopentane",
+    "C6H14": "hexane",
+    "C7H16": "heptane",
+    "C8H18": "octane",
+    "C9H20": "nonane",
+    "C10H22": "decane",
+    "N2": "nitrogen",
+    "CO2": "carbon_dioxide",
+    "H2": "hydrogen",
+    "O2": "oxygen",
+    "CO": "carbon_monoxide",
+    "H2O": "water",
+    "H2S": "hydrogen_sulfide",
+    "He": "helium",
+    "Ar": "argon",
+}
+
+
+class Expansion(NamedTuple):
+    outlet_c: float
+    #: The heat that brings the outlet up to 0 °C.
+    preheat_kj_kg: float
+
+
+def share_of(composition: Mapping[str, float], molecule: str | None) -> float:
+    """A molecule's share with its isomer's, which condenses less readily and so errs safely."""
+    return composition.get(molecule or "", 0.0) + composition.get(f"i{molecule}", 0.0)
+
+
+def density(composition: Mapping[str, float]) -> float:
+    """The density relative to air, at 15 °C and one atmosphere."""
+    state = _at(_model(composition), SEA_LEVEL_BARA, 15)
+    return float(state.d * state.mm / AIR_KG_SM3)
+
+
+def expand(
+    composition: Mapping[str, float], inlet_bara: float, outlet_bara: float, inlet_c: float
+) -> Expansion | None:
+    """The gas after throttling at constant enthalpy; None where no state of gas is found."""
+    model = _model(composition)
+    try:
+        enthalpy = _at(model, inlet_bara, inlet_c).h
+        preheat = max(0.0, (_at(model, outlet_bara, 0).h - enthalpy) / model.mm)
+        outlet_c = inlet_c
+        for _ in range(50):
+            step = (_at(model, outlet_bara, outlet_c).h - enthalpy) / model.cp
+            outlet_c -= step
+            if abs(step) < 1e-6:
+                return Expansion(outlet_c, preheat)
+    except (RuntimeError, ValueError, ArithmeticError):
+        pass
+    return None
+
+
+def _model(composition: Mapping[str, float]) -> Any:
+    try:
+        import pyaga8
+    except ImportError:
+        raise InputError(
+            "A composition needs the gas extra: in the project's folder, run pip install '.[gas]'. "
+            "Or name the gas and give `density`."
+        ) from None
+    mixture = pyaga8.Composition()
+    for name, share in composition.items():
+        setattr(mixture, COMPONENTS[name], share)
+    model = pyaga8.Gerg2008()
+    model.set_composition(mixture)
+    return model
+
+
+def _at(model: Any, pressure_bara: float, temperature_c: float) -> Any:
+    model.pressure = pressure_bara * 100
+    model.temperature = temperature_c + ZERO_CELSIUS_K
+    model.calc_density(0)
+    model.calc_properties()
+    return model

@@ -1,0 +1,1 @@
+"""Prices, and the lists that they come from."""

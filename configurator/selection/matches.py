@@ -1,0 +1,70 @@
+"""A duty put to every family that was asked for."""
+
+from collections.abc import Iterator
+from heapq import merge
+from operator import attrgetter
+
+from configurator.caching import cached_property
+from configurator.errors import InputError
+from configurator.prices.price import Prices
+from configurator.selection.candidates import Candidate, Candidates
+from configurator.selection.configuration import Configuration, configure
+from configurator.selection.problem import Problem
+from configurator.selection.request import Request
+
+_RANK = attrgetter("rank")
+
+
+class Matches:
+    """The valid configurations of a request, best first. Ties go by the catalog's order."""
+
+    def __init__(self, request: Request, prices: Prices, by_price: bool = False) -> None:
+        if by_price:
+            check_comparable(prices)
+        self.request = request
+        self._prices = prices
+        problems = (Problem(request, family) for family in request.families)
+        self._families = [Candidates(each, prices if by_price else None) for each in problems]
+
+    @property
+    def count(self) -> int:
+        """The exact number of valid configurations."""
+        return sum(family.count for family in self._families)
+
+    @cached_property
+    def best(self) -> Configuration | None:
+        best = min((family.best for family in self._valid), key=_RANK, default=None)
+        return self._configure(best) if best else None
+
+    @cached_property
+    def shortlist(self) -> tuple[Configuration, ...]:
+        """Each family's best, and the best of its smallest valid size; best first."""
+        listed = (candidate for family in self._valid for candidate in family.shortlist())
+        return tuple(map(self._configure, sorted(listed, key=_RANK)))
+
+    def all(self) -> Iterator[Configuration]:
+        """Every valid configuration, best first, each worked out as it is asked for."""
+        return map(self._configure, merge(*self._valid, key=_RANK))
+
+    @property
+    def unmet(self) -> list[Problem]:
+        """The problems of the families that have no valid configuration."""
+        return [family.problem for family in self._families if not family.count]
+
+    @property
+    def _valid(self) -> list[Candidates]:
+        return [family for family in self._families if family.count]
+
+    def _configure(self, candidate: Candidate) -> Configuration:
+        return configure(candidate.problem, candidate.choices, self._prices)
+
+
+def check_comparable(prices: Prices) -> None:
+    currencies = sorted({price.currency for price in prices.values()})
+    if not currencies:
+        raise InputError("There are no prices to sort by. Run `configurator prices import FILE`.")
+    if len(currencies) > 1:
+        raise InputError(
+            f"Prices in {' and '.join(currencies)} cannot be compared. "
+            "Import a list in one currency, with `replace`."
+        )

@@ -1,0 +1,1 @@
+"""A chosen configuration, kept so that it needs no catalog."""

@@ -1,0 +1,67 @@
+"""Whether a saved configuration still holds under today's catalog and rules."""
+
+from dataclasses import replace
+from math import isclose
+from typing import Any, NamedTuple
+
+from configurator.duty.phrases import METRIC, Phrase, unit_of
+from configurator.duty.typed import Duty
+from configurator.errors import InputError
+from configurator.explain.rejection import Rejection
+from configurator.rulebook.book import Rulebook
+from configurator.selection.configuration import Configuration
+from configurator.selection.findings import Finding, make_finding
+from configurator.selection.matches import Matches
+from configurator.selection.request import Request, make_request
+from configurator.snapshot.model import Summary
+
+_SET_POINTS = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
+_WATCHED = ("capacity_sm3h", "pressure_loss_bar", "weight_kg", "face_to_face_mm")
+
+
+class Verdict(NamedTuple):
+    """What today's catalog says of a saved configuration."""
+
+    #: Empty where it is still valid.
+    reasons: tuple[Finding, ...]
+    #: What is different in one that is still valid.
+    changes: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        reasons = [reason.to_json() for reason in self.reasons]
+        return {"valid": not reasons, "reasons": reasons, "changes": list(self.changes)}
+
+
+def recheck(book: Rulebook, saved: Summary) -> Verdict:
+    try:
+        matches = Matches(_request(book, saved), {})
+    except InputError as error:
+        phrase = Phrase("{problem}", {"problem": str(error)})
+        return Verdict((make_finding("catalog", "error", phrase, "Today's catalog"),))
+    if matches.best is None:
+        return Verdict(Rejection(matches.unmet[0]).reasons)
+    return Verdict((), _changes(saved.configuration, matches.best))
+
+
+def _request(book: Rulebook, saved: Summary) -> Request:
+    """The saved request, with its own set points, though today's defaults may differ."""
+    duty = Duty(**{**saved.typed, "families": saved.configuration.family, "pins": {}})
+    request = make_request(book, duty)
+    service = replace(request.understood.service, **{n: saved.duty[n] for n in _SET_POINTS})
+    understood = replace(request.understood, service=service)
+    return replace(request, understood=understood).pinned(saved.configuration.choices)
+
+
+def _changes(saved: Configuration, today: Configuration) -> tuple[str, ...]:
+    changes = [
+        f"{name} was {METRIC.figure(old, unit_of(name))}, is {METRIC.figure(new, unit_of(name))}"
+        for name in _WATCHED
+        if not isclose((old := getattr(saved, name)) or 0, (new := getattr(today, name)) or 0)
+    ]
+    changes += [
+        f"{slot} must now be chosen, such as {value}"
+        for slot, value in today.choices.items()
+        if slot not in saved.choices and value != "none"
+    ]
+    known = {finding.rule for finding in saved.findings}
+    return (*changes, *(f"new warning: {w.message}" for w in today.warnings if w.rule not in known))

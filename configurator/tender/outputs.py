@@ -1,0 +1,55 @@
+"""Saving a tender's selections, and writing a datasheet for each."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count, islice
+from pathlib import Path
+
+from configurator.datasheet.presentation import Presentation
+from configurator.files import make_folder, safe_stem, write_whole
+from configurator.store.connection import Database
+from configurator.store.saved import save
+from configurator.tender.workers import Outcome
+
+#: Many to a transaction is quick; all in one would keep the team's database locked.
+_SAVED_AT_ONCE = 100
+
+
+def saving(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+    rows = iter(outcomes)
+    while chunk := list(islice(rows, _SAVED_AT_ONCE)):
+        saved = iter(save(database, [each.snapshot for each in chunk if each.snapshot]))
+        for each in chunk:
+            if each.snapshot:
+                snapshot = next(saved)
+                each = Outcome(replace(each.result, revision=snapshot.revision), snapshot)
+            yield each
+
+
+class DatasheetFolder:
+    """A folder in which each row gets its own file, also where tags repeat or differ in case."""
+
+    def __init__(self, folder: Path, presentation: Presentation, pdf: bool, keep: Iterable[Path]):
+        from configurator.datasheet.writer import Writer
+
+        self._writer = Writer(presentation, pdf)
+        self._folder = folder
+        self._ending = ".pdf" if pdf else ".html"
+        self._taken = {path.name.casefold() for path in keep}
+        make_folder(folder)
+
+    def writing(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+        for each in outcomes:
+            if each.snapshot:
+                path = self._free_name(each.snapshot.tag or "", each.result.row)
+                write_whole(path, self._writer.render(each.snapshot))
+                each = each._replace(result=replace(each.result, datasheet=path))
+            yield each
+
+    def _free_name(self, tag: str, row: int) -> Path:
+        stem = safe_stem(tag)
+        names = (f"{stem}{f'-row{row}' * n}{self._ending}" for n in count())
+        free = (n for n in names if n.casefold() not in self._taken)
+        name = next(n for n in free if not (self._folder / n).is_symlink())
+        self._taken.add(name.casefold())
+        return self._folder / name

@@ -1,0 +1,46 @@
+"""The answer to one row of a tender."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from configurator.explain.difference import Fix
+from configurator.selection.configuration import Configuration
+from configurator.sheets.grid import Cell
+
+Status = Literal["ok", "no-match", "error"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowResult:
+    """A row's best configuration, or why it has none."""
+
+    row: int
+    tag: str | None
+    #: The row's own cells, to stand beside its results.
+    cells: list[Cell]
+    status: Status = "error"
+    message: str | None = None
+    #: The duty as it was understood, under the keys of the JSON output.
+    duty: dict[str, Any] | None = None
+    count: int = 0
+    best: Configuration | None = None
+    fix: Fix | None = None
+    #: The family that the fix makes valid.
+    fix_family: str | None = None
+    #: These two only where the row was saved, or got a datasheet.
+    revision: int | None = None
+    datasheet: Path | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        kept = {"revision": self.revision, "datasheet": self.datasheet and str(self.datasheet)}
+        return {
+            "row": self.row,
+            "tag": self.tag,
+            "status": self.status,
+            "message": self.message,
+            "duty": self.duty,
+            "count": self.count,
+            "best": self.best and self.best.to_json(),
+            "fix": self.fix and self.fix.to_json() | {"family": self.fix_family},
+        } | {key: value for key, value in kept.items() if value}
