@@ -13,6 +13,8 @@ UNSIGNED = r"(?:\d+(?:[.,'’ ]\d+)*|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
 _LOOK_ALIKES = {0x2212: "-", 0x200B: ""} | {0xFEE0 + code: chr(code) for code in range(33, 127)}
 _LONGEST = 40
 _NUMBER = re.compile(rf"([+-]?) ?({UNSIGNED})", re.ASCII)
+#: Lakhs and crores, as in 1,20,000.
+_INDIAN = re.compile(r"[1-9]\d?(?:,\d\d)+,\d{3}(?:\.\d+)?")
 _SHAPES = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?P<gap>[{other}'’ ])\d{{3}}(?:(?P=gap)\d{{3}})*)(?:[{mark}](\d+))?"
@@ -36,6 +38,8 @@ def readings(text: str) -> dict[str, Decimal]:
     if not found:
         return {}
     digits, _, exponent = found[2].lower().partition("e")
+    if _INDIAN.fullmatch(found[2]):
+        return {".": Decimal(found[1] + digits.replace(",", ""))}
     values = {}
     for mark, shape in _SHAPES.items():
         if (parts := shape.fullmatch(digits)) and not (exponent and parts["gap"]):

@@ -1,6 +1,7 @@
 """The one reader of quantities and ranges, for options, prompts and cells alike."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from configurator.duty.numbers import UNSIGNED, read_number, round_to, tidy, write_number
@@ -17,6 +18,11 @@ _TWO = re.compile(
     rf"(?:(?:from|da|de|von) )?({_SIGNED}) ?({_ENDED}.*?|) ?(?:{_DASH}) ?({_SIGNED}) ?({_ENDED}.*)",
     re.IGNORECASE,
 )
+#: As in -20/+60 °C. Between two pressures, a stroke may as well part the inlet from the outlet.
+_STROKE = re.compile(r" ?/ ?(?=[+-]? ?\d)")
+#: Halves to sixteenths, as in 1/2 and 1-1/2.
+_FRACTION = re.compile(r"(?<![\d/])(?<!\d[.,])(?:(\d+)[ -])?(\d\d?)/(2|4|8|16)(?![\d/]|[.,]\d)")
+_FRACTION_SIGN = re.compile(r"(?<![\d.,])(\d*) ?([¼½¾⅛⅜⅝⅞])")
 
 #: In base units. These only choose between two readings of one number; they refuse nothing.
 _PLAUSIBLE: dict[Kind, tuple[float, float]] = {
@@ -26,6 +32,8 @@ _PLAUSIBLE: dict[Kind, tuple[float, float]] = {
     "altitude": (-500, 6000),
     "share": (0, 1),
     "heating value": (2, 200),
+    "velocity": (2, 1000),
+    "length": (20, 10_000),
 }
 #: A typical gas, good enough to tell a thousandfold error.
 _TYPICAL = Basis(density=0.6, heating_value_mj_sm3=35)
@@ -80,6 +88,30 @@ def read_span(
     [0.5, 2.0]
     """
     tidied = tidy(text) if len(text) <= _LONGEST else ""
+    tidied = _FRACTION_SIGN.sub(_sign_as_decimal, tidied)
+    if kind == "temperature":
+        tidied = _STROKE.sub("..", tidied)
+    elif _FRACTION.search(tidied):
+        span = _span(_FRACTION.sub(_fraction_as_decimal, tidied), text, kind, unit, ".")
+        if span.low.unit.is_us and span.high.unit.is_us:
+            return span
+        raise InputError(
+            f"{quoted(text)} could be a fraction or a range. Write it as 0.5 or as 1..2."
+        )
+    return _span(tidied, text, kind, unit, decimal_mark)
+
+
+def _sign_as_decimal(found: re.Match[str]) -> str:
+    return write_number(int(found[1] or 0) + unicodedata.numeric(found[2]))
+
+
+def _fraction_as_decimal(found: re.Match[str]) -> str:
+    whole, above, below = (int(part or 0) for part in found.groups())
+    # Nobody writes 2/4 or 5/2 for a fraction.
+    return write_number(whole + above / below) if above % 2 and above < below else found[0]
+
+
+def _span(tidied: str, text: str, kind: Kind, unit: Unit | None, decimal_mark: str | None) -> Span:
     if two := _TWO.fullmatch(tidied):
         low, low_unit, high, high_unit = two.groups()
     elif one := _ONE.fullmatch(tidied):
@@ -98,7 +130,8 @@ def read_span(
 
 
 def _quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quantity:
-    value = float(read_number(number, decimal_mark, lambda value: _plausible(value, unit)))
+    mark = decimal_mark or ("." if unit.is_us else None)
+    value = float(read_number(number, mark, lambda value: _plausible(value, unit)))
     if abs(value) > _LARGEST or 0 < abs(value) < 1 / _LARGEST:
         raise InputError(f"{quoted(number)} is outside what we read, which is 1e-12 to 1e12.")
     return Quantity(value, unit)

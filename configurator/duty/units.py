@@ -18,8 +18,11 @@ from configurator.physics.constants import (
 )
 
 _MJ_PER_BTU = 0.00105505585262
+_US_SYMBOL = re.compile(r"^(?:psi|oz|in|lb|ft|°F|MBH)|SCF|Btu")
 
-Kind = Literal["pressure", "flow", "temperature", "altitude", "share", "heating value"]
+Kind = Literal[
+    "pressure", "flow", "temperature", "altitude", "share", "heating value", "velocity", "length"
+]
 
 
 class Basis(NamedTuple):
@@ -32,13 +35,18 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True)
 class Unit:
-    """Converts to and from its kind's base: barg, Sm³/h, °C, m, a fraction, or MJ/Sm³."""
+    """Converts to and from its kind's base: barg, Sm³/h, °C, m, a fraction, MJ/Sm³, m/s or mm."""
 
     symbol: str
     kind: Kind
     size: float
     zero: float = 0.0
     measures: Literal["", "absolute", "mass", "power"] = ""
+
+    @property
+    def is_us(self) -> bool:
+        """Whether it is a US customary unit, whose users write a decimal point."""
+        return bool(_US_SYMBOL.search(self.symbol))
 
     def to_base(self, value: float, basis: Basis) -> float:
         size, zero = self._line(basis)
@@ -68,16 +76,17 @@ class Unit:
 # Spellings are matched after `_squeezed`: lower case, no accents, spaces, dots or brackets.
 _WATER = r"(?:h2o|h20|wc|wg|ce|ca|ws|(?:of)?water(?:column|gauge)?)"
 _PRESSURES = (
-    ("bar", 1.0, r"bars?"),
-    ("mbar", 1e-3, r"(?:m|milli)bars?|mb"),
-    ("Pa", 1e-5, r"pa|pascals?"),
+    ("bar", 1.0, r"bars?|бар"),
+    ("mbar", 1e-3, r"(?:m|milli)bars?|mb|мбар"),
+    ("Pa", 1e-5, r"pa|pascals?|па"),
     ("hPa", 1e-3, r"hpa|hectopascals?"),
-    ("kPa", 1e-2, r"kpa|kilopascals?"),
-    ("MPa", 10.0, r"mpa|megapascals?"),
+    ("kPa", 1e-2, r"kpa|kilopascals?|кпа"),
+    ("MPa", 10.0, r"mpa|megapascals?|мпа"),
     ("psi", BAR_PER_PSI, r"psi|lbf?/in2|pounds?/squareinch"),
+    ("oz", BAR_PER_PSI / 16, r"(?:ozf?|ounces?)(?:/in2|/sqin|/squareinch)?|osi"),
     ("inH2O", 0.0024908891, rf"(?:in|inch|inches|\"|''|”|′′){_WATER}|iwc"),
     ("mmH2O", 0.0000980665, rf"(?:mm|millimet(?:er|re)s?){_WATER}"),
-    ("kgf/cm2", 0.980665, r"k(?:gf?|p)/cm[2q]"),
+    ("kgf/cm2", 0.980665, r"k(?:gf?|p)/cm[2q]|кгс/см2"),
 )
 _GAUGE = r"(?:g|gauge|gage|eff|effectifs?|u|ue|r|rel|relativ[eoi]|relatifs?)?"
 _ABSOLUTE = r"(?:a|abs|absolute?|absolus?|ass|assolut[oi])"
@@ -85,8 +94,10 @@ _CUBIC_METRE = r"(?:m3|mc|cubicmet(?:er|re)s?|metricubi|metrescubes?)"
 _STANDARD = rf"(?:(?:s|st|std|standard){_CUBIC_METRE}|{_CUBIC_METRE}(?:st|std|standard|s(?=/))|scm)"
 _NORMAL = rf"(?:(?:n|norm|normal[ei]?|normo){_CUBIC_METRE}|{_CUBIC_METRE}(?:n|normal|normaux)|ncm)"
 _SCF = r"(?:scf|sft3|standardcubicf(?:ee|oo)t)"
+_CUBIC_FOOT = r"(?:cf|ft3|cuft|cubicf(?:ee|oo)t)"
 _HOUR = r"/?(?:h|hr|hrs|hours?|ora|heure|hora|std|stunde)"
 _DAY = r"/?(?:d|day|giorno|jour)"
+_MINUTE = r"/(?:min|minute|minuto)"
 _SECOND = r"/(?:s|sec|second)"
 _DEGREE = r"(?:°|o|deg|degrees?|gradi|degres?|grad)?"
 
@@ -100,8 +111,18 @@ _SPELLINGS: tuple[tuple[Unit, str], ...] = (
     (Unit("Nm3/h", "flow", 1 / NM3_PER_SM3), rf"{_NORMAL}{_HOUR}|{_CUBIC_METRE}/h(?:i?n|normal)"),
     (Unit("Sm3/d", "flow", 1 / 24), _STANDARD + _DAY),
     (Unit("Nm3/d", "flow", 1 / 24 / NM3_PER_SM3), _NORMAL + _DAY),
+    (Unit("Sm3/min", "flow", 60.0), _STANDARD + _MINUTE),
+    (Unit("Nm3/min", "flow", 60 / NM3_PER_SM3), _NORMAL + _MINUTE),
+    (Unit("Sm3/s", "flow", 3600.0), _STANDARD + _SECOND),
+    (Unit("Nm3/s", "flow", 3600 / NM3_PER_SM3), _NORMAL + _SECOND),
+    (Unit("MMSCMD", "flow", 1e6 / 24), f"mm(?:scm|sm3){_DAY}"),
     (Unit("SCFH", "flow", SM3_PER_SCF), _SCF + _HOUR),
     (Unit("SCFM", "flow", SM3_PER_SCF * 60), rf"{_SCF}(?:m|/min|/minute)"),
+    (Unit("SCFD", "flow", SM3_PER_SCF / 24), _SCF + _DAY),
+    # In the US gas trade M is the Roman thousand, and MM a million.
+    (Unit("MSCFH", "flow", SM3_PER_SCF * 1e3), f"m{_SCF}{_HOUR}"),
+    (Unit("MSCFD", "flow", SM3_PER_SCF * 1e3 / 24), f"m{_SCF}{_DAY}"),
+    (Unit("MMSCFH", "flow", SM3_PER_SCF * 1e6), f"mm{_SCF}{_HOUR}"),
     (Unit("MMSCFD", "flow", SM3_PER_SCF * 1e6 / 24), f"mm{_SCF}{_DAY}"),
     (Unit("kg/h", "flow", 1.0, measures="mass"), rf"(?:kgs?|kilograms?){_HOUR}"),
     (Unit("kg/s", "flow", 3600.0, measures="mass"), rf"(?:kg|kilograms?){_SECOND}"),
@@ -109,6 +130,7 @@ _SPELLINGS: tuple[tuple[Unit, str], ...] = (
     (Unit("kW", "flow", 3.6, measures="power"), r"kw|kilowatts?"),
     (Unit("MW", "flow", 3600.0, measures="power"), r"mw|megawatts?"),
     (Unit("Btu/h", "flow", _MJ_PER_BTU, measures="power"), rf"btus?{_HOUR}"),
+    (Unit("MBH", "flow", _MJ_PER_BTU * 1e3, measures="power"), rf"mbh|kbtu{_HOUR}"),
     (Unit("MMBtu/h", "flow", _MJ_PER_BTU * 1e6, measures="power"), rf"mmbtu{_HOUR}"),
     (Unit("°C", "temperature", 1.0), rf"{_DEGREE}(?:c|celsius|centigrade|centigradi)"),
     (Unit("°F", "temperature", 5 / 9, -160 / 9), rf"{_DEGREE}(?:f|fahrenheit)"),
@@ -121,9 +143,16 @@ _SPELLINGS: tuple[tuple[Unit, str], ...] = (
     (Unit("kWh/Sm3", "heating value", 3.6), f"kwh/{_STANDARD}"),
     (Unit("kWh/Nm3", "heating value", 3.6 * NM3_PER_SM3), f"kwh/{_NORMAL}"),
     (Unit("kcal/Sm3", "heating value", 0.0041868), f"kcal/{_STANDARD}"),
-    (Unit("Btu/scf", "heating value", _MJ_PER_BTU / SM3_PER_SCF), f"btu/{_SCF}"),
+    (Unit("Btu/scf", "heating value", _MJ_PER_BTU / SM3_PER_SCF), f"btu/(?:{_SCF}|{_CUBIC_FOOT})"),
+    (Unit("m/s", "velocity", 1.0), rf"(?:m|met(?:er|re)s?|metri|metros){_SECOND}"),
+    (Unit("ft/s", "velocity", 0.3048), rf"(?:ft|feet|foot){_SECOND}|fps"),
+    (Unit("mm", "length", 1.0), r"mm|millimet(?:er|re)s?|millimetri"),
+    (Unit("cm", "length", 10.0), r"cm|centimet(?:er|re)s?|centimetri"),
+    (Unit("m", "length", 1000.0), r"m|met(?:er|re)s?|metri|metros"),
+    (Unit("in", "length", 25.4), r"in|inch|inches|\"|''|”|′′"),
 )
-UNITS = {unit.symbol: unit for unit, _ in _SPELLINGS}
+#: By symbol. The metre, which is of two kinds, stands here as an altitude.
+UNITS = {unit.symbol: unit for unit, _ in reversed(_SPELLINGS)}
 
 USUAL_UNITS: dict[Kind, str] = {
     "pressure": "bar, mbar, kPa, MPa or psi (gauge), or bara (absolute)",
@@ -132,6 +161,8 @@ USUAL_UNITS: dict[Kind, str] = {
     "altitude": "m or ft",
     "share": "%",
     "heating value": "MJ/Sm3, kWh/Sm3, kWh/Nm3 or Btu/scf",
+    "velocity": "m/s or ft/s",
+    "length": "mm, cm, m or in",
 }
 
 
@@ -157,7 +188,12 @@ def find_unit(text: str, kind: Kind) -> Unit | None:
 
 def lacks_basis(text: str) -> bool:
     """Whether the text is a volume flow that does not say at which conditions."""
-    return bool(re.fullmatch(rf"(?:{_CUBIC_METRE}|cm|cf|ft3){_HOUR}", _squeezed(text)))
+    return bool(re.fullmatch(rf"(?:{_CUBIC_METRE}|cm|{_CUBIC_FOOT}){_HOUR}", _squeezed(text)))
+
+
+def is_cfh(text: str) -> bool:
+    """Whether the text is cubic feet an hour, with no word of the conditions."""
+    return bool(re.fullmatch(_CUBIC_FOOT + _HOUR, _squeezed(text)))
 
 
 def read_unit(text: str, kind: Kind) -> Unit:

@@ -47,6 +47,19 @@ SPELLINGS = [
     ("flow", 100, "1000 kW|1 MW|3412142 Btu/h"),
     ("temperature", -10, "-10C|−10 °C|14F|263.15K|-10 degC|-10ºC"),
     ("altitude", 304.8, "1000 ft|304.8m"),
+    ("pressure", 0.3, "4.351132 psig|0,3 бар|0.03 МПа|30 кПа"),
+    ("pressure", 0.299991, "4.351 psig"),
+    ("pressure", 0.0344738, "1/2 psig|½ psi|8 oz|8 oz/in²|8 osi"),
+    ("pressure", 0.1034214, "1-1/2 psig|1 1/2 psi|1½ psi"),
+    ("flow", 423.9375, "15,000 SCFH|15 MSCFH|360 Mscf/d|360,000 scf/d|0.015 MMSCFH"),
+    ("flow", 5000, "0.12 MMSCMD|1,20,000 SCMD"),
+    ("flow", 7200, "2 Sm3/s|120 Sm3/min"),
+    ("flow", 632.945, "10 Nm3/min"),
+    ("flow", 73.2678, "2500 MBH|2,500 MBH|2,500,000 BTUH"),
+    ("heating value", 37.3306, "1000 Btu/ft3|1,000 BTU/cu.ft.|1000 Btu/scf"),
+    ("velocity", 30.48, "30.48m/s|100 ft/s|100 fps"),
+    ("length", 254, '254mm|25,4 cm|0.254 m|10 in|10"'),
+    ("length", 184.15, '7-1/4"|7.25 in'),
 ]
 
 
@@ -73,6 +86,10 @@ def test_spellings(kind, expected, text):
         ("-10..25C", "temperature", (-10, 25)),
         ("-20--5 C", "temperature", (-20, -5)),
         ("-20 ÷ +60 °C", "temperature", (-20, 60)),
+        ("-20/+60 °C", "temperature", (-20, 60)),
+        ("-20°C / 60°C", "temperature", (-20, 60)),
+        ("600..1,000 psig", "pressure", pytest.approx((41.36854, 68.94757))),
+        ("1/4..1/2 psi", "pressure", pytest.approx((0.01723689, 0.03447379))),
     ],
 )
 def test_ranges(text, kind, ends):
@@ -89,6 +106,10 @@ def test_ranges(text, kind, ends):
         ("1.2.3 bar", "pressure", "not a number"),
         ("12 34 bar", "pressure", "not a number"),
         ("5 Sm3/h", "pressure", "not a unit of pressure"),
+        ("1/2 bar", "pressure", "a fraction or a range"),
+        ("2/4 psi", "pressure", "not a unit"),
+        ("60/2 psi", "pressure", "not a unit"),
+        ("1,20,00 Sm3/h", "flow", "not a number"),
         ("nan bar", "pressure", "finite"),
         ("inf bar", "pressure", "finite"),
         ("1e999 bar", "pressure", "outside"),
