@@ -1,8 +1,12 @@
 """The command line: parsing and printing only."""
 
 import io
+import logging
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Annotated
 
@@ -70,11 +74,35 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        terminal.notify(record.getMessage())
+
+
+@contextmanager
+def _notices_shown() -> Iterator[None]:
+    """Print what the calls log, such as an upgrade or a wait, to standard error."""
+    logger, handler = logging.getLogger("configurator"), _Notices(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+def _command_name(arguments: list[str]) -> str:
+    """The first word after any --db."""
+    first = arguments[0] if arguments else ""
+    skipped = 2 if first == "--db" else 1 if first.startswith("--db=") else 0
+    return arguments[skipped] if len(arguments) > skipped else ""
+
+
 def run(arguments: list[str]) -> int:
     """The exit code. Only the command that is named gets loaded, which keeps the start quick."""
-    named = tuple(name for name in COMMANDS if name in arguments[:1])
+    named = tuple(name for name in COMMANDS if name == _command_name(arguments))
     try:
-        code = build_app(named or COMMANDS)(arguments, "configurator", standalone_mode=False)
+        with _notices_shown():
+            code = build_app(named or COMMANDS)(arguments, "configurator", standalone_mode=False)
     except InputError as error:
         return terminal.fail(str(error))
     except typer.TyperException as error:
@@ -89,7 +117,24 @@ def run(arguments: list[str]) -> int:
     return code or 0
 
 
+def _unwind_at_signals() -> None:
+    """Have SIGTERM and SIGHUP unwind as Ctrl-C does, so that no draft or worker stays behind."""
+    own = os.getpid()
+
+    def stop(number: int, _frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
+        if os.getpid() != own:  # a forked worker has nothing of its own to clear away
+            signal.raise_signal(number)
+        sys.exit(128 + number)
+
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:  # nohup stays in force
+            signal.signal(number, stop)
+
+
 def main() -> None:
+    _unwind_at_signals()
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

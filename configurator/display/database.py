@@ -6,18 +6,29 @@ from configurator.display.layout import Rows, records, table, wrapped
 from configurator.store.status import Status
 from configurator.store.upgrade import Upgrade
 
+_WAY_OUT = (
+    "To see our rows and rules, run `configurator catalog export DIR` on a new SQLite file. Copy "
+    "them into your catalog, or undo your edit and run `configurator db upgrade`."
+)
+
 
 def status_lines(status: Status) -> Iterator[str]:
     words = {True: "yes", False: "no"}
     rows = [
         (name.replace("_", " "), words[value] if isinstance(value, bool) else value)
         for name, value in status.to_json().items()
+        if name != "conflicts"
     ]
-    return table(("", ""), rows)
+    yield from table(("", ""), rows)
+    if status.conflicts:
+        yield ""
+        yield "Your own edits keep these changes of ours out. They may be safety corrections."
+        yield from (wrapped(conflict, "Conflict: ") for conflict in status.conflicts)
+        yield from ("", wrapped(_WAY_OUT, ""))
 
 
 def status_rows(status: Status) -> Rows:
-    facts = status.to_json()
+    facts = status.to_json() | {"conflicts": "\n".join(status.conflicts)}
     return records([facts], list(facts))
 
 

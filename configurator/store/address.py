@@ -1,43 +1,65 @@
-"""From what the user gave as the database to a URL, without ever showing a password."""
+"""From what the user gave as the database to a SQLite file, or to an address that libpq reads."""
 
 import os
 import re
 from pathlib import Path
-
-from sqlalchemy import URL, make_url
-from sqlalchemy.exc import ArgumentError
+from urllib.parse import quote, unquote
 
 from configurator.errors import DatabaseError
 from configurator.files import make_folder
 
 ENVIRONMENT = "CONFIGURATOR_DB"
-
-_LOOKS_LIKE_URL = re.compile(
-    r"\s*((postgres|sqlite)[\w+]*:|[\w+]{2,}:/|[^/\\]*:.*@|.*password\s*=)", re.I
+FORMS = (
+    "Give a file name, sqlite:///FILE, postgresql://USER:PASSWORD@HOST/NAME, "
+    'or "host=HOST dbname=NAME user=USER".'
 )
-_FORMS = "Give a file name, sqlite:///FILE, or postgresql://USER:PASSWORD@HOST/NAME."
+
+_WINDOWS_PATH = re.compile(r"[a-z]:[\\/]|\\\\", re.I)
+_SQLITE_URL = re.compile(r"sqlite(?:\+\w+)?:///(?!:memory:)([^?]+)(?:\?.*)?", re.I)
+_POSTGRES_URL = re.compile(r"postgres(?:ql)?(?:\+\w+)?://(.*)", re.I | re.S)
+_KEYWORDS = re.compile(
+    r"(?:\w+\s*=.*\s)?(?:host|hostaddr|port|dbname|user|password|passfile|service)\s*=", re.S
+)
+#: What is meant for a server, and so must never become the name of a new file.
+_OTHER_ADDRESS = re.compile(
+    r"(postgres|sqlite|jdbc)[\w+]*:|[\w+]{2,}:/|[^/\\]*:.*@|.*password\s*=|:memory:$"
+    r"|(.*[;\s])?(host|server|dbname|database|data source|dsn|driver)\s*=",
+    re.I,
+)
+#: USER:PASSWORD@, unless that @ stands in an option, as in HOST:5432/NAME?user=me@example.
+_LOGIN = re.compile(r"([^:/?\[]*):((?:(?!\?\w+=)[^@])*)@|([^:/?@]*)@")
 
 
-def database_url(given: str | os.PathLike[str] | None) -> URL:
-    text = os.fspath(given or os.environ.get(ENVIRONMENT) or _default_file())
-    if not _LOOKS_LIKE_URL.match(text):
-        return _sqlite(text)
-    try:
-        url = make_url(text.strip())
-    except (ArgumentError, ValueError):
-        raise DatabaseError(f"The database address cannot be read. {_FORMS}") from None
-    backend = url.drivername.partition("+")[0].lower()
-    if backend == "sqlite" and url.database and url.database != ":memory:" and not url.host:
-        return _sqlite(url.database)
-    if backend not in ("postgres", "postgresql"):
-        raise DatabaseError(f"The database must be a SQLite file or on Postgres. {_FORMS}")
-    if "@" in f"{url.host}{url.database}":
+def read_address(given: str | os.PathLike[str] | None) -> Path | str:
+    """The SQLite file, or else the text with which libpq connects to Postgres."""
+    name = os.fspath(given or os.environ.get(ENVIRONMENT) or _default_file())
+    text = name.strip()
+    if _WINDOWS_PATH.match(text):
+        return _file(name)
+    if found := _SQLITE_URL.fullmatch(text):
+        return _file(unquote(found[1]))
+    if found := _POSTGRES_URL.fullmatch(text):
+        return _postgres_url(found[1])
+    if _KEYWORDS.match(text):
+        return text
+    if _OTHER_ADDRESS.match(text):
+        raise DatabaseError(f"The database must be a SQLite file or on Postgres. {FORMS}")
+    return _file(name)
+
+
+def _postgres_url(text: str) -> str:
+    """The URL with its login escaped, as libpq would take a / in a password for the host's end."""
+    login = ""
+    if found := _LOGIN.match(text):
+        parts = (quote(unquote(part), safe="") for part in found.groups() if part is not None)
+        login, text = ":".join(parts) + "@", text[found.end() :]
+    if "@" in text.partition("?")[0]:
         raise DatabaseError("The database address has @ more than once. In a password, write %40.")
-    return url.set(drivername="postgresql+psycopg")
+    return f"postgresql://{login}{text.replace('@', '%40')}"
 
 
-def _sqlite(file: str) -> URL:
-    return URL.create("sqlite", database=str(Path(file).expanduser().absolute()))
+def _file(name: str) -> Path:
+    return Path(os.path.expanduser(name)).absolute()  # noqa: PTH111 (Path's raises on ~nobody)
 
 
 def _default_file() -> Path:
@@ -46,18 +68,3 @@ def _default_file() -> Path:
     folder = user_data_path("configurator", appauthor=False)
     make_folder(folder)
     return folder / "catalog.sqlite"
-
-
-def shown(url: URL) -> str:
-    if url.drivername == "sqlite":
-        return str(url.database)
-    return URL.create(
-        "postgresql", url.username, None, url.host, url.port, url.database
-    ).render_as_string()
-
-
-def without_secrets(text: str, url: URL) -> str:
-    secrets = [url.password, *(v for k, v in url.query.items() if "password" in k.lower())]
-    for secret in filter(None, secrets):
-        text = re.sub(rf"(?<!\w){re.escape(str(secret))}(?!\w)", "***", text)
-    return text

@@ -1,89 +1,158 @@
 """Transactions that behave alike on SQLite and Postgres, and failures put into plain words."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
-import sqlalchemy as sa
-
+from configurator.caching import cached_property
 from configurator.errors import DatabaseError
-from configurator.store.address import database_url, shown, without_secrets
+from configurator.store.address import read_address
+from configurator.store.sqlite import SQLite
 
-_WAIT_SECONDS = 60
-_CONNECT_SECONDS = 10
-#: Any number will do, as long as every release takes the same lock.
-_WRITE_LOCK = 334_12186
+if TYPE_CHECKING:
+    import sqlalchemy as sa
+
+_HELD = "Another program held it for too long, and nothing changed. Try again when that is done."
+_ALTERED = "Its tables are not as this release made them. Restore it from a backup."
 
 #: Words in the driver's message, and the way out.
 _ADVICE = {
     "not a database": "It is not a SQLite database. Name another file with `database`.",
     "malformed": "The file is damaged. Restore it from a backup.",
     "unable to open": "Check that the folder exists and that you may write there.",
-    "readonly": "This command writes, and the file is read-only.",
+    "readonly": "This command writes, and the file or its folder is read-only.",
     "read-only": "This command writes; use a role that may.",
     "permission denied": "This role lacks a right that the command needs; see docs/database.md.",
-    "locked": "Another program holds it. Try again when that is done.",
+    "must be owner": "Run this as the role that owns the tables.",
+    "locked": _HELD,
+    "lock timeout": _HELD,
+    "did not answer": "Check the server and the network, then try again.",
+    "encoding": "The database cannot hold this text. Use one that was made with "
+    "CREATE DATABASE name ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0; see docs/database.md.",
+    "depend": "Drop your own views on it, upgrade, and make them again.",
     "authentication": "Check the user and password.",
     "connect": "Check the address, and that the server is running.",
-    "no such": "Its tables are not as this release made them. Restore it from a backup.",
+    "resolve host": "Check the address.",
+    "no such": _ALTERED,
+    "does not exist": _ALTERED,
 }
 
 
+class Reader(Protocol):
+    """What runs plain SQL: a SQLAlchemy connection, or a `PlainConnection`."""
+
+    def exec_driver_sql(self, statement: str, /) -> Iterable[Sequence[Any]]: ...
+
+
+class PlainConnection:
+    """The driver's own connection. Importing SQLAlchemy takes longer than a whole selection."""
+
+    def __init__(self, driver: Any) -> None:
+        self._driver = driver
+
+    def exec_driver_sql(self, statement: str, /) -> Iterable[Sequence[Any]]:
+        return list(self._driver.execute(statement).fetchall())
+
+
+class _Backend(Protocol):
+    """What differs between SQLite and Postgres. Connections are the driver's own."""
+
+    name: str
+    url: str
+
+    @property
+    def error(self) -> type[Exception]: ...
+    def connect(self) -> Any: ...
+    def begin_reading(self, connection: Any) -> None: ...
+    def begin_writing(self, connection: Any, migrating: bool) -> None: ...
+    def without_secrets(self, text: str) -> str: ...
+
+
 class Database:
+    """A database, whatever it holds. No connection outlives its transaction.
+
+    Never begin a transaction inside another: on SQLite the inner one would wait for the outer.
+    """
+
     def __init__(self, address: str | os.PathLike[str] | None) -> None:
-        self._url = database_url(address)
-        self.name = shown(self._url)
-        self.file = Path(str(self._url.database)) if self._url.drivername == "sqlite" else None
-        waits = {"timeout": _WAIT_SECONDS}
-        if not self.file:
-            waits = (
-                {}
-                if "connect_timeout" in self._url.query
-                else {"connect_timeout": _CONNECT_SECONDS}
-            )
-        try:
-            # We begin transactions ourselves. With no pool, no connection outlives its use.
-            self._engine = sa.create_engine(
-                self._url, connect_args=waits, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool
-            )
-        except ImportError:
-            raise DatabaseError(
-                "Postgres needs the postgres extra: in the project's folder, run "
-                "pip install '.[postgres]'."
-            ) from None
-        except (sa.exc.ArgumentError, ValueError):
-            raise DatabaseError(
-                f"The options in the address of {self.name} are not valid."
-            ) from None
+        found = read_address(address)
+        self.file = found if isinstance(found, Path) else None
+        self._backend: _Backend = SQLite(found) if isinstance(found, Path) else _postgres(found)
+        self.name = self._backend.name
 
-    @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
+    def plain_reading(self) -> AbstractContextManager[Reader]:
+        """A transaction as `reading` gives, but without SQLAlchemy."""
+        return self._plain_transaction()
+
+    def reading(self) -> AbstractContextManager[sa.Connection]:
         """A transaction that sees one state of the database from start to end."""
-        begin = "BEGIN" if self.file else "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
-        with self._transaction(begin) as connection:
-            yield connection
+        return self._transaction(writes=False)
 
-    @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
+    def writing(self) -> AbstractContextManager[sa.Connection]:
         """A transaction that is all or nothing, with one writer at a time."""
-        on_sqlite = ("PRAGMA foreign_keys = ON", "BEGIN IMMEDIATE")
-        lock = f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
-        on_postgres = ("BEGIN ISOLATION LEVEL READ COMMITTED", lock)
-        with self._transaction(*(on_sqlite if self.file else on_postgres)) as connection:
-            yield connection
+        return self._transaction(writes=True)
+
+    def migrating(self) -> AbstractContextManager[sa.Connection]:
+        """A transaction as `writing` gives, but with SQLite's foreign keys off."""
+        return self._transaction(writes=True, migrating=True)
 
     @contextmanager
-    def _transaction(self, *begin: str) -> Iterator[sa.Connection]:
+    def _plain_transaction(self) -> Iterator[Reader]:
+        try:
+            with closing(self._backend.connect()) as driver:
+                self._backend.begin_reading(driver)
+                yield PlainConnection(driver)
+                driver.execute("COMMIT")  # or PgBouncer would drop its connection to the server
+        except self._backend.error as error:
+            raise self._explained(error) from None
+
+    @cached_property
+    def _engine(self) -> sa.Engine:
+        import sqlalchemy as sa
+
+        return sa.create_engine(
+            self._backend.url,
+            creator=self._backend.connect,
+            isolation_level="AUTOCOMMIT",  # we begin transactions ourselves
+            poolclass=sa.NullPool,
+        )
+
+    @contextmanager
+    def _transaction(self, writes: bool, migrating: bool = False) -> Iterator[sa.Connection]:
+        import sqlalchemy as sa
+
         try:
             # Closing the connection rolls back whatever was not committed.
             with self._engine.connect() as connection:
-                for statement in begin:
-                    connection.exec_driver_sql(statement)
+                driver = connection.connection.driver_connection
+                if writes:
+                    self._backend.begin_writing(driver, migrating)
+                else:
+                    self._backend.begin_reading(driver)
                 yield connection
                 connection.exec_driver_sql("COMMIT")
         except sa.exc.StatementError as error:
-            said = without_secrets(str(error.orig).strip().partition("\n")[0], self._url)
-            advice = next((way for words, way in _ADVICE.items() if words in said.lower()), "")
-            message = f"Cannot use the database {self.name}: {said.rstrip('.')}. {advice}"
-            raise DatabaseError(message.strip()) from None
+            raise self._explained(error.orig) from None
+        except self._backend.error as error:
+            raise self._explained(error) from None
+
+    def _explained(self, error: BaseException | None) -> DatabaseError:
+        said = self._backend.without_secrets(str(error).strip().partition("\n")[0])
+        advice = next((way for words, way in _ADVICE.items() if words in said.lower()), "")
+        message = f"Cannot use the database {self.name}: {said.rstrip('.')}. {advice}"
+        return DatabaseError(message.strip())
+
+
+def _postgres(address: str) -> _Backend:
+    try:
+        from configurator.store.postgres import Postgres
+    except ImportError:
+        raise DatabaseError(
+            "Postgres needs the postgres extra: in the project's folder, run "
+            "pip install '.[postgres]'."
+        ) from None
+    return Postgres(address)

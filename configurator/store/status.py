@@ -8,10 +8,11 @@ import sqlalchemy as sa
 from configurator.catalog.changes import changes
 from configurator.catalog.folders import shipped_contents
 from configurator.store import tables
+from configurator.store.baseline import read_baseline
 from configurator.store.connection import Database
+from configurator.store.intake import take_in
 from configurator.store.loading import read_contents
 from configurator.store.revisions import revisions
-from configurator.store.upgrade import last_shipped
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Status:
     prices: int
     saved_configurations: int
     sessions: int
+    #: Where the user's own edits keep a change of ours out.
+    conflicts: list[str]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -37,19 +40,24 @@ def read_status(database: Database) -> Status:
     counted = (tables.prices, tables.saved_configurations, tables.sessions)
     with database.reading() as connection:
         contents = read_contents(connection)
-        release, as_shipped = last_shipped(connection)
+        baseline = read_baseline(connection, contents)
         prices, saved, sessions = (
             connection.scalar(sa.select(sa.func.count()).select_from(t)) or 0 for t in counted
         )
+    intake = take_in(baseline.taken, baseline.shipped, contents)
+    edits = changes(baseline.taken, contents)
     return Status(
         database=database.name,
         schema=revisions()[-1],
-        catalog_release=release,
+        catalog_release=baseline.release,
         catalog_version=contents.version,
-        up_to_date=as_shipped == shipped_contents(),
-        own_edits=len(list(changes(as_shipped, contents))),
+        up_to_date=baseline.shipped == shipped_contents()
+        and intake.is_applied
+        and intake.contents == contents,
+        own_edits=sum(edit.new != baseline.shipped[edit.table].get(edit.key) for edit in edits),
         families=len(contents["families"]),
         prices=prices,
         saved_configurations=saved,
         sessions=sessions,
+        conflicts=intake.conflicts,
     )

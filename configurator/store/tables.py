@@ -1,4 +1,8 @@
-"""The schema that the migrations must give."""
+"""The schema that the migrations must give.
+
+On Postgres an upgrade opens a new table to the roles that use its like; see grants.py. A table with
+`info={"private": True}` is opened to none.
+"""
 
 from typing import Any
 
@@ -54,6 +58,15 @@ shipped_catalog = sa.Table(
     metadata,
     sa.Column("release", sa.Text, primary_key=True),
     _column("contents", "text"),
+    _column("passed_over", "text", required=False),
+)
+
+#: A row for the catalog and one for the prices; see marker.py.
+change_marks = sa.Table(
+    "change_marks",
+    metadata,
+    sa.Column("subject", sa.Text, primary_key=True),
+    _column("token", "text"),
 )
 
 prices = sa.Table(
@@ -95,6 +108,7 @@ saved_configurations = sa.Table(
     _column("currency", "text", required=False),
     _column("snapshot", "text"),
     sa.UniqueConstraint("tag", "project", "revision"),
+    sqlite_autoincrement=True,  # other programs keep the id, so it is never used twice
 )
 
 saved_lines = sa.Table(

@@ -1,26 +1,23 @@
 """Making a database, or bringing it up to this release."""
 
-import json
 import sqlite3
-from contextlib import closing
-from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from configurator.catalog.changes import Change, changes, merge
-from configurator.catalog.contents import Contents
+from configurator.catalog.changes import Change, changes
 from configurator.catalog.folders import shipped_contents
-from configurator.catalog.schema import TABLES
 from configurator.errors import InputError
-from configurator.files import shipped
-from configurator.rulebook.book import load_rulebook
+from configurator.store.backup import back_up
+from configurator.store.baseline import read_baseline, write_baseline
 from configurator.store.catalog import apply
 from configurator.store.connection import Database
+from configurator.store.intake import take_in
 from configurator.store.loading import read_contents
-from configurator.store.revisions import known_schema, revisions
-from configurator.store.tables import shipped_catalog
+from configurator.store.marker import read_marks
+from configurator.store.revisions import Age, read_age, release_numbers, revisions
+from configurator.store.triggers import watch_changes
 from configurator.version import VERSION
 
 
@@ -45,73 +42,61 @@ class Upgrade(NamedTuple):
         }
 
 
-def upgrade(database: Database) -> Upgrade:
-    """Schema and catalog, in one transaction."""
-    release = shipped_contents()
-    with database.writing() as connection:
-        schema, is_empty = known_schema(database, connection)
-        head = revisions()[-1]
-        if schema == head and last_shipped(connection) == (VERSION, release):
-            return Upgrade(database.name, schema, head, [], [], None)
-        backup = _back_up(database.file) if database.file and not is_empty else None
-        if schema != head:
-            migrate(connection)
-        found, conflicts = _take_in(connection, release)
-    return Upgrade(database.name, schema, head, found, conflicts, backup)
+def upgrade(database: Database, only_if_older: bool = False) -> Upgrade:
+    """Bring schema and catalog up to this release, in one transaction.
 
-
-def migrate(connection: sa.Connection) -> None:
-    from alembic import command
-    from alembic.config import Config
-
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(shipped("migrations")).replace("%", "%%"))
-    command.upgrade(config, "head")
-
-
-def last_shipped(connection: sa.Connection) -> tuple[str | None, Contents]:
-    """The release whose catalog the database last took in, and that catalog."""
-    release, text = connection.execute(shipped_catalog.select()).first() or (None, "{}")
-    stored = json.loads(text)
-    tables = {
-        name: [{column: row.get(column) for column in table.names} for row in stored.get(name, ())]
-        for name, table in TABLES.items()
-    }
-    return release, Contents(tables)
-
-
-def _take_in(connection: sa.Connection, release: Contents) -> tuple[list[Change], list[str]]:
-    version, before = last_shipped(connection)
-    if version and _numbers(version) > _numbers(VERSION):
-        return [], [f"The catalog is from the newer release {version}, and stays as it is."]
-    own = read_contents(connection)
-    merged, conflicts = merge(before, release, own)
-    try:
-        load_rulebook(merged)
-    except InputError as error:
-        if version is None:
+    With `only_if_older`, nothing is done where another process has just upgraded the database.
+    """
+    head = revisions()[-1]
+    with database.migrating() as connection:
+        age = read_age(database, connection)
+        if age.is_current:
+            settled = [] if only_if_older else _settled_conflicts(database, connection)
+            if settled is not None:
+                return Upgrade(database.name, age.schema, head, [], settled, None)
+        backup = None
+        if database.file and not age.is_empty:
+            driver = connection.connection.driver_connection
+            assert isinstance(driver, sqlite3.Connection)
+            backup = back_up(database.file, driver)
+        try:
+            found, conflicts = _bring_up(connection, age)
+        except (InputError, sa.exc.SQLAlchemyError):
+            if backup:  # the file stays as it was, and every command would add one more copy
+                backup.unlink()
             raise
-        problem = f"The new catalog is not applied, as with your edits it would not load: {error}"
-        return [], [*conflicts, f"{problem} Mend that, then upgrade again."]
-    found = list(changes(own, merged))
-    apply(connection, found)
-    text = json.dumps({name: list(rows.values()) for name, rows in release.items()})
-    connection.execute(shipped_catalog.delete())
-    connection.execute(shipped_catalog.insert().values(release=VERSION, contents=text))
+    return Upgrade(database.name, age.schema, head, found, conflicts, backup)
+
+
+def _settled_conflicts(database: Database, connection: sa.Connection) -> list[str] | None:
+    """The conflicts that stand, if an upgrade would change nothing. Otherwise None."""
+    own = read_contents(connection)
+    baseline = read_baseline(connection, own)
+    if baseline.release and release_numbers(baseline.release) > release_numbers(VERSION):
+        return [_newer(baseline.release)]
+    if baseline.shipped != shipped_contents() or not read_marks(database, connection):
+        return None
+    merged, conflicts, _ = take_in(baseline.taken, baseline.shipped, own)
+    return conflicts if merged == own else None
+
+
+def _bring_up(connection: sa.Connection, age: Age) -> tuple[list[Change], list[str]]:
+    if age.schema != revisions()[-1]:
+        from configurator.store.migrating import migrate
+
+        migrate(connection)
+    if age.release and release_numbers(age.release) > release_numbers(VERSION):
+        found, conflicts = [], [_newer(age.release)]
+    else:
+        own, release = read_contents(connection), shipped_contents()
+        before = read_baseline(connection, own).taken
+        merged, conflicts, _ = take_in(before, release, own)
+        found = list(changes(own, merged))
+        apply(connection, found)
+        write_baseline(connection, before, release, merged)
+    watch_changes(connection)
     return found, conflicts
 
 
-def _numbers(version: str) -> list[int]:
-    return [int(number) for number in version.split(".") if number.isdecimal()]
-
-
-def _back_up(file: Path) -> Path:
-    copy = file.with_name(f"{file.name}.{datetime.now():%Y%m%d-%H%M%S-%f}.bak")
-    try:
-        with closing(sqlite3.connect(file)) as source, closing(sqlite3.connect(copy)) as target:
-            source.backup(target)
-    except sqlite3.Error as error:
-        raise InputError(
-            f"Cannot back the database up to {copy}: {error}. Nothing changed."
-        ) from None
-    return copy
+def _newer(release: str) -> str:
+    return f"The catalog is from the newer release {release}, and stays as it is."

@@ -10,6 +10,7 @@ from configurator import InputError
 from configurator.catalog.folders import shipped_contents
 from configurator.store import upgrade as upgrading
 from configurator.store.connection import Database
+from configurator.store.migrating import migrate
 from configurator.store.tables import metadata
 from tests.support import DISTRICT, edited, sql
 
@@ -33,11 +34,11 @@ def described(connection):
 
 
 def test_the_migrations_give_exactly_the_schema_that_the_models_declare(empty_db):
-    with Database(empty_db).writing() as connection:
+    with Database(empty_db).migrating() as connection:
         metadata.create_all(connection)
         declared = described(connection)
         metadata.drop_all(connection)
-        upgrading.migrate(connection)
+        migrate(connection)
         assert described(connection) == declared
 
 
@@ -68,11 +69,6 @@ def test_a_schema_that_is_too_new_is_refused(cli, db, command):
     result = cli(command)
     assert result.code == 2
     assert "Install a newer configurator" in result.err
-
-
-def test_a_schema_that_is_too_old_asks_for_an_upgrade(cli, db, monkeypatch):
-    monkeypatch.setattr("configurator.store.opening.revisions", lambda: ["0001", "9999"])
-    assert "older schema 0001. Run `configurator db upgrade`" in cli(f"select {DISTRICT}").err
 
 
 def test_another_programs_sqlite_file_is_left_alone_until_asked_and_then_backed_up(cli):

@@ -1,0 +1,41 @@
+"""The views for sales tools. Every upgrade that runs a migration makes them as they stand here.
+
+Add a column only at a view's end. Users' own views and `SELECT *` depend on the order.
+"""
+
+VIEWS = {
+    "sales_products": """
+        SELECT b.part_code, b.family, f.name, f.maker, f.device, b.dn, b.flange, b.material,
+            g.name AS grade, r.rating_barg, f.ps_barg, f.inlet_min_barg, f.inlet_max_barg,
+            f.outlet_min_barg, f.outlet_max_barg, b.set_min_barg, b.set_max_barg,
+            (SELECT MIN(c.cg) FROM flow_coefficients c
+                WHERE c.family = b.family AND c.dn = b.dn AND c.variant = 'standard') AS cg,
+            w.face_to_face_mm, w.weight_kg, p.amount AS price, p.currency
+        FROM bodies b
+        JOIN families f ON f.code = b.family
+        JOIN grades g ON g.code = b.grade
+        JOIN flange_ratings r ON r.grade = b.grade AND r.flange = b.flange
+        LEFT JOIN builds w
+            ON w.family = b.family AND w.build = 'bare' AND w.dn = b.dn AND w.flange = b.flange
+        LEFT JOIN prices p ON p.part_code = b.part_code
+    """,
+    "sales_configurations": """
+        SELECT s.id AS configuration_id, s.tag, NULLIF(s.project, '') AS project, s.revision,
+            CASE WHEN EXISTS (SELECT 1 FROM saved_configurations n
+                WHERE n.tag = s.tag AND n.project = s.project AND n.revision > s.revision)
+                THEN 0 ELSE 1 END AS is_latest,
+            s.saved_at, s.catalog_version, s.code, s.family, s.device, s.gas,
+            s.inlet_min_barg, s.inlet_max_barg, s.outlet_barg, s.flow_max_sm3h, s.density,
+            s.monitor_set_barg, s.accelerator_set_barg, s.opso_barg, s.upso_barg,
+            s.capacity_sm3h, s.load, s.weight_kg,
+            CASE WHEN s.weight_complete THEN 1 ELSE 0 END AS weight_complete,
+            s.warnings, s.price, s.currency
+        FROM saved_configurations s
+    """,
+    "sales_configuration_lines": """
+        SELECT l.configuration_id, s.tag, NULLIF(s.project, '') AS project, s.revision,
+            l.line, l.part_code, l.description, l.quantity, l.price, l.currency
+        FROM saved_lines l
+        JOIN saved_configurations s ON s.id = l.configuration_id
+    """,
+}
