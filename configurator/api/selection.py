@@ -41,6 +41,11 @@ class Selection:
         """Each family's best, and the best of its smallest valid size; best first."""
         return self._matches.shortlist
 
+    @property
+    def why_first(self) -> str | None:
+        """One line on why the best beats the second of the shortlist; None without a second."""
+        return self._matches.why_first
+
     def all(self) -> Iterator[Configuration]:
         """Every valid configuration, best first, each worked out as it is asked for."""
         return self._matches.all()
@@ -73,8 +78,10 @@ class Selection:
     def lazy_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
         """The JSON with the configurations as an iterator, for a list too long to hold."""
         return {
+            "conditions": list(self.best.conditions) if self.best else [],
             "duty": self.duty,
             "count": self.count,
+            "why_first": self.why_first,
             "configurations": (each.to_json() for each in self.listed(every=every, limit=limit)),
             "rejected": [each.to_json(fixes=not self.count) for each in self.rejected],
         }

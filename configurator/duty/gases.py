@@ -11,6 +11,8 @@ from configurator.physics.gases import Gas
 
 DEFAULT_GAS = "natural-gas"
 _HYDROGEN = "H2"
+_LPG = ("lpg", "gpl", "glp", "lpgas", "flussiggas", "liquefiedpetroleumgas")
+_NOT_BURNING = ("N2", "CO2", "O2", "H2O", "He", "Ar")
 
 
 def find_gas(text: str, known: Sequence[Gas]) -> Gas:
@@ -22,6 +24,11 @@ def find_gas(text: str, known: Sequence[Gas]) -> Gas:
             name_key, (gas.code, gas.name, gas.molecule or gas.code, *gas.other_names)
         ):
             return replace(gas, hydrogen=1.0) if gas.molecule == _HYDROGEN else gas
+    if name_key(text) in _LPG:
+        raise InputError(
+            "LPG may be propane, butane or a mix, and they condense at very different pressures. "
+            "Name propane or butane, or give their shares, as in `gas=propane=70,butane=30`."
+        )
     hint = suggestion(text, (gas.name for gas in known))
     raise InputError(f"{quoted(text)} is not a gas that we know. {hint} Or give `density`.")
 
@@ -48,6 +55,20 @@ def _mixture(composition: Mapping[str, float], known: Sequence[Gas]) -> Gas:
         code=next(main, "mixture"),
         name=", ".join(f"{name} {share * 100:.4g} %" for name, share in composition.items()),
         density=gerg.density(composition),
+        heating_value_mj_sm3=_heating_value(composition, known),
         composition=composition,
         hydrogen=composition.get(_HYDROGEN, 0.0),
     )
+
+
+def _heating_value(composition: Mapping[str, float], known: Sequence[Gas]) -> float | None:
+    """A mixture's heating value, where the catalog has that of all that burns in it."""
+    values = {gas.molecule: gas.heating_value_mj_sm3 for gas in known}
+    total = 0.0
+    for molecule, share in composition.items():
+        if molecule not in _NOT_BURNING:
+            value = values.get(molecule.removeprefix("i"))
+            if value is None:
+                return None
+            total += share * value
+    return total or None

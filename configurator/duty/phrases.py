@@ -32,6 +32,8 @@ _DISPLAYS = {
     "kg": (_Display("kg", 3), _Display("lb", 2, 1 / KG_PER_POUND)),
     "mm": (_Display("mm", 3), _Display("in", 4, 1 / MM_PER_INCH)),
     "m": (_Display("m", 3), _Display("ft", 3, 1 / 0.3048)),
+    "ppm": (_Display("ppm", 3), _Display("ppm", 3)),
+    "kpa": (_Display("kPa", 3), _Display("psi", 3, 0.01 / BAR_PER_PSI)),
     "percent": (_Display("%", 3), _Display("%", 3)),
     "": (_Display("", 4), _Display("", 4)),
 }

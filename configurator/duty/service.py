@@ -48,3 +48,23 @@ class ServiceConditions:
     opso_given: bool
     upso_given: bool
     ped_monitor: bool
+    h2s_ppm: float
+    water_percent: float
+    co2_percent: float
+    #: Whether a C6+ in the composition was taken as hexane.
+    lumped_as_hexane: bool
+    #: The outlet temperature to heat for; None where there is no heater.
+    preheat_c: float | None
+    #: The heat, and the inlet temperature, that give `preheat_c`.
+    gerg_heat_kj_kg: float | None
+    gerg_heated_c: float | None
+    #: What the product must offer, where that is asked.
+    accuracy_class: float | None
+    lock_up_class: float | None
+    fail_mode: str | None
+    maker: str | None
+    max_velocity_ms: float | None
+    face_to_face_mm: float | None
+    code: str
+    #: Whether its pressures were typed in US units.
+    us_units: bool

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
-from configurator.duty.names import YES, name_key
+from configurator.duty.names import NO, YES, name_key
 from configurator.duty.units import Kind
 from configurator.errors import OptionError, quoted
 
@@ -39,6 +39,14 @@ class Duty:
     device: str | None = None
     relief_set: str | None = None
     back_pressure: str | None = None
+    accuracy: str | None = None
+    lock_up: str | None = None
+    fail_mode: str | None = None
+    maker: str | None = None
+    max_velocity: str | None = None
+    face_to_face: str | None = None
+    preheat: str | None = None
+    code: str | None = None
     ped_monitor: bool = True
     families: Sequence[str] = ()
     pins: Mapping[str, str] = field(default_factory=dict)
@@ -99,6 +107,8 @@ class Option(NamedTuple):
     takes_range: bool = False
     devices: tuple[str, ...] = DEVICES
     required: bool = False
+    #: A word that it takes in place of a quantity.
+    word: str | None = None
 
 
 _LINE = ("regulator", "slam-shut")
@@ -126,7 +136,11 @@ OPTIONS = {
     ),
     "opso": Option("OPSO", "Over-pressure trip. Asks for a slam-shut", "pressure", False, _LINE),
     "upso": Option(
-        "UPSO", "Under-pressure trip, or auto. Asks for a slam-shut", "pressure", False, _LINE
+        "UPSO",
+        "Under-pressure trip, or auto. Asks for a slam-shut",
+        "pressure",
+        devices=_LINE,
+        word="auto",
     ),
     "intermediate": Option(
         "Intermediate pressure", "Asks for an active monitor", "pressure", False, _REGULATOR
@@ -137,6 +151,22 @@ OPTIONS = {
     "max_load": Option(
         "Highest load", "Share of capacity. Default 100%", "share", False, _REGULATOR + _RELIEF
     ),
+    "accuracy": Option("Accuracy class", "The class to reach, as AC2.5", devices=_REGULATOR),
+    "lock_up": Option("Lock-up class", "The class to reach, as SG5", devices=_REGULATOR),
+    "fail_mode": Option("Fail mode", "open or closed, of the regulator", devices=_REGULATOR),
+    "maker": Option("Maker", "Every body in the line is from this maker"),
+    "max_velocity": Option(
+        "Highest velocity", "At the outlet flange, as 200m/s", "velocity", devices=_REGULATOR
+    ),
+    "face_to_face": Option("Face to face", "Of the whole line, as 254mm", "length"),
+    "preheat": Option(
+        "Preheating",
+        "The outlet temperature to heat for, or none. Default 5C",
+        "temperature",
+        devices=_REGULATOR,
+        word="none",
+    ),
+    "code": Option("Code of practice", "en12186 (default), pl or us"),
     "device": Option("Device", "regulator (default), slam-shut or relief"),
 }
 
@@ -152,6 +182,22 @@ def label_in_sentence(option: str) -> str:
     """An option's label without its first capital, unless it is an abbreviation such as OPSO."""
     label = OPTIONS[option].label
     return label if label.isupper() else label[0].lower() + label[1:]
+
+
+def text_given(duty: Duty, option: str) -> str | None:
+    """An option's text; None where it is left out, or sets a house default aside with `any`."""
+    text: str | None = getattr(duty, option)
+    if text is None or name_key(text) == "any" or (option == "upso" and name_key(text) == "none"):
+        return None
+    return text
+
+
+def is_word(option: str, text: str | None) -> bool:
+    """Whether the text is the word that the option takes in place of a quantity."""
+    word = OPTIONS[option].word
+    if text is None or word is None:
+        return False
+    return name_key(text) == word or (word == "none" and name_key(text) in NO - {"0"})
 
 
 def changed(duty: Duty, values: Mapping[str, Any]) -> Duty:

@@ -6,20 +6,24 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from configurator.duty.composition import has_lump
 from configurator.duty.gases import DEFAULT_GAS, find_gas, with_hydrogen
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number
 from configurator.duty.quantities import Span, read_span
+from configurator.duty.reference import Code, ReferenceData
+from configurator.duty.requirements import Requirements, read_requirements
 from configurator.duty.service import ServiceConditions
-from configurator.duty.typed import OPTIONS, Duty, label_in_sentence
+from configurator.duty.typed import OPTIONS, Duty, is_word, label_in_sentence, text_given
 from configurator.duty.units import Basis
 from configurator.errors import OptionError, about_option, quoted
 from configurator.physics import gerg
 from configurator.physics.gases import Gas, atmosphere_bara, dew_pressure_bara
-from configurator.physics.set_points import Band, band_for, derive
+from configurator.physics.set_points import Band, band_for, derive_under
 from configurator.physics.sizing import TOLERANCE
 
 DEFAULT_C = 15.0
+DEFAULT_PREHEAT_C = 5.0
 #: In base units: what makes sense at all. What a product can do is for its rules to say.
 _SENSIBLE = {
     "pressure": (TOLERANCE, 1e4, "above zero (gauge) and at most 10000 bar"),
@@ -29,6 +33,9 @@ _SENSIBLE = {
     "altitude": (-500, 9000, "from -500 to 9000 m"),
     "hydrogen": (0, 1, "from 0 to 100 %"),
     "max_load": (TOLERANCE, 1, "above 0 and at most 100 %"),
+    "velocity": (TOLERANCE, 1e4, "above zero"),
+    "length": (TOLERANCE, 1e5, "above zero"),
+    "preheat": (-50, 100, "from -50 to 100 °C"),
     "heating value": (TOLERANCE, 1e9, "above zero"),
 }
 _DENSITIES = (0.05, 10)
@@ -49,12 +56,15 @@ class Understood:
 
 
 class Measured(NamedTuple):
+    """A duty that may be incomplete, as far as it is stated."""
+
     spans: dict[str, Span]
     #: Lowest and highest of each span, in base units.
     ends: dict[str, tuple[float, float]]
     gas: Gas
     basis: Basis
     altitude_m: float
+    requirements: Requirements
 
 
 def is_auto(text: str | None) -> bool:
@@ -76,22 +86,23 @@ def _span(name: str, text: str) -> Span:
 def lacking(duty: Duty, device: str) -> list[str]:
     """The options without which this duty cannot be understood."""
     needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
-    return [name for name in needed if getattr(duty, name) is None]
+    return [name for name in needed if text_given(duty, name) is None]
 
 
-def measure(duty: Duty, device: str, gases: Sequence[Gas]) -> Measured:
+def measure(duty: Duty, device: str, reference: ReferenceData) -> Measured:
     """Read and check whatever is stated so far."""
     spans = _spans(duty, device)
     altitude_m = _ends(spans, "altitude", Basis())[0] if "altitude" in spans else 0.0
-    gas = _gas(duty, spans, gases)
+    gas = _gas(duty, spans, reference.gases)
     basis = Basis(atmosphere_bara(altitude_m), gas.density, gas.heating_value_mj_sm3)
     ends = {name: _ends(spans, name, basis) for name in spans}
     _check_order({name: low for name, (low, _) in ends.items()}, spans)
-    return Measured(spans, ends, gas, basis, altitude_m)
+    return Measured(spans, ends, gas, basis, altitude_m, read_requirements(duty, reference))
 
 
-def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Band]) -> Understood:
-    spans, ends, gas, basis, altitude_m = measure(duty, device, gases)
+def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
+    """The service conditions of a complete duty."""
+    spans, ends, gas, basis, altitude_m, requirements = measure(duty, device, reference)
     if missing := lacking(duty, device):
         option = OPTIONS[missing[0]]
         listed = ", ".join(f"`{name}`" for name in missing[1:])
@@ -102,11 +113,16 @@ def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Ba
     outlet_barg = given.get("back_pressure", 0.0) if device == "relief" else given["outlet"]
     gas_c = ends.get("temperature", (DEFAULT_C, DEFAULT_C))
     ambient_c = ends.get("ambient", (DEFAULT_C, DEFAULT_C))
-    points = _set_points(duty, device, given, bands)
+    code = reference.codes[requirements.code]
+    for name in code.needs:
+        if device in OPTIONS[name].devices and text_given(duty, name) is None:
+            raise OptionError(name, f"{code.name} needs the {label_in_sentence(name)}. Give it.")
+    points = _set_points(duty, device, given, reference.bands, code)
+    preheat_c = given.get("preheat", DEFAULT_PREHEAT_C)
     expansion = None
     if gas.composition:
         pressures = inlet[1] + basis.atmosphere_bara, outlet_barg + basis.atmosphere_bara
-        expansion = gerg.expand(gas.composition, *pressures, gas_c[0])
+        expansion = gerg.expand(gas.composition, *pressures, gas_c[0], preheat_c)
     flow = spans["flow"]
     by_power = "power" in (flow.low.unit.measures, flow.high.unit.measures)
     service = ServiceConditions(
@@ -130,7 +146,7 @@ def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Ba
         ambient_max_c=ambient_c[1],
         altitude_m=altitude_m,
         atmosphere_bara=basis.atmosphere_bara,
-        vapour_pressure_bara=dew_pressure_bara(gas, gases, min(gas_c[0], ambient_c[0])),
+        vapour_pressure_bara=dew_pressure_bara(gas, reference.gases, min(gas_c[0], ambient_c[0])),
         gerg_outlet_c=expansion.outlet_c if expansion else None,
         gerg_preheat_kj_kg=expansion.preheat_kj_kg if expansion else None,
         heating_value_mj_sm3=gas.heating_value_mj_sm3 if by_power else None,
@@ -145,6 +161,17 @@ def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Ba
         opso_given="opso" in given,
         upso_given="upso" in given,
         ped_monitor=duty.ped_monitor,
+        h2s_ppm=round(gas.percent("H2S") * 1e4, 6),
+        water_percent=gas.percent("H2O"),
+        co2_percent=gas.percent("CO2"),
+        lumped_as_hexane=bool(gas.composition) and has_lump(duty.gas or ""),
+        preheat_c=None if is_word("preheat", duty.preheat) else preheat_c,
+        gerg_heat_kj_kg=expansion.heat_kj_kg if expansion else None,
+        gerg_heated_c=expansion.heated_c if expansion else None,
+        max_velocity_ms=given.get("max_velocity"),
+        face_to_face_mm=given.get("face_to_face"),
+        us_units=any(low.unit.is_us and low.unit.kind == "pressure" for low, _ in spans.values()),
+        **requirements._asdict(),
     )
     return Understood(service, spans, basis)
 
@@ -152,14 +179,14 @@ def understand(duty: Duty, device: str, gases: Sequence[Gas], bands: Sequence[Ba
 def _spans(duty: Duty, device: str) -> dict[str, Span]:
     spans = {}
     for name, option in OPTIONS.items():
-        text = getattr(duty, name)
+        text = text_given(duty, name)
         if text is None:
             continue
         if device not in option.devices:
             kinds = " or ".join(option.devices)
             problem = f"It is for a {kinds}, and this duty is for a {device}. Leave it out."
             raise OptionError(name, problem)
-        if option.kind and not (name == "upso" and is_auto(text)):
+        if option.kind and not is_word(name, text):
             spans[name] = _span(name, text)
     return spans
 
@@ -180,17 +207,25 @@ def _ends(spans: Mapping[str, Span], name: str, basis: Basis) -> tuple[float, fl
 
 def _gas(duty: Duty, spans: Mapping[str, Span], gases: Sequence[Gas]) -> Gas:
     with about_option("gas"):
-        gas = find_gas(DEFAULT_GAS if duty.gas is None else duty.gas, gases)
+        named = text_given(duty, "gas")
+        gas = find_gas(DEFAULT_GAS if named is None else named, gases)
     if "hydrogen" in spans and (share := _ends(spans, "hydrogen", Basis())[0]):
         with about_option("hydrogen"):
             gas = with_hydrogen(gas, share, gases)
     if "heating_value" in spans:
         gas = replace(gas, heating_value_mj_sm3=_ends(spans, "heating_value", Basis())[0])
-    if duty.density is None:
+    by_power = any(end.unit.measures == "power" for end in spans.get("flow", ()))
+    if by_power and gas.heating_value_mj_sm3 is None:
+        raise OptionError(
+            "flow",
+            f"A flow given as a power needs the heating value of {gas.name}, which the catalog "
+            "lacks. Give `heating_value` in MJ/Sm3, or give the flow as a volume.",
+        )
+    if (density := text_given(duty, "density")) is None:
         return gas
     if gas.composition:
         raise OptionError("density", "The composition gives the density already. Leave it out.")
-    return replace(gas, density=read_density(duty.density))
+    return replace(gas, density=read_density(density))
 
 
 def read_density(text: str) -> float:
@@ -216,15 +251,18 @@ def _check_order(given: Mapping[str, float], spans: Mapping[str, Span]) -> None:
 
 
 def _set_points(
-    duty: Duty, device: str, given: Mapping[str, float], bands: Sequence[Band]
+    duty: Duty, device: str, given: Mapping[str, float], bands: Sequence[Band], code: Code
 ) -> dict[str, float]:
+    """The given set points, and the derived ones, which stay under the code's ceilings."""
     if device == "relief":
         return {}
     band = band_for(bands, given["outlet"])
     names = [name for name in _ABOVE_OUTLET if device in OPTIONS[name].devices]
     steps = [band.steps[name] for name in names]
-    derived = derive(given["outlet"], steps, [given.get(name) for name in names])
+    ceilings = code.ceilings(given["downstream_mop"]) if "downstream_mop" in given else {}
+    fixed, highest = ([known.get(name) for name in names] for known in (given, ceilings))
+    derived = derive_under(given["outlet"], steps, fixed, highest)
     points = dict(zip(names, derived, strict=True))
-    if duty.upso is not None:
+    if text_given(duty, "upso") is not None:
         points["upso"] = given.get("upso", round(given["outlet"] * band.upso_times, 12))
     return points

@@ -155,7 +155,7 @@ class _Search:
     def _read(self, duty: Duty, like: Request) -> Request | None:
         book = like.book
         try:
-            understood = understand(duty, like.understood.service.device, book.gases, book.bands)
+            understood = understand(duty, like.understood.service.device, book.reference)
         except InputError:
             return None
         return replace(like, duty=duty, understood=understood)

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.duty.phrases import Phrase
-from configurator.explain.margins import shortfall
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding
-from configurator.selection.plan import cost_over
+from configurator.selection.measures import shortfall
+from configurator.selection.pins import ANY
 from configurator.selection.problem import Demand, Pin, Problem
-from configurator.selection.request import ANY
+from configurator.selection.ranking import cost_over
 from configurator.solver import Cost, minimal_conflict, satisfiable
 
+_FLOW = "flow_max_sm3h"
 _THE_DUTY = "The duty"
+_ASKED = {"none": "no {slot}.", ANY: "any {slot}."}
 _MOST_VALUES_LISTED = 8
 
 
@@ -54,11 +56,16 @@ def first_reason(problem: Problem) -> Finding:
     return next(causes(problem)).findings[0]
 
 
-def _preference(demand: Demand) -> tuple[bool, bool, bool]:
-    """A sort key by which a part that does not exist is blamed before its figures."""
+def _preference(demand: Demand) -> tuple[bool, bool, bool, bool]:
+    """A sort key by which the last demand of a conflict is the one to blame.
+
+    A part that does not exist is ruled out before its figures are, and the parts must suit the
+    pressures before the flow is held against them.
+    """
     if isinstance(demand, Pin):
-        return False, False, False
-    return True, bool(demand.comparisons), bool(demand.test.duty_fields)
+        return False, False, False, False
+    fields = demand.test.duty_fields
+    return True, _FLOW in fields, bool(demand.comparisons), bool(fields)
 
 
 def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
@@ -73,17 +80,27 @@ def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
         yield from _structure(problem, pins)
     for pin in pins:
         label = problem.request.book.labels.get(pin.slot, pin.slot)
-        phrase = Phrase("{slot} is pinned to {value}.", {"slot": label, "value": pin.value})
-        yield make_finding("pin", "error", phrase, _THE_DUTY)
+        by_house = pin.slot in problem.request.house.pins
+        asker = "The house defaults ask" if by_house else "You asked"
+        words = {"asker": asker, "slot": label.lower() if label[1:].islower() else label}
+        template = "{asker} for " + _ASKED.get(pin.value, "{slot} {value}.")
+        phrase = Phrase(template, words | {"value": pin.value})
+        yield make_finding("pin", "error", phrase, "The house" if by_house else _THE_DUTY)
 
 
 def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding:
-    """The rule's message for the configuration that meets the others and misses it by the least."""
+    """The rule's message for the configuration that meets the others and misses it by the least.
+
+    Where it can be, that configuration is sound in all else too, so that its figures are usable.
+    """
     values = problem.values
     choices = _any_choices(problem)
     if rule.test.scope:
         miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
-        nearest = problem.ranked([miss, *_pin_costs(problem)], problem.constraints(others))
+        rest = [demand for demand in problem.demands if demand is not rule]
+        flowless = [d for d in rest if isinstance(d, Pin) or _FLOW not in d.test.duty_fields]
+        demands = next(filter(problem.can_meet, [rest, [*others, *flowless]]), others)
+        nearest = problem.ranked([miss, *_pin_costs(problem)], problem.constraints(demands))
         choices = next(nearest, (0, choices))[1]
     finding = judge(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
@@ -132,7 +149,7 @@ def _not_offered(problem: Problem, pin: Pin) -> Finding:
         template = "{family} has no {slot} {value}" + (", only {offered}." if listed else ".")
     words = {
         "family": family.name,
-        "slot": pin.slot,
+        "slot": pin.slot.replace("_", " "),
         "value": pin.value,
         "offered": ", ".join(offered),
     }

@@ -20,16 +20,9 @@ from configurator.rulebook.book import Rulebook
 from configurator.selection.chosen import Chosen
 from configurator.selection.configuration import Configuration
 from configurator.selection.matches import Matches
+from configurator.selection.pins import ANY, resolve_pins, resolve_value
 from configurator.selection.problem import Problem
-from configurator.selection.request import (
-    ANY,
-    Request,
-    check_partial,
-    find_families,
-    make_request,
-    resolve_pins,
-    resolve_value,
-)
+from configurator.selection.request import Request, check_partial, find_families, make_request
 
 FAMILY = "family"
 

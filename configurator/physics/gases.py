@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from math import exp, log
 
@@ -9,9 +10,15 @@ from configurator.errors import InputError
 from configurator.physics import gerg
 from configurator.physics.constants import SEA_LEVEL_BARA, ZERO_CELSIUS_K
 
+_MOSTLY = 0.5
+#: For methane with heavy ends, the equation ran up to 16 % above CoolProp's dew pressure.
+_LEAN_MARGIN = 0.85
+
 
 @dataclass(frozen=True)
 class Gas:
+    """A named gas, a blend with hydrogen, or a composition."""
+
     code: str
     name: str
     density: float
@@ -55,13 +62,28 @@ def vapour_pressure_bara(points: Sequence[tuple[float, float]], temperature_c: f
 
 
 def dew_pressure_bara(gas: Gas, known: Sequence[Gas], temperature_c: float) -> float | None:
-    """The pressure at which liquid forms, by Raoult's law over the components that we know."""
-    shares = [(gas, 1.0)]
-    if gas.composition:
-        shares = [(each, gerg.share_of(gas.composition, each.molecule)) for each in known]
-    saturation = sum(
-        share / vapour_pressure_bara(each.vapour_pressures, temperature_c)
-        for each, share in shares
+    """The pressure at which liquid first forms; None for a gas that stays gas.
+
+    A mixture goes by an equation of state. Where it is mostly of gases whose vapour pressures we
+    hold, Raoult's law over those applies too, and the lower pressure counts.
+    """
+    if not gas.composition:
+        points = gas.vapour_pressures
+        return vapour_pressure_bara(points, temperature_c) if points else None
+    condensing = [
+        (gerg.share_of(gas.composition, each.molecule), each.vapour_pressures)
+        for each in known
         if each.vapour_pressures
-    )
-    return 1 / saturation if saturation else None
+    ]
+    by_equation = _mixture_dew_bara(tuple(gas.composition.items()), temperature_c)
+    if sum(share for share, _ in condensing) < _MOSTLY:
+        return by_equation and by_equation * _LEAN_MARGIN
+    by_raoult = 1 / sum(s / vapour_pressure_bara(p, temperature_c) for s, p in condensing)
+    return min(by_raoult, by_equation or by_raoult)
+
+
+@lru_cache(maxsize=256)
+def _mixture_dew_bara(shares: tuple[tuple[str, float], ...], temperature_c: float) -> float | None:
+    from configurator.physics.dew_point import mixture_dew_bara
+
+    return mixture_dew_bara(dict(shares), temperature_c)

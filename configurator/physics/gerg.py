@@ -33,9 +33,14 @@ COMPONENTS = {
 
 
 class Expansion(NamedTuple):
+    """A gas after throttling, and the heat that would keep it warm."""
+
     outlet_c: float
     #: The heat that brings the outlet up to 0 °C.
     preheat_kj_kg: float
+    #: The heat, and the inlet temperature, with which it leaves as warm as was asked.
+    heat_kj_kg: float
+    heated_c: float
 
 
 def share_of(composition: Mapping[str, float], molecule: str | None) -> float:
@@ -50,22 +55,35 @@ def density(composition: Mapping[str, float]) -> float:
 
 
 def expand(
-    composition: Mapping[str, float], inlet_bara: float, outlet_bara: float, inlet_c: float
+    composition: Mapping[str, float],
+    inlet_bara: float,
+    outlet_bara: float,
+    inlet_c: float,
+    wanted_c: float,
 ) -> Expansion | None:
     """The gas after throttling at constant enthalpy; None where no state of gas is found."""
     model = _model(composition)
     try:
         enthalpy = _at(model, inlet_bara, inlet_c).h
-        preheat = max(0.0, (_at(model, outlet_bara, 0).h - enthalpy) / model.mm)
-        outlet_c = inlet_c
-        for _ in range(50):
-            step = (_at(model, outlet_bara, outlet_c).h - enthalpy) / model.cp
-            outlet_c -= step
-            if abs(step) < 1e-6:
-                return Expansion(outlet_c, preheat)
+        at_zero, wanted = _at(model, outlet_bara, 0).h, _at(model, outlet_bara, wanted_c).h
+        return Expansion(
+            outlet_c=_temperature_c(model, outlet_bara, enthalpy, inlet_c),
+            preheat_kj_kg=max(0.0, (at_zero - enthalpy) / model.mm),
+            heat_kj_kg=max(0.0, (wanted - enthalpy) / model.mm),
+            heated_c=_temperature_c(model, inlet_bara, wanted, max(inlet_c, wanted_c)),
+        )
     except (RuntimeError, ValueError, ArithmeticError):
-        pass
-    return None
+        return None
+
+
+def _temperature_c(model: Any, pressure_bara: float, enthalpy: float, guess_c: float) -> float:
+    """The temperature at which the gas has this enthalpy."""
+    for _ in range(50):
+        step: float = (_at(model, pressure_bara, guess_c).h - enthalpy) / model.cp
+        guess_c -= step
+        if abs(step) < 1e-6:
+            return guess_c
+    raise ArithmeticError("the temperature does not converge")
 
 
 def _model(composition: Mapping[str, float]) -> Any:

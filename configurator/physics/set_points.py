@@ -51,5 +51,27 @@ def derive(outlet_barg: float, steps: Sequence[Step], given: Sequence[float | No
     return [float(f"{point:.12g}") for point in points[1:]]
 
 
+def derive_under(
+    outlet_barg: float,
+    steps: Sequence[Step],
+    given: Sequence[float | None],
+    ceilings: Sequence[float | None],
+) -> list[float]:
+    """The set points of `derive`, with each derived one held to its ceiling where order allows.
+
+    >>> derive_under(1, [Step(1.15), Step(1.25), Step(1.45)], [None] * 3, [1.1, None, 1.2])
+    [1.1, 1.15, 1.2]
+    """
+    fixed = list(given)
+    points = derive(outlet_barg, steps, fixed)
+    for n, ceiling in enumerate(ceilings):
+        if ceiling is not None and fixed[n] is None and points[n] > ceiling:
+            below = max([outlet_barg, *filter(None, fixed[:n])])
+            if ceiling - below > TOLERANCE:
+                fixed[n] = ceiling
+                points = derive(outlet_barg, steps, fixed)
+    return points
+
+
 def _rising(points: Sequence[float]) -> bool:
     return all(high - low > TOLERANCE for low, high in pairwise(points))

@@ -6,11 +6,17 @@ from itertools import pairwise
 from math import inf
 
 from configurator.catalog.contents import Contents
+from configurator.duty.reference import ReferenceData
+from configurator.duty.typed import Duty
 from configurator.errors import InputError
+from configurator.files import shipped
 from configurator.physics.gases import Gas
 from configurator.physics.set_points import Band, Step
-from configurator.rulebook.documents import Library, at, check_shape
-from configurator.rulebook.families import build_family
+from configurator.rulebook.criteria import RANKING_FILE, read_criteria
+from configurator.rulebook.documents import CODES_FOLDER, Library, at, check_shape
+from configurator.rulebook.families import build_family, derived_values
+from configurator.rulebook.general import GENERAL_FOLDER, GeneralRules
+from configurator.rulebook.house import house_defaults
 from configurator.rulebook.model import Family
 from configurator.rulebook.namespace import Checked
 from configurator.rulebook.runtime import Parts
@@ -23,19 +29,22 @@ _STEPS = ("monitor_set", "accelerator_set", "opso")
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
+    """A catalog with its rules checked and compiled."""
+
     contents: Contents
     families: Mapping[str, Family]
     #: Every slot that some family has, with its label and with every value that it has anywhere.
     labels: Mapping[str, str]
     slot_values: Mapping[str, Mapping[str, None]]
-    gases: tuple[Gas, ...]
-    bands: tuple[Band, ...]
+    reference: ReferenceData
+    house: Duty
     files_used: frozenset[str]
 
 
 def load_rulebook(contents: Contents) -> Rulebook:
     """Check every rule against the catalog. A fault names its file and rule."""
-    library = Library({name: row["text"] for (name,), row in contents["rule_files"].items()})
+    library = _library(contents)
+    general = GeneralRules(library)
     parts = Parts(contents)
     filler = SlotFiller(library, parts)
     documents, slots = {}, {}
@@ -43,28 +52,51 @@ def load_rulebook(contents: Contents) -> Rulebook:
     slot_values: dict[str, dict[str, None]] = {}
     for (code,) in contents["families"]:
         with at(f"Family {code}"):
-            documents[code] = library.document(f"{code}.toml")
+            own = library.document(f"{code}.toml")
+            documents[code] = general.added_to(own, derived_values(own))
             slots[code] = filler.slots(code, documents[code])
         for name, slot in slots[code].items():
             labels[name] = slot.label
             known = slot_values.setdefault(name, {"none": None})
             known |= dict.fromkeys(option.choice for option in slot.options)
+    defined = library.names() | slot_values.keys()
+    defined.update(name for document in documents.values() for name in document.values)
+    general.check_spelling(defined)
+    criteria = read_criteria(library, defined)
     checked: Checked = {}
     families = {}
     for code, document in documents.items():
         with at(f"rules/{code}.toml"):
             part = parts["families", (code,)]
-            families[code] = build_family(part, document, slots[code], slot_values, parts, checked)
-    used = {SLOTS_FILE, SET_POINTS_FILE, *(name for d in documents.values() for name in d.files)}
+            families[code] = build_family(
+                part, document, slots[code], slot_values, parts, checked, criteria
+            )
+    used = {SLOTS_FILE, SET_POINTS_FILE, RANKING_FILE, *general.files}
+    used.update(name for document in documents.values() for name in document.files)
+    makers = dict.fromkeys(row["maker"] for row in contents["families"].values() if row["maker"])
     return Rulebook(
         contents,
         families,
         {name: labels[name] for name in (*filler.described, *labels) if name in labels},
         slot_values,
-        _gases(contents),
-        _bands(library),
+        ReferenceData(_gases(contents), _bands(library), general.codes(contents), tuple(makers)),
+        house_defaults(general.house),
         frozenset(used),
     )
+
+
+def _library(contents: Contents) -> Library:
+    """The catalog's rule files, and ours of those that it cannot do without.
+
+    A whole catalog that release 1.0.0 exported has no ranking, codes or general rules.
+    """
+    files = {name: row["text"] for (name,), row in contents["rule_files"].items()}
+    ours = shipped("rules")
+    for pattern in (RANKING_FILE, f"{GENERAL_FOLDER}*.toml", f"{CODES_FOLDER}*.toml"):
+        for path in ours.glob(pattern):
+            if (name := path.relative_to(ours).as_posix()) not in files:
+                files[name] = path.read_text("utf-8")
+    return Library(files)
 
 
 def _gases(contents: Contents) -> tuple[Gas, ...]:

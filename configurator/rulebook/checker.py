@@ -21,7 +21,7 @@ _FIELDS = {
     for name, table in LOOKUPS.items()
 }
 _DUTY_TYPES = {
-    each.name: FLAG if each.type is bool else TEXT if each.type is str else NUMBER
+    each.name: FLAG if each.type is bool else TEXT if each.type in (str, str | None) else NUMBER
     for each in fields(ServiceConditions)
 }
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}

@@ -11,19 +11,28 @@ from configurator.errors import InputError, quoted, suggestion
 
 LARGEST_FILE = 200_000
 _DEEPEST_INCLUDE = 10
-NAME = re.compile(r"[a-z][a-z0-9_]{0,60}", re.ASCII)
+NAME = re.compile(r"_?[a-z][a-z0-9_]{0,60}", re.ASCII)
+_DEFINITION = re.compile(r"^(?:\[slot\.)?(\w+) *[=\]]", re.MULTILINE)
 
 #: Each key with its type. A key that ends in ! is required.
 Shape = Mapping[str, type | tuple[type, ...]]
 
 _LISTS: dict[str, Shape] = {
     "rule": dict.fromkeys(["id!", "message!", "source!", "level", "when", "require", "ladder"], str)
-    | {"slots": list, "allow": list},
-    "item": dict.fromkeys(["part!", "when", "code", "name"], str) | {"weighed": bool},
+    | {"slots": list, "allow": list, "condition": bool, "protective": bool},
+    "item": dict.fromkeys(["part!", "when", "code", "name", "weighs_like"], str)
+    | {"weighed": bool},
     "body": dict.fromkeys(["role!", "body!", "build!", "when", "length_known"], str),
     "factor": dict.fromkeys(["name!", "value!", "source!", "when", "assumed"], str),
 }
 _FILE: Shape = {"include": list, "values": dict, "slot": dict} | dict.fromkeys(_LISTS, list)
+HOUSE_FILE = "house.toml"
+CODES_FOLDER = "codes/"
+#: The keys that only some files have, by the start of their name.
+_SETTINGS: dict[str, Shape] = {
+    HOUSE_FILE: {"defaults": dict, "pins": dict},
+    CODES_FOLDER: {"name!": str, "needs": list, "ceilings": dict},
+}
 _SLOT: Shape = dict.fromkeys(
     ["from", "column", "when", "message", "default", "needed_when"], str
 ) | {
@@ -56,6 +65,8 @@ class Document:
         default_factory=lambda: {name: [] for name in _LISTS}
     )
     files: list[str] = field(default_factory=list)
+    #: The keys of a code's file or of the house file that are no rules.
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 @contextmanager
@@ -109,9 +120,15 @@ class Library:
             except (ValueError, RecursionError) as error:
                 raise InputError(f"it is not valid TOML: {error}.") from None
 
-    def document(self, name: str) -> Document:
+    def names(self) -> set[str]:
+        """Every word that a file may define as a slot or a value, found without parsing."""
+        return {name for text in self.files.values() for name in _DEFINITION.findall(text)}
+
+    def document(self, *names: str) -> Document:
+        """These files as one, each after those that it includes."""
         whole = Document()
-        self._include(name, whole, ())
+        for name in names:
+            self._include(name, whole, ())
         return whole
 
     def _include(self, name: str, whole: Document, path: tuple[str, ...]) -> None:
@@ -126,6 +143,7 @@ class Library:
             with at(f"rules/{name}"):
                 self._include(included, whole, (*path, name))
         whole.files.append(name)
+        whole.settings |= own.settings
         whole.values |= own.values
         for slot, entry in own.slots.items():
             earlier = whole.slots[slot].data if slot in whole.slots else {}
@@ -138,7 +156,9 @@ class Library:
         data = self.toml(name)
         own = Document()
         with at(file):
-            includes = texts(check_shape(data, _FILE).get("include", []), "include")
+            more = next((keys for start, keys in _SETTINGS.items() if name.startswith(start)), {})
+            includes = texts(check_shape(data, {**_FILE, **more}).get("include", []), "include")
+            own.settings = {key: value for key, value in data.items() if key not in _FILE}
             for key in (*data.get("values", {}), *data.get("slot", {})):
                 if not NAME.fullmatch(key):
                     raise InputError(f"{quoted(key)} is no name. Use a to z, digits and _.")

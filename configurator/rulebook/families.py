@@ -15,6 +15,7 @@ from configurator.rulebook.model import (
     BODY_ROLES,
     LEVELS,
     Body,
+    Criterion,
     Factor,
     Family,
     ItemRule,
@@ -23,6 +24,7 @@ from configurator.rulebook.model import (
 )
 from configurator.rulebook.namespace import Checked, Functions, Namespace
 from configurator.rulebook.runtime import NONE, Part, Parts, Values
+from configurator.rulebook.syntax import parse
 from configurator.rulebook.terms import FLAG, TRUE, Term, combine
 
 T = TypeVar("T")
@@ -40,6 +42,7 @@ RESULTS = dict.fromkeys(
         "wide_open_flow_sm3h",
         "pressure_loss_bar",
         "outlet_temperature_c",
+        "preheat_kw",
         "rating_barg",
         "mop_barg",
         "mip_barg",
@@ -47,6 +50,9 @@ RESULTS = dict.fromkeys(
     ],
     "number",
 ) | {"critical": "flag", "coefficient": "part"}
+
+#: Results of our own files. No name in a file of release 1.0.0 can begin with _.
+RESULTS |= dict.fromkeys(["_heated_c", "_accuracy_class", "_lock_up_class"], "number")
 
 _RULE_ID = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
 _LARGEST_TABLE = 100_000
@@ -59,11 +65,12 @@ def build_family(
     slot_values: Mapping[str, Collection[str]],
     parts: Parts,
     checked: Checked,
+    criteria: tuple[Criterion, ...],
 ) -> Family:
     formula = part.row["formula"]
     if formula is not None and formula not in FORMULAS:
         raise InputError(f"there is no formula {quoted(formula)}. {suggestion(formula, FORMULAS)}")
-    values = {"cg_factor": _cg_factor(document)} | document.values
+    values = document.values
     names = Namespace(slots, values, slot_values, checked)
     builder = _Builder(names, slots)
 
@@ -114,8 +121,24 @@ def build_family(
             for name, kind in RESULTS.items()
             if name in values
         },
+        ranking=tuple((each, builder.ranking_value(each, values)) for each in criteria),
         fixed=Values(Functions(names.definitions), parts, part),
     )
+
+
+def derived_values(document: Document) -> dict[str, Declaration]:
+    """The values that follow from a family's factors and bodies."""
+    return {"cg_factor": _cg_factor(document), "_line_length_mm": _line_length(document)}
+
+
+def _line_length(document: Document) -> Declaration:
+    """The face to face of all the bodies together; missing unless each one's is published."""
+    lengths = [
+        f"((({body['build']}).face_to_face_mm if ({body.get('length_known', 'True')}) "
+        f"else unknown()) if ({body.get('when', 'True')}) else 0)"
+        for _, body in document.lists["body"]
+    ]
+    return Declaration(f"rules/{document.files[-1]}, bodies", " + ".join(lengths) or "unknown()")
 
 
 def _cg_factor(document: Document) -> Declaration:
@@ -137,13 +160,18 @@ class _Builder:
             raise InputError(f"there is no level {quoted(level)}. {suggestion(level, LEVELS)}")
         if not _RULE_ID.fullmatch(data["id"]):
             raise InputError("an id is made of a to z, digits and hyphens.")
+        marks = {mark: data.get(mark, False) for mark in ("condition", "protective")}
+        if any(marks.values()) and level != "warning":
+            raise InputError("only a warning can be a `condition` or `protective`.")
         when = self._flag(data, "when")
         wording = names.template(data["message"]), names.template(data["source"])
         if "slots" in data or "allow" in data:
             if data.keys() & {"when", "require", "ladder"} or not {"slots", "allow"} <= data.keys():
                 raise InputError("a table has `slots` and `allow`, and no `when` or `require`.")
             test, allowed = self._table(texts(data["slots"], "slots"), data["allow"])
-            return Rule(data["id"], level, entry.place, when, test, *wording, allowed=allowed)
+            return Rule(
+                data["id"], level, entry.place, when, test, *wording, allowed=allowed, **marks
+            )
         if "require" not in data and (level == "error" or "when" not in data):
             raise InputError("add `require`, or `slots` and `allow`.")
         text = data.get("require", "False")
@@ -153,7 +181,19 @@ class _Builder:
         if "ladder" in data and not (comparisons and comparisons[0].signs == ("≤", "≤")):
             raise InputError("with `ladder`, `require` must begin as low <= set point <= high.")
         ladder = names.template(data["ladder"]) if "ladder" in data else None
-        return Rule(data["id"], level, entry.place, when, test, *wording, comparisons, None, ladder)
+        return Rule(
+            data["id"],
+            level,
+            entry.place,
+            when,
+            test,
+            *wording,
+            comparisons,
+            None,
+            ladder,
+            **marks,
+            guard=names.guard(data.get("when")),
+        )
 
     def _table(self, slots: list[str], rows: list[Any]) -> tuple[Term, frozenset[tuple[Part, ...]]]:
         for name in slots:
@@ -214,7 +254,10 @@ class _Builder:
         if any(term.duty_fields for term in (when, *code.terms.values())):
             raise InputError("`when` and `code` may not depend on the duty: prices go by them.")
         name = names.template(data.get("name", f"{{{data['part']}.name}}"))
-        return ItemRule(when, part, code, name, data.get("weighed", True))
+        like = names.term(data["weighs_like"], "part") if "weighs_like" in data else None
+        if like and (like.type.table != "builds" or like.duty_fields):
+            raise InputError("`weighs_like` must be a row of builds, whatever the duty.")
+        return ItemRule(when, part, code, name, data.get("weighed", True), like)
 
     def body(self, entry: Declaration) -> Body:
         data = entry.data
@@ -241,6 +284,15 @@ class _Builder:
     def result(self, name: str, entry: Declaration, kind: str) -> Term:
         with at(entry.place):
             return self._names.term(name, kind)
+
+    def ranking_value(self, criterion: Criterion, values: Collection[str]) -> Term | None:
+        """A criterion's value; None where it has none, or names what this family lacks."""
+        if criterion.value is None:
+            return None
+        if {*parse(criterion.value).names} - {"duty", "family", *self._slots, *values}:
+            return None
+        with at(criterion.place):
+            return self._names.term(criterion.value, "number")
 
     def _flag(self, data: Mapping[str, Any], key: str) -> Term:
         return self._names.term(data[key], "flag") if key in data else TRUE

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from configurator.caching import cached_property
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase
 from configurator.rulebook.runtime import Part, Values
-from configurator.rulebook.terms import FLAG, TRUE, Choices, Term, combine
+from configurator.rulebook.terms import FLAG, Choices, Term, combine
 
 LEVELS = ("error", "warning", "note")
 #: In the order of flow.
@@ -47,13 +47,19 @@ class Rule:
     allowed: frozenset[tuple[Part, ...]] | None = None
     #: The part's name on the datasheet's pressure ladder.
     ladder: Template | None = None
+    #: A warning that says what someone must provide or confirm.
+    condition: bool = False
+    #: A warning about protection, which no fix may bring on.
+    protective: bool = False
+    #: The start of `when` that depends on no slot.
+    guard: Term | None = None
 
     @cached_property
     def ruled_out(self) -> Term | None:
-        """True where `when` is false whatever is chosen; None if that cannot be told so."""
-        if self.when.slots or self.when is TRUE:
+        """True where the duty alone makes `when` false; None if that cannot be told so."""
+        if self.guard is None:
             return None
-        return combine(f"(not {self.when.source})", FLAG, [self.when])
+        return combine(f"(not {self.guard.source})", FLAG, [self.guard])
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,8 @@ class ItemRule(NamedTuple):
     code: Template
     name: Template
     weighed: bool
+    #: For the ranking, the build whose weight stands in for one that is not published.
+    weighs_like: Term | None = None
 
 
 class Body(NamedTuple):
@@ -100,8 +108,23 @@ class Factor(NamedTuple):
     source: Template
 
 
+class Criterion(NamedTuple):
+    """One step of the ranking. Its value, warnings and measure add up, and less is better."""
+
+    place: str
+    #: Why a configuration that wins by it comes first.
+    because: str
+    value: str | None = None
+    warnings: tuple[str, ...] = ()
+    by_how_far: bool = False
+    measure: str | None = None
+    room_percent: float = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Family:
+    """A product line: its slots, and all that is declared about them."""
+
     code: str
     name: str
     device: str
@@ -114,4 +137,6 @@ class Family:
     bodies: tuple[Body, ...]
     factors: tuple[Factor, ...]
     results: Mapping[str, Term]
+    #: Each criterion of the ranking, with its value in this family if it has one.
+    ranking: tuple[tuple[Criterion, Term | None], ...]
     fixed: Values

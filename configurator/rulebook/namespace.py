@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from itertools import takewhile
 from typing import Any, TypeVar
 
 from configurator.duty.phrases import PLACEHOLDER, unit_of
@@ -12,7 +13,16 @@ from configurator.rulebook.documents import Declaration, at
 from configurator.rulebook.model import Comparison, Slot, Template
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.syntax import LONGEST, parse
-from configurator.rulebook.terms import NUMBER, TEXT, Term, Type, interned, slot_variable
+from configurator.rulebook.terms import (
+    FLAG,
+    NUMBER,
+    TEXT,
+    Term,
+    Type,
+    combine,
+    interned,
+    slot_variable,
+)
 
 _DEEPEST_CHAIN = 30
 _LONGEST_REPEATED = 400
@@ -94,6 +104,18 @@ class Namespace:
             if term.type not in (NUMBER, TEXT):
                 raise InputError(f"{{{name}}} is neither a number nor a text.")
         return Template(text, terms)
+
+    def guard(self, when: str | None) -> Term | None:
+        """The leading clauses of a checked `a and b and …` that depend on no slot."""
+        if when is None:
+            return None
+        tree = parse(when).tree
+        is_and = isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And)
+        clauses = tree.values if isinstance(tree, ast.BoolOp) and is_and else [tree]
+        terms = (as_kind(self._checker.check(clause), "flag", when) for clause in clauses)
+        leading = list(takewhile(lambda term: not term.slots, terms))
+        source = " and ".join(term.source for term in leading)
+        return combine(f"({source})", FLAG, leading) if leading else None
 
     def comparisons(self, text: str) -> tuple[Comparison, ...]:
         """The comparisons of numbers that a checked requirement is made of."""

@@ -8,8 +8,8 @@ from configurator.prices.price import DECIMALS, Prices
 from configurator.rulebook.model import ItemRule
 from configurator.rulebook.runtime import Part
 from configurator.rulebook.terms import Choices
-from configurator.selection.plan import ABOVE_ALL, cost_over
 from configurator.selection.problem import Problem
+from configurator.selection.ranking import above_all, cost_over
 from configurator.solver import Constraint, Cost, Solutions
 
 _UNPRICED = -1
@@ -66,12 +66,12 @@ class Candidates:
         return [self.best, small._replace(problem=self.problem)]
 
     def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:
-        values = self.problem.values
+        values, unit = self.problem.values, above_all(self.problem.family)
 
         def cost(choices: Choices) -> int:
             if item.when.get(values, choices) is False:
                 return 0
             price = prices.get(str(item.code.fill(values, choices)))
-            return int(price.amount.scaleb(DECIMALS)) * ABOVE_ALL if price else _UNPRICED
+            return int(price.amount.scaleb(DECIMALS)) * unit if price else _UNPRICED
 
         return cost_over([item.when, *item.code.terms.values()], cost)

@@ -95,14 +95,23 @@ class Configuration:
     price: Decimal | None
     currency: str | None
     unpriced: tuple[str, ...]
+    #: What someone must provide or confirm for it to be valid. Each is among the warnings too.
+    conditions: tuple[str, ...] = ()
+    #: The heater that a condition asks for.
+    preheat_kw: float | None = None
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
         return tuple(finding for finding in self.findings if finding.level == "warning")
 
+    def is_condition(self, finding: Finding) -> bool:
+        return finding.message in self.conditions
+
     def to_json(self) -> dict[str, Any]:
         """The configuration as plain data. Prices are texts, so that they stay exact."""
-        return vars(self) | {
+        conditions_first = {"conditions": self.conditions, **vars(self)}
+        return conditions_first | {
+            "conditions": list(self.conditions),
             "items": [item.to_json() for item in self.items],
             "findings": [finding.to_json() for finding in self.findings],
             "price": _exact(self.price),
@@ -119,6 +128,7 @@ class Configuration:
             "price": _decimal(data["price"]),
             "at_default": tuple(data["at_default"]),
             "unpriced": tuple(data["unpriced"]),
+            "conditions": tuple(data.get("conditions", ())),
         }
         known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
         return cls(**known | typed)
@@ -150,6 +160,8 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
     listed = [prices.get(line.code) for line in lines]
     price = total(listed)
     results = family.results
+    conditions, advice = _rule_findings(problem, choices)
+    heat_kw = results["preheat_kw"].get(values, choices) if "preheat_kw" in results else None
     return Configuration(
         code=code_of(family, choices),
         family=family.code,
@@ -169,7 +181,8 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         findings=tuple(
             dict.fromkeys(
                 [
-                    *_rule_findings(problem, choices),
+                    *conditions,
+                    *advice,
                     *_assumed_factors(problem, choices),
                     *_figure_notes(problem.request.book.contents, bodies, lines),
                 ]
@@ -178,12 +191,19 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         price=price.amount if price else None,
         currency=price.currency if price else None,
         unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
+        conditions=tuple(dict.fromkeys(finding.message for finding in conditions)),
+        preheat_kw=heat_kw if heat_kw and heat_kw > 0 else None,
     )
 
 
-def _rule_findings(problem: Problem, choices: Choices) -> list[Finding]:
-    rules = problem.advice
-    return [found for r in rules if (found := judge(r, r.level, problem.values, choices))]
+def _rule_findings(problem: Problem, choices: Choices) -> tuple[list[Finding], list[Finding]]:
+    """The conditions, and the other warnings and notes."""
+    conditions: list[Finding] = []
+    others: list[Finding] = []
+    for rule in problem.advice:
+        if finding := judge(rule, rule.level, problem.values, choices):
+            (conditions if rule.condition else others).append(finding)
+    return conditions, others
 
 
 def _assumed_factors(problem: Problem, choices: Choices) -> list[Finding]:

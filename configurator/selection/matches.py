@@ -10,6 +10,7 @@ from configurator.prices.price import Prices
 from configurator.selection.candidates import Candidate, Candidates
 from configurator.selection.configuration import Configuration, configure
 from configurator.selection.problem import Problem
+from configurator.selection.ranking import above_all, deciding
 from configurator.selection.request import Request
 
 _RANK = attrgetter("rank")
@@ -39,8 +40,27 @@ class Matches:
     @cached_property
     def shortlist(self) -> tuple[Configuration, ...]:
         """Each family's best, and the best of its smallest valid size; best first."""
+        return tuple(map(self._configure, self._shortlisted))
+
+    @property
+    def why_first(self) -> str | None:
+        """One line on why the best beats the second of the shortlist; None without a second."""
+        if len(self._shortlisted) < 2:
+            return None
+        first, second = self._shortlisted[:2]
+        family = first.problem.family
+        (unpriced, better), (other_unpriced, worse) = first.rank, second.rank
+        if unpriced != other_unpriced:
+            return "It has a price, and the next has none."
+        if better // above_all(family) != worse // above_all(family):
+            return "It costs less."
+        criterion = deciding(family, better, worse)
+        return criterion.because if criterion else "They rank alike, and it is listed first."
+
+    @cached_property
+    def _shortlisted(self) -> list[Candidate]:
         listed = (candidate for family in self._valid for candidate in family.shortlist())
-        return tuple(map(self._configure, sorted(listed, key=_RANK)))
+        return sorted(listed, key=_RANK)
 
     def all(self) -> Iterator[Configuration]:
         """Every valid configuration, best first, each worked out as it is asked for."""

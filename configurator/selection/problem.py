@@ -8,27 +8,33 @@ from typing import NamedTuple
 from configurator.caching import cached_property
 from configurator.rulebook.model import Family, Rule, Slot
 from configurator.rulebook.runtime import NONE, Part, Values
-from configurator.rulebook.terms import Choices, Term
-from configurator.selection.plan import PER_MISSING_DEVICE, PER_WARNING, plan_for
-from configurator.selection.request import ANY, Request
+from configurator.rulebook.terms import Choices
+from configurator.selection.pins import ANY
+from configurator.selection.plan import plan_for
+from configurator.selection.ranking import duty_costs
+from configurator.selection.request import Request
 from configurator.solver import Constraint, Cost, Solutions, ranked, satisfiable, solve
 
 
 class Pin(NamedTuple):
+    """A slot held to one value, to a series of flanges, or to anything but none."""
+
     slot: str
     value: str
 
     def admits(self, part: Part) -> bool:
-        return part is not NONE if self.value == ANY else part.choice == self.value
+        if self.value == ANY:
+            return part is not NONE
+        return self.value in (part.choice, part.row.get("series"))
 
 
 #: Something that a configuration must meet, and that an explanation can blame.
 Demand = Pin | Rule
 
-_NEVER_MET = 1000
-
 
 class Problem:
+    """One family under one request, as domains, constraints and costs."""
+
     def __init__(self, request: Request, family: Family, values: Values | None = None) -> None:
         self.request = request
         self.family = family
@@ -99,10 +105,9 @@ class Problem:
 
     @cached_property
     def ranking(self) -> list[Cost]:
-        costs = [_warning_cost(rule.test, self.values) for rule in self.applying("warning")]
-        if missing := self.family.results.get("missing_safety_devices"):
-            costs.append(_safety_cost(missing, self.values))
-        return costs + self.plan.costs
+        """The costs by which its configurations are put in order."""
+        warnings = self.applying("warning")
+        return duty_costs(self.family, self.values, warnings, self.errors) + self.plan.costs
 
     @cached_property
     def _all_constraints(self) -> list[Constraint]:
@@ -118,16 +123,3 @@ class Problem:
             return slot.options
         pin = Pin(slot.name, self.request.pins.get(slot.name, "none"))
         return [p for p in slot.options if p is slot.default or p is NONE or pin.admits(p)]
-
-
-def _warning_cost(test: Term, values: Values) -> Cost:
-    holds = test.holds
-    return Cost(test.scope, lambda *parts: 0 if holds(values, *parts) else PER_WARNING)
-
-
-def _safety_cost(missing: Term, values: Values) -> Cost:
-    def cost(*parts: Part) -> int:
-        count = missing.get(values, dict(zip(missing.scope, parts, strict=True)))
-        return PER_MISSING_DEVICE * (_NEVER_MET if count is None else int(count))
-
-    return Cost(missing.scope, cost)

@@ -1,20 +1,22 @@
 """A duty with every name in it resolved against the catalog."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.duty.names import NO, YES, name_key, naturally, resolve
+from configurator.duty.names import resolve
 from configurator.duty.numbers import round_to
-from configurator.duty.typed import DEVICES, Duty
+from configurator.duty.typed import DEVICES, Duty, changed
 from configurator.duty.understanding import Understood, measure, understand
-from configurator.errors import InputError, OptionError, about_option, quoted
+from configurator.errors import OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
+from configurator.rulebook.documents import HOUSE_FILE
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import Part
-
-ANY = "any"
+from configurator.selection.house_defaults import NO_DEFAULTS, defaults_for
+from configurator.selection.pins import resolve_pins as resolve_pins
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Request:
     #: Slot to value as the catalog spells them, or to ANY.
     pins: Mapping[str, str]
     enforced: frozenset[str]
+    #: The options and pins that came from the house's defaults. `duty` and `pins` hold them too.
+    house: Duty = NO_DEFAULTS
 
     @cached_property
     def part(self) -> Part:
@@ -35,7 +39,11 @@ class Request:
         return Part("duty", "the duty", vars(self.understood.service))
 
     def pinned(self, pins: Mapping[str, str]) -> "Request":
-        return replace(self, duty=replace(self.duty, pins=pins), pins=pins)
+        """The request with these pins in place of its own. The house's stay beneath them."""
+        kept = {slot: v for slot, v in self.house.pins.items() if pins.get(slot, v) == v}
+        house = replace(self.house, pins=kept) if kept != self.house.pins else self.house
+        pins = {**kept, **pins}
+        return replace(self, duty=replace(self.duty, pins=pins), pins=pins, house=house)
 
     def level(self, rule: Rule) -> str:
         enforced = self.duty.strict or rule.id in self.enforced
@@ -50,6 +58,7 @@ class Request:
             "gas_method": "GERG-2008" if service.by_composition else "estimate",
             "as_understood": {name: span.text() for name, span in self.understood.spans.items()},
             "pins": dict(self.pins),
+            "house_defaults": json.loads(json.dumps(self.house.stated())),
         }
 
 
@@ -59,16 +68,27 @@ def duty_text(duty: Mapping[str, Any]) -> str:
     return ", ".join([*stated, duty["gas_name"], f"density {round_to(duty['density'], 3)}"])
 
 
-def make_request(book: Rulebook, duty: Duty) -> Request:
-    device, families = find_families(book, duty)
+def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Request:
+    """A duty, with the house's defaults for what it leaves out, made ready for the solver."""
+    device, _ = find_families(book, duty)
     pins = resolve_pins(book, duty.pins.items())
-    understood = understand(duty, device, book.gases, book.bands)
-    return Request(book, duty, understood, families, pins, _enforced(book, duty.enforce))
+    house = defaults_for(book, duty, device, pins) if with_house else NO_DEFAULTS
+    if house is not NO_DEFAULTS:
+        duty = changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}})
+    try:
+        understood = understand(duty, device, book.reference)
+        families, enforced = find_families(book, duty)[1], _enforced(book, duty.enforce)
+    except OptionError as error:
+        if error.option not in house.stated():
+            raise
+        origin = f"It is the default in rules/{HOUSE_FILE}."
+        raise OptionError(error.option, f"{error.problem} {origin}") from None
+    return Request(book, duty, understood, families, {**house.pins, **pins}, enforced, house)
 
 
 def check_partial(book: Rulebook, duty: Duty) -> None:
     """Refuse what is wrong in a duty that need not be complete."""
-    measure(duty, find_families(book, duty)[0], book.gases)
+    measure(duty, find_families(book, duty)[0], book.reference)
     resolve_pins(book, duty.pins.items())
     _enforced(book, duty.enforce)
 
@@ -90,29 +110,6 @@ def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
             problem = f"{family.code} is a {family.device}, and this duty is for a {device}."
             raise OptionError("families", f"{problem} Ask for one kind of device at a time.")
     return device, tuple(named or (f for f in book.families.values() if f.device == device))
-
-
-def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, str]:
-    pins: dict[str, str] = {}
-    with about_option("pins"):
-        for name, text in typed:
-            slot = resolve(name, book.slot_values, "a slot")
-            value = resolve_value(slot, text, book.slot_values[slot])
-            if pins.setdefault(slot, value) != value:
-                raise InputError(f"{slot} is pinned to both {pins[slot]} and {value}. Keep one.")
-    return pins
-
-
-def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
-    """The value that was meant. `DN 50` does for dn, and no and yes for `none` and `any`."""
-    known = [*sorted(values, key=naturally), ANY]
-    spelt = (
-        dict.fromkeys(NO - {"0"}, "none")
-        | dict.fromkeys(YES - {"1"}, ANY)
-        | {name_key(v): v for v in known}
-    )
-    found = spelt.get(name_key(text)) or spelt.get(name_key(text).removeprefix(name_key(slot)))
-    return found or resolve(text, known, f"a value of {slot}")
 
 
 def _enforced(book: Rulebook, typed: Iterable[str]) -> frozenset[str]:

@@ -46,7 +46,7 @@ def recheck(book: Rulebook, saved: Summary) -> Verdict:
 def _request(book: Rulebook, saved: Summary) -> Request:
     """The saved request, with its own set points, though today's defaults may differ."""
     duty = Duty(**{**saved.typed, "families": saved.configuration.family, "pins": {}})
-    request = make_request(book, duty)
+    request = make_request(book, duty, with_house=False)
     service = replace(request.understood.service, **{n: saved.duty[n] for n in _SET_POINTS})
     understood = replace(request.understood, service=service)
     return replace(request, understood=understood).pinned(saved.configuration.choices)

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from configurator.catalog.contents import Contents, Row
 from configurator.duty.names import naturally
 from configurator.explain.capacities import values_at
-from configurator.explain.margins import measure
 from configurator.physics.sizing import FORMULAS, PRINTED_LOSS
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.chosen import Chosen
 from configurator.selection.hardware import Fitted, bill_of_materials, fitted_bodies, part_errata
+from configurator.selection.measures import measure
 from configurator.selection.problem import Problem
 from configurator.snapshot.model import BodyData, FactorData, SettingData, SheetData
 

@@ -1,6 +1,7 @@
 """Every text of the shipped catalog and rules that can reach a datasheet."""
 
 import re
+import tomllib
 
 from configurator.duty.phrases import PLACEHOLDER
 from configurator.selection.configuration import TEMPLATES
@@ -40,8 +41,9 @@ def datasheet_texts(book):
                 texts |= {rule.message.text, rule.source.text}
         texts |= {item.name.text for item in family.items}
     for row in contents["rule_files"].values():
-        for line in re.findall(r"^\w+_source = .*", row["text"], re.MULTILINE):
-            texts.update(re.findall("'([^']+)'", line))
+        for name, value in tomllib.loads(row["text"]).get("values", {}).items():
+            if name.endswith(("_source", "_text")):
+                texts.update(re.findall("'([^']+)'", value))
     return sorted(
         text for text in texts if text and re.search("[a-z]{3}", PLACEHOLDER.sub("", text))
     )

@@ -79,7 +79,7 @@ def test_an_outlet_that_must_pass_the_inlet_takes_it_along(book):
 @pytest.mark.parametrize(
     ("pins", "words"),
     [
-        ({"monitor": "none", "monitor_pilot": "201"}, "A monitor pilot comes with a monitor"),
+        ({"monitor": "none", "monitor_pilot": "201"}, "Every monitor has a monitor pilot"),
         ({"head": "280"}, "Aperval has no head."),
         ({"dn": "300"}, "Aperval has no dn 300, only 25, 50, 65, 80, 100."),
     ],

@@ -5,9 +5,12 @@ from configurator import Duty, Selection
 from configurator.explain.options import FamilyOptions
 from configurator.rulebook.runtime import NONE
 from configurator.selection.configuration import configure
+from configurator.selection.measures import measure, shortfall
 from configurator.selection.problem import Problem
 from configurator.selection.request import make_request
 from tests.support import duties
+
+DEVICES = {"monitor", "accelerator", "slam_shut", "silencer"}
 
 
 def brute_force(problem):
@@ -30,21 +33,42 @@ def brute_force(problem):
 
 def rank(problem, choices):
     """The ranking as docs/engineering.md words it, from what the configuration shows."""
-    shown = configure(problem, choices, {})
+    shown, values = configure(problem, choices, {}), problem.values
     missing = problem.family.results.get("missing_safety_devices")
     fitted = {slot: value for slot, value in shown.choices.items() if value != "none"}
-    weights = [
-        b.build.get(problem.values, choices)
-        for b in problem.family.bodies
-        if b.when.get(problem.values, choices)
+    warned = [w.rule for w in shown.warnings if not shown.is_condition(w)]
+    missed = {
+        rule.id: round(shortfall(rule, values, choices), 6) + 1e-6
+        for rule in problem.applying("warning")
+        if rule.id in warned
+    }
+    differentials = ("advised-differential", "monitor-differential", "load-differential")
+    serious = ("velocity", "high-load", *differentials)
+    builds = [b.build for b in problem.family.bodies if b.when.get(values, choices)]
+    built_in = [
+        item.weighs_like or builds[-1]
+        for item in problem.family.items
+        if not item.weighed and item.part.type.slot in DEVICES and item.when.get(values, choices)
+    ]
+    weights = [getattr(b.get(values, choices), "weight_kg", None) for b in [*built_in, *builds]]
+    ladder = [
+        measure(rule, values, choices)[0].numbers
+        for rule in problem.errors
+        if rule.ladder and rule.when.get(values, choices)
     ]
     return (
-        missing.at(problem.values, choices) if missing else 0,
-        len(shown.warnings),
-        len(fitted.keys() & {"monitor", "accelerator", "slam_shut", "silencer"}),
-        (fitted.get("monitor") in ("in-line", "active")) + (fitted.get("slam_shut") == "upstream"),
+        missing.at(values, choices) if missing else 0,
+        missed.get("velocity", 0),
+        round(sum(missed.get(rule, 0) for rule in differentials), 6),
+        missed.get("high-load", 0),
+        sum(rule not in serious for rule in warned),
+        fitted["flange"] in ("RP2", "NPT2"),
+        len(fitted.keys() & DEVICES),
         shown.weight_kg is None,
-        sum(getattr(build, "weight_kg", 0) for build in weights),
+        round(sum(weight or weights[-1] or 0 for weight in weights), 6),
+        (fitted.get("monitor") in ("in-line", "active")) + (fitted.get("slam_shut") == "upstream"),
+        sum(not low - 1e-9 <= 0.95 * at <= 1.05 * at <= high + 1e-9 for low, at, high in ladder),
+        fitted["flange"] in ("ANSI125", "ANSI400"),
     )
 
 

@@ -1,0 +1,39 @@
+"""Sizes and flange classes as Americans write them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+_INCH = r"""(?:"|”|''|′′|in\.?|inch|inches)"""
+_SIZE = r"(?P<whole>\d{1,2}(?:[.,]\d{1,3})?)?[ -]?(?:(?P<top>\d)[/⁄](?P<bottom>[248]))?"
+_INCHES = re.compile(rf"(?P<nps>nps ?)?{_SIZE} ?(?P<mark>{_INCH})?", re.IGNORECASE)
+_CLASS = re.compile(r"(?:ansi|asme)? ?(?:class|cl\.?)? ?(\d{3,4}) ?(?:#|lbs?)?", re.IGNORECASE)
+#: ISO 6708's sizes up to NPS 3½. From NPS 4 on, DN is 25 times the NPS.
+_SMALL = {0.5: 15, 0.75: 20, 1: 25, 1.25: 32, 1.5: 40, 2: 50, 2.5: 65, 3: 80, 3.5: 90}
+
+
+def dn_of_inches(text: str) -> int | None:
+    """The DN of a size that is marked as inches or NPS; None for any other text.
+
+    >>> [dn_of_inches(text) for text in ('2"', "1½ in", "NPS 2-1/2", "6in", "50")]
+    [50, 40, 65, 150, None]
+    """
+    spaced = re.sub(r"(?<=\d)(?=[¼½¾])", " ", text.strip())
+    found = _INCHES.fullmatch(unicodedata.normalize("NFKC", spaced))
+    if not found or not (found["nps"] or found["mark"]):
+        return None
+    inches = Fraction((found["whole"] or "0").replace(",", "."))
+    inches += Fraction(int(found["top"] or 0), int(found["bottom"] or 1))
+    if inches >= 4 and inches.denominator == 1:
+        return 25 * int(inches)
+    return _SMALL.get(float(inches))
+
+
+def flange_of_class(text: str) -> str | None:
+    """The code of an ASME flange class; None for any other text.
+
+    >>> [flange_of_class(text) for text in ("300#", "CL300", "class 150", "PN16")]
+    ['ANSI300', 'ANSI300', 'ANSI150', None]
+    """
+    found = _CLASS.fullmatch(text.strip())
+    return f"ANSI{found[1]}" if found and not text.strip().isdecimal() else None

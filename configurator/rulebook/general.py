@@ -1,0 +1,169 @@
+"""The rules that every family gets: general/, the codes of practice, and the house's own.
+
+One that names a slot or value which a family lacks does not apply to that family.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
+
+from configurator.catalog.contents import Contents
+from configurator.duty.phrases import PLACEHOLDER
+from configurator.duty.reference import DEFAULT_CODE, Code
+from configurator.duty.typed import OPTIONS
+from configurator.errors import InputError, quoted, suggestion
+from configurator.rulebook.documents import (
+    CODES_FOLDER,
+    HOUSE_FILE,
+    Declaration,
+    Document,
+    Library,
+    at,
+    check_shape,
+    texts,
+)
+from configurator.rulebook.namespace import Functions, Namespace
+from configurator.rulebook.runtime import NONE, Part, Parts, Values
+from configurator.rulebook.syntax import parse
+from configurator.rulebook.terms import Term
+
+GENERAL_FOLDER = "general/"
+_TEMPLATES = ("message", "source", "name", "code", "ladder")
+_NO_EXPRESSIONS = ("id", "level", "role", *_TEMPLATES)
+_ALWAYS_THERE = ("duty", "family")
+
+
+class GeneralRules:
+    """The files that apply to every family, read once."""
+
+    def __init__(self, library: Library) -> None:
+        names = sorted(library.files)
+        self._general = library.document(*(n for n in names if n.startswith(GENERAL_FOLDER)))
+        self.house = library.document(*(name for name in names if name == HOUSE_FILE))
+        self._codes = {
+            name.removeprefix(CODES_FOLDER).removesuffix(".toml"): library.document(name)
+            for name in names
+            if name.startswith(CODES_FOLDER)
+        }
+        self._code_rules = [
+            _only_under(code, rule)
+            for code, document in self._codes.items()
+            for rule in document.lists["rule"]
+        ]
+        self._uses: dict[int, frozenset[str]] = {}
+        documents = (self._general, self.house, *self._codes.values())
+        self.files = {name for document in documents for name in document.files}
+
+    def added_to(self, own: Document, derived: Mapping[str, Declaration]) -> Document:
+        """A family's document with all that applies to it.
+
+        Its own values replace the general ones and the default code's. Those of another code and
+        of the house replace its own.
+        """
+        slots = own.slots | {
+            name: Declaration(slot.place, own.slots[name].data | slot.data)
+            if name in own.slots
+            else slot
+            for name, slot in self.house.slots.items()
+        }
+        there = {*_ALWAYS_THERE, *slots, *derived, *own.values}
+        offered = self._general.values | self._codes[DEFAULT_CODE].values
+        there |= self._usable({n: v for n, v in offered.items() if n not in there}, there)
+        there |= (of_house := self._usable(self.house.values, there))
+        values = {n: v for n, v in offered.items() if n in there and n not in slots}
+        values = {**values, **derived, **own.values}
+        values |= {name: value for name, value in self.house.values.items() if name in of_house}
+        for code, document in self._codes.items():
+            if code != DEFAULT_CODE:
+                usable = self._usable(document.values, there)
+                _branch(values, code, {n: v for n, v in document.values.items() if n in usable})
+                there |= usable
+        lists = {}
+        for kind, declared in own.lists.items():
+            before, after = self._general.lists[kind], self.house.lists[kind]
+            if kind == "rule":
+                after = [*self._code_rules, *after]
+            before, after = ([d for d in more if self.uses(d) <= there] for more in (before, after))
+            lists[kind] = [*before, *declared, *after]
+        return Document(values, slots, lists, own.files)
+
+    def check_spelling(self, defined: Collection[str]) -> None:
+        """Refuse a name that no file defines, as its rule would apply to no family in silence."""
+        for document in (self.house, *self._codes.values()):
+            listed = (each for declared in document.lists.values() for each in declared)
+            for declaration in (*document.values.values(), *listed):
+                check_names(declaration.place, self.uses(declaration), defined)
+
+    def codes(self, contents: Contents) -> dict[str, Code]:
+        """What each code asks of a duty, the default code first."""
+        in_order = sorted(self._codes, key=lambda code: code != DEFAULT_CODE)
+        return {code: self._code(code, contents) for code in in_order}
+
+    def uses(self, declaration: Declaration) -> frozenset[str]:
+        """The slots and values that a declaration names."""
+        if id(declaration) not in self._uses:
+            with at(declaration.place):
+                self._uses[id(declaration)] = frozenset(_names_in(declaration.data))
+        return self._uses[id(declaration)]
+
+    def _usable(self, values: Mapping[str, Declaration], there: set[str]) -> set[str]:
+        """The values that name only what is there, or each other."""
+        usable = set(values)
+        while lacking := {n for n in usable if self.uses(values[n]) - there - usable}:
+            usable -= lacking
+        return usable
+
+    def _code(self, code: str, contents: Contents) -> Code:
+        document = self._codes[code]
+        with at(place := f"rules/{CODES_FOLDER}{code}.toml"):
+            needs = tuple(texts(document.settings.get("needs", []), "needs"))
+            check_names(place, needs, OPTIONS)
+            shape = dict.fromkeys(["monitor_set", "accelerator_set", "opso"], str)
+            ceilings = check_shape(document.settings.get("ceilings", {}), shape)
+            mop = {"mop_barg": Declaration(place, "duty.downstream_mop_barg")}
+            names = Namespace({}, self._codes[DEFAULT_CODE].values | document.values | mop, {}, {})
+            terms = {option: names.term(text, "number") for option, text in ceilings.items()}
+        fixed = Values(Functions(names.definitions), Parts(contents), NONE)
+        return Code(document.settings["name"], needs, partial(_ceilings, terms, fixed))
+
+
+def check_names(place: str, names: Collection[str], defined: Collection[str]) -> None:
+    for name in names:
+        if name not in defined and name not in _ALWAYS_THERE:
+            with at(place):
+                raise InputError(f"there is no name {quoted(name)}. {suggestion(name, defined)}")
+
+
+def _ceilings(terms: Mapping[str, Term], fixed: Values, mop_barg: float) -> dict[str, float]:
+    values = fixed.under(Part("duty", "the duty", {"downstream_mop_barg": mop_barg}))
+    return {option: limit for option, term in terms.items() if (limit := term.get(values, {}))}
+
+
+def _branch(values: dict[str, Declaration], code: str, own: Mapping[str, Declaration]) -> None:
+    """Make these values the code's under that code, and what they were under any other."""
+    for name, value in own.items():
+        if name not in values:
+            values[name] = value
+            continue
+        under, otherwise = (
+            f"{name}__{side}_{code.replace('-', '_')}" for side in ("in", "outside")
+        )
+        values[under], values[otherwise] = value, values[name]
+        text = f"{under} if duty.code == {code!r} else {otherwise}"
+        values[name] = Declaration(value.place, text)
+
+
+def _only_under(code: str, rule: Declaration) -> Declaration:
+    when = f"duty.code == {code!r}"
+    if "when" in rule.data:
+        when += f" and ({rule.data['when']})"
+    return Declaration(rule.place, rule.data | {"when": when})
+
+
+def _names_in(data: str | Mapping[str, object]) -> Iterator[str]:
+    for key, text in ({"value": data} if isinstance(data, str) else data).items():
+        if key == "slots":
+            yield from texts(text, key)
+        elif key in _TEMPLATES:
+            yield from (name.partition(".")[0] for name in PLACEHOLDER.findall(str(text)))
+        elif isinstance(text, str) and key not in _NO_EXPRESSIONS:
+            yield from parse(text).names
