@@ -51,6 +51,10 @@ Project = Annotated[str | None, option("The project that the tag belongs to.", m
 Revision = Annotated[int | None, option("One revision of the tag.", metavar="N")]
 Tag = Annotated[str, typer.Argument(help="The name that it was saved under.", metavar="TAG")]
 SaveAs = Annotated[str | None, option("Save it under this tag.", "--save", metavar="TAG")]
+Quantity = Annotated[
+    int,
+    option("How many of it to save for the quote. Default 1.", "--quantity", min=1, metavar="N"),
+]
 DatasheetFile = Annotated[
     Path | None, option("Write its datasheet, .html or .pdf.", metavar="FILE")
 ]

@@ -109,6 +109,10 @@ class Summary:
     project: str | None
     #: None until it is saved.
     revision: int | None = None
+    #: How many of it the project needs.
+    quantity: int = 1
+    #: The user who saved it, where that is known.
+    saved_by: str | None = None
     saved_at: str
     catalog_version: str
     #: The keywords of the `Duty`.
