@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint bench
+.PHONY: demo serve test test-lowest lint bench
 
 demo: .venv/installed
 	$(BIN)/configurator select --inlet 2..5bar --outlet 300mbar --flow 1500Sm3/h --with monitor=built-in --datasheet out.html
 
+serve: .venv/installed-web
+	$(BIN)/configurator serve
+
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# The same tests, on the lowest versions that pyproject.toml allows.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -27,6 +34,16 @@ $(BIN)/python:
 	$(INSTALL) -e .
 	@touch $@
 
+.venv/installed-web: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[web]'
+	@touch $@ .venv/installed
+
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e '.[dev]'
-	@touch $@ .venv/installed
+	@touch $@ .venv/installed .venv/installed-web
+
+.venv-lowest/installed: pyproject.toml constraints.txt .ci/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python .ci/lowest.py > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-lowest/pins.txt -e '.[dev]'
+	@touch $@

@@ -77,9 +77,9 @@ def replacing(destination: Target) -> Iterator[IO[bytes]]:
         draft = target.with_name(f".{os.urandom(6).hex()}.part")
         try:
             with draft.open("wb") as file:
+                if target.exists():  # first, so that a private file's draft is private too
+                    draft.chmod(target.stat().st_mode)
                 yield file
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

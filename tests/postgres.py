@@ -33,10 +33,11 @@ class Server:
     def address(self, name, **parts):
         return make_url(self.url).set(database=name, **parts).render_as_string(hide_password=False)
 
-    def new_database(self, filled):
+    def new_database(self, filled, encoding=None):
         template = self._template if filled else "template0"
         name = f"configurator_test_{uuid.uuid4().hex}"
-        self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        options = f"ENCODING '{encoding}' LOCALE 'C'" if encoding else ""
+        self.execute(f"CREATE DATABASE {name} TEMPLATE {template} {options}")
         self.made.append(name)
         return self.address(name)
 
@@ -52,6 +53,48 @@ def _binaries():
     return found[0].parent if found else None
 
 
+def _give_up(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def _user():
+    """Who runs a server, where that is not we: neither will run as root."""
+    return "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def pgbouncer(url):
+    """The address of this database behind a PgBouncer in transaction mode, with one connection."""
+    program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    if program is None:
+        _give_up("PgBouncer is not installed.")
+    user, port = _user(), _free_port()
+    login = f"user={url.username}" + (f" password={url.password}" if url.password else "")
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder) / "pgbouncer.ini"
+        settings.write_text(
+            f"[databases]\n{url.database} = host={url.host} port={url.port or 5432} {login}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 1\n"
+            "log_connections = 0\nlog_disconnections = 0\n"
+        )
+        if user:
+            shutil.chown(folder, user)
+        command = [program, settings]
+        with subprocess.Popen(command, user=user, stderr=subprocess.PIPE, text=True) as process:
+            try:
+                assert any("process up" in line for line in process.stderr)
+                yield f"postgresql://{url.username}@127.0.0.1:{port}/{url.database}"
+            finally:
+                process.kill()
+
+
 @contextmanager
 def running():
     if url := os.environ.get(ENVIRONMENT):
@@ -62,13 +105,9 @@ def running():
         return
     binaries = _binaries()
     if binaries is None:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up(f"Postgres is not installed (no initdb), and {ENVIRONMENT} is not set.")
-    user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
-    with tempfile.TemporaryDirectory() as folder, socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-        probe.close()
+        _give_up(f"Postgres is not installed (no initdb), and {ENVIRONMENT} is not set.")
+    user, port = _user(), _free_port()
+    with tempfile.TemporaryDirectory() as folder:
         if user:
             shutil.chown(folder, user)
 

@@ -17,18 +17,24 @@ def status_lines(status: Status) -> Iterator[str]:
     rows = [
         (name.replace("_", " "), words[value] if isinstance(value, bool) else value)
         for name, value in status.to_json().items()
-        if name != "conflicts"
+        if not isinstance(value, list)
     ]
     yield from table(("", ""), rows)
     if status.conflicts:
         yield ""
         yield "Your own edits keep these changes of ours out. They may be safety corrections."
         yield from (wrapped(conflict, "Conflict: ") for conflict in status.conflicts)
+    if status.edited_rules:
+        yield ""
+        yield "These rules of ours are changed or removed in this database."
+        yield from (wrapped(edited, "Edited: ") for edited in status.edited_rules)
+    if status.conflicts or status.edited_rules:
         yield from ("", wrapped(_WAY_OUT, ""))
 
 
 def status_rows(status: Status) -> Rows:
-    facts = status.to_json() | {"conflicts": "\n".join(status.conflicts)}
+    lists = {"conflicts": status.conflicts, "edited_rules": status.edited_rules}
+    facts = status.to_json() | {name: "\n".join(lines) for name, lines in lists.items()}
     return records([facts], list(facts))
 
 

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from configurator.catalog.changes import Change, changes
 from configurator.catalog.contents import Contents, Row, key_of
 from configurator.catalog.schema import TABLES
+from configurator.store.rule_texts import missing
 from configurator.store.tables import shipped_catalog
 from configurator.version import VERSION
 
@@ -69,6 +70,8 @@ def write_baseline(
 def _taken(change: Change, own: Row | None) -> Row | None:
     """The shipped row with as much of the change as the user's row has."""
     old, new = change.old, change.new
+    if change.table == "rule_files" and new and own:
+        return old if missing(old["text"] if old else "", new["text"], own["text"]) else new
     if old is None or new is None or own is None:
         return new if own == new else old
     return {column: new[column] if own[column] == new[column] else old[column] for column in new}

@@ -52,7 +52,9 @@ def read_marks(database: Database, connection: Reader) -> Marks | None:
     tokens = {row[0]: row[1] for row in rows("SELECT subject, token FROM change_marks")}
     if set(WATCHED) - {row[0] for row in triggers} or set(Marks._fields) - set(tokens):
         return None
-    schema = rows("PRAGMA schema_version") if database.file else triggers
+    schema = triggers
+    if database.file:  # a file made from an edited dump has the old tokens, but is another file
+        schema = [*rows("PRAGMA schema_version"), (database.file.stat().st_ino,)]
     return Marks((tokens["catalog"], schema), (tokens["prices"], schema))
 
 

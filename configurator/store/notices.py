@@ -3,7 +3,7 @@
 import logging
 
 #: A wait is announced after the first of these, and given up after the second.
-QUIET_SECONDS = 1.0
+QUIET_SECONDS = 2.0
 WAIT_SECONDS = 45.0
 
 

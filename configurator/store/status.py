@@ -10,7 +10,7 @@ from configurator.catalog.folders import shipped_contents
 from configurator.store import tables
 from configurator.store.baseline import read_baseline
 from configurator.store.connection import Database
-from configurator.store.intake import take_in
+from configurator.store.intake import edited_rules, take_in
 from configurator.store.loading import read_contents
 from configurator.store.revisions import revisions
 
@@ -31,6 +31,8 @@ class Status:
     sessions: int
     #: Where the user's own edits keep a change of ours out.
     conflicts: list[str]
+    #: What of our rules is changed or removed here, as by importing an older export.
+    edited_rules: list[str]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -60,4 +62,5 @@ def read_status(database: Database) -> Status:
         saved_configurations=saved,
         sessions=sessions,
         conflicts=intake.conflicts,
+        edited_rules=edited_rules(baseline.taken, contents),
     )

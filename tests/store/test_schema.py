@@ -1,8 +1,3 @@
-import gzip
-import sqlite3
-from contextlib import closing
-from pathlib import Path
-
 import pytest
 import sqlalchemy as sa
 
@@ -13,8 +8,6 @@ from configurator.store.connection import Database
 from configurator.store.migrating import migrate
 from configurator.store.tables import metadata
 from tests.support import DISTRICT, edited, sql
-
-RELEASES = Path(__file__).parent / "releases"
 
 
 def described(connection):
@@ -109,32 +102,3 @@ def test_an_older_release_does_not_take_the_catalog_back(cli, db, monkeypatch):
     monkeypatch.setattr(upgrading, "shipped_contents", lambda: release)
     assert "newer release 99.0.0" in cli("db upgrade").out
     assert sql(db, "SELECT set_max_barg FROM heads WHERE code = '280'") == [(0.34,)]
-
-
-@pytest.mark.parametrize(
-    "release", sorted({path.name.partition("-")[0] for path in RELEASES.glob("*.gz")})
-)
-def test_a_released_database_opens_whole(cli, empty_db, release):
-    """Each dump has an edited pilot, a price, a saved tag and an unfinished session."""
-    kind = "postgres" if "://" in empty_db else "sqlite"
-    script = gzip.decompress((RELEASES / f"{release}-{kind}.sql.gz").read_bytes()).decode()
-    if kind == "sqlite":
-        with closing(sqlite3.connect(empty_db)) as connection:
-            connection.executescript(script)
-    else:
-        import psycopg
-
-        with psycopg.connect(empty_db) as connection:
-            connection.execute(script)
-    assert cli("db upgrade").code == 0
-    assert sql(empty_db, "SELECT set_max_barg FROM pilots WHERE code = '301/TR'") == [(1.9,)]
-    assert sql(
-        empty_db, "SELECT price FROM sales_products WHERE part_code = 'APERVAL-DN50-PN16'"
-    ) == [(1234.5,)]
-    assert (
-        round(cli("saved show PRS-01 --format json").json["configuration"]["capacity_sm3h"]) == 2979
-    )
-    assert cli("saved check").code == 0
-    assert cli("datasheet PRS-01 -o sheet.html --lang it").code == 0
-    assert cli("configure --resume half-done", typed="accept\n\n\n").code == 0
-    assert cli("saved show half-done --format json").json["configuration"]["choices"]["dn"] == "80"

@@ -1,8 +1,5 @@
 """Several people in one database."""
 
-import signal
-import subprocess
-import sys
 import threading
 import uuid
 from pathlib import Path
@@ -15,27 +12,8 @@ from configurator import Duty, open_catalog
 from configurator.store.catalog import import_folder
 from configurator.store.loading import read_contents
 from configurator.store.opening import open_database
+from tests.store.killing import kill_at
 from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, sql, start
-
-#: Runs a command, and kills its own process just before the first statement with some words.
-KILLED = """import os, signal, sys, sqlalchemy as sa
-from configurator.cli import run
-wrote = []
-@sa.event.listens_for(sa.Engine, "before_cursor_execute")
-def _(connection, cursor, statement, *more):
-    wrote.append(statement.startswith(("INSERT", "UPDATE")))
-    if sys.argv[1] in statement and any(wrote):
-        os.kill(os.getpid(), signal.SIGKILL)
-run(sys.argv[2:])"""
-
-
-def kill_at(words, *arguments):
-    done = subprocess.run(
-        [sys.executable, "-c", KILLED, words, *map(str, arguments)],
-        check=False,
-        capture_output=True,
-    )
-    assert done.returncode == -signal.SIGKILL
 
 
 def test_eight_processes_saving_at_once_lose_nothing(db):
@@ -43,9 +21,8 @@ def test_eight_processes_saving_at_once_lose_nothing(db):
     running = [
         start("select", *DISTRICT.split(), "--family=aperval", "--save", tag) for tag in tags
     ]
-    assert [(process.communicate()[1][:5], process.returncode) for process in running] == [
-        ("Saved", 0)
-    ] * 8
+    assert all("Saved as" in process.communicate()[1] for process in running)
+    assert [process.returncode for process in running] == [0] * 8
     saved = sql(db, "SELECT DISTINCT tag, revision FROM sales_configuration_lines ORDER BY 1, 2")
     assert saved == [("a", 1), ("b", 1), ("c", 1), *(("same", n) for n in range(1, 6))]
 
@@ -54,7 +31,7 @@ def test_several_first_runs_at_once_all_succeed(tmp_path):
     running = [
         start("select", *DISTRICT.split(), f"--db={tmp_path}/first.sqlite") for _ in range(4)
     ]
-    assert len({process.communicate() for process in running}) == 1
+    assert len({process.communicate()[0] for process in running}) == 1
     assert [process.returncode for process in running] == [0] * 4
 
 

@@ -1,0 +1,120 @@
+"""A new release's rules and the user's own edits."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from configurator.catalog.folders import shipped_contents
+from configurator.store.rule_texts import joined
+from tests.store.released import run
+from tests.support import edited
+
+FILE = "aperval.toml"
+RULE = '\n[[rule]]\nid = "{}"\nrequire = "{}"\nmessage = "No."\nsource = "A test"\n'
+OURS, USERS = RULE.format("corrected", "dn != 25"), RULE.format("not-stocked", "dn != 100")
+
+
+def shipped_text(name):
+    return shipped_contents()["rule_files"][name,]["text"]
+
+
+def text_of(name=FILE):
+    return run("test.sqlite", f"SELECT text FROM rule_files WHERE name = '{name}'")[0][0]
+
+
+def put(text, name=FILE):
+    escaped = text.replace("'", "''")
+    run("test.sqlite", f"REPLACE INTO rule_files VALUES ('{name}', '{escaped}')")
+
+
+@pytest.fixture
+def release(cli, monkeypatch):
+    """Makes the database a release older than one with these rule files and a changed head."""
+
+    def ship(texts):
+        contents = edited(shipped_contents(), "heads", ["dival-600", "280"], {"set_max_barg": 0.35})
+        for name, text in texts.items():
+            contents = edited(contents, "rule_files", [name], {"name": name, "text": text})
+        for module in ("upgrade", "status"):
+            monkeypatch.setattr(f"configurator.store.{module}.shipped_contents", lambda: contents)
+        run("test.sqlite", """UPDATE shipped_catalog SET "release" = '1.0.9'""")
+
+    return ship
+
+
+def status(cli):
+    return cli("db status --format json").json
+
+
+def head():
+    return run("test.sqlite", "SELECT set_max_barg FROM heads WHERE code = '280'")[0][0]
+
+
+def test_a_rule_that_is_kept_out_is_named_until_the_user_takes_it_in(cli, release):
+    text = text_of()
+    put(text + USERS)
+    put("# Ours alone\n", "house.toml")
+    release({FILE: text + OURS})
+    assert "corrections to: rule corrected" in cli("saved list").err
+    assert (text_of(), text_of("house.toml"), head()) == (text + USERS, "# Ours alone\n", 0.35)
+    again = cli("db upgrade --format json").json
+    assert again["backup"] is None
+    assert again["conflicts"] == status(cli)["conflicts"] != []
+    assert "Conflict: rules/aperval.toml" in cli("db status").out
+    put(text + USERS + OURS)
+    assert status(cli)["conflicts"] == []
+
+
+def test_a_change_that_was_kept_out_arrives_once_the_edit_is_undone(cli, release):
+    shipped = head()
+    run("test.sqlite", "UPDATE heads SET set_max_barg = 0.3 WHERE code = '280'")
+    release({})
+    assert "stays your 0.3" in status(cli)["conflicts"][0]
+    run("test.sqlite", f"UPDATE heads SET set_max_barg = {shipped} WHERE code = '280'")
+    assert status(cli)["up_to_date"] is False
+    cli("db upgrade")
+    assert (head(), status(cli)["own_edits"]) == (0.35, 0)
+
+
+def test_our_changes_join_an_edited_file_where_our_other_files_need_them(cli, release):
+    shared = "common/regulator.toml"
+    put(shipped_text(shared) + USERS, shared)
+    release(
+        {
+            shared: shipped_text(shared).replace("[values]\n", "[values]\nleast_dn = 25\n"),
+            FILE: text_of() + RULE.format("corrected", "dn > least_dn"),
+        }
+    )
+    assert status(cli)["conflicts"] == []
+    assert text_of(shared).endswith(USERS)
+    assert "dn > least_dn" in text_of()
+
+
+def test_a_catalog_that_would_not_load_is_kept_out_and_said_to_be(cli, release):
+    shipped = head()
+    put("[values]\nours = 1\n", "common/new.toml")
+    release(
+        {
+            "common/new.toml": "[values]\nleast_dn = 25\n" + USERS.replace("dn != 100", "nothing"),
+            FILE: text_of().replace("include = [", 'include = ["common/new.toml", ')
+            + RULE.format("corrected", "dn > least_dn"),
+        }
+    )
+    assert "The new catalog is not applied" in cli("saved list").err
+    assert (cli("saved list").err, head()) == ("", shipped)
+    assert "not applied" in status(cli)["conflicts"][-1]
+    assert status(cli)["up_to_date"] is False
+
+
+def test_a_rule_of_ours_that_is_removed_later_is_named(cli):
+    put(text_of().replace('id = "ped-accelerator"', 'id = "mine"'))
+    assert status(cli)["edited_rules"] == ["rules/aperval.toml: rule ped-accelerator"]
+
+
+@given(st.lists(st.sampled_from(["neither", "we", "user", "both"]), min_size=1, max_size=12))
+def test_joining_takes_each_line_from_who_changed_it_and_prefers_the_user(changers):
+    def text(marks):
+        return "".join(f"{n}{marks.get(who, '')}\nfixed {n}\n" for n, who in enumerate(changers))
+
+    ours, users = {"we": " ours", "both": " ours"}, {"user": " own", "both": " own"}
+    assert joined(text({}), text(ours), text(users)) == text(ours | users)
