@@ -1,122 +1,83 @@
-"""The order in which variables are eliminated, and the search tree that follows from it."""
+"""What the searches of like problems share: the order of variables, its trees, and indexes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
-from math import prod
-from operator import itemgetter
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cache, lru_cache
+from itertools import count
 
-from configurator.solver.model import Scope
+from configurator.solver.elimination import eliminate
+from configurator.solver.model import Constraint, Rows, Scope
+from configurator.solver.tables import Bits, Index, Indexer, Options
+from configurator.solver.tree import Positions, Tree, make_tree
 
-Picker = Callable[[Sequence[Any]], Any]
-
-
-@lru_cache(maxsize=4096)
-def picker(positions: tuple[int, ...]) -> Picker:
-    """Takes the values at these positions, as a sequence however few they are."""
-    if len(positions) > 1:
-        return itemgetter(*positions)
-    return itemgetter(slice(positions[0], positions[0] + 1) if positions else slice(0))
-
-
-def _key(positions: Sequence[int]) -> Picker:
-    """Takes the values at these positions, as something that can be hashed."""
-    return itemgetter(*positions) if positions else len
-
-
-class Placement(NamedTuple):
-    """Where a scope is evaluated: at its variable that is assigned last."""
-
-    #: None where every variable of the scope has just one value.
-    variable: int | None
-    arguments: Picker
-    #: The scope's other variables. None where they are the whole context, so nothing can recur.
-    others: Picker | None
-
-
-class Tree(NamedTuple):
-    """A variable's context is the ancestors on which its subtree depends.
-
-    Two visits with the same context have the same solutions below, so the second is a cache hit.
-    """
-
-    roots: list[int]
-    children: dict[int, list[int]]
-    contexts: dict[int, Picker]
-    #: One for each scope.
-    placements: list[Placement]
-    #: Every variable, each before its subtree.
-    order: list[int]
-
-    def preorder(self, variables: Iterable[int]) -> list[int]:
-        """These variables, each followed by its subtree."""
-        return [each for top in variables for each in (top, *self.preorder(self.children[top]))]
+#: A table with fewer rows is indexed for each search, so that it pushes no large index out.
+_WORTH_KEEPING = 200
 
 
 class Layout:
-    """An elimination order that suits these scopes. It is correct for any, but may be slow."""
+    """An order of search that suits these scopes. It is correct for any, but may be slow.
 
-    def __init__(self, sizes: Mapping[str, int], scopes: Iterable[Scope]) -> None:
+    `worst_case` is the most branches that a search over these scopes can make. Those of
+    `constraints` that are tables lower it, and it then holds for the problems that include them.
+    Threads may share a layout.
+    """
+
+    def __init__(
+        self,
+        sizes: Mapping[str, int],
+        scopes: Iterable[Scope],
+        constraints: Iterable[Constraint] = (),
+    ) -> None:
         self.names = tuple(sizes)
         self.index = {name: position for position, name in enumerate(sizes)}
-        self._order, self.worst_case = _eliminate([*sizes.values()], map(self._positions, scopes))
-        self._turn = {variable: turn for turn, variable in enumerate(self._order)}
+        self._sizes = [*sizes.values()]
+        self._positions = cache(self._positions_of)
+        tables = [(self._positions(s), len(rows)) for s, _, rows in constraints if rows is not None]
+        #: The order is of the variables' positions, leaves first.
+        self.order, self.worst_case = eliminate(self._sizes, map(self._positions, scopes), tables)
+        places = count()
+        self._bits = [Bits(places) for _ in sizes]
+        self.options = lru_cache(maxsize=1024)(self._options)
         self.tree = lru_cache(maxsize=256)(self._tree)
+        self._indexer = cache(self._make_indexer)
+        self._kept_index = lru_cache(maxsize=1024)(self._make_index)
 
-    def _positions(self, scope: Scope) -> tuple[int, ...]:
+    def table_index(self, scope: Scope, rows: Rows) -> Index:
+        """A table's index. It depends on no domain, so a large one is kept for every problem."""
+        if len(rows) < _WORTH_KEEPING:
+            return self._indexer(scope).index(rows)
+        return self._kept_index(scope, rows)
+
+    def forget_tables(self) -> None:
+        """Drop the indexes that are kept."""
+        self._kept_index.cache_clear()
+
+    def _positions_of(self, scope: Scope) -> Positions:
         return tuple(map(self.index.__getitem__, scope))
 
-    def _tree(self, scopes: tuple[Scope, ...], is_open: tuple[bool, ...]) -> Tree:
-        """The tree for just these scopes, without the variables that have one value."""
-        contexts: dict[int, set[int]] = {v: set() for v in self._order if is_open[v]}
-        placed = []
-        for positions in map(self._positions, scopes):
-            others = contexts.keys() & positions
-            last = min(others, key=self._turn.__getitem__, default=None)
-            if last is not None:
-                others.remove(last)
-                contexts[last] |= others
-            placed.append((last, positions, others))
-        tree = Tree([], {variable: [] for variable in contexts}, {}, [], [])
-        for variable, context in contexts.items():
-            tree.contexts[variable] = _key([*context])
-            if context:
-                parent = min(context, key=self._turn.__getitem__)
-                contexts[parent] |= context - {parent}
-            (tree.children[parent] if context else tree.roots).append(variable)
-        for last, positions, others in placed:
-            recurs = last is not None and others != contexts[last]
-            tree.placements.append(
-                Placement(last, picker(positions), _key([*others]) if recurs else None)
-            )
-        tree.order.extend(tree.preorder(tree.roots))
-        return tree
+    def _options(self, variable: int, domain: tuple[Hashable, ...]) -> Options:
+        bits = [*map(self._bits[variable].__getitem__, domain)]
+        return [*zip(domain, bits, strict=True)], sum(bits)
 
+    def _make_index(self, scope: Scope, rows: Rows) -> Index:
+        return self._indexer(scope).index(rows)
 
-def _eliminate(sizes: Sequence[int], scopes: Iterable[Sequence[int]]) -> tuple[list[int], int]:
-    """The variables, leaves first, and the most branches that a search can ever make.
+    def _make_indexer(self, scope: Scope) -> Indexer:
+        positions = self._positions(scope)
+        in_order = sorted(positions, key=self.order.index, reverse=True)
+        return Indexer(positions, in_order, self._bits, self._sizes)
 
-    The smallest table always goes next. Among equals the largest domain does, which leaves the
-    few-valued variables near the root, where a choice rules out the most.
-    """
-    neighbours: dict[int, set[int]] = {variable: set() for variable in range(len(sizes))}
-    for scope in scopes:
-        for variable in scope:
-            neighbours[variable].update(other for other in scope if other != variable)
-
-    def weight(variable: int) -> tuple[int, int]:
-        table = sizes[variable] * prod(sizes[other] for other in neighbours[variable])
-        return table, -sizes[variable]
-
-    order, branches = [], 0
-    weights = {variable: weight(variable) for variable in neighbours}
-    while weights:
-        variable = min(weights, key=weights.__getitem__)
-        order.append(variable)
-        branches += weights.pop(variable)[0]
-        context = neighbours.pop(variable)
-        for other in context:
-            neighbours[other] |= context
-            neighbours[other] -= {other, variable}
-            weights[other] = weight(other)
-    return order, branches
+    def _tree(
+        self,
+        predicates: tuple[Scope, ...],
+        tables: tuple[Scope, ...],
+        costs: tuple[Scope, ...],
+        is_open: tuple[bool, ...],
+    ) -> Tree:
+        """The tree for just these scopes, over the open variables and those that an index needs."""
+        in_tables = {variable for scope in tables for variable in self._positions(scope)}
+        return make_tree(
+            [variable for variable in self.order if is_open[variable] or variable in in_tables],
+            [*map(self._positions, predicates)],
+            [*map(self._positions, tables)],
+            [*map(self._positions, costs)],
+        )

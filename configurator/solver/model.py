@@ -1,9 +1,13 @@
 """What a problem is made of."""
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 Scope = tuple[str, ...]
+Rows = frozenset[tuple[Hashable, ...]]
+
+#: Each variable's values: distinct, and hashable.
+Domains = Mapping[str, Sequence[Any]]
 
 
 class Constraint(NamedTuple):
@@ -11,12 +15,12 @@ class Constraint(NamedTuple):
 
     scope: Scope
     allows: Callable[..., bool]
-    #: The same as a table, where it is one. A look-up is quicker than a call.
-    rows: frozenset[tuple[Hashable, ...]] | None = None
+    #: The same as a table, where it is one. A table rules values out before its scope is complete.
+    rows: Rows | None = None
 
     @classmethod
     def table(cls, scope: Scope, rows: Iterable[tuple[Hashable, ...]]) -> "Constraint":
-        """A constraint that allows just these combinations."""
+        """A constraint that allows just these combinations. The scope names each variable once."""
         allowed = frozenset(rows)
         return cls(scope, lambda *values: values in allowed, allowed)
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from typing import Any
 
-from configurator.solver.layout import Layout, Picker
-from configurator.solver.model import Constraint, Cost
-from configurator.solver.space import Domains, Space, prepare
+from configurator.solver.layout import Layout
+from configurator.solver.model import Constraint, Cost, Domains
+from configurator.solver.pickers import Picker
+from configurator.solver.space import Level, Space, prepare
+
+_Term = tuple[Callable[..., int], Picker]
 
 
 @dataclass(slots=True, eq=False)
@@ -15,6 +18,7 @@ class _Node:
     """One variable in one context, whose branches are put in order as they are asked for."""
 
     variable: int
+    below: list[Level]
     values: list[Any]
     #: A heap. Until a branch's children are looked at, its own cost stands in as a lower bound.
     waiting: list[tuple[int, Any, list["_Node"] | None]]
@@ -37,7 +41,7 @@ def ranked(
     if space is None:
         return
     search = _Ranking(space, costs)
-    best, roots = search.best_of(space.tree.roots, space.values)
+    best, roots = search.best_of(space.roots, space.values)
     queue = [] if roots is None else [(search.constant + best, 0, roots, space.values)]
     while queue:
         total, turn, pending, values = heappop(queue)
@@ -63,33 +67,34 @@ class _Ranking:
     """
 
     def __init__(self, space: Space, costs: Sequence[Cost]) -> None:
-        self._space = space
-        self._seen: dict[int, dict[Any, _Node]] = {v: {} for v in space.tree.children}
-        self._places: dict[int, dict[Any, int]] = {}
+        #: For each variable, what each of its values costs whatever the other variables are.
+        self._own: dict[int, list[int]] = {}
+        #: For each variable, the terms that end at it and read others too.
+        self._terms: dict[int, list[_Term]] = {variable: [] for variable in space.levels}
         self.scale = 1
-        for variable in sorted(space.tree.children, reverse=True):
-            domain = space.domains[variable]
-            self._places[variable] = {value: n * self.scale for n, value in enumerate(domain)}
-            self.scale *= len(domain)
+        for variable in sorted(space.levels, reverse=True):
+            step = self.scale
+            self.scale *= len(space.levels[variable].options)
+            self._own[variable] = [*range(0, self.scale, step)]
         self.constant = 0
-        self._terms: dict[int, list[tuple[Callable[..., int], Picker]]] = {
-            v: [] for v in self._seen
-        }
-        for (_, of), (last, arguments, _) in zip(costs, space.cost_placements, strict=True):
+        values = space.values
+        for (_, of), (last, arguments, _, alone) in zip(costs, space.tree.costs, strict=True):
             if last is None:
-                self.constant += of(*arguments(space.values)) * self.scale
+                self.constant += of(*arguments(values)) * self.scale
+            elif alone:
+                for place, (value, _) in enumerate(space.levels[last].options):
+                    values[last] = value
+                    self._own[last][place] += of(*arguments(values)) * self.scale
             else:
                 self._terms[last].append((of, arguments))
 
-    def best_of(self, variables: list[int], values: list[Any]) -> tuple[int, list[_Node] | None]:
-        """The least that these variables cost, and their nodes; None if one has no solution."""
+    def best_of(self, levels: list[Level], values: list[Any]) -> tuple[int, list[_Node] | None]:
+        """The least that these levels cost, and their nodes; None if one has no solution."""
         total, nodes = 0, []
-        for variable in variables:
-            context = self._space.tree.contexts[variable](values)
-            node = self._seen[variable].get(context)
+        for level in levels:
+            node = level.seen.get(context := level.context(values))
             if node is None:
-                node = self._seen[variable][context] = self._open(variable, values[:])
-                self.reach(node, 0)
+                node = level.seen[context] = self._open(level, values)
             if not node.ordered:
                 return 0, None
             total += node.ordered[0][0]
@@ -98,26 +103,34 @@ class _Ranking:
 
     def reach(self, node: _Node, turn: int) -> bool:
         """Put the node's branches in order up to this one, if it has so many."""
-        below = self._space.tree.children[node.variable]
         while len(node.ordered) <= turn and node.waiting:
             cost, value, children = heappop(node.waiting)
-            if children is not None or not below:
-                node.ordered.append((cost, value, children or []))
+            if children is not None:
+                node.ordered.append((cost, value, children))
                 continue
             node.values[node.variable] = value
-            rest, children = self.best_of(below, node.values)
+            rest, children = self.best_of(node.below, node.values)
             if children is not None:
                 heappush(node.waiting, (cost + rest, value, children))
         return len(node.ordered) > turn
 
-    def _open(self, variable: int, values: list[Any]) -> _Node:
-        places, terms = self._places[variable], self._terms[variable]
-        node = _Node(variable, values, [], [])
-        for value in self._space.candidates(variable, values):
-            values[variable] = value
-            cost = 0
-            for of, arguments in terms:
-                cost += of(*arguments(values))
-            node.waiting.append((cost * self.scale + places[value], value, None))
-        heapify(node.waiting)
+    def _open(self, level: Level, values: list[Any]) -> _Node:
+        """A new node, with its cheapest branch found."""
+        variable, below = level.variable, level.children
+        candidates, terms = level.candidates(values), self._terms[variable]
+        own = self._own[variable]
+        branches: list[Any] = []
+        for place, (value, bit) in enumerate(level.options):
+            if bit & candidates:
+                values[variable] = value
+                cost = own[place]
+                for of, arguments in terms:
+                    if term := of(*arguments(values)):
+                        cost += term * self.scale
+                branches.append((cost, value, None if below else []))
+        branches.sort()
+        if not below:
+            return _Node(variable, below, values, [], branches)
+        node = _Node(variable, below, values[:], branches, [])
+        self.reach(node, 0)
         return node

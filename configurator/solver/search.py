@@ -1,23 +1,30 @@
-"""The cached AND/OR search that turns a problem into a graph of its solutions."""
+"""The cached AND/OR search: for all solutions, or only for whether there is one."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from configurator.solver.layout import Layout
-from configurator.solver.model import Constraint
-from configurator.solver.solutions import Node, Solutions
-from configurator.solver.space import Domains, Space, prepare
-
-_DEAD = Node(-1, (), (), 0)
+from configurator.solver.model import Constraint, Domains
+from configurator.solver.solutions import Found, Solutions
+from configurator.solver.space import Level, prepare
 
 
 def solve(
     domains: Domains, constraints: Iterable[Constraint], layout: Layout | None = None
 ) -> Solutions:
     """All solutions. A layout, made for the same variables in the same order, saves finding one."""
+    names = tuple(domains)
     space = prepare(domains, constraints, (), layout)
-    roots = _Search(space, first_only=False).roots() if space else None
-    return Solutions(tuple(domains), space, roots)
+    if space is None:
+        return Solutions(names)
+    total, used = 1, 0
+    for root in space.roots:
+        count, mask = root.seen[root.context(space.values)] = _search(root, space.values)
+        if not count:
+            return Solutions(names)
+        total *= count
+        used |= mask
+    return Solutions(names, space, total, used)
 
 
 def satisfiable(
@@ -25,50 +32,64 @@ def satisfiable(
 ) -> bool:
     """Whether there is a solution. Stops at the first."""
     space = prepare(domains, constraints, (), layout)
-    return space is not None and _Search(space, first_only=True).roots() is not None
+    return space is not None and all(_can_complete(root, space.values) for root in space.roots)
 
 
-class _Search:
-    def __init__(self, space: Space, first_only: bool) -> None:
-        self._space = space
-        self._first_only = first_only
-        tree = space.tree
-        seen: dict[int, dict[Any, Node]] = {variable: {} for variable in tree.children}
-        self._below = {
-            variable: [(child, tree.contexts[child], seen[child]) for child in children]
-            for variable, children in tree.children.items()
-        }
+def _search(level: Level, values: list[Any]) -> Found:
+    """The solutions from this level down, after the assignment so far."""
+    candidates = level.candidates(values)
+    if not level.children or not candidates:
+        return candidates.bit_count(), candidates
+    if level.inherited is None:
+        return _branch(level, candidates, values)
+    # Contexts often differ only in variables that decide the candidates and nothing further down.
+    found: Found | None = level.shared.get(alike := (candidates, level.inherited(values)))
+    if found is None:
+        found = level.shared[alike] = _branch(level, candidates, values)
+    return found
 
-    def roots(self) -> list[Node] | None:
-        nodes = []
-        for variable in self._space.tree.roots:
-            nodes.append(self._expand(variable))
-            if nodes[-1] is _DEAD:
-                return None
-        return nodes
 
-    def _expand(self, variable: int) -> Node:
-        values, below = self._space.values, self._below[variable]
-        candidates = self._space.candidates(variable, values)
-        if not below:
-            return Node(variable, candidates, (), len(candidates)) if candidates else _DEAD
-        alive, branches, total = [], [], 0
-        for value in candidates:
-            values[variable] = value
-            children = []
-            count = 1
-            for child, context, seen in below:
-                node = seen.get(key := context(values))
-                if node is None:
-                    node = seen[key] = self._expand(child)
-                if node is _DEAD:
+def _branch(level: Level, candidates: int, values: list[Any]) -> Found:
+    """The solutions of a level that has children: a sum, over its candidates, of products."""
+    total = all_used = 0
+    for value, used in level.options:
+        if not used & candidates:
+            continue
+        values[level.variable] = value
+        count = 1
+        for child in level.children:
+            below = child.seen.get(key := child.context(values))
+            if below is None:
+                below = child.seen[key] = _search(child, values)
+            count *= below[0]
+            if not count:
+                break
+            used |= below[1]
+        else:
+            total += count
+            all_used |= used
+    return total, all_used
+
+
+def _can_complete(level: Level, values: list[Any]) -> bool:
+    """Whether there is a solution from this level down. A value is tested only when it is tried."""
+    mask = level.mask
+    for key_of, masks in level.lookups:
+        mask &= masks.get(key_of(values), 0)
+    for value, bit in level.options:
+        if not bit & mask:
+            continue
+        values[level.variable] = value
+        for allows, arguments, _, _ in level.checks:
+            if not allows(*arguments(values)):
+                break
+        else:
+            for child in level.children:
+                found = child.seen.get(key := child.context(values))
+                if found is None:
+                    found = child.seen[key] = _can_complete(child, values)
+                if not found:
                     break
-                children.append(node)
-                count *= node.count
             else:
-                alive.append(value)
-                branches.append(children)
-                total += count
-                if self._first_only:
-                    break
-        return Node(variable, alive, branches, total) if alive else _DEAD
+                return True
+    return False
