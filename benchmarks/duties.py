@@ -13,8 +13,15 @@ _STATIONS = (
     ((25, 60), (4, 24), (5_000, 300_000)),  # city gates
 )
 
+#: The options of a city gate that is asked to reduce in two stages.
+TWO_STAGES = "--inlet 30..70bar --outlet 2bar --flow 10000Sm3/h --stages 2"
+
+#: The options of duties that every family fails in many ways at once.
+HARD_TO_EXPLAIN = ("--inlet 150..300bar --outlet 1mbar --flow 3000000Sm3/h",)
+
 
 def duties(count: int, seed: int = 334) -> list[Duty]:
+    """So many duties. With the same seed, a longer list begins with the shorter one."""
     random = Random(seed)
 
     def between(low: float, high: float) -> float:

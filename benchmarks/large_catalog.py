@@ -1,9 +1,14 @@
 """A generated catalog with ten times the families."""
 
+from pathlib import Path
 from random import Random
 
+from configurator.catalog.changes import changes
 from configurator.catalog.contents import Contents, Row
+from configurator.catalog.folders import shipped_contents
 from configurator.catalog.schema import TABLES
+from configurator.store.catalog import apply
+from configurator.store.opening import open_database
 
 TIMES = 10
 
@@ -26,3 +31,10 @@ def enlarged(contents: Contents, seed: int = 334) -> Contents:
             if "family" in table.key:
                 tables[name] += [copied(row, "family", copy) for row in contents[name].values()]
     return Contents(tables)
+
+
+def make_large_database(file: Path) -> None:
+    """A new database that holds the enlarged catalog."""
+    real = shipped_contents()
+    with open_database(file).writing() as connection:
+        apply(connection, list(changes(real, enlarged(real))))

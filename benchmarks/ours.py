@@ -15,7 +15,9 @@ def _names(scope: Scope) -> tuple[str, ...]:
 
 
 def _problem(model: Model) -> tuple[dict[str, range], list[Constraint]]:
-    domains = {str(variable): range(size) for variable, size in enumerate(model.sizes)}
+    # Indexing the tables is set-up for a duty, so no run may gain from the one before.
+    model.layout.forget_tables()
+    domains = dict(zip(model.layout.names, map(range, model.sizes), strict=True))
     return domains, [Constraint.table(_names(s), rows) for s, rows in model.allowed]
 
 
