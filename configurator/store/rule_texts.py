@@ -2,7 +2,7 @@
 
 import tomllib
 from difflib import SequenceMatcher
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 def missing(before: str, ours: str, own: str) -> list[str]:
@@ -21,17 +21,14 @@ def _entries(text: str) -> dict[str, object]:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError):
         return {}
-    entries: dict[str, object] = {}
+    entries: dict[str, Any] = {}
     for section, content in document.items():
         kind = section.removesuffix("s")
         if isinstance(content, dict):
             entries |= {f"{kind} {name}": value for name, value in content.items()}
         elif isinstance(content, list):
-            for member in content:
-                name = f"{kind} {_name(member)}"
-                while name in entries:
-                    name += " (again)"
-                entries[name] = member
+            for member in content:  # several rules may share an id
+                entries.setdefault(f"{kind} {_name(member)}", []).append(member)
         else:
             entries[section] = content
     return entries
