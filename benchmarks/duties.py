@@ -17,7 +17,14 @@ _STATIONS = (
 TWO_STAGES = "--inlet 30..70bar --outlet 2bar --flow 10000Sm3/h --stages 2"
 
 #: The options of duties that every family fails in many ways at once.
-HARD_TO_EXPLAIN = ("--inlet 150..300bar --outlet 1mbar --flow 3000000Sm3/h",)
+HARD_TO_EXPLAIN = (
+    "--inlet 150..300bar --outlet 1mbar --flow 1..900000Sm3/h --temperature=-60..120C"
+    " --ambient=-60..90C --upso auto --opso 95bar --monitor-set 26bar --strict"
+    " --with dn=25 --with flange=PN16 --with monitor=built-in",
+    "--inlet 150..300bar --outlet 8mbar --flow 50000Sm3/h --opso 95bar --monitor-set 26bar"
+    " --accuracy AC1 --strict"
+    " --with dn=25 --with flange=PN16 --with silencer=any --with accelerator=any",
+)
 
 
 def duties(count: int, seed: int = 334) -> list[Duty]:
