@@ -10,6 +10,7 @@ from configurator.selection.configuration import Configuration
 
 _IN_OWN_COLUMN = ("dn", "flange")
 
+_SPELT = {"opso": "OPSO", "upso": "UPSO"}
 CSV_KEYS = (
     "code",
     "family",
@@ -29,12 +30,22 @@ CSV_KEYS = (
 )
 
 
+def part_text(slot: str, value: str) -> str:
+    """One choice, in words that stay on one line."""
+    words = (_SPELT.get(word, word) for word in slot.replace("slam_shut", "slam-shut").split("_"))
+    name = "" if slot == "material" else " ".join(words)
+    text = f"no {name}" if value == "none" else f"{name} {value}".removesuffix(" yes").strip()
+    return text.replace(" ", "\u00a0")
+
+
+def shown_choices(configuration: Configuration) -> dict[str, str]:
+    """The choices besides size and flange, without what is not fitted or is as standard."""
+    hidden = (*_IN_OWN_COLUMN, *configuration.at_default)
+    return {s: v for s, v in configuration.choices.items() if v != "none" and s not in hidden}
+
+
 def parts_text(configuration: Configuration) -> str:
-    return ", ".join(
-        f"{slot.replace('_', ' ')} {value}".removeprefix("material ").replace(" ", "\u00a0")
-        for slot, value in configuration.choices.items()
-        if value != "none" and slot not in (*_IN_OWN_COLUMN, *configuration.at_default)
-    )
+    return ", ".join(part_text(*choice) for choice in shown_choices(configuration).items())
 
 
 def weight_text(configuration: Configuration, style: Style) -> str:
@@ -62,10 +73,24 @@ def has_prices(configuration: Configuration) -> bool:
     return any(item.price is not None for item in configuration.items)
 
 
-def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterator[str]:
-    """One configuration in full."""
+def title(configuration: Configuration) -> str:
+    """The product with its size and flange."""
     choices = configuration.choices
-    yield f"{configuration.name} DN {choices['dn']} {choices.get('flange', '')}"
+    return f"{configuration.name} DN {choices['dn']} {choices.get('flange', '')}".rstrip()
+
+
+def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]:
+    """What must be provided or confirmed, under a heading; nothing where there is no condition."""
+    if conditions := [each for each in configuration.findings if configuration.is_condition(each)]:
+        yield "Valid only if:"
+        yield from (wrapped(style.phrase(each.phrase), "  - ") for each in conditions)
+        yield ""
+
+
+def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterator[str]:
+    """One configuration in full, with its parts and all its findings."""
+    yield from condition_lines(configuration, style)
+    yield title(configuration)
     yield wrapped(parts_text(configuration), "  ")
     yield f"  {configuration.code}"
     figures = [
@@ -86,13 +111,15 @@ def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterato
     yield from table(("Part", "Description"), ((i.code, i.name) for i in configuration.items))
     yield ""
     for finding in configuration.findings:
-        yield wrapped(style.phrase(finding.phrase), f"{finding.level}:".ljust(9))
+        if not configuration.is_condition(finding):
+            yield wrapped(style.phrase(finding.phrase), f"{finding.level}:".ljust(9))
 
 
 def csv_rows(configurations: Iterable[Configuration], slots: Sequence[str]) -> Rows:
-    yield [*CSV_KEYS[:2], *slots, *CSV_KEYS[2:], "warnings"]
+    yield [*CSV_KEYS[:2], *slots, *CSV_KEYS[2:], "warnings", "conditions"]
     for each in configurations:
         data = each.to_json()
         numbers = [data[key] for key in CSV_KEYS]
         chosen = (each.choices.get(slot, "none") for slot in slots)
-        yield [*numbers[:2], *chosen, *numbers[2:], " ".join(w.message for w in each.warnings)]
+        warnings = " ".join(warning.message for warning in each.warnings)
+        yield [*numbers[:2], *chosen, *numbers[2:], warnings, " ".join(each.conditions)]

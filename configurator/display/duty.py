@@ -9,29 +9,33 @@ from configurator.duty.phrases import Style
 from configurator.duty.quantities import Quantity, Span
 from configurator.duty.typed import OPTIONS, label_in_sentence
 from configurator.explain.adjustments import span_of
-from configurator.selection.request import Request
+from configurator.selection.configuration import Configuration
+from configurator.selection.request import Request, house_text, requirement_texts
 
 #: No-break spaces keep units with their numbers as lines wrap, and are printed as plain ones.
 STYLE = Style(space="\u00a0")
-_US_PRESSURES = ("psi", "inH2O")
-_SET_POINTS = ("monitor_set", "accelerator_set", "opso", "upso")
+#: Each set point, and the slots of which one must be filled for it to mean anything.
+_SET_POINTS = {
+    "monitor_set": ("monitor",),
+    "accelerator_set": ("accelerator",),
+    "opso": ("slam_shut", "pressure_switch"),
+    "upso": ("slam_shut", "pressure_switch"),
+}
 
 
 def style_for(request: Request) -> Style:
     """The style of an answer. Whoever types psi is answered in US units."""
-    symbols = (span.low.unit.symbol for span in request.understood.spans.values())
-    return replace(STYLE, us=any(symbol.startswith(_US_PRESSURES) for symbol in symbols))
+    return replace(STYLE, us=request.understood.service.us_units)
 
 
 def duty_lines(request: Request, without: str = "") -> Iterator[str]:
     """The duty in the user's own units, with ours in brackets where they differ."""
     service, spans = request.understood.service, request.understood.spans
     main = [name for name, option in OPTIONS.items() if option.required and name in spans]
-    others = [
-        name for name in spans if name not in (*main, *_SET_POINTS, "hydrogen", "heating_value")
-    ]
+    others = [name for name in spans if name not in (*main, "hydrogen", "heating_value")]
     stated = (_stated(request, name) for name in (*main, *others) if name != without)
-    yield wrapped(", ".join(stated), "Duty  ")
+    data = request.to_json()
+    yield wrapped(", ".join([*stated, *requirement_texts(data)]), "Duty  ")
     gas = [service.gas_name]
     if service.hydrogen_percent and not service.by_composition:
         gas.append(f"{service.hydrogen_percent:g} % hydrogen")
@@ -42,18 +46,33 @@ def duty_lines(request: Request, without: str = "") -> Iterator[str]:
     if "temperature" not in spans:
         gas.append(f"{service.gas_min_c:g} °C")
     yield wrapped(", ".join(gas), "Gas   ")
-    if points := [_set_point(request, n) for n in _SET_POINTS if getattr(service, f"{n}_barg")]:
-        derived = " (* derived)" if "*" in "".join(points) else ""
-        yield wrapped(", ".join(points) + derived.replace("* ", "*\u00a0"), "Set   ")
-    if request.pins:
-        yield wrapped(
-            ", ".join(f"{slot}={value}" for slot, value in request.pins.items()), "With  "
-        )
+    typed = [f"{s}={value}" for s, value in request.pins.items() if s not in request.house.pins]
+    if typed:
+        yield wrapped(", ".join(typed), "With  ")
+    if house := house_text(data):
+        yield wrapped(house, "House ")
+
+
+def set_points_text(request: Request, configuration: Configuration) -> str:
+    """The set points of the devices that are fitted; empty where there are none."""
+    service, choices = request.understood.service, configuration.choices
+    points = [
+        _set_point(request, name)
+        for name, slots in _SET_POINTS.items()
+        if getattr(service, f"{name}_barg") and any(choices.get(s, "none") != "none" for s in slots)
+    ]
+    derived = " (*\u00a0our default)" if "*" in "".join(points) else ""
+    return ", ".join(points) + derived
+
+
+def _name(option: str) -> str:
+    label = OPTIONS[option].label
+    return label if label.isupper() else option.replace("_", " ")
 
 
 def _stated(request: Request, name: str) -> str:
     span, basis = request.understood.spans[name], request.understood.basis
-    text = f"{name.replace('_', ' ')} {span.text(gap=STYLE.space)}"
+    text = f"{_name(name)} {span.text(gap=STYLE.space)}"
     unit = span.high.unit
     if unit.kind == "flow" and unit.symbol != "Sm3/h":
         return f"{text} ({STYLE.figure(span.high.to_base(basis), 'sm3h')})"

@@ -3,19 +3,24 @@
 from collections.abc import Iterator, Sequence
 
 from configurator.api.explanation import Explanation
-from configurator.display.duty import duty_lines, style_for
+from configurator.display.configuration import condition_lines
+from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, table, wrapped
-from configurator.display.refusals import fix_options
+from configurator.display.refusals import STOPPED_SHORT, fix_options
 from configurator.duty.phrases import METRIC, Style
 from configurator.explain.margins import Check
 
 
 def explanation_lines(explanation: Explanation) -> Iterator[str]:
     style = style_for(explanation.request)
+    if explanation.configuration:
+        yield from condition_lines(explanation.configuration, style)
     yield from duty_lines(explanation.request)
     if explanation.configuration:
         yield ""
         yield wrapped(f"Valid, one of {explanation.count}: {explanation.configuration.code}")
+        if set_points := set_points_text(explanation.request, explanation.configuration):
+            yield wrapped(set_points, "Set: ")
         yield from _check_lines(explanation.checks, style)
     for rejection in explanation.rejected:
         yield ""
@@ -28,8 +33,10 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
         for fix in rejection.fixes:
             yield wrapped(fix.message, "  Fix: ")
             yield from fix_options(fix, "       ")
-        if not rejection.fixes:
-            yield "  No change to the duty's values or pins was found that makes it valid."
+        if not rejection.fixes_complete:
+            yield wrapped(STOPPED_SHORT, "  ")
+        elif not rejection.fixes:
+            yield "  No change was found that makes it valid and keeps its protection."
 
 
 def _check_lines(checks: Sequence[Check], style: Style) -> Iterator[str]:

@@ -9,18 +9,20 @@ from configurator.explain.difference import Fix
 from configurator.explain.rejection import Rejection, nearest_fixes
 
 _NEAREST_FIXES = 3
+STOPPED_SHORT = "The search for fixes stopped at its limit, so there may be others."
 
 
 def refusal_lines(rejected: Sequence[Rejection], style: Style) -> Iterator[str]:
-    """The first reason of each family that fails."""
+    """The first reason of each family that fails, said once for those that share it."""
+    by_reason: dict[str, list[str]] = {}
+    for rejection in rejected:
+        reason = style.phrase(rejection.first_reason.phrase)
+        by_reason.setdefault(reason, []).append(rejection.family)
     if rejected:
         yield ""
         yield "Not suitable (`explain` gives every reason):"
-        pad = max(len(rejection.family) for rejection in rejected)
-        for rejection in rejected:
-            yield wrapped(
-                style.phrase(rejection.first_reason.phrase), f"  {rejection.family:{pad}}  "
-            )
+    for reason, families in by_reason.items():
+        yield wrapped(f"{', '.join(families)}: {reason}", "  ", "    ")
 
 
 def nearest_lines(rejected: tuple[Rejection, ...]) -> Iterator[str]:
@@ -30,8 +32,13 @@ def nearest_lines(rejected: tuple[Rejection, ...]) -> Iterator[str]:
         for fix, families in nearest:
             yield wrapped(f"{fix.message} Then valid: {', '.join(families)}.", "  - ")
             yield from fix_options(fix, "      ")
+    if not all(rejection.fixes_complete for rejection in rejected):
+        yield wrapped(STOPPED_SHORT, "  ")
 
 
 def fix_options(fix: Fix, indent: str) -> Iterator[str]:
-    if fix.set:
-        yield indent + " ".join(f"--{name} {shlex.quote(text)}" for name, text in fix.set.items())
+    """A fix as the options to type, and those to leave out."""
+    options = [f"--{name} {shlex.quote(text)}" for name, text in fix.set.items()]
+    options += [f"--with {slot}={value}" for slot, value in fix.pin.items()]
+    options += [f"(without --with {slot}=…)" for slot in fix.unpin if slot not in fix.pin]
+    yield indent + " ".join(options)

@@ -1,44 +1,58 @@
-"""A selection in words."""
+"""A selection in words: the recommendation in full, then a line for each alternative."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from configurator.api import Selection
 from configurator.display.configuration import (
+    condition_lines,
     csv_rows,
     has_prices,
     load_text,
+    part_text,
     parts_text,
     price_text,
+    shown_choices,
+    title,
     weight_text,
 )
-from configurator.display.duty import duty_lines, style_for
-from configurator.display.layout import Rows, counted, wrapped
+from configurator.display.duty import duty_lines, set_points_text, style_for
+from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.display.refusals import nearest_lines, refusal_lines
 from configurator.duty.phrases import Style
 from configurator.selection.configuration import Configuration
+from configurator.selection.request import Request
+
+#: What another family differs in. Its pilots and springs are its own anyway.
+_ARRANGEMENT = ("monitor", "slam_shut", "silencer")
+#: Lines are aligned a page at a time, so that a list of every configuration can flow.
+_ALIGNED_AT_ONCE = 200
 
 
 def selection_lines(selection: Selection, every: bool, limit: int | None) -> Iterator[str]:
-    request = selection.request
+    request, best = selection.request, selection.best
     style = style_for(request)
+    if best:
+        yield from condition_lines(best, style)
     yield from duty_lines(request)
-    if selection.best and (celsius := selection.best.outlet_temperature_c) is not None:
-        yield f"Gas leaves at {style.figure(celsius, 'c')}, by {selection.duty['gas_method']}."
     yield ""
-    if selection.best:
-        what = "Best first" if every else "Each family's best and smallest"
-        yield f"{counted(selection.count, 'valid configuration')}. {what}:"
-        yield ""
-        yield from _rows(
-            selection.listed(every=every, limit=limit),
-            style,
-            request.understood.service.device == "slam-shut",
-        )
-    else:
+    if best is None:
         yield "No valid configuration."
-    yield from refusal_lines(selection.rejected, style)
-    if not selection.count:
+        yield from refusal_lines(selection.rejected, style)
         yield from nearest_lines(selection.rejected)
+        return
+    count = counted(selection.count, "valid configuration")
+    if limit == 0:
+        yield f"{count}."
+        return
+    yield f"{count}. Recommended:"
+    yield ""
+    yield from _recommendation(request, best, style)
+    others = islice(selection.listed(every=every, limit=limit), 1, None)
+    if selection.why_first and not every:
+        yield wrapped(selection.why_first, "    Better than 2: ")
+    yield from _alternatives(request, best, others, style, every)
+    yield from refusal_lines(selection.rejected, style)
 
 
 def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows:
@@ -47,41 +61,78 @@ def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows
     return csv_rows(selection.listed(every=every, limit=limit), slots)
 
 
-def _rows(listed: Iterable[Configuration], style: Style, by_loss: bool) -> Iterator[str]:
-    """The table. A warning is written out once, and after that named with the row that has it."""
-    middle = "{:>7} {:>12}" if by_loss else "{:>13} {:>6}"
-    line = "{:>2}  {:17} {:>3} {:7} " + middle + " {:>9} {:>15}"
-    yield line.format(
-        "#",
-        "Family",
-        "DN",
-        "Flange",
-        "" if by_loss else "Capacity",
-        "Loss" if by_loss else "Load",
-        "Velocity",
-        "Weight",
+def differences(best: Configuration, other: Configuration, in_full: bool = False) -> list[str]:
+    """The warnings, conditions and choices in which an alternative differs from the best."""
+    known = {warning.rule for warning in best.warnings}
+    new = (
+        w
+        for w in other.warnings
+        if w.rule not in known or _is_new_condition(best, other, w.message)
     )
-    first_seen: dict[str, int] = {}
-    for number, each in enumerate(listed, 1):
-        capacity = "" if by_loss else style.figure(each.capacity_sm3h, "sm3h")
-        velocity = style.figure(each.velocity_ms, "ms")
-        size = each.choices["dn"], each.choices.get("flange", "")
-        figures = (
-            capacity,
-            load_text(each, style),
-            velocity,
-            weight_text(each, style),
-        )
-        yield line.format(number, each.name, *size, *figures)
-        if parts := parts_text(each):
-            yield wrapped(parts, "    ")
-        if has_prices(each):
-            yield wrapped(f"price: {price_text(each)}", "    ")
-        repeated = []
-        for warning in each.warnings:
-            if (first := first_seen.setdefault(warning.message, number)) == number:
-                yield wrapped(f"{warning.rule}: {style.phrase(warning.phrase)}", "    ! ")
-            else:
-                repeated.append(f"{warning.rule} (as\u00a0{first})")
-        if repeated:
-            yield wrapped(", ".join(repeated), "    ! ")
+    marks = [f"!\u00a0{rule}" for rule in dict.fromkeys(warning.rule for warning in new)]
+    slots = {**shown_choices(best), **shown_choices(other)}
+    in_full = in_full or other.family == best.family
+    compared = slots if in_full else (s for s in slots if s in _ARRANGEMENT)
+    return marks + [
+        part_text(slot, value)
+        for slot in compared
+        if (value := other.choices.get(slot, "none")) != best.choices.get(slot, "none")
+    ]
+
+
+def _is_new_condition(best: Configuration, other: Configuration, message: str) -> bool:
+    return message in other.conditions and message not in best.conditions
+
+
+def _recommendation(request: Request, best: Configuration, style: Style) -> Iterator[str]:
+    indent = " " * 4
+    yield f" 1  {title(best)}"
+    if parts := parts_text(best):
+        yield wrapped(parts, indent)
+    if set_points := set_points_text(request, best):
+        yield wrapped(set_points, f"{indent}Set: ")
+    yield wrapped(", ".join(_figures(best, style)), indent)
+    if has_prices(best):
+        yield wrapped(price_text(best), f"{indent}Price: ")
+    for warning in best.warnings:
+        if not best.is_condition(warning):
+            yield wrapped(f"{warning.rule}: {style.phrase(warning.phrase)}", f"{indent}! ")
+
+
+def _figures(best: Configuration, style: Style) -> Iterator[str]:
+    if best.capacity_sm3h is not None:
+        yield f"Capacity {style.figure(best.capacity_sm3h, 'sm3h')}"
+        yield "load " + load_text(best, style).replace(" ", "\u00a0")
+    if best.pressure_loss_bar is not None:
+        name = "Loss" if best.capacity_sm3h is None else "slam-shut loss"
+        yield f"{name} {style.figure(best.pressure_loss_bar, 'bar')}"
+    yield f"velocity {style.figure(best.velocity_ms, 'ms')}"
+    yield f"weight {weight_text(best, style)}"
+    if best.outlet_temperature_c is not None and best.preheat_kw is None:
+        yield f"gas leaves at {style.figure(best.outlet_temperature_c, 'c')}"
+
+
+def _alternatives(
+    request: Request,
+    best: Configuration,
+    others: Iterable[Configuration],
+    style: Style,
+    in_full: bool,
+) -> Iterator[str]:
+    priced = has_prices(best)
+    measure = "Loss" if request.understood.service.device == "slam-shut" else "Load"
+    header = [" #", "Alternative", measure, "Velocity", "Weight"]
+    header += ["Price", "Differs in"] if priced else ["Differs in"]
+
+    def row(number: int, each: Configuration) -> list[object]:
+        price = "no total" if each.price is None else price_text(each)
+        weight = weight_text(each, style).replace("at least ", "≥\u00a0")
+        figures = [load_text(each, style), style.figure(each.velocity_ms, "ms"), weight]
+        if priced:
+            figures.append(price)
+        return [number, title(each), *figures, ", ".join(differences(best, each, in_full))]
+
+    rows = (row(number, each) for number, each in enumerate(others, 2))
+    while page := list(islice(rows, _ALIGNED_AT_ONCE)):
+        yield ""
+        yield from table(header, page, "> " + ">" * (len(header) - 3), wrap=False)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from configurator.api.sessions import SessionList, Unfinished
 from configurator.display.configuration import csv_rows, load_text, summary_lines, weight_text
-from configurator.display.duty import duty_lines, style_for
-from configurator.display.layout import Rows, table, wrapped
+from configurator.display.duty import duty_lines, set_points_text, style_for
+from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.duty.phrases import Style
 from configurator.guide.steps import Progress
 from configurator.selection.chosen import Chosen
@@ -20,12 +20,14 @@ def progress_line(step: Progress, style: Style) -> str:
         f"weight {weight_text(best, style)}",
         *(f"!\u00a0{warning.rule}" for warning in best.warnings),
     ]
-    return wrapped(f"{step.remaining} left. Best: {', '.join(figures)}")
+    return wrapped(f"{counted(step.remaining, 'valid configuration')}. Best: {', '.join(figures)}")
 
 
 def result_lines(chosen: Chosen) -> Iterator[str]:
     yield ""
     yield from duty_lines(chosen.request)
+    if set_points := set_points_text(chosen.request, chosen.configuration):
+        yield wrapped(set_points, "Set   ")
     yield ""
     yield from summary_lines(chosen.configuration, style_for(chosen.request))
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from math import floor, log10
 from typing import NamedTuple
 
+from configurator.duty.measuring import SET_POINTS, STAGES
 from configurator.duty.quantities import Quantity, Span
-from configurator.duty.typed import OPTIONS, Duty, changed
-from configurator.duty.understanding import SET_POINTS, STAGES
+from configurator.duty.typed import OPTIONS
+from configurator.duty.understanding import DEFAULT_PREHEAT_C
 from configurator.duty.units import UNITS, Unit
 from configurator.selection.request import Request
 
@@ -18,6 +19,8 @@ _WHOLE_STEPS = ("temperature", "share")
 
 
 class Adjustment(NamedTuple):
+    """One end of one quantity, which a fix may move."""
+
     option: str
     #: 0 for a range's lowest value, 1 for its highest.
     end: int
@@ -28,7 +31,7 @@ class Adjustment(NamedTuple):
 
 
 _DERIVED = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
-_COOLING = ("gerg_outlet_c", "gerg_preheat_kj_kg")
+_COOLING = ("gerg_outlet_c", "gerg_preheat_kj_kg", "gerg_heat_kj_kg", "gerg_heated_c")
 _DEW = "vapour_pressure_bara"
 
 #: The downstream MOP and the PED setting are not here: to move them is to switch off a safety rule.
@@ -52,7 +55,18 @@ ADJUSTMENTS = (
     Adjustment("ambient", 1, ("ambient_max_c",)),
     Adjustment("max_load", 0, ("max_load",)),
     Adjustment("hydrogen", 0, ("hydrogen_percent",)),
+    Adjustment("max_velocity", 0, ("max_velocity_ms",)),
+    Adjustment("preheat", 0, ("preheat_c",)),
 )
+#: For a field of the conditions: the option that sets it, and the texts to try, nearest first.
+#: The fail mode is not here, as it is part of the protection.
+ALTERNATIVES = {
+    "preheat_c": ("preheat", (f"{DEFAULT_PREHEAT_C:g}C",)),
+    "accuracy_class": ("accuracy", ("AC2.5", "AC5", "AC10", "AC20", "AC30", "any")),
+    "lock_up_class": ("lock_up", ("SG5", "SG10", "SG20", "SG30", "SG50", "any")),
+    "maker": ("maker", ("any",)),
+    "face_to_face_mm": ("face_to_face", ("any",)),
+}
 
 
 def span_of(request: Request, option: str) -> Span | None:
@@ -61,9 +75,11 @@ def span_of(request: Request, option: str) -> Span | None:
     if option in understood.spans or understood.service.device not in OPTIONS[option].devices:
         return understood.spans.get(option)
     field = next(adjustment.fields[0] for adjustment in ADJUSTMENTS if adjustment.option == option)
+    if getattr(understood.service, field) is None:
+        return None
     if OPTIONS[option].kind == "temperature":
-        unit = UNITS["°C"]
-    elif field in _DERIVED and getattr(understood.service, field) is not None:
+        unit = UNITS["°F" if understood.service.us_units else "°C"]
+    elif field in _DERIVED:
         unit = understood.spans["outlet"].low.unit
     else:
         return None
@@ -72,7 +88,7 @@ def span_of(request: Request, option: str) -> Span | None:
 
 
 def figure(index: int, unit: Unit) -> float:
-    """Round figures are numbered, so that a search can halve the distance between two."""
+    """The round figure of this number. Numbers let a search halve the distance between two."""
     if unit.kind in _WHOLE_STEPS:
         return float(index)
     decade, step = divmod(index, _PER_DECADE)
@@ -99,29 +115,29 @@ def as_typed(span: Span) -> str:
     return span.text(gap="").replace("°", "")
 
 
-def turned(request: Request, adjustment: Adjustment, span: Span, value: float) -> Duty:
-    """The duty with one value moved."""
-    new = Quantity(value, span[adjustment.end].unit)
-    texts = {adjustment.option: as_typed(_moved(request, span, adjustment.end, new))}
+def turned(request: Request, adjustment: Adjustment, span: Span, value: float) -> dict[str, Span]:
+    """The quantities that change where one value is moved."""
+    new, end = Quantity(value, span[adjustment.end].unit), adjustment.end
+    spans = {adjustment.option: _moved(request, span, end, new)}
     if adjustment.together_with and (other := span_of(request, adjustment.together_with)):
-        texts[adjustment.together_with] = as_typed(_moved(request, other, adjustment.end, new))
+        spans[adjustment.together_with] = _moved(request, other, end, new)
     if adjustment.option == "outlet":
-        texts |= _taken_along(request, span.low, new)
-    return changed(request.duty, texts)
+        spans |= _taken_along(request, span.low, new)
+    return spans
 
 
-def _taken_along(request: Request, old: Quantity, new: Quantity) -> dict[str, str]:
-    """New texts for the pressures that the outlet would pass, which keep their ratio to it."""
+def _taken_along(request: Request, old: Quantity, new: Quantity) -> dict[str, Span]:
+    """New values for the pressures that the outlet would pass, which keep their ratio to it."""
     basis = request.understood.basis
     before, after = old.to_base(basis), new.to_base(basis)
-    texts = {}
+    spans = {}
     for name, span in request.understood.spans.items():
         if after > 0 and name != "outlet" and name in (*SET_POINTS, *STAGES):
             barg, unit = span.low.to_base(basis), span.low.unit
             if min(before, after) <= barg <= max(before, after):
                 along = figure(index_of(unit.from_base(barg * after / before, basis), unit), unit)
-                texts[name] = as_typed(_moved(request, span, 0, Quantity(along, unit)))
-    return texts
+                spans[name] = _moved(request, span, 0, Quantity(along, unit))
+    return spans
 
 
 def _moved(request: Request, span: Span, end: int, new: Quantity) -> Span:

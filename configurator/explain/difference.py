@@ -1,25 +1,21 @@
-"""What a fix changes in a duty: how much, and in words."""
+"""A fix: what it changes in a duty, in words and as options."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from math import log
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
-from configurator.duty.quantities import Quantity, Span
+from configurator.duty.quantities import Span
 from configurator.duty.typed import OPTIONS, Duty, hyphenated, label_in_sentence
-from configurator.explain.adjustments import span_of
-from configurator.selection.request import Request
-
-#: A distance of 1 is a factor of e. A dropped pin weighs as much as a change by a tenth.
-_PIN_DISTANCE = 0.1
-_DEGREES_PER_DISTANCE = 30
+from configurator.explain.trials import Trial
+from configurator.selection.pins import ANY, slot_in_sentence
 
 
 @dataclass(frozen=True)
 class Fix:
     """A change to the duty that makes a family valid.
 
-    `set` maps an option's name to text that can be passed back as it is.
+    `set` maps an option's name to text that can be passed back as it is. The pins of `unpin` go,
+    and those of `pin` take the place of some.
     """
 
     message: str
@@ -27,59 +23,57 @@ class Fix:
     unpin: tuple[str, ...]
     #: The whole duty with the fix applied.
     duty: Duty
+    pin: Mapping[str, str] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
-        return {"message": self.message, "set": dict(self.set), "unpin": list(self.unpin)}
+        return {
+            "message": self.message,
+            "set": dict(self.set),
+            "unpin": list(self.unpin),
+            "pin": dict(self.pin),
+        }
 
 
-class Size(NamedTuple):
-    """How far a fix goes. Fewer changes are nearer, and then smaller ones."""
+def fix_of(trial: Trial) -> Fix:
+    texts, pins = trial.texts, trial.request.pins
+    options = [option for option in OPTIONS if option in texts]
+    clauses = [_pin_clause(trial, slot) for slot in trial.repinned]
+    clauses += [_option_clause(trial, option) for option in options]
+    text = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+    return Fix(
+        f"{text[0].upper()}{text[1:]}.",
+        {hyphenated(option): texts[option] for option in options},
+        tuple(trial.repinned),
+        trial.duty(),
+        {slot: pins[slot] for slot in trial.repinned if slot in pins},
+    )
 
-    changes: float
-    distance: float
+
+def _pin_clause(trial: Trial, slot: str) -> str:
+    label, value = slot_in_sentence(trial.start.book, slot), trial.start.pins[slot]
+    if value == "none":
+        return f"allow {'an' if label[0] in 'aeiouO' else 'a'} {label}"
+    if value in (ANY, "yes"):
+        return f"do without the {label}"
+    return f"allow another {label} than {value}"
 
 
-class Difference:
-    def __init__(self, old: Request, new: Request) -> None:
-        self._old, self._new = old, new
-        self.options = [o for o in OPTIONS if getattr(new.duty, o) != getattr(old.duty, o)]
-        self.unpinned = [slot for slot in old.pins if slot not in new.pins]
-
-    def size(self) -> Size:
-        moved = sum(max(map(self._distance, *self._spans(option))) for option in self.options)
-        dropped = len(self.unpinned)
-        return Size(len(self.options) + dropped, moved + dropped * _PIN_DISTANCE)
-
-    def fix(self) -> Fix:
-        clauses = [self._clause(option) for option in self.options]
-        clauses += [f"drop the pin {slot}={self._old.pins[slot]}" for slot in self.unpinned]
-        text = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
-        duty = self._new.duty
-        texts = {hyphenated(option): getattr(duty, option) for option in self.options}
-        return Fix(f"{text[0].upper()}{text[1:]}.", texts, tuple(self.unpinned), duty)
-
-    def _spans(self, option: str) -> tuple[Span, Span]:
-        old = span_of(self._old, option)
-        assert old, "only what has a value is moved"
-        return old, self._new.understood.spans[option]
-
-    def _base(self, quantity: Quantity) -> float:
-        return quantity.to_base(self._old.understood.basis)
-
-    def _distance(self, old: Quantity, new: Quantity) -> float:
-        before, after = self._base(old), self._base(new)
-        if old.unit.kind == "temperature":
-            return abs(after - before) / _DEGREES_PER_DISTANCE
-        return abs(log(after / before)) if min(before, after) > 0 else 1.0
-
-    def _clause(self, option: str) -> str:
-        old, new = self._spans(option)
-        label = label_in_sentence(option)
-        ends = [end for end in (0, 1) if old[end] != new[end]] or [0]
-        if new.low != new.high:
-            if len(ends) == 2:
-                return f"change the {label} to {new.text()}"
-            label = f"{'highest' if ends[0] else 'lowest'} {label}"
-        value = new[ends[0]]
-        rises = self._base(value) > self._base(old[ends[0]])
-        return f"{'raise' if rises else 'lower'} the {label} to {Span(value, value).text()}"
+def _option_clause(trial: Trial, option: str) -> str:
+    label = label_in_sentence(option)
+    if option not in trial.spans:
+        text = trial.words[option]
+        if option == "preheat":
+            return "add a heater"
+        return f"accept any {label}" if text == ANY else f"accept the {label} {text}"
+    old, new = trial.before(option), trial.spans[option]
+    if option == "flow" and trial.lines:
+        most = Span(new.high, new.high).text()
+        return f"share the flow among {trial.lines} lines in parallel, of up to {most} each"
+    ends = [end for end in (0, 1) if old[end] != new[end]] or [0]
+    if new.low != new.high:
+        if len(ends) == 2:
+            return f"change the {label} to {new.text()}"
+        label = f"{'highest' if ends[0] else 'lowest'} {label}"
+    value = new[ends[0]]
+    rises = trial.base(value) > trial.base(old[ends[0]])
+    return f"{'raise' if rises else 'lower'} the {label} to {Span(value, value).text()}"

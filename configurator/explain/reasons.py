@@ -1,6 +1,6 @@
 """Why a family has no valid configuration: minimal conflicts, put into sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from configurator.duty.phrases import Phrase
@@ -9,7 +9,7 @@ from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding
 from configurator.selection.measures import shortfall
-from configurator.selection.pins import ANY
+from configurator.selection.pins import ANY, slot_in_sentence
 from configurator.selection.problem import Demand, Pin, Problem
 from configurator.selection.ranking import cost_over
 from configurator.solver import Cost, minimal_conflict, satisfiable
@@ -28,12 +28,15 @@ class Cause(NamedTuple):
     findings: tuple[Finding, ...]
 
 
-def conflicts(problem: Problem) -> Iterator[list[Demand]]:
+def conflicts(problem: Problem, also: Sequence[Rule] = ()) -> Iterator[list[Demand]]:
     """One conflict after another. Each is found without the last member of those before it."""
-    demands = sorted(problem.demands, key=_preference)
-    scopeless = [demand for demand in demands if not problem.constraint(demand).scope]
-    yield from ([demand] for demand in scopeless if not problem.constraint(demand).allows())
-    demands = [demand for demand in demands if problem.constraint(demand).scope]
+    demands = []
+    for demand in sorted([*problem.demands, *also], key=_preference):
+        constraint = problem.constraint(demand)
+        if constraint.scope:
+            demands.append(demand)
+        elif not constraint.allows():
+            yield [demand]
     while not problem.can_meet(demands):
         conflict = minimal_conflict(demands, problem.can_meet)
         yield conflict
@@ -79,10 +82,9 @@ def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
     if not rules:
         yield from _structure(problem, pins)
     for pin in pins:
-        label = problem.request.book.labels.get(pin.slot, pin.slot)
         by_house = pin.slot in problem.request.house.pins
         asker = "The house defaults ask" if by_house else "You asked"
-        words = {"asker": asker, "slot": label.lower() if label[1:].islower() else label}
+        words = {"asker": asker, "slot": slot_in_sentence(problem.request.book, pin.slot)}
         template = "{asker} for " + _ASKED.get(pin.value, "{slot} {value}.")
         phrase = Phrase(template, words | {"value": pin.value})
         yield make_finding("pin", "error", phrase, "The house" if by_house else _THE_DUTY)
@@ -149,7 +151,7 @@ def _not_offered(problem: Problem, pin: Pin) -> Finding:
         template = "{family} has no {slot} {value}" + (", only {offered}." if listed else ".")
     words = {
         "family": family.name,
-        "slot": pin.slot.replace("_", " "),
+        "slot": slot_in_sentence(problem.request.book, pin.slot),
         "value": pin.value,
         "offered": ", ".join(offered),
     }

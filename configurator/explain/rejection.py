@@ -3,8 +3,8 @@
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.explain.difference import Fix, Size
-from configurator.explain.fixes import fixes_for
+from configurator.explain.difference import Fix
+from configurator.explain.fixes import Fixes, fixes_for
 from configurator.explain.reasons import causes, first_reason
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
@@ -34,10 +34,15 @@ class Rejection:
     @property
     def fixes(self) -> tuple[Fix, ...]:
         """The changes that would make the family valid, nearest first."""
-        return tuple(fix for _, fix in self._sized_fixes)
+        return tuple(fix for _, fix in self._found.sized)
+
+    @property
+    def fixes_complete(self) -> bool:
+        """False where the search for fixes stopped at its limit, so that there may be others."""
+        return self._found.complete
 
     @cached_property
-    def _sized_fixes(self) -> list[tuple[Size, Fix]]:
+    def _found(self) -> Fixes:
         return fixes_for(self._problem)
 
     def to_json(self, *, fixes: bool = True) -> dict[str, Any]:
@@ -46,13 +51,25 @@ class Rejection:
             "reasons": [finding.to_json() for finding in self.reasons],
             "causes": [[finding.to_json() for finding in cause] for cause in self.causes],
             "fixes": [fix.to_json() for fix in self.fixes] if fixes else [],
+            "fixes_complete": fixes and self.fixes_complete,
         }
 
 
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
-    """The nearest fixes across families, each with the families that it makes valid."""
-    sized = [(size, fix, each.family) for each in rejected for size, fix in each._sized_fixes]
+    """The nearest fixes across families, each with the families that it makes valid.
+
+    One that leaves the line short of safety devices is given only where no other is found.
+    """
+    protected = [each for each in rejected if each._found.protected and each.fixes]
+    sized = [
+        (size, fix, each.family)
+        for each in protected or rejected
+        for size, fix in each._found.sized
+    ]
     by_message: dict[str, tuple[Fix, list[str]]] = {}
+    changed: dict[frozenset[str], str] = {}
     for _, fix, family in sorted(sized, key=lambda found: found[0]):
-        by_message.setdefault(fix.message, (fix, []))[1].append(family)
+        # Of those that change the same things, only the nearest is news.
+        if changed.setdefault(frozenset([*fix.set, *fix.unpin]), fix.message) == fix.message:
+            by_message.setdefault(fix.message, (fix, []))[1].append(family)
     return list(by_message.values())[:most]

@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import takewhile
 
+from configurator.duty.measuring import lacking
 from configurator.duty.names import resolve
+from configurator.duty.requirements import read_requirements
 from configurator.duty.typed import Duty, changed
-from configurator.duty.understanding import lacking
+from configurator.duty.understanding import lacking_for
 from configurator.errors import InputError
 from configurator.explain.difference import Fix
 from configurator.explain.reasons import first_reason
@@ -22,7 +24,13 @@ from configurator.selection.configuration import Configuration
 from configurator.selection.matches import Matches
 from configurator.selection.pins import ANY, resolve_pins, resolve_value
 from configurator.selection.problem import Problem
-from configurator.selection.request import Request, check_partial, find_families, make_request
+from configurator.selection.request import (
+    Request,
+    check_partial,
+    find_families,
+    make_request,
+    with_defaults,
+)
 
 FAMILY = "family"
 
@@ -56,7 +64,7 @@ class Session:
         return self._request(self.state.duty, self.state.answers)
 
     def step(self) -> Step:
-        if missing := lacking(self.state.duty, self.device):
+        if missing := self._lacking(self.state.duty):
             return Lacks(missing[0])
         answers = self._answers
         request = self._request(self.state.duty, answers)
@@ -80,7 +88,7 @@ class Session:
     def _answers(self) -> Mapping[str, str]:
         """The answers, with the family filled in where only one is possible."""
         duty, answers = self.state.duty, self.state.answers
-        if FAMILY in answers or lacking(duty, self.device):
+        if FAMILY in answers or self._lacking(duty):
             return answers
         fitting = [each.family.code for each in self._problems(duty, answers) if each.can_meet()]
         return {FAMILY: fitting[0], **answers} if len(fitting) == 1 else answers
@@ -117,13 +125,16 @@ class Session:
 
     def set_duty(self, options: Mapping[str, str | bool | None]) -> list[str]:
         """Change some of the duty's options. None takes one away."""
-        new = (name for name in lacking(self.state.duty, self.device) if name in options)
+        new = (name for name in self._lacking(self.state.duty) if name in options)
         duty = changed(self.state.duty, options)
         return self._settle(replace(self.state, duty=duty, asked=(*self.state.asked, *new)))
 
     def apply(self, fix: Fix) -> list[str]:
         """Change the duty as one of the step's fixes says."""
-        return self.set_duty({name.replace("-", "_"): text for name, text in fix.set.items()})
+        duty = changed(self.state.duty, {n.replace("-", "_"): v for n, v in fix.set.items()})
+        return self._settle(
+            replace(self.state, duty=duty, answers={**self.state.answers, **fix.pin})
+        )
 
     def accept(self) -> list[str]:
         """Take the recommendation for all the rest."""
@@ -149,6 +160,13 @@ class Session:
         """The configuration that the answers lead to, with the recommendation for the rest."""
         return Chosen(self.request.pinned({}), self._progress().recommended)
 
+    def _lacking(self, duty: Duty) -> list[str]:
+        """The options still to ask for: those of any duty, and those that its code needs."""
+        duty, _ = with_defaults(self.book, duty)
+        device, reference = find_families(self.book, duty)[0], self.book.reference
+        code = reference.codes[read_requirements(duty, reference).code]
+        return [*lacking(duty, device), *lacking_for(code, duty, device)]
+
     def _progress(self) -> Progress:
         step = self.step()
         if not isinstance(step, Progress):
@@ -161,7 +179,7 @@ class Session:
         """Keep each answer that fits the duty and those before it. Bad input changes nothing."""
         check_partial(self.book, state.duty)
         notices = []
-        complete = not lacking(state.duty, find_families(self.book, state.duty)[0])
+        complete = not self._lacking(state.duty)
         # While nothing at all fits, answers wait for a duty that does.
         if complete and not self._fits(state.duty, state.answers) and self._fits(state.duty, {}):
             kept: dict[str, str] = {}

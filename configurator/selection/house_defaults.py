@@ -1,6 +1,5 @@
 """Which of the company's defaults a duty gets."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from configurator.duty.names import resolve
@@ -20,10 +19,9 @@ _ASKS_FOR = {
 }
 
 
-def defaults_for(book: Rulebook, duty: Duty, device: str, pins: Mapping[str, str]) -> Duty:
+def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
     """The house's defaults that suit this device, and that nothing in the duty overrules."""
-    if book.house == NO_DEFAULTS:
-        return NO_DEFAULTS
+    pins = resolve_pins(book, duty.pins.items())
     of_device = {code: f for code, f in book.families.items() if f.device == device}
     with at(f"rules/{HOUSE_FILE}"):
         house_pins = resolve_pins(book, book.house.pins.items())

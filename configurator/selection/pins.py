@@ -40,3 +40,9 @@ def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
         text = flange_of_class(text) or text
     found = spelt.get(name_key(text)) or spelt.get(name_key(text).removeprefix(name_key(slot)))
     return found or resolve(text, known, f"a value of {slot}")
+
+
+def slot_in_sentence(book: Rulebook, slot: str) -> str:
+    """A slot's label without its first capital, unless it begins with an abbreviation."""
+    label = book.labels.get(slot, slot)
+    return label if label[:2].isupper() else label[0].lower() + label[1:]

@@ -90,8 +90,10 @@ class Problem:
             return iter(self._all_constraints)
         return map(self.constraint, chain(self.family.structure, demands))
 
-    def can_meet(self, demands: Iterable[Demand] | None = None) -> bool:
-        return satisfiable(self.domains, self.constraints(demands), self.plan.layout())
+    def can_meet(self, demands: Iterable[Demand] | None = None, also: Iterable[Rule] = ()) -> bool:
+        """Whether some configuration meets these demands, or all, and also these rules."""
+        constraints = chain(self.constraints(demands), map(self.constraint, also))
+        return satisfiable(self.domains, constraints, self.plan.layout())
 
     def solve(self) -> Solutions:
         return solve(self.domains, self.constraints(), self.plan.layout())

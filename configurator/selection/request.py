@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from configurator.caching import cached_property
+from configurator.duty.measuring import measure
 from configurator.duty.names import resolve
 from configurator.duty.numbers import round_to
-from configurator.duty.typed import DEVICES, Duty, changed
-from configurator.duty.understanding import Understood, measure, understand
+from configurator.duty.reference import DEFAULT_CODE
+from configurator.duty.typed import DEVICES, Duty, changed, hyphenated
+from configurator.duty.understanding import Understood, understand
 from configurator.errors import OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.documents import HOUSE_FILE
@@ -17,6 +19,8 @@ from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import Part
 from configurator.selection.house_defaults import NO_DEFAULTS, defaults_for
 from configurator.selection.pins import resolve_pins as resolve_pins
+
+_CLASSES = {"AC": "accuracy_class", "SG": "lock_up_class"}
 
 
 @dataclass(frozen=True)
@@ -65,16 +69,37 @@ class Request:
 def duty_text(duty: Mapping[str, Any]) -> str:
     """A duty's JSON in one line, in the user's own units."""
     stated = (f"{name.replace('_', ' ')} {text}" for name, text in duty["as_understood"].items())
-    return ", ".join([*stated, duty["gas_name"], f"density {round_to(duty['density'], 3)}"])
+    gas = duty["gas_name"], f"density {round_to(duty['density'], 3)}"
+    text = ", ".join([*stated, *gas, *requirement_texts(duty)])
+    house = house_text(duty)
+    return f"{text}; house defaults: {house}" if house else text
+
+
+def requirement_texts(duty: Mapping[str, Any]) -> list[str]:
+    """What a duty's JSON asks for besides quantities. That of release 1.0.0 lacks these keys."""
+    texts = [f"{letters} {duty[key]:g}" for letters, key in _CLASSES.items() if duty.get(key)]
+    texts += [duty[key] for key in ("fail_mode", "maker") if duty.get(key)]
+    if "preheat_c" in duty and duty["preheat_c"] is None:
+        texts.append("no heater")
+    if duty.get("code", DEFAULT_CODE) != DEFAULT_CODE:
+        texts.append(f"code {duty['code']}")
+    return texts
+
+
+def house_text(duty: Mapping[str, Any]) -> str:
+    """The house defaults that a duty's JSON used; empty where it used none."""
+    used = dict(duty.get("house_defaults", {}))
+    pins = [f"{slot}={value}" for slot, value in used.pop("pins", {}).items()]
+    texts = {name: " ".join(v) if isinstance(v, list) else v for name, v in used.items()}
+    options = [hyphenated(n) if v is True else f"{hyphenated(n)} {v}" for n, v in texts.items()]
+    return ", ".join([*options, *pins])
 
 
 def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Request:
     """A duty, with the house's defaults for what it leaves out, made ready for the solver."""
-    device, _ = find_families(book, duty)
     pins = resolve_pins(book, duty.pins.items())
-    house = defaults_for(book, duty, device, pins) if with_house else NO_DEFAULTS
-    if house is not NO_DEFAULTS:
-        duty = changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}})
+    device, _ = find_families(book, duty)
+    duty, house = with_defaults(book, duty) if with_house else (duty, NO_DEFAULTS)
     try:
         understood = understand(duty, device, book.reference)
         families, enforced = find_families(book, duty)[1], _enforced(book, duty.enforce)
@@ -84,6 +109,14 @@ def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Requ
         origin = f"It is the default in rules/{HOUSE_FILE}."
         raise OptionError(error.option, f"{error.problem} {origin}") from None
     return Request(book, duty, understood, families, {**house.pins, **pins}, enforced, house)
+
+
+def with_defaults(book: Rulebook, duty: Duty) -> tuple[Duty, Duty]:
+    """The duty with the house's defaults for what it leaves out, and those defaults."""
+    if book.house == NO_DEFAULTS:
+        return duty, NO_DEFAULTS
+    house = defaults_for(book, duty, find_families(book, duty)[0])
+    return changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
 
 
 def check_partial(book: Rulebook, duty: Duty) -> None:

@@ -81,7 +81,7 @@ def test_an_outlet_that_must_pass_the_inlet_takes_it_along(book):
     [
         ({"monitor": "none", "monitor_pilot": "201"}, "Every monitor has a monitor pilot"),
         ({"head": "280"}, "Aperval has no head."),
-        ({"dn": "300"}, "Aperval has no dn 300, only 25, 50, 65, 80, 100."),
+        ({"dn": "300"}, "Aperval has no size 300, only 25, 50, 65, 80, 100."),
     ],
 )
 def test_pins_that_cannot_hold_are_explained(book, pins, words):
@@ -94,3 +94,41 @@ def test_a_reason_speaks_of_the_size_that_was_chosen(book):
     pins = {"dn": "50", "flange": "RP2", "slam_shut": "upstream"}
     duty = {"inlet": "2bar", "outlet": "20mbar", "flow": "50Sm3/h", "families": "dival-600"}
     assert "DN 50 RP2" in select(book, **duty, pins=pins).rejected[0].first_reason.message
+
+
+def only_rejection(book, **duty):
+    (rejection,) = select(book, **duty).rejected
+    return rejection
+
+
+def test_equipment_and_arrangement_come_before_the_customers_pressures(book):
+    cold = {"inlet": "40..85bar", "outlet": "2bar", "flow": "3000Sm3/h", "preheat": "none"}
+    assert only_rejection(book, **cold, families="sirio-ftc").fixes[0].message == "Add a heater."
+    # DN 100 reaches 330 / √0.61 m/s at 422.5 × 100² × 1.3 / 345.92 / 0.9994 = 15888 Sm³/h.
+    large = {"inlet": "10..12bar", "outlet": "0.3bar", "flow": "17000Sm3/h"}
+    first, *others = only_rejection(book, **large, families="aperval").fixes
+    assert first.set == {"flow": "15800Sm3/h"}
+    assert "2 lines in parallel" in first.message
+    assert ["outlet"] in [list(fix.set) for fix in others]
+
+
+def test_a_requirement_is_loosened_no_further_than_it_must_be(book):
+    rejection = only_rejection(book, **DISTRICT_DUTY, families="aperval", accuracy="AC1")
+    assert [fix.set for fix in rejection.fixes] == [{"accuracy": "AC5"}]
+
+
+def test_a_monitor_that_was_asked_for_stays_in_another_form(book):
+    duty = DISTRICT_DUTY | {"flow": "500Sm3/h", "pins": {"monitor": "built-in"}}
+    (fix,) = only_rejection(book, **duty, families="dival-600").fixes
+    assert fix.duty.pins == fix.pin == {"monitor": "any"}
+
+
+@settings(max_examples=40)
+@given(duties(devices=("regulator",)), st.sampled_from(["any", "built-in", "upstream"]))
+def test_no_fix_takes_protection_away(book, duty, slam_shut):
+    duty |= {"pins": {"slam_shut": slam_shut}, "families": ["aperval", "alphard-ftc"], "opso": None}
+    for rejection in select(book, **duty).rejected:
+        for fix in rejection.fixes:
+            best = select(book, **fix.duty.stated() | {"families": rejection.family}).best
+            assert best.choices["slam_shut"] != "none"
+            assert not {"safety-devices", "opso-above-mip"} & {w.rule for w in best.warnings}

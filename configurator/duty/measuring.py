@@ -1,0 +1,162 @@
+"""The quantities and the gas of a duty, each read and checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from configurator.duty.gases import DEFAULT_GAS, find_gas, with_hydrogen
+from configurator.duty.numbers import read_number
+from configurator.duty.quantities import Span, read_span
+from configurator.duty.reference import ReferenceData
+from configurator.duty.requirements import Requirements, read_requirements
+from configurator.duty.typed import OPTIONS, Duty, is_word, label_in_sentence, text_given
+from configurator.duty.units import Basis
+from configurator.errors import OptionError, about_option, quoted
+from configurator.physics.gases import Gas, atmosphere_bara
+from configurator.physics.sizing import TOLERANCE
+
+#: In base units: what makes sense at all. What a product can do is for its rules to say.
+_SENSIBLE = {
+    "pressure": (TOLERANCE, 1e4, "above zero (gauge) and at most 10000 bar"),
+    "back_pressure": (0, 1e4, "zero or more (gauge), and at most 10000 bar"),
+    "flow": (0, 1e12, "above zero"),
+    "temperature": (-200, 1000, "from -200 to 1000 °C"),
+    "altitude": (-500, 9000, "from -500 to 9000 m"),
+    "hydrogen": (0, 1, "from 0 to 100 %"),
+    "max_load": (TOLERANCE, 1, "above 0 and at most 100 %"),
+    "velocity": (TOLERANCE, 1e4, "above zero"),
+    "length": (TOLERANCE, 1e5, "above zero"),
+    "preheat": (-50, 100, "from -50 to 100 °C"),
+    "heating value": (TOLERANCE, 1e9, "above zero"),
+}
+_DENSITIES = (0.05, 10)
+#: Each of these lists pressures that must rise in its order.
+ABOVE_OUTLET = ("monitor_set", "accelerator_set", "opso")
+SET_POINTS = ("upso", "outlet", *ABOVE_OUTLET)
+STAGES = ("outlet", "intermediate", "inlet")
+_RELIEVING = ("back_pressure", "relief_set")
+
+
+class Measured(NamedTuple):
+    """A duty that may be incomplete, as far as it is stated."""
+
+    #: Each quantity in the user's own unit.
+    spans: Mapping[str, Span]
+    #: Lowest and highest of each span, in base units.
+    ends: Mapping[str, tuple[float, float]]
+    gas: Gas
+    basis: Basis
+    requirements: Requirements
+
+
+@lru_cache(maxsize=256)
+def _span(name: str, text: str) -> Span:
+    option = OPTIONS[name]
+    assert option.kind
+    with about_option(name):
+        span = read_span(text, option.kind)
+    if span.low != span.high and not option.takes_range:
+        wanted = "the set point" if name == "outlet" else "one value"
+        raise OptionError(name, f"{quoted(text)} is a range. Give {wanted}.")
+    return span
+
+
+def lacking(duty: Duty, device: str) -> list[str]:
+    """The options without which this duty cannot be understood."""
+    needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
+    return [name for name in needed if text_given(duty, name) is None]
+
+
+def measure(duty: Duty, device: str, reference: ReferenceData) -> Measured:
+    """Read and check whatever is stated so far."""
+    spans = _spans(duty, device)
+    altitude_m = _ends(spans, "altitude", Basis())[0] if "altitude" in spans else 0.0
+    gas = _gas(duty, spans, reference.gases)
+    basis = Basis(atmosphere_bara(altitude_m), gas.density, gas.heating_value_mj_sm3)
+    ends = {name: _ends(spans, name, basis) for name in spans}
+    _check_order({name: low for name, (low, _) in ends.items()}, spans)
+    return Measured(spans, ends, gas, basis, read_requirements(duty, reference))
+
+
+def remeasured(measured: Measured, moved: Mapping[str, Span]) -> Measured:
+    """The duty with other values for some quantities, which leave its gas and altitude alone."""
+    spans = {**measured.spans, **moved}
+    ends = {**measured.ends, **{name: _ends(spans, name, measured.basis) for name in moved}}
+    _check_order({name: low for name, (low, _) in ends.items()}, spans)
+    return measured._replace(spans=spans, ends=ends)
+
+
+def _spans(duty: Duty, device: str) -> dict[str, Span]:
+    spans = {}
+    for name, option in OPTIONS.items():
+        text = text_given(duty, name)
+        if text is None:
+            continue
+        if device not in option.devices:
+            kinds = " or ".join(option.devices)
+            problem = f"It is for a {kinds}, and this duty is for a {device}. Leave it out."
+            raise OptionError(name, problem)
+        if option.kind and not is_word(name, text):
+            spans[name] = _span(name, text)
+    return spans
+
+
+def _ends(spans: Mapping[str, Span], name: str, basis: Basis) -> tuple[float, float]:
+    span = spans[name]
+    with about_option(name):
+        low, high = span.low.to_base(basis), span.high.to_base(basis)
+    least, most, sensible = _SENSIBLE.get(name) or _SENSIBLE[span.low.unit.kind]
+    if min(low, high) < least or max(low, high) > most or (name == "flow" and high < TOLERANCE):
+        negative = "is negative. It " if span.low.value < 0 <= least else ""
+        raise OptionError(name, f"{span.text()} {negative}must be {sensible}.")
+    if low > high:
+        turned = Span(span.high, span.low).text()
+        raise OptionError(name, f"The range {span.text()} is reversed. Did you mean {turned}?")
+    return low, high
+
+
+def _gas(duty: Duty, spans: Mapping[str, Span], gases: Sequence[Gas]) -> Gas:
+    with about_option("gas"):
+        named = text_given(duty, "gas")
+        gas = find_gas(DEFAULT_GAS if named is None else named, gases)
+    if "hydrogen" in spans and (share := _ends(spans, "hydrogen", Basis())[0]):
+        with about_option("hydrogen"):
+            gas = with_hydrogen(gas, share, gases)
+    if "heating_value" in spans:
+        gas = replace(gas, heating_value_mj_sm3=_ends(spans, "heating_value", Basis())[0])
+    by_power = any(end.unit.measures == "power" for end in spans.get("flow", ()))
+    if by_power and gas.heating_value_mj_sm3 is None:
+        raise OptionError(
+            "flow",
+            f"A flow given as a power needs the heating value of {gas.name}, which the catalog "
+            "lacks. Give `heating_value` in MJ/Sm3, or give the flow as a volume.",
+        )
+    if (density := text_given(duty, "density")) is None:
+        return gas
+    if gas.composition:
+        raise OptionError("density", "The composition gives the density already. Leave it out.")
+    return replace(gas, density=read_density(density))
+
+
+def read_density(text: str) -> float:
+    least, most = _DENSITIES
+    with about_option("density"):
+        density = float(read_number(text, plausible=lambda value: value <= most))
+    if not least <= density <= most:
+        raise OptionError("density", f"{density:g} must be from {least} to {most}, where air is 1.")
+    return density
+
+
+def _check_order(given: Mapping[str, float], spans: Mapping[str, Span]) -> None:
+    def shown(name: str) -> str:
+        span = spans[name]
+        lowest = "lowest " if span.low != span.high else ""
+        return f"{lowest}{label_in_sentence(name)}, {Span(span.low, span.low).text()}"
+
+    for chain in (SET_POINTS, STAGES, _RELIEVING):
+        for low, high in pairwise(name for name in chain if name in given):
+            if given[high] - given[low] <= TOLERANCE:
+                culprit = high if high in ABOVE_OUTLET or high == "intermediate" else low
+                raise OptionError(culprit, f"The {shown(low)}, must be below the {shown(high)}.")

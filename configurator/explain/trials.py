@@ -1,0 +1,134 @@
+"""A duty with some changes made to it, on the way to a fix."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from math import ceil, inf, log
+from typing import NamedTuple
+
+from configurator.caching import cached_property
+from configurator.duty.quantities import Quantity, Span
+from configurator.duty.typed import Duty, changed
+from configurator.duty.understanding import understand
+from configurator.errors import InputError
+from configurator.explain.adjustments import as_typed, span_of
+from configurator.selection.request import Request
+
+#: A distance of 1 is a factor of e. A changed pin or word weighs as much as a change by a tenth.
+_STEP_DISTANCE = 0.1
+_DEGREES_PER_DISTANCE = 30
+_MOST_LINES = 6
+
+
+class Reach(IntEnum):
+    """What a change touches, from what an engineer may decide to what only the customer can."""
+
+    EQUIPMENT = 0
+    ARRANGEMENT = 1
+    REQUIREMENT = 2
+    DUTY = 3
+
+
+_SETTINGS = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate", "preheat")
+_REQUIREMENTS = ("max_load", "max_velocity", "accuracy", "lock_up", "maker", "face_to_face")
+_REACH = dict.fromkeys(_SETTINGS, Reach.EQUIPMENT) | dict.fromkeys(_REQUIREMENTS, Reach.REQUIREMENT)
+
+
+class Size(NamedTuple):
+    """How far a fix goes. Less reach is nearer, then fewer changes, then smaller ones."""
+
+    reach: float
+    changes: float
+    distance: float
+
+
+ANY_SIZE = Size(inf, inf, inf)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A request with changes. They stay numbers until `duty` writes them out, once, at the end."""
+
+    start: Request
+    #: Its conditions and pins are the changed ones; its `duty` is not.
+    request: Request
+    spans: Mapping[str, Span] = field(default_factory=dict)
+    words: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """The new text of each option that changed."""
+        return {**self.words, **{name: as_typed(span) for name, span in self.spans.items()}}
+
+    @property
+    def repinned(self) -> list[str]:
+        """The slots whose pin is gone or is another."""
+        return [slot for slot, v in self.start.pins.items() if self.request.pins.get(slot) != v]
+
+    def duty(self) -> Duty:
+        return changed(self.start.duty, {**self.texts, "pins": self.request.pins})
+
+    def pinned(self, pins: Mapping[str, str]) -> "Trial":
+        return replace(self, request=self.request.pinned(pins))
+
+    def moved(self, spans: Mapping[str, Span]) -> "Trial | None":
+        """The trial with these quantities; None where that is no sensible duty."""
+        moved = {**self.spans, **spans}
+        if "hydrogen" in spans:  # it changes the gas itself
+            return replace(self, spans=moved)._read()
+        try:
+            understood = self.request.understood.moved(spans, self.start.book.reference)
+        except InputError:
+            return None
+        return Trial(self.start, replace(self.request, understood=understood), moved, self.words)
+
+    def worded(self, option: str, text: str) -> "Trial | None":
+        """The trial with this text for an option."""
+        return replace(self, words={**self.words, option: text})._read()
+
+    def without(self, option: str) -> "Trial | None":
+        """The trial with one option as it was at the start."""
+        spans = {name: span for name, span in self.spans.items() if name != option}
+        words = {name: text for name, text in self.words.items() if name != option}
+        return replace(self, spans=spans, words=words)._read()
+
+    @cached_property
+    def lines(self) -> int | None:
+        """How many lines in parallel would carry the first flow, where this one is lowered."""
+        before = self.start.understood.service.flow_max_sm3h
+        lines = ceil(round(before / self.request.understood.service.flow_max_sm3h, 9))
+        return lines if 1 < lines <= _MOST_LINES else None
+
+    @cached_property
+    def size(self) -> Size:
+        options = {*self.spans, *self.words}
+        steps = len(self.repinned) + len(options) - len(self.spans)
+        moved = sum(max(map(self._distance, self.before(n), s)) for n, s in self.spans.items())
+        reach = max(map(self._reach, options), default=Reach.EQUIPMENT)
+        return Size(reach, len(self.spans) + steps, moved + steps * _STEP_DISTANCE)
+
+    def before(self, option: str) -> Span:
+        """An option's value at the start, or the new one where it had none."""
+        return span_of(self.start, option) or self.spans[option]
+
+    def base(self, quantity: Quantity) -> float:
+        return quantity.to_base(self.start.understood.basis)
+
+    def _reach(self, option: str) -> Reach:
+        if option == "flow" and self.lines:
+            return Reach.ARRANGEMENT
+        return _REACH.get(option, Reach.DUTY)
+
+    def _distance(self, old: Quantity, new: Quantity) -> float:
+        before, after = self.base(old), self.base(new)
+        if old.unit.kind == "temperature":
+            return abs(after - before) / _DEGREES_PER_DISTANCE
+        return abs(log(after / before)) if min(before, after) > 0 else 1.0
+
+    def _read(self) -> "Trial | None":
+        device = self.start.understood.service.device
+        try:
+            understood = understand(self.duty(), device, self.start.book.reference)
+        except InputError:
+            return None
+        return replace(self, request=replace(self.request, understood=understood))
