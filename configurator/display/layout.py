@@ -43,7 +43,7 @@ def wrapped(text: str, first: str = "", rest: str | None = None) -> str:
 
 
 def table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], right: str = "", wrap: bool = True
+    header: Sequence[str], rows: Iterable[Sequence[object]], right: str = ""
 ) -> Iterator[str]:
     """Aligned columns, of which the last may wrap. `right` has a > for each right-aligned one."""
     cells = [header, *([plain(" ".join(str(cell).split())) for cell in row] for row in rows)]
@@ -55,7 +55,7 @@ def table(
             for c, w, a in zip(row, widths, aligns, strict=True)
         ]
         line, start = "  ".join(padded).rstrip(), "  ".join([*padded[:-1], ""])
-        fits = not wrap or len(line) <= width() or len(start) > width() - 20
+        fits = len(line) <= width() or len(start) > width() - 20
         yield line if fits else wrapped(row[-1], start)
 
 

@@ -63,13 +63,15 @@ def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows
 
 def differences(best: Configuration, other: Configuration, in_full: bool = False) -> list[str]:
     """The warnings, conditions and choices in which an alternative differs from the best."""
-    known = {warning.rule for warning in best.warnings}
+    known = {"velocity", *(warning.rule for warning in best.warnings)}  # velocity has its column
     new = (
         w
         for w in other.warnings
         if w.rule not in known or _is_new_condition(best, other, w.message)
     )
     marks = [f"!\u00a0{rule}" for rule in dict.fromkeys(warning.rule for warning in new)]
+    if (flange := other.choices.get("flange")) != best.choices.get("flange"):
+        marks.append(flange or "")
     slots = {**shown_choices(best), **shown_choices(other)}
     in_full = in_full or other.family == best.family
     compared = slots if in_full else (s for s in slots if s in _ARRANGEMENT)
@@ -127,12 +129,14 @@ def _alternatives(
     def row(number: int, each: Configuration) -> list[object]:
         price = "no total" if each.price is None else price_text(each)
         weight = weight_text(each, style).replace("at least ", "≥\u00a0")
-        figures = [load_text(each, style), style.figure(each.velocity_ms, "ms"), weight]
+        too_fast = "!" if any(warning.rule == "velocity" for warning in each.warnings) else ""
+        figures = [load_text(each, style), too_fast + style.figure(each.velocity_ms, "ms"), weight]
         if priced:
             figures.append(price)
-        return [number, title(each), *figures, ", ".join(differences(best, each, in_full))]
+        name = f"{each.name} DN {each.choices['dn']}"
+        return [number, name, *figures, ", ".join(differences(best, each, in_full))]
 
     rows = (row(number, each) for number, each in enumerate(others, 2))
     while page := list(islice(rows, _ALIGNED_AT_ONCE)):
         yield ""
-        yield from table(header, page, "> " + ">" * (len(header) - 3), wrap=False)
+        yield from table(header, page, "> " + ">" * (len(header) - 3))

@@ -140,7 +140,7 @@ def test_capacity(cli):
 
 def test_the_capacity_behind_a_slam_shut_is_the_flow_that_just_fits(cli):
     duty = (
-        "--family aperflux-101 --inlet 40bar --outlet 8bar --with dn=50 "
+        "--family aperflux-101 --inlet 40bar --outlet 30bar --with dn=50 "
         "--with slam_shut=upstream --with monitor=none"
     )
     (found,) = cli(f"capacity {duty} --format json").json["capacities"]

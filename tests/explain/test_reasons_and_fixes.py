@@ -73,7 +73,8 @@ def test_an_outlet_that_must_pass_the_inlet_takes_it_along(book):
     (rejection,) = select(
         book, inlet="0.1bar", outlet="0.02bar", flow="50Sm3/h", families="aperflux-101"
     ).rejected
-    assert rejection.fixes[0].set == {"inlet": "1.8bar", "outlet": "0.8bar"}
+    # Its minimum of 1.8 bar must be left after the slam-shut that protects it.
+    assert rejection.fixes[0].set == {"inlet": "1.81bar", "outlet": "0.8bar"}
 
 
 @pytest.mark.parametrize(
