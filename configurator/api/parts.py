@@ -1,16 +1,19 @@
 """The parts and their rules: to look at, check, export and import."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from configurator.catalog.changes import Change
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.folders import write_folder
+from configurator.catalog.export import write_folder
+from configurator.catalog.extras import unpacked
+from configurator.catalog.open_tables import OPEN_TABLES
 from configurator.catalog.schema import TABLES
-from configurator.check.lint import Remark, lint
+from configurator.check.lint import lint
+from configurator.check.remarks import Proof, Remark
 from configurator.duty.names import resolve
 from configurator.errors import InputError
 from configurator.prices.lists import price_list_csv
@@ -39,7 +42,9 @@ class TableRows:
 
     @property
     def rows(self) -> list[Row]:
-        return list(self.contents[self.name].values())
+        if self.name in TABLES:
+            return [unpacked(row) for row in self.contents[self.name].values()]
+        return _open_tables(self.contents["line_rows"].values()).get(self.name, [])
 
     def to_json(self) -> dict[str, Any]:
         return {self.name: [dict(row) for row in self.rows]}
@@ -55,7 +60,7 @@ class FamilyFacts:
     def to_json(self) -> dict[str, Any]:
         family = self.family
         return {
-            "family": dict(family.part.row),
+            "family": unpacked(family.part.row),
             "slots": {n: [part.choice for part in s.options] for n, s in family.slots.items()},
             "rules": [{"id": r.id, "level": r.level, "place": r.place} for r in family.rules],
             **{name: [dict(row) for row in rows] for name, rows in self.tables.items()},
@@ -64,9 +69,10 @@ class FamilyFacts:
 
 @dataclass(frozen=True)
 class CatalogCheck:
-    """What is odd in a catalog."""
+    """What is odd in a catalog, and what each family was shown to do."""
 
     remarks: tuple[Remark, ...]
+    proofs: tuple[Proof, ...]
 
     @property
     def problems(self) -> tuple[Remark, ...]:
@@ -78,6 +84,7 @@ class CatalogCheck:
         return {
             "problems": [row for row in rows if not row["erratum"]],
             "known": [row for row in rows if row["erratum"]],
+            "proofs": [proof._asdict() for proof in self.proofs],
         }
 
 
@@ -89,10 +96,38 @@ class CatalogImport:
     changes: tuple[Change, ...]
     #: What the check finds in the catalog with these changes.
     problems: tuple[Remark, ...]
+    notices: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
-        changes = [c._asdict() | {"key": list(c.key), "action": c.action} for c in self.changes]
-        return {"applied": self.applied, "changes": changes}
+        changes = [
+            {
+                "table": change.table,
+                "key": list(change.key),
+                "old": change.old and unpacked(change.old),
+                "new": change.new and unpacked(change.new),
+                "action": change.action,
+            }
+            for change in self.changes
+        ]
+        problems = [{"check": each.check, "message": each.message} for each in self.problems]
+        return {
+            "applied": self.applied,
+            "changes": changes,
+            "problems": problems,
+            "notices": list(self.notices),
+        }
+
+
+@dataclass(frozen=True)
+class NewLine:
+    """A folder that is ready to be filled in."""
+
+    folder: Path
+    #: The line's code, which is made of the folder's name.
+    code: str
+
+    def to_json(self) -> dict[str, Any]:
+        return {"folder": str(self.folder), "code": self.code}
 
 
 @dataclass(frozen=True)
@@ -114,7 +149,9 @@ class Parts:
 
     def list(self, table: str = "families") -> TableRows:
         """The rows of a table."""
-        return TableRows(resolve(table, TABLES, "a table"), self._cache.current().book.contents)
+        contents = self._cache.current().book.contents
+        names = [*TABLES, *OPEN_TABLES, *(name for _, name, _ in contents["line_rows"])]
+        return TableRows(resolve(table, dict.fromkeys(names), "a table"), contents)
 
     def show(self, family: str) -> FamilyFacts:
         """One family, with the parts of other families that its slots offer."""
@@ -122,12 +159,29 @@ class Parts:
         found = book.families[resolve(family, book.families, "a family")]
         return FamilyFacts(found, _family_tables(book.contents, found))
 
-    def check(self, folder: str | os.PathLike[str] | None = None) -> CatalogCheck:
+    def new(self, folder: str | os.PathLike[str]) -> NewLine:
+        """Write a folder to fill in for a new line, whose code is the folder's name."""
+        from configurator.catalog.blank import line_code, write_blank_line
+
+        code = line_code(Path(folder))
+        if code in self._cache.current().book.families:
+            raise InputError(
+                f"The catalog has a line {code} already. Choose another name, or change that line "
+                "in a folder from `configurator catalog export`."
+            )
+        write_blank_line(Path(folder), code)
+        return NewLine(Path(folder), code)
+
+    def check(
+        self, folder: str | os.PathLike[str] | None = None, *, replace: bool = False
+    ) -> CatalogCheck:
         """What is odd in the catalog, or would be with a folder imported."""
         if folder is None:
-            return CatalogCheck(tuple(lint(self._cache.current().book)))
-        _, book = import_folder(self._cache.database, Path(folder), dry_run=True)
-        return CatalogCheck(tuple(lint(book)))
+            remarks, proofs = lint(self._cache.current().book)
+        else:
+            tried = import_folder(self._cache.database, Path(folder), True, replace)
+            remarks, proofs = lint(tried.book, tried.families)
+        return CatalogCheck(tuple(remarks), tuple(proofs))
 
     def export(self, folder: str | os.PathLike[str]) -> CatalogExport:
         """Write seeds, rules and prices.csv into a new folder."""
@@ -141,20 +195,34 @@ class Parts:
         return CatalogExport(write_folder(Path(folder), contents, extra), tuple(notices))
 
     def import_folder(
-        self, folder: str | os.PathLike[str], *, dry_run: bool = False
+        self, folder: str | os.PathLike[str], *, dry_run: bool = False, replace: bool = False
     ) -> CatalogImport:
-        """Take in a folder of seeds and rules, all or nothing."""
-        found, book = import_folder(self._cache.database, Path(folder), dry_run)
-        return CatalogImport(not dry_run, tuple(found), CatalogCheck(tuple(lint(book))).problems)
+        """Take in a folder of seeds and rules, all or nothing.
+
+        `replace` lets its rule files replace ones that other lines share.
+        """
+        done = import_folder(self._cache.database, Path(folder), dry_run, replace)
+        problems = (each for each in lint(done.book, done.families).remarks if not each.known)
+        return CatalogImport(not dry_run, tuple(done.changes), tuple(problems), tuple(done.notices))
+
+
+def _open_tables(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    """Rows of line_rows as the tables that they were read from."""
+    tables: dict[str, list[Row]] = {}
+    for row in map(unpacked, rows):
+        tables.setdefault(row.pop("table_name"), []).append(row)
+    return tables
 
 
 def _family_tables(contents: Contents, family: Family) -> dict[str, list[Row]]:
     """A family's own rows, and those of other families' parts that its slots offer."""
     offered = [part for slot in family.slots.values() for part in slot.options if part.table]
-    tables = {}
+    tables: dict[str, list[Row]] = {}
     for name, declared in TABLES.items():
-        if "family" in declared.names:
+        if "family" in declared.names and name != "line_rows":
             lenders = (part.row["family"] for part in offered if part.table == _LENT_WITH.get(name))
             owners = dict.fromkeys([family.code, *lenders])
-            tables[name] = [row for owner in owners for row in contents.where(name, family=owner)]
-    return tables
+            tables[name] = [
+                unpacked(r) for each in owners for r in contents.where(name, family=each)
+            ]
+    return tables | _open_tables(contents.where("line_rows", family=family.code))

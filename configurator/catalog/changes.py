@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.catalog.extras import unpacked
 from configurator.catalog.integrity import faults
 from configurator.catalog.schema import TABLES
 
@@ -22,10 +23,11 @@ class Change(NamedTuple):
         text = f"{self.action} {describe(self.table, self.key)}"
         if self.old is None or self.new is None or self.table == "rule_files":
             return text
+        old, new = unpacked(self.old), unpacked(self.new)
         cells = (
-            f"{column} {_shown(self.old[column])} → {_shown(value)}"
-            for column, value in self.new.items()
-            if value != self.old[column]
+            f"{column} {_shown(old.get(column))} → {_shown(new.get(column))}"
+            for column in new | old
+            if new.get(column) != old.get(column)
         )
         return f"{text}: {', '.join(cells)}"
 
@@ -43,7 +45,12 @@ def changes(old: Contents, new: Contents) -> Iterator[Change]:
 
 
 def overlaid(below: Contents, above: Contents) -> Contents:
-    return Contents({table: {**below[table], **above[table]}.values() for table in TABLES})
+    """The rows of both. An open table in `above` takes the place of that family's whole table."""
+    tables = {table: {**below[table], **above[table]} for table in TABLES}
+    given = {key[:2] for key in above["line_rows"]}
+    kept = {key: row for key, row in below["line_rows"].items() if key[:2] not in given}
+    tables["line_rows"] = kept | dict(above["line_rows"])
+    return Contents({table: rows.values() for table, rows in tables.items()})
 
 
 def merge(shipped: Contents, release: Contents, own: Contents) -> tuple[Contents, list[str]]:

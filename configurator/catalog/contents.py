@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.catalog.schema import TABLES, Table
+from configurator.catalog.schema import OUTLET, TABLES, Table
 
 #: Column name to value. The table's declaration gives the types.
 Row = Mapping[str, Any]
@@ -15,10 +15,20 @@ Key = tuple[Any, ...]
 
 
 def key_of(table: Table, row: Row) -> Key:
-    return tuple(map(row.__getitem__, table.key))
+    """A row's key. The outlet's size is part of it only where that is not the inlet's."""
+    key = tuple(map(row.__getitem__, table.short_key))
+    return (*key, row[OUTLET]) if row.get(OUTLET) else key
+
+
+def _in_order(table: Table, rows: Iterable[Row]) -> list[Row]:
+    if OUTLET in table.key:
+        rows = sorted(rows, key=lambda row: row[OUTLET] or 0)
+    return sorted(rows, key=itemgetter(*table.order))
 
 
 def describe(table: str, key: Key) -> str:
+    if table == "line_rows":
+        return f"{key[1]} ({key[0]}, entry {key[2]})"
     return f"{table} ({', '.join(f'{k:g}' if isinstance(k, float) else str(k) for k in key)})"
 
 
@@ -27,10 +37,7 @@ class Contents(Mapping[str, Mapping[Key, Row]]):
 
     def __init__(self, tables: Mapping[str, Iterable[Row]]) -> None:
         self._tables = {
-            name: {
-                key_of(table, row): row
-                for row in sorted(tables.get(name, ()), key=itemgetter(*table.order))
-            }
+            name: {key_of(table, row): row for row in _in_order(table, tables.get(name, ()))}
             for name, table in TABLES.items()
         }
         self._groups: dict[tuple[str, tuple[str, ...]], dict[Key, list[Row]]] = {}
@@ -52,9 +59,8 @@ class Contents(Mapping[str, Mapping[Key, Row]]):
             groups = {}
             for row in self[table].values():
                 groups.setdefault(tuple(map(row.__getitem__, columns)), []).append(row)
-            self._groups[table, columns] = (
-                groups  # only now, or another thread could see half of it
-            )
+            # Stored only when it is whole, or another thread could see half of it.
+            self._groups[table, columns] = groups
         return groups.get(tuple(values.values()), [])
 
     def title(self, row: Row) -> str:

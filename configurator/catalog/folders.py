@@ -1,28 +1,35 @@
-"""A catalog as files: seeds/<source>/<table>.csv and rules/**.toml."""
+"""Reading a folder of seeds/<any name>/<table>.csv, or workbooks, and rules/**.toml."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
+from configurator.catalog.completion import Completer
 from configurator.catalog.contents import Contents, Key, Row, describe, key_of
+from configurator.catalog.extras import OWN
 from configurator.catalog.integrity import Fault, row_faults
-from configurator.catalog.schema import TABLES, Column, Table
-from configurator.duty.numbers import read_number
-from configurator.errors import InputError, quoted, refuse, suggestion
-from configurator.files import make_folder, read_file, safe_stem, shipped, write_whole
-from configurator.sheets.grid import MOST_BYTES, Cell, read_flag, text_of
-from configurator.sheets.tables import Sheet, open_sheet, plain_words
+from configurator.catalog.open_tables import OPEN_TABLES, is_open
+from configurator.catalog.schema import TABLES
+from configurator.catalog.seed_sheets import column_name, count_known, seed_columns, seed_rows
+from configurator.errors import InputError, refuse, suggestion
+from configurator.files import read_file, shipped
+from configurator.sheets.grid import MOST_BYTES
+from configurator.sheets.tables import open_sheet
 from configurator.sheets.text_files import decode
-from configurator.sheets.writing import csv_bytes
 
 #: A folder with this file is a whole catalog. One without it only adds and changes rows.
 WHOLE = "whole-catalog.txt"
-_WHOLE_TEXT = """\
-This folder is a whole catalog: importing it also removes the rows and rules that are not in it.
-Delete this file to have the import only add and change.
-"""
-_SEED_ENDINGS = {".csv", ".tsv", ".xlsx", ".xls", ".ods"}
-_LARGEST_INTEGER = 2**31 - 1
+#: In a workbook of tables, the one sheet that is none.
+READ_ME = "Read me"
+#: In the order in which they are read: a table comes after those to which it refers.
+SEED_TABLES = (*(name for name in TABLES if name not in ("line_rows", "rule_files")), *OPEN_TABLES)
+
+_WORKBOOK_ENDINGS = {".xlsx", ".xls", ".ods"}
+_SEED_ENDINGS = {".csv", ".tsv", *_WORKBOOK_ENDINGS}
+_OWN_TABLE = re.compile(rf"{OWN}[a-z0-9_]{{1,56}}", re.ASCII)
+_RELEASE = re.compile(r"Written by release (\d+(?:\.\d+)*)")
 
 
 @dataclass
@@ -30,43 +37,73 @@ class Folder:
     """What was read, and where each row stood."""
 
     whole: bool
-    rows: dict[str, list[Row]] = field(default_factory=dict)
+    #: The release that exported a whole catalog. Release 1.0.0 did not say.
+    release: str | None
+    tables: dict[str, dict[Key, Row]] = field(default_factory=lambda: {t: {} for t in TABLES})
     places: dict[tuple[str, Key], str] = field(default_factory=dict)
+
+    @property
+    def contents(self) -> Contents:
+        return Contents({name: rows.values() for name, rows in self.tables.items()})
 
     def locate(self, fault: Fault) -> str:
         place = self.places.get((fault.table, fault.key))
         return f"{place}, column {fault.column}: {fault.problem}" if place else str(fault)
 
 
+class _Seeds(NamedTuple):
+    """Where one table stands: a file, or one sheet of a workbook."""
+
+    table: str
+    path: Path
+    sheet: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.path}, sheet {self.sheet}" if self.sheet else str(self.path)
+
+
 def shipped_contents() -> Contents:
-    return Contents(read_folder(shipped("seeds").parent).rows)
+    return read_folder(shipped("seeds").parent, Contents({})).contents
 
 
-def read_folder(root: Path) -> Folder:
-    """The seeds and rules in a folder, or an error that lists what is wrong with them."""
+def read_folder(root: Path, known: Contents) -> Folder:
+    """The seeds and rules in a folder, or an error that lists what is wrong with them.
+
+    `known` is the catalog that the folder is meant for; it says which flanges and grades there are.
+    """
     if not (root / "seeds").is_dir() and not (root / "rules").is_dir():
         raise InputError(
-            f"{root} has no seeds or rules folder. `configurator catalog export` shows the layout."
+            f"{root} has no seeds or rules folder. `configurator catalog new` shows the layout."
         )
-    folder = Folder(whole=(root / WHOLE).exists())
-    problems: list[str] = []
-    for path in _files(root / "seeds", _SEED_ENDINGS):
+    whole = (root / WHOLE).is_file()
+    release = _RELEASE.search(_text(root / WHOLE)) if whole else None
+    folder = Folder(whole, release[1] if release else None)
+    completer = Completer(folder.tables, Contents({}) if whole else known)
+    found, problems = _find_seeds(root)
+    for seeds in found:
         try:
-            problems += _read_seeds(path, folder)
+            problems += _read_seeds(seeds, folder, completer)
         except InputError as error:
             problems.append(str(error))
+    for table, row in list(completer.finish()):
+        folder.tables[table][key_of(TABLES[table], row)] = row
     for path in _files(root / "rules", {".toml"}):
-        content = read_file(path, MOST_BYTES).content
         try:
-            text = decode(content)[0].replace("\r\n", "\n")
-        except InputError:
-            problems.append(f"Cannot read {path}: it is not text. Save it as UTF-8.")
-            continue
-        name = path.relative_to(root / "rules").with_suffix(".toml").as_posix()
-        folder.rows.setdefault("rule_files", []).append({"name": name, "text": text})
-        folder.places["rule_files", (name,)] = str(path)
-    refuse(problems)
+            name = path.relative_to(root / "rules").with_suffix(".toml").as_posix()
+            folder.tables["rule_files"][name,] = {"name": name, "text": _text(path)}
+            folder.places["rule_files", (name,)] = str(path)
+        except InputError as error:
+            problems.append(str(error))
+    refuse(dict.fromkeys(problems))
     return folder
+
+
+def _text(path: Path) -> str:
+    content = read_file(path, MOST_BYTES).content
+    try:
+        return decode(content)[0].replace("\r\n", "\n")
+    except InputError:
+        raise InputError(f"Cannot read {path}: it is not text. Save it as UTF-8.") from None
 
 
 def _files(folder: Path, endings: set[str]) -> list[Path]:
@@ -75,103 +112,59 @@ def _files(folder: Path, endings: set[str]) -> list[Path]:
     return sorted(path for path in found if not path.name.startswith(("~$", ".")))
 
 
-def _column_name(heading: str) -> str:
-    return plain_words(heading).replace(" ", "_")
+def _find_seeds(root: Path) -> tuple[list[_Seeds], list[str]]:
+    """The tables in the order of reading, and the problems of what is named after none."""
+    found, problems = [], []
+    for path in _files(root / "seeds", _SEED_ENDINGS):
+        named = [_Seeds(column_name(path.stem), path)]
+        if not _is_table(named[0].table) and path.suffix.lower() in _WORKBOOK_ENDINGS:
+            named = [_Seeds(column_name(sheet), path, sheet) for sheet in _sheet_names(path)]
+        for seeds in named:
+            if _is_table(seeds.table):
+                found.append(seeds)
+            elif seeds.sheet != READ_ME:
+                problems.append(
+                    f"{seeds} is not named after a table. {suggestion(seeds.table, SEED_TABLES)} "
+                    f"A table of your own begins with {OWN}, as in {OWN}noise."
+                )
+    turn = {table: number for number, table in enumerate(SEED_TABLES)}
+    return sorted(found, key=lambda seeds: turn.get(seeds.table, len(turn))), problems
 
 
-def _read_seeds(path: Path, folder: Folder) -> Iterator[str]:
-    table = TABLES.get(_column_name(path.stem))
-    if table is None or table.name == "rule_files":
-        raise InputError(f"{path} is not named after a table. {suggestion(path.stem, TABLES)}")
-    columns = set(table.names)
+def _is_table(name: str) -> bool:
+    return name in SEED_TABLES or bool(_OWN_TABLE.fullmatch(name))
+
+
+def _sheet_names(path: Path) -> list[str]:
+    from configurator.sheets.workbooks import workbook_grids
+
+    content = read_file(path, MOST_BYTES).content
+    try:
+        return [grid.sheet for grid in workbook_grids(content, None) if grid.sheet]
+    except InputError as error:
+        raise InputError(f"Cannot read {path}: {error}") from None
+
+
+def _read_seeds(seeds: _Seeds, folder: Folder, completer: Completer) -> Iterator[str]:
+    name = seeds.table
+    table = TABLES["line_rows" if is_open(name) else name]
     sheet = open_sheet(
-        path,
-        lambda header: len(columns.intersection(map(_column_name, header))),
-        f"It should name the columns {', '.join(table.names)}.",
+        seeds.path,
+        lambda header: count_known(name, header),
+        f"It should name the columns {', '.join(column.name for column in seed_columns(name))}.",
+        seeds.sheet,
     )
-    positions = _positions(sheet, table)
-    mark = sheet.decimal_mark(i for name, i in positions.items() if table.types[name] == "number")
-    unnamed = [i for i in range(len(sheet.header)) if i not in positions.values()]
-    for line in sheet.lines():
-        place = f"{path}, row {line.number}"
-        if line.fault or any(line.cells[i] != "" for i in unnamed):
-            yield f"{place}: {line.fault or 'a value stands in a column that has no heading.'}"
+    for place, cells, problems in seed_rows(sheet, name, str(seeds)):
+        yield from problems
+        if problems:
             continue
-        row, wrong = _row(table, {name: line.cells[i] for name, i in positions.items()}, mark)
+        row = completer.row(name, cells)
+        wrong = list(row_faults(table, row))
         yield from (f"{place}, column {column}: {problem}" for column, problem in wrong)
         if not wrong:
             key = key_of(table, row)
-            if (first := folder.places.setdefault((table.name, key), place)) != place:
+            if key in folder.tables[table.name]:
+                first = folder.places[table.name, key]
                 yield f"{place}: {describe(table.name, key)} is also in {first}. Keep one."
-            folder.rows.setdefault(table.name, []).append(row)
-
-
-def _positions(sheet: Sheet, table: Table) -> dict[str, int]:
-    place = f"{sheet.name}, row {sheet.header_row}"
-    positions: dict[str, int] = {}
-    for index, heading in enumerate(sheet.header):
-        if not (name := _column_name(heading)):
-            continue
-        if name not in table.names:
-            hint = suggestion(name, table.names)
-            raise InputError(f"{place}: {table.name} has no column {quoted(heading)}. {hint}")
-        if positions.setdefault(name, index) != index:
-            raise InputError(f"{place}: column {name} is there twice. Keep one.")
-    if lacking := [c.name for c in table.columns if c.required and c.name not in positions]:
-        raise InputError(f"{place}: add the column {', '.join(lacking)}.")
-    return positions
-
-
-def _row(
-    table: Table, cells: dict[str, Cell], mark: str | None
-) -> tuple[Row, Sequence[tuple[str, str]]]:
-    row = {}
-    wrong = []
-    for column in table.columns:
-        try:
-            row[column.name] = _value(column, cells.get(column.name, ""), mark)
-        except InputError as error:
-            wrong.append((column.name, str(error)))
-    return row, wrong or list(row_faults(table, row))
-
-
-def _value(column: Column, cell: Cell, mark: str | None) -> object:
-    if cell == "":
-        return None
-    if column.type == "text":
-        return text_of(cell)
-    if column.type == "flag":
-        return read_flag(text_of(cell))
-    number = float(read_number(cell, mark)) if isinstance(cell, str) else cell
-    if column.type == "number":
-        return number
-    if not number.is_integer() or abs(number) > _LARGEST_INTEGER:
-        raise InputError(f"{quoted(text_of(cell))} should be a whole number of a sensible size.")
-    return int(number)
-
-
-def write_folder(root: Path, contents: Contents, extra: dict[str, bytes]) -> int:
-    """Write a whole catalog into a new or empty folder. Returns the number of files."""
-    if root.exists() and (not root.is_dir() or any(root.iterdir())):
-        raise InputError(f"{root} is not an empty folder. Name a new one, so that nothing is lost.")
-    files = {root / name: content for name, content in extra.items()}
-    for (name,), row in contents["rule_files"].items():
-        path = root / "rules" / name
-        if not path.resolve().is_relative_to((root / "rules").resolve()):
-            raise InputError(
-                f"The rule file name {quoted(name)} leads out of the folder. Rename it."
-            )
-        files[path] = row["text"].encode()
-    for table in TABLES.values():
-        by_source: dict[str, list[Row]] = {}
-        for row in () if table.name == "rule_files" else contents[table.name].values():
-            by_source.setdefault(safe_stem(row.get("source", "common")).lower(), []).append(row)
-        for source, rows in by_source.items():
-            cells = ([row[name] for name in table.names] for row in rows)
-            files[root / "seeds" / source / f"{table.name}.csv"] = csv_bytes([table.names, *cells])
-    # Last, so that an export which stops halfway cannot pass for a whole catalog.
-    files[root / WHOLE] = _WHOLE_TEXT.encode()
-    for path, content in files.items():
-        make_folder(path.parent)
-        write_whole(path, content)
-    return len(files)
+            folder.tables[table.name][key] = row
+            folder.places.setdefault((table.name, key), place)

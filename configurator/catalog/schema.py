@@ -3,12 +3,21 @@
 A column's name ends in its unit. What is not published is NULL, never 0.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from configurator.caching import cached_property
 
 ColumnType = Literal["text", "number", "integer", "flag"]
+
+#: The last column of some keys. It is 0 where the outlet has the inlet's size.
+OUTLET = "outlet_dn"
+#: A line's own columns, and the limits that its brochure does not set, as JSON. See extras.py.
+EXTRAS = "extras"
+#: The rule files that label and order the slots: ours, and what users' folders have added to it.
+SLOTS_FILE = "slots.toml"
+OWN_SLOTS_FILE = "own-slots.toml"
 
 
 class Column(NamedTuple):
@@ -38,6 +47,11 @@ class Table:
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
+
+    @cached_property
+    def short_key(self) -> tuple[str, ...]:
+        """The key of a row whose outlet has the inlet's size."""
+        return tuple(name for name in self.key if name != OUTLET)
 
     @cached_property
     def types(self) -> dict[str, ColumnType]:
@@ -82,15 +96,26 @@ def _table(
     key: list[Column],
     columns: list[Column],
     order: str = "",
+    added: Sequence[Column] = (),
     cited: bool = True,
+    extras: bool = False,
+    outlet: bool = False,
     **references: str,
 ) -> Table:
     if cited:
         columns = columns + _text("source source_ref")
         references["sources"] = "source"
     names = tuple(column.name for column in key)
+    # What later releases added stands last, as it does in the database.
+    columns = [*columns, *added]
+    if extras:
+        columns += _text(f"{EXTRAS}?")
+    if outlet:
+        columns += _columns("integer", OUTLET)
     links = tuple(Reference(tuple(own.split()), table) for table, own in references.items())
-    return Table(name, names, (*key, *columns), links, (*order.split(), *names))
+    return Table(
+        name, names + (OUTLET,) * outlet, (*key, *columns), links, (*order.split(), *names)
+    )
 
 
 _SET_RANGE = _positive("set_min_barg set_max_barg")
@@ -118,7 +143,7 @@ TABLES = {
         _table(
             "flange_ratings",
             _text("grade flange"),
-            _positive("rating_barg rating_50c_barg? rating_100c_barg?")
+            _positive("rating_barg? rating_50c_barg? rating_100c_barg?")
             + _flag("derated")
             + _text("caveat?"),
             grades="grade",
@@ -141,6 +166,8 @@ TABLES = {
             + _text("face_to_face_letter? tubing?")
             + _whole("position"),
             "position",
+            added=_text("order_code?"),
+            extras=True,
         ),
         _table(
             "materials",
@@ -151,12 +178,18 @@ TABLES = {
         ),
         _table("approvals", _text("family approval"), [], families="family"),
         _table(
-            "sizes", _text("family") + _whole("dn"), _positive("orifice_mm?"), families="family"
+            "sizes",
+            _text("family") + _whole("dn"),
+            _positive("orifice_mm?"),
+            extras=True,
+            families="family",
         ),
         _table(
             "bodies",
             _text("family") + _whole("dn") + _text("flange material"),
             _text("part_code grade") + _positive("set_min_barg? set_max_barg?"),
+            extras=True,
+            outlet=True,
             sizes="family dn",
             flanges="flange",
             flange_ratings="grade flange",
@@ -164,13 +197,18 @@ TABLES = {
         _table(
             "flow_coefficients",
             _text("family") + _whole("dn") + _text("head variant"),
-            _positive("cg k1? c1? kg?"),
+            _positive("cg? k1? c1? kg?"),
+            added=_positive("kv? cv? xt?"),
+            extras=True,
+            outlet=True,
             sizes="family dn",
         ),
         _table(
             "builds",
             _text("family build") + _whole("dn") + _text("flange"),
             _positive("face_to_face_mm? weight_kg?") + _text("outline? figure?"),
+            extras=True,
+            outlet=True,
             sizes="family dn",
             flanges="flange",
         ),
@@ -190,6 +228,7 @@ TABLES = {
             + _text("feeder? spring_table?")
             + _flag("has_springs"),
             _BY_RANGE,
+            extras=True,
             families="family",
         ),
         _table(
@@ -197,6 +236,7 @@ TABLES = {
             _text("family code"),
             _text("part_code") + _SET_RANGE,
             _BY_RANGE,
+            extras=True,
             families="family",
         ),
         _table(
@@ -204,6 +244,7 @@ TABLES = {
             _text("family code"),
             _text("part_code") + _SET_RANGE + _text("spring_table?"),
             _BY_RANGE,
+            extras=True,
             families="family",
         ),
         _table(
@@ -214,12 +255,14 @@ TABLES = {
             + _text("spring_table?")
             + _flag("has_springs"),
             "opso_min_barg opso_max_barg",
+            extras=True,
             families="family",
         ),
         _table(
             "springs",
             _text("family code"),
             _text("part_code") + _positive("wire_mm? pitch_mm?") + _text("colour? ral?"),
+            extras=True,
             families="family",
         ),
         _table(
@@ -227,6 +270,7 @@ TABLES = {
             _text("family pilot spring"),
             _SET_RANGE + _text("piloting_system?"),
             _BY_RANGE,
+            extras=True,
             pilots="family pilot",
             springs="family spring",
         ),
@@ -235,6 +279,7 @@ TABLES = {
             _text("family pressure_switch") + _text("trip", "opso", "upso") + _text("spring"),
             _SET_RANGE + _positive("reset_differential_bar"),
             _BY_RANGE,
+            extras=True,
             pressure_switches="family pressure_switch",
             springs="family spring",
         ),
@@ -246,6 +291,32 @@ TABLES = {
             + _flag("assumed")
             + _whole("position"),
             "family slot position",
+            added=_text("valve?"),
+            extras=True,
+            families="family",
+        ),
+        _table(
+            "head_springs",
+            _text("family head code"),
+            _text("part_code") + _SET_RANGE + _text("colour?"),
+            _BY_RANGE,
+            extras=True,
+            families="family",
+        ),
+        _table(
+            "line_parts",
+            _text("family slot code"),
+            _text("part_code name") + _whole("position"),
+            "family slot position",
+            extras=True,
+            families="family",
+        ),
+        # The rows of the tables whose columns differ from line to line. See open_tables.py.
+        _table(
+            "line_rows",
+            _text("family table_name") + _whole("position"),
+            [],
+            extras=True,
             families="family",
         ),
         _table(

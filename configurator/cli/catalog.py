@@ -10,9 +10,10 @@ from configurator.cli.arguments import Db, Form, option
 from configurator.cli.terminal import Format, notify, show
 from configurator.display import catalog as views
 
-group = typer.Typer(help="Look at, check, export and import the catalog and its rules.")
+group = typer.Typer(help="Look at, add to, check, export and import the catalog and its rules.")
 
 Folder = Annotated[Path, typer.Argument(help="Holds seeds and rules.", metavar="DIR")]
+Replace = Annotated[bool, option("Let the folder replace shared rule files.", "--replace")]
 
 
 @group.command("list")
@@ -47,21 +48,35 @@ def show_(
 
 
 @group.command()
+def new(
+    folder: Annotated[Path, typer.Argument(help="The line's code, as acme-r1.", metavar="NAME")],
+    db: Db = None,
+) -> None:
+    """Write a folder to fill in, for a new product line.
+
+    \b
+    configurator catalog new acme-r1
+    """
+    notify(*views.new_notices(open_catalog(db).parts.new(folder)))
+
+
+@group.command()
 def check(
     folder: Annotated[
         Path | None, typer.Argument(help="Check as if this were imported.", metavar="[DIR]")
     ] = None,
+    replace: Replace = False,
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
-    """Look for gaps, dead parts and wide rules.
+    """Find a duty for every line and part, run the known answers, and look for slips.
 
-    Exits 1 unless all are known.
+    Exits 1 unless all that it finds is known.
 
     \b
     configurator catalog check
     """
-    found = open_catalog(db).parts.check(folder)
+    found = open_catalog(db).parts.check(folder, replace=replace)
     show(form, lambda: views.check_lines(found), found.to_json, lambda: views.check_rows(found))
     if found.problems:
         raise typer.Exit(1)
@@ -82,6 +97,7 @@ def export(folder: Folder, db: Db = None) -> None:
 def import_(
     folder: Folder,
     dry_run: Annotated[bool, option("Only show what would change.", "--dry-run")] = False,
+    replace: Replace = False,
     form: Form = Format.table,
     db: Db = None,
 ) -> None:
@@ -92,7 +108,7 @@ def import_(
     \b
     configurator catalog import my-catalog --dry-run
     """
-    done = open_catalog(db).parts.import_folder(folder, dry_run=dry_run)
+    done = open_catalog(db).parts.import_folder(folder, dry_run=dry_run, replace=replace)
     show(form, lambda: views.import_lines(done), done.to_json, lambda: views.import_rows(done))
     if (folder / "prices.csv").exists():
         notify("prices.csv is not part of the catalog; `configurator prices import` reads it.")

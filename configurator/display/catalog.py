@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from configurator.api.parts import CatalogCheck, CatalogImport, FamilyFacts, TableRows
+from configurator.api.parts import CatalogCheck, CatalogImport, FamilyFacts, NewLine, TableRows
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.schema import TABLES
-from configurator.check.lint import Remark
+from configurator.catalog.extras import unpacked
+from configurator.catalog.schema import EXTRAS, TABLES
+from configurator.check.remarks import Remark
 from configurator.display.layout import Rows, counted, records, table, wrapped
 from configurator.duty.phrases import METRIC
 from configurator.rulebook.model import LEVELS
@@ -22,7 +23,15 @@ def table_lines(listed: TableRows) -> Iterator[str]:
 
 
 def table_rows(listed: TableRows) -> Rows:
-    return records(listed.rows, TABLES[listed.name].names)
+    rows = listed.rows
+    columns = _columns(listed.name, rows)
+    return records([dict.fromkeys(columns) | dict(row) for row in rows], columns)
+
+
+def _columns(name: str, rows: Sequence[Row]) -> list[str]:
+    """A table's declared columns, and those that these rows have besides."""
+    declared = [c for c in TABLES[name].names if c != EXTRAS] if name in TABLES else []
+    return list(dict.fromkeys([*declared, *(column for row in rows for column in row)]))
 
 
 def _overview(contents: Contents) -> Iterator[str]:
@@ -32,6 +41,13 @@ def _overview(contents: Contents) -> Iterator[str]:
         bodies = contents.where("bodies", family=code)
         lows = [row["outlet_min_barg"], row["opso_min_barg"], *(b["set_min_barg"] for b in bodies)]
         highs = [row["outlet_max_barg"], row["opso_max_barg"], *(b["set_max_barg"] for b in bodies)]
+        if not any(highs):
+            parts = [
+                p
+                for t in ("pilots", "heads", "head_springs")
+                for p in contents.where(t, family=code)
+            ]
+            lows, highs = ([part[f"set_{end}_barg"] for part in parts] for end in ("min", "max"))
         ends = min(filter(None, lows), default=None), max(filter(None, highs), default=None)
         rows.append(
             (
@@ -48,14 +64,15 @@ def _overview(contents: Contents) -> Iterator[str]:
 
 def family_rows(facts: FamilyFacts) -> Rows:
     yield "table", "row", "column", "value"
-    for name, rows in {"families": [facts.family.part.row], **facts.tables}.items():
+    own: list[Row] = [unpacked(facts.family.part.row)]
+    for name, rows in {"families": own, **facts.tables}.items():
         for number, row in enumerate(rows, 1):
             yield from ((name, number, *cell) for cell in row.items() if cell[1] is not None)
 
 
 def family_lines(described: FamilyFacts) -> Iterator[str]:
     family, tables = described.family, described.tables
-    facts = family.part.row
+    facts = unpacked(family.part.row)
     yield f"{family.name} ({facts['citation']})"
     hidden = (*_NOT_SHOWN, "name", "citation", "source_ref")
     shown = ((n, _cell(v)) for n, v in facts.items() if v is not None and n not in hidden)
@@ -82,11 +99,11 @@ def _row_lines(name: str, rows: Sequence[Row], hidden: Sequence[str] = ()) -> It
             wrapped(f"{r['code']}, {r['source_ref']}: {r['text']}", "  ", "    ") for r in rows
         )
         return
-    filled = [c for c in TABLES[name].names if any(row[c] is not None for row in rows)]
+    filled = [c for c in _columns(name, rows) if any(row.get(c) is not None for row in rows)]
     columns = ["name"] if name == "rule_files" else [c for c in filled if c not in hidden]
     if rows:
         header = ["", *(column.removesuffix("_barg") for column in columns)]
-        yield from table(header, (["", *(_cell(row[c]) for c in columns)] for row in rows))
+        yield from table(header, (["", *(_cell(row.get(c)) for c in columns)] for row in rows))
 
 
 def check_lines(check: CatalogCheck) -> Iterator[str]:
@@ -94,6 +111,14 @@ def check_lines(check: CatalogCheck) -> Iterator[str]:
     for remark in check.remarks:
         known.setdefault(remark.known or "", []).append(remark)
     problems = known.pop("", [])
+    for family, duty, parts, answers in check.proofs:
+        if duty:
+            pressures = ", ".join(
+                f"{n.replace('_', ' ')} {t}" for n, t in duty.items() if n != "flow"
+            )
+            given = f" It gives {counted(answers, 'known answer')}." if answers else ""
+            text = f"{family} is valid for {pressures}. Duties choose {counted(parts, 'part')}."
+            yield wrapped(text + given, "proved   ")
     for erratum, covered in known.items():
         more = f" And {len(covered) - 1} more." if covered[1:] else ""
         yield wrapped(f"{covered[0].message}{more} [{erratum}]", "known    ")
@@ -115,7 +140,13 @@ def import_rows(done: CatalogImport) -> Rows:
     yield from ((change.action, change.table, str(change)) for change in done.changes)
 
 
+def new_notices(line: NewLine) -> Iterator[str]:
+    yield f"Wrote {line.folder}. Fill in the workbook in its seeds folder, then run:"
+    yield f"  configurator catalog check {line.folder}"
+
+
 def import_notices(done: CatalogImport) -> Iterator[str]:
+    yield from (wrapped(notice, "", "    ") for notice in done.notices)
     yield from (wrapped(f"{each.message} [{each.check}]", "Warning: ") for each in done.problems)
     count = counted(len(done.changes), "change")
     if not done.changes:

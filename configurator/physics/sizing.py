@@ -8,10 +8,20 @@ from collections.abc import Callable
 from math import radians, sin, sqrt
 from typing import NamedTuple
 
-from configurator.physics.constants import NM3_PER_SM3, STANDARD_K, ZERO_CELSIUS_K
+from configurator.physics.constants import (
+    AIR_KG_SM3,
+    BAR_PER_PSI,
+    NM3_PER_SM3,
+    SM3_PER_SCF,
+    STANDARD_K,
+    ZERO_CELSIUS_K,
+)
 
 #: Two numbers closer than this are the same: in floats, 1.45 - 1.0 falls short of 0.45.
 TOLERANCE = 1e-9
+AIR_G_MOL = 28.9647
+AIR_KG_NM3 = AIR_KG_SM3 / NM3_PER_SM3
+KV_PER_CV = 0.865
 
 
 class Flowing(NamedTuple):
@@ -77,6 +87,85 @@ def standard_c1_sm3h(cg: float, c1: float, gas: Flowing) -> float:
     return 0.525 * cg * gas.inlet_bara * sine * sqrt(0.6 / gas.density * warmth)
 
 
+def universal_sm3h(cg: float, c1: float, gas: Flowing) -> float:
+    """Flow in Sm³/h, by the universal gas sizing equation that US makers print in SCFH.
+
+    Cg 1800 and C1 35 pass 225,170 SCFH of 0.6 gas at 60 °F, from 100 to 60 psig:
+
+    >>> round(universal_sm3h(1800, 35, Flowing(7.90801, 5.1501, 0.6, 140 / 9)) / SM3_PER_SCF, -1)
+    225170.0
+    """
+    rankine = gas.temperature_c * 1.8 + 32 + 460
+    per_psia = sqrt(520 / (gas.density * rankine)) * cg * _sine(3417 / c1, gas, critical=False)
+    return per_psia * gas.inlet_bara / BAR_PER_PSI * SM3_PER_SCF
+
+
+def _universal_is_critical(c1: float, gas: Flowing) -> bool:
+    return _drop_ratio(gas) >= (90 * c1 / 3417) ** 2
+
+
+def _drop_ratio(gas: Flowing) -> float:
+    return max(0.0, 1 - gas.outlet_bara / gas.inlet_bara)
+
+
+def _per_kg(gas: Flowing, reference_density: float) -> float:
+    """The flow of a valve with KG 1, corrected from a reference gas at 15 °C."""
+    outlet = gas.inlet_bara / 2 if at_or_past_half(gas) else gas.outlet_bara
+    warmth = STANDARD_K / (gas.temperature_c + ZERO_CELSIUS_K)
+    correction = reference_density / gas.density * warmth
+    return sqrt(outlet * max(0.0, gas.inlet_bara - outlet) * correction)
+
+
+def normal_kg_sm3h(kg: float, _shape: float, gas: Flowing) -> float:
+    """Flow in Sm³/h, from a KG in Nm³/h of a gas of 0.83 kg/Nm³ at 15 °C.
+
+    1500 × √(4.01325 × 1) is 3005 Nm³/h:
+
+    >>> round(normal_kg_sm3h(1500, 1, Flowing(5.01325, 4.01325, 0.64202, 15)) * NM3_PER_SM3)
+    3005
+    """
+    return kg * _per_kg(gas, 0.83 / AIR_KG_NM3) / NM3_PER_SM3
+
+
+def standard_kg_sm3h(kg: float, _shape: float, gas: Flowing) -> float:
+    """Flow in Sm³/h, from a KG in Sm³/h of a gas of density 0.61 at 15 °C.
+
+    283 × 6 / 2 is 849:
+
+    >>> round(standard_kg_sm3h(283, 1, Flowing(6, 1.3, 0.61, 15)))
+    849
+    """
+    return kg * _per_kg(gas, 0.61)
+
+
+def _choking_ratio(xt: float, gas: Flowing) -> float:
+    """Fγ · xT. We hold no γ for each gas, so a heavy one gets butane's, which passes the least."""
+    return (1.31 if gas.density <= 1 else 1.1) / 1.4 * xt
+
+
+def iec_sm3h(kv: float, xt: float, gas: Flowing) -> float:
+    """Flow in Sm³/h by IEC 60534-2-1: turbulent, without reducers, and with Z 1.
+
+    The fluids library needs Kv 34.05 for 5000 Nm³/h from 10 to 8 bar:
+
+    >>> round(5000 / NM3_PER_SM3 / iec_sm3h(1, 0.7, Flowing(11.01325, 9.01325, 0.61, 15)), 2)
+    34.05
+    """
+    choking = _choking_ratio(xt, gas)
+    ratio = min(_drop_ratio(gas), choking)
+    expansion = 1 - ratio / (3 * choking)
+    molar_mass_k = AIR_G_MOL * gas.density * (gas.temperature_c + ZERO_CELSIUS_K)
+    return 2460 * kv * gas.inlet_bara * expansion * sqrt(ratio / molar_mass_k) / NM3_PER_SM3
+
+
+def _iec_cv_sm3h(cv: float, xt: float, gas: Flowing) -> float:
+    return iec_sm3h(cv * KV_PER_CV, xt, gas)
+
+
+def _iec_is_critical(xt: float, gas: Flowing) -> bool:
+    return _drop_ratio(gas) >= _choking_ratio(xt, gas)
+
+
 def pressure_loss_bar(
     cg: float, flow_sm3h: float, inlet_bara: float, density: float, temperature_c: float
 ) -> float:
@@ -103,45 +192,98 @@ def velocity_ms(flow_sm3h: float, dn_mm: float, pressure_barg: float) -> float:
 
 
 class Formula(NamedTuple):
-    """A way to get flow from Cg and a shape factor, and how a datasheet prints it."""
+    """A way to get flow from a coefficient and a shape factor, and how a datasheet prints it."""
 
     flow_sm3h: Callable[[float, float, Flowing], float]
-    is_critical: Callable[[Flowing], bool]
-    shape_factor: str
+    #: Takes the shape factor and the gas.
+    is_critical: Callable[[float, Flowing], bool]
+    #: These two, in lower case, are columns of flow_coefficients.
+    coefficient: str
+    shape_factor: str | None
     printed: tuple[str, ...]
+    legend: str
+    #: Whether the critical ratio depends on the shape factor.
+    chokes_by_shape: bool = False
+
+
+_UNITS = "Pu and Pd in bar absolute, t in °C, d relative to air."
+_UNITS_AND_ANGLES = f"{_UNITS} Angles are in degrees, at most 90°."
+
+
+def _from_half(_shape: float, gas: Flowing) -> bool:
+    return at_or_past_half(gas)
+
+
+def _kg_formula(flow: Callable[[float, float, Flowing], float], unit: str, gas: str) -> Formula:
+    printed = (
+        f"Pu < 2 Pd: Q [{unit}] = KG · F · √(Pd · (Pu − Pd))",
+        f"Pu ≥ 2 Pd: Q [{unit}] = KG · F · Pu / 2",
+        f"F = √({gas} / d · 288.15 / (273.15 + t))",
+    )
+    return Formula(flow, _from_half, "KG", None, printed, _UNITS)
+
+
+def _iec_formula(flow: Callable[[float, float, Flowing], float], name: str, kv: str) -> Formula:
+    printed = (
+        f"IEC 60534-2-1: Q [Nm³/h] = 2460 · {kv} · Pu · Y · √(x / (28.96 · d · (273.15 + t)))",
+        "x = min((Pu − Pd) / Pu, γ / 1.4 · xT); Y = 1 − x / (3 · γ / 1.4 · xT)",
+        "Z = 1; d ≤ 1: γ = 1.31; d > 1: γ = 1.1",
+    )
+    return Formula(flow, _iec_is_critical, name, "xT", printed, _UNITS, chokes_by_shape=True)
 
 
 #: A family's `formula` column names one of these.
 FORMULAS = {
     "standard-k1": Formula(
         standard_k1_sm3h,
-        at_or_past_half,
+        _from_half,
+        "Cg",
         "K1",
         (
             "Pu < 2 Pd: Q [Sm³/h] = 0.526 · Cg · Pu · Fc · sin(K1 · √((Pu − Pd) / Pu))",
             "Pu ≥ 2 Pd: Q [Sm³/h] = 0.526 · Cg · Pu · Fc",
             "Fc = √(175.8 / (d · (273.16 + t)))",
         ),
+        _UNITS_AND_ANGLES,
     ),
     "normal-k1": Formula(
         normal_k1_sm3h,
-        past_half,
+        lambda _shape, gas: past_half(gas),
+        "Cg",
         "K1",
         (
             "Pu ≤ 2 Pd: Q [Nm³/h] = F · Cg · Pu / 2 · sin(K1 · √((Pu − Pd) / Pu))",
             "Pu > 2 Pd: Q [Nm³/h] = F · Cg · Pu / 2",
             "F = 13.57 / √(d · (t + 273))",
         ),
+        _UNITS_AND_ANGLES,
     ),
     "standard-c1": Formula(
         standard_c1_sm3h,
-        at_or_past_half,
+        _from_half,
+        "Cg",
         "C1",
         (
             "Pu < 2 Pd: Q [Sm³/h] = 0.525 · Cg · Pu · F · sin(3417 / C1 · √((Pu − Pd) / Pu))",
             "Pu ≥ 2 Pd: Q [Sm³/h] = 0.525 · Cg · Pu · F",
             "F = √(0.6 / d · min(1, 288.15 / (273.15 + t)))",
         ),
+        _UNITS_AND_ANGLES,
     ),
+    "universal": Formula(
+        universal_sm3h,
+        _universal_is_critical,
+        "Cg",
+        "C1",
+        ("Q [SCFH] = √(520 / (d · T)) · Cg · Pu · sin(3417 / C1 · √((Pu − Pd) / Pu))",),
+        "Pu and Pd in psia, T in °R, d relative to air. Angles are in degrees, at most 90°.",
+        chokes_by_shape=True,
+    ),
+    "normal-kg": _kg_formula(normal_kg_sm3h, "Nm³/h", "0.642"),
+    "standard-kg": _kg_formula(standard_kg_sm3h, "Sm³/h", "0.61"),
+    "iec-kv": _iec_formula(iec_sm3h, "Kv", "Kv"),
+    "iec-cv": _iec_formula(_iec_cv_sm3h, "Cv", "0.865 · Cv"),
 }
+#: The `formula` of a family that is rated by a table of capacities.
+BY_TABLE = "table"
 PRINTED_LOSS = "Δp [bar] = (Q [Nm³/h] / Cg)² / Pu · (d / 0.6) · (273.15 + t) / 288.15"

@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import inf
 
 from configurator.catalog.contents import Contents
+from configurator.catalog.schema import OWN_SLOTS_FILE, SLOTS_FILE
 from configurator.duty.reference import ReferenceData
 from configurator.duty.typed import Duty
 from configurator.errors import InputError
@@ -14,13 +15,14 @@ from configurator.physics.gases import Gas
 from configurator.physics.set_points import Band, Step
 from configurator.rulebook.criteria import RANKING_FILE, read_criteria
 from configurator.rulebook.documents import CODES_FOLDER, Library, at, check_shape
-from configurator.rulebook.families import build_family, derived_values
+from configurator.rulebook.families import Shared, build_family, derived_values
+from configurator.rulebook.fields import field_types
+from configurator.rulebook.forms import FORMS_FOLDER, VALVE_FILE, Line, usual_valve
 from configurator.rulebook.general import GENERAL_FOLDER, GeneralRules
 from configurator.rulebook.house import house_defaults
 from configurator.rulebook.model import Family
-from configurator.rulebook.namespace import Checked
 from configurator.rulebook.runtime import Parts
-from configurator.rulebook.slots import SLOTS_FILE, SlotFiller
+from configurator.rulebook.slots import SlotFiller
 
 SET_POINTS_FILE = "set-points.toml"
 _NUMBER = (float, int)
@@ -50,9 +52,10 @@ def load_rulebook(contents: Contents) -> Rulebook:
     documents, slots = {}, {}
     labels: dict[str, str] = {}
     slot_values: dict[str, dict[str, None]] = {}
-    for (code,) in contents["families"]:
+    valve = usual_valve(library)
+    for (code,), row in contents["families"].items():
         with at(f"Family {code}"):
-            own = library.document(f"{code}.toml")
+            own = Line(library, contents, row, valve).document()
             documents[code] = general.added_to(own, derived_values(own))
             slots[code] = filler.slots(code, documents[code])
         for name, slot in slots[code].items():
@@ -63,15 +66,13 @@ def load_rulebook(contents: Contents) -> Rulebook:
     defined.update(name for document in documents.values() for name in document.values)
     general.check_spelling(defined)
     criteria = read_criteria(library, defined)
-    checked: Checked = {}
+    shared = Shared(slot_values, parts, field_types(contents), criteria, {})
     families = {}
     for code, document in documents.items():
-        with at(f"rules/{code}.toml"):
-            part = parts["families", (code,)]
-            families[code] = build_family(
-                part, document, slots[code], slot_values, parts, checked, criteria
-            )
-    used = {SLOTS_FILE, SET_POINTS_FILE, RANKING_FILE, *general.files}
+        with at(f"rules/{code}.toml" if f"{code}.toml" in library.files else f"Family {code}"):
+            families[code] = build_family(code, document, slots[code], shared)
+    used = {SLOTS_FILE, OWN_SLOTS_FILE, SET_POINTS_FILE, RANKING_FILE, VALVE_FILE, *general.files}
+    used.update(name for name in library.files if name.startswith((FORMS_FOLDER, "station")))
     used.update(name for document in documents.values() for name in document.files)
     makers = dict.fromkeys(row["maker"] for row in contents["families"].values() if row["maker"])
     return Rulebook(

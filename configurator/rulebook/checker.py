@@ -2,24 +2,31 @@
 
 import ast
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import fields
 from itertools import pairwise
 
-from configurator.catalog.schema import TABLES
+from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Table
+from configurator.duty.quantities import read_span
 from configurator.duty.service import ServiceConditions
+from configurator.duty.units import Kind
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
 from configurator.rulebook.functions import SIGNATURES
 from configurator.rulebook.terms import FLAG, NUMBER, TEXT, Term, Type, combine
 
 #: The tables that a rule can look a row up in, as in `bodies(family, dn, flange, material)`.
-LOOKUPS = {name: table for name, table in TABLES.items() if "source" in table.names}
+LOOKUPS = {
+    name: table for name, table in TABLES.items() if "source" in table.names and name != "line_rows"
+}
 
-_COLUMN_TYPES = {"text": TEXT, "number": NUMBER, "integer": NUMBER, "flag": FLAG}
+_COLUMN_TYPES: dict[str, Type] = {"text": TEXT, "number": NUMBER, "integer": NUMBER, "flag": FLAG}
 _FIELDS = {
-    name: {column: _COLUMN_TYPES[kind] for column, kind in table.types.items()} | {"citation": TEXT}
+    name: {column: _COLUMN_TYPES[kind] for column, kind in table.types.items() if column != EXTRAS}
+    | {"citation": TEXT}
     for name, table in LOOKUPS.items()
 }
+_QUANTITY_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "length", "velocity")
 _DUTY_TYPES = {
     each.name: FLAG if each.type is bool else TEXT if each.type in (str, str | None) else NUMBER
     for each in fields(ServiceConditions)
@@ -62,13 +69,21 @@ def scalar(term: Term) -> Term:
     if term.type.kind != "part":
         return term
     table = TABLES.get(term.type.table or "")
-    if table and _COLUMN_TYPES[table.types[table.key[-1]]] == NUMBER:
-        return combine(f"{term.source}.{table.key[-1]}", NUMBER, [term])
+    if table and _COLUMN_TYPES[table.types[table.short_key[-1]]] == NUMBER:
+        return combine(f"{term.source}.{table.short_key[-1]}", NUMBER, [term])
     return combine(f"{term.source}.choice", TEXT, [term])
 
 
 class Checker:
-    def __init__(self, names: Mapping[str, Term], slot_values: Mapping[str, Collection[str]]):
+    """Turns an expression's tree into a term. `more_fields` are those of `field_types`."""
+
+    def __init__(
+        self,
+        names: Mapping[str, Term],
+        slot_values: Mapping[str, Collection[str]],
+        more_fields: Mapping[str, Mapping[str, str]],
+    ) -> None:
+        self._more_fields = more_fields
         self._names = names
         self._slot_values = slot_values
 
@@ -134,7 +149,10 @@ class Checker:
             types = _DUTY_TYPES
             term = Term(term.source, term.type, term.slots, frozenset([name]))
         elif term.type.table:
-            types = _FIELDS[term.type.table]
+            types = _FIELDS.get(term.type.table, {})
+            if name not in types:
+                more = self._more_fields.get(term.type.table, {})
+                types = {**types, **{field: _COLUMN_TYPES[kind] for field, kind in more.items()}}
         if name not in types:
             hint = suggestion(name, types)
             raise InputError(f"{ast.unparse(owner)} has no field {quoted(name)}. {hint}".strip())
@@ -181,25 +199,50 @@ class Checker:
             a, b = self._alike(*arguments)
             return combine(f"otherwise(lambda: {a.source}, lambda: {b.source})", a.type, [a, b])
         if table := LOOKUPS.get(name):
-            terms = self._arguments(
-                name, arguments, [_COLUMN_TYPES[table.types[c]].kind for c in table.key]
-            )
-            key = ", ".join(term.source for term in terms)
-            return combine(f"v.parts[{name!r}, ({key},)]", Type("part", name), terms)
+            return self._row(table, arguments)
+        if name == "quantity":
+            _check_count(name, arguments, 1)
+            return Term(repr(_quantity(arguments[0])), NUMBER)
         if not (signature := SIGNATURES.get(name)):
-            hint = suggestion(name, ["known", "otherwise", *SIGNATURES, *LOOKUPS])
+            hint = suggestion(name, ["known", "otherwise", "quantity", *SIGNATURES, *LOOKUPS])
             raise InputError(f"there is no function {quoted(name)}. {hint}")
         kinds = list(signature.takes)
         if signature.repeats:
             kinds += kinds[-1:] * (len(arguments) - len(kinds))
+        if signature.optional and len(arguments) < len(kinds):
+            kinds.pop()
         terms = self._arguments(name, arguments, kinds)
         source = f"{signature.source}({', '.join(term.source for term in terms)})"
         reads = Term("", NUMBER, duty_fields=frozenset(signature.reads))
         return combine(source, Type(signature.gives), [*terms, reads])
 
+    def _row(self, table: Table, arguments: list[ast.expr]) -> Term:
+        """A table's row by its key, from which the outlet's size may be left out."""
+        columns = table.key if len(arguments) >= len(table.key) else table.short_key
+        kinds = [_COLUMN_TYPES[table.types[column]].kind for column in columns]
+        terms = self._arguments(table.name, arguments, kinds)
+        sources = {column: term.source for column, term in zip(columns, terms, strict=True)}
+        if outlet := sources.get(OUTLET):
+            sources[OUTLET] = f"*wider({sources['dn']}, {outlet})"
+        key = ", ".join(sources.values())
+        return combine(f"v.parts[{table.name!r}, ({key},)]", Type("part", table.name), terms)
+
     def _arguments(self, name: str, arguments: list[ast.expr], kinds: list[str]) -> list[Term]:
         _check_count(name, arguments, len(kinds))
         return [self._as(argument, kind) for argument, kind in zip(arguments, kinds, strict=True)]
+
+
+def _quantity(node: ast.expr) -> float:
+    """A text such as '500 psig', as a number in the unit that the rules use for its kind."""
+    text = node.value if isinstance(node, ast.Constant) else None
+    for kind in _QUANTITY_KINDS if isinstance(text, str) else ():
+        with suppress(InputError):
+            low, high = read_span(str(text), kind, decimal_mark=".")
+            if low == high:
+                return low.to_base()
+    raise InputError(
+        f"{ast.unparse(node)} is not one number with a unit. Write quantity('500 psig')."
+    )
 
 
 def _check_count(name: str, arguments: list[ast.expr], wanted: int) -> None:

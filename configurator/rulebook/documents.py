@@ -21,7 +21,7 @@ _LISTS: dict[str, Shape] = {
     "rule": dict.fromkeys(["id!", "message!", "source!", "level", "when", "require", "ladder"], str)
     | {"slots": list, "allow": list, "condition": bool, "protective": bool},
     "item": dict.fromkeys(["part!", "when", "code", "name", "weighs_like"], str)
-    | {"weighed": bool},
+    | {"weighed": bool, "makers_code": bool},
     "body": dict.fromkeys(["role!", "body!", "build!", "when", "length_known"], str),
     "factor": dict.fromkeys(["name!", "value!", "source!", "when", "assumed"], str),
 }
@@ -34,7 +34,7 @@ _SETTINGS: dict[str, Shape] = {
     CODES_FOLDER: {"name!": str, "needs": list, "ceilings": dict},
 }
 _SLOT: Shape = dict.fromkeys(
-    ["from", "column", "when", "message", "default", "needed_when"], str
+    ["from", "column", "when", "message", "default", "needed_when", "label", "prefix", "after"], str
 ) | {
     "values": list,
     "family": (str, list),

@@ -17,6 +17,8 @@ class Signature(NamedTuple):
     reads: tuple[str, ...] = ()
     #: Whether the last argument may be repeated.
     repeats: bool = False
+    #: Whether the last argument may be left out.
+    optional: bool = False
 
 
 _N = "number"
@@ -32,7 +34,10 @@ SIGNATURES = {
     "unknown": Signature("unknown", ()),
     "velocity": Signature("velocity", (_N, _N, _N)),
     "flow": Signature("v.flow", (_N, _N, _N, _N, _N), reads=_GAS),
-    "is_critical": Signature("v.is_critical", (_N, _N), "flag", _GAS),
+    "is_critical": Signature("v.is_critical", (_N, _N, _N), "flag", _GAS, optional=True),
+    "rated": Signature("v.rated", ("part",)),
+    "shape": Signature("v.shape", ("part",)),
+    "table_flow": Signature("v.table_flow", ("part", _N, _N, _N, _N), reads=("density",)),
     "loss": Signature("v.loss", (_N, _N, _N, _N), reads=_GAS),
 }
 
@@ -61,6 +66,11 @@ def _next_up(value: float, steps: Sequence[float]) -> float:
 
 def _among(value: float, values: Sequence[float]) -> bool:
     return any(abs(value - each) <= TOLERANCE for each in values)
+
+
+def _wider(dn: float, outlet_dn: float) -> tuple[float, ...]:
+    """The end of a key, which holds the outlet's size only where that is not the inlet's."""
+    return () if outlet_dn == dn else (outlet_dn,)
 
 
 def _unknown() -> float:
@@ -100,6 +110,7 @@ GLOBALS: dict[str, Any] = {
     "next_up": _next_up,
     "velocity": velocity_ms,
     "among": _among,
+    "wider": _wider,
     "unknown": _unknown,
     "known": _known,
     "otherwise": _otherwise,

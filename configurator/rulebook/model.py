@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from configurator.caching import cached_property
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase
+from configurator.rulebook.order_code import OrderCode
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import FLAG, Choices, Term, combine
 
@@ -86,6 +87,8 @@ class ItemRule(NamedTuple):
     weighed: bool
     #: For the ranking, the build whose weight stands in for one that is not published.
     weighs_like: Term | None = None
+    #: Whether its part code is the maker's own, and not one of ours.
+    makers_code: bool = False
 
 
 class Body(NamedTuple):
@@ -140,3 +143,8 @@ class Family:
     #: Each criterion of the ranking, with its value in this family if it has one.
     ranking: tuple[tuple[Criterion, Term | None], ...]
     fixed: Values
+    #: Every value of its rules, and what finds the rows of its open tables, by name.
+    values: Mapping[str, Term]
+    order_code: OrderCode | None
+    #: Cg, KG, Kv or Cv; None where the capacity does not come from a coefficient.
+    coefficient: str | None

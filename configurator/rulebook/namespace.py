@@ -42,6 +42,8 @@ class Namespace:
         values: Mapping[str, Declaration],
         slot_values: Mapping[str, Collection[str]],
         checked: Checked,
+        tables: Mapping[str, Term] = {},
+        more_fields: Mapping[str, Mapping[str, str]] = {},
     ) -> None:
         self.slot_values = slot_values
         self.definitions: dict[str, Term] = {}
@@ -52,6 +54,7 @@ class Namespace:
         self._names = {
             "duty": interned("v.duty", Type("duty")),
             "family": interned("v.family", Type("part", "families")),
+            **tables,
         }
         for name in (*slots, *values):
             if name in self._names or (name in slots and name in values):
@@ -61,7 +64,7 @@ class Namespace:
             lacking = slot.options == (NONE,)
             variable = interned(slot_variable(name), kind, frozenset([name]))
             self._names[name] = interned("NONE", kind) if lacking else variable
-        self._checker = Checker(self._names, slot_values)
+        self._checker = Checker(self._names, slot_values, more_fields)
 
     def name(self, name: str) -> Term:
         if name not in self._names:

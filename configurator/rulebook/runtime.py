@@ -4,7 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.catalog.schema import TABLES
+from configurator.physics.capacity_table import table_flow
+from configurator.physics.ratings import coefficient_of, shape_of
 from configurator.physics.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar
+from configurator.rulebook.fields import implied_fields
 
 
 class NoValueError(LookupError):
@@ -18,7 +22,9 @@ MISSING = (AttributeError, NoValueError, ArithmeticError)
 class Part:
     """A value of a slot, a catalog row, or the duty. Equal only to itself, so it hashes quickly."""
 
-    def __init__(self, choice: str, label: str, row: Row, table: str | None = None) -> None:
+    def __init__(
+        self, choice: str, label: str, row: Row, table: str | None = None, more: Row | None = None
+    ) -> None:
         self.choice = choice
         self.label = label
         self.row = row
@@ -26,7 +32,7 @@ class Part:
         # Floats overflow where whole numbers would grow without end.
         self.__dict__.update(
             (name, float(value) if type(value) is int else value)
-            for name, value in row.items()
+            for name, value in ({**row, **more} if more else row).items()
             if value is not None
         )
 
@@ -48,6 +54,8 @@ class Parts(dict[tuple[str, Key], Part]):
 
     def __init__(self, contents: Contents) -> None:
         self.contents = contents
+        #: By family and name, what finds the row of an open table for a duty and some parts.
+        self.lookups: dict[tuple[str, str], Callable[..., Part]] = {}
 
     def __missing__(self, place: tuple[str, Key]) -> Part:
         table, key = place
@@ -55,9 +63,17 @@ class Parts(dict[tuple[str, Key], Part]):
         if row is None:
             raise NoValueError(describe(table, key))
         cited = {**row, "citation": self.contents.citation(row)}
-        choice = f"{key[-1]:g}" if isinstance(key[-1], float) else str(key[-1])
+        last = row[TABLES[table].short_key[-1]]
+        choice = f"{last:g}" if isinstance(last, float) else str(last)
+        more = implied_fields(self.contents, table, row)
         # Parts are equal only to themselves, so two threads must end up with the same one.
-        return self.setdefault(place, Part(choice, describe(table, key), cited, table))
+        return self.setdefault(place, Part(choice, describe(table, key), cited, table, more))
+
+
+def _found(value: float | None, name: str | None, row: Part) -> float:
+    if value is None:
+        raise NoValueError(f"{name} of {row.label}")
+    return value
 
 
 class Values(dict[tuple[Any, ...], Any]):
@@ -92,14 +108,39 @@ class Values(dict[tuple[Any, ...], Any]):
             raise NoValueError("a positive flow coefficient")
         return self._formula().flow_sm3h(cg, shape, self._gas(inlet, outlet, celsius))
 
-    def is_critical(self, inlet_barg: float, outlet_barg: float) -> bool:
-        return self._formula().is_critical(self._gas(inlet_barg, outlet_barg, 0))
+    def is_critical(self, inlet: float, outlet: float, shape: float | None = None) -> bool:
+        formula = self._formula()
+        if shape is None and formula.chokes_by_shape:
+            raise NoValueError("the shape factor")
+        return formula.is_critical(shape or 1, self._gas(inlet, outlet, 0))
+
+    def rated(self, row: Part) -> float:
+        """The coefficient of a row of flow_coefficients that the family's formula takes."""
+        formula = FORMULAS.get(self.family.row["formula"])
+        return _found(
+            coefficient_of(formula, row.row), formula.coefficient if formula else "Cg", row
+        )
+
+    def shape(self, row: Part) -> float:
+        """The shape factor of such a row that the family's formula takes."""
+        formula = self._formula()
+        return _found(shape_of(formula, row.row), formula.shape_factor, row)
+
+    def table_flow(
+        self, build: Any, inlet_min: float, inlet_max: float, outlet: float, celsius: float
+    ) -> float:
+        flow = table_flow(build.curves, (inlet_min, inlet_max), outlet, self.duty.density, celsius)
+        if flow is None:
+            raise NoValueError("the capacity at these pressures")
+        return flow
 
     def loss(self, cg: float, flow_sm3h: float, inlet_barg: float, celsius: float) -> float:
         gas = self._gas(inlet_barg, 0, celsius)
         return pressure_loss_bar(cg, flow_sm3h, gas.inlet_bara, gas.density, celsius)
 
     def _formula(self) -> Formula:
+        if self.family.formula not in FORMULAS:
+            raise NoValueError("a sizing formula")
         return FORMULAS[self.family.formula]
 
     def _gas(self, inlet_barg: float, outlet_barg: float, celsius: float) -> Flowing:

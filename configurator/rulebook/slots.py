@@ -1,10 +1,10 @@
 """A family's slots, filled from catalog rows or from a short list."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from configurator.catalog.contents import Row, key_of
-from configurator.catalog.schema import Table
+from configurator.catalog.schema import OUTLET, OWN_SLOTS_FILE, SLOTS_FILE, Table
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.rulebook.checker import LOOKUPS
@@ -12,7 +12,6 @@ from configurator.rulebook.documents import Document, Library, at, check_shape, 
 from configurator.rulebook.model import Slot
 from configurator.rulebook.runtime import NONE, Part, Parts
 
-SLOTS_FILE = "slots.toml"
 _OWN_FAMILY = "own"
 _MOST_SLOTS = 100
 
@@ -20,20 +19,26 @@ _MOST_SLOTS = 100
 class SlotFiller:
     def __init__(self, library: Library, parts: Parts) -> None:
         self._parts = parts
-        self.described: dict[str, Any] = library.toml(SLOTS_FILE)
-        for name, entry in self.described.items():
-            with at(f"rules/{SLOTS_FILE}, slot {name}"):
-                check_shape(entry, {"label!": str, "prefix": str, "device": bool})
+        self.described = _described(library, SLOTS_FILE, {})
+        if OWN_SLOTS_FILE in library.files:
+            own = _described(library, OWN_SLOTS_FILE, self.described)
+            self.described = {
+                n: own.get(n) or self.described[n] for n in _merged(self.described, own)
+            }
 
     def slots(self, family: str, document: Document) -> dict[str, Slot]:
         """A family's slots in the order of slots.toml, with any others after them."""
         if len(document.slots) > _MOST_SLOTS:
             raise InputError(f"it has over {_MOST_SLOTS} slots.")
+        order = [name for name in self.described if name in document.slots]
+        for name, (_, data) in document.slots.items():
+            if name not in self.described:
+                is_placed = data.get("after") in order
+                order.insert(order.index(data["after"]) + 1 if is_placed else len(order), name)
         slots = {}
-        for name in dict.fromkeys([*self.described, *document.slots]):
-            if entry := document.slots.get(name):
-                with at(entry.place):
-                    slots[name] = self._slot(family, name, entry.data)
+        for name in order:
+            with at(document.slots[name].place):
+                slots[name] = self._slot(family, name, document.slots[name].data)
         return slots
 
     def _slot(self, family: str, name: str, data: Mapping[str, Any]) -> Slot:
@@ -51,7 +56,7 @@ class SlotFiller:
         by_choice = {option.choice: option for option in options}
         if default is not None and default not in by_choice:
             raise InputError(f"the default {quoted(default)} is not a value that {family} has.")
-        described = self.described.get(name, {})
+        described = {**data, **self.described.get(name, {})}
         label = described.get("label", name.replace("_", " ").capitalize())
         prefix, is_device = described.get("prefix", f"{name}."), described.get("device", False)
         held = by_choice.get(default or "")
@@ -78,6 +83,9 @@ class SlotFiller:
         ]
         if not column:
             return table.name, [self._parts[table.name, key_of(table, row)] for row in rows]
+        if column == OUTLET:
+            sizes = sorted({row[OUTLET] or row["dn"] for row in rows})
+            return "sizes", [Part(str(dn), f"outlet DN {dn}", {"dn": dn}) for dn in sizes]
         values = dict.fromkeys(row[column] for row in rows if row[column] is not None)
         for columns, other in table.references:
             if columns == (column,) and other in LOOKUPS:
@@ -91,6 +99,28 @@ class SlotFiller:
             hint = suggestion(family, (code for (code,) in contents["families"]))
             raise InputError(f"there is no family {quoted(family)}. {hint}")
         return contents.where(table.name, family=family)
+
+
+def _described(library: Library, file: str, earlier: Mapping[str, Any]) -> dict[str, Any]:
+    """The slots of a file of labels, each with the keys that an earlier file gave it."""
+    described = {}
+    for name, entry in library.toml(file).items():
+        with at(f"rules/{file}, slot {name}"):
+            whole = earlier.get(name, {}) | entry if isinstance(entry, dict) else entry
+            described[name] = check_shape(whole, {"label!": str, "prefix": str, "device": bool})
+    return described
+
+
+def _merged(ours: Collection[str], own: Collection[str]) -> list[str]:
+    """The slots of both files. Those that the user's file names keep that file's order."""
+    shared = iter([name for name in own if name in ours])
+    order = [next(shared) if name in own else name for name in ours]
+    before = None
+    for name in own:
+        if name not in ours:
+            order.insert(order.index(before) + 1 if before else len(order), name)
+        before = name
+    return order
 
 
 def _plain(values: Iterable[str]) -> list[Part]:

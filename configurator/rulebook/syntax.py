@@ -3,6 +3,8 @@
 import ast
 import threading
 import warnings
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -67,3 +69,16 @@ def _inspect(node: ast.AST, depth: int, names: dict[str, None]) -> None:
 
 def _is_plain(value: object) -> bool:
     return isinstance(value, str) or (isinstance(value, int | float) and value <= _LARGEST_NUMBER)
+
+
+def names_reached(values: Mapping[str, str], *starts: str, stop: Collection[str] = ()) -> set[str]:
+    """These names and all that their expressions use, short of what the names in `stop` use."""
+    reached, pending = set(starts), list(starts)
+    while pending:
+        name = pending.pop()
+        if name in values and name not in stop:
+            with suppress(InputError):  # it is reported, with its place, when it is checked
+                new = set(parse(values[name]).names) - reached
+                reached |= new
+                pending += new
+    return reached

@@ -20,6 +20,7 @@ from configurator.selection.hardware import (
     fitted_bodies,
     part_errata,
 )
+from configurator.selection.line_facts import rating_of
 from configurator.selection.problem import Problem
 
 ASSUMED_FACTOR = "{name}: its Cg factor, {value}, is our assumption."
@@ -99,6 +100,11 @@ class Configuration:
     conditions: tuple[str, ...] = ()
     #: The heater that a condition asks for.
     preheat_kw: float | None = None
+    #: The maker's own code for it, where the catalog has its pattern.
+    order_code: str | None = None
+    outlet_dn: int | None = None
+    #: The coefficient's `name` (Cg, KG, Kv or Cv), and its `body`, `effective` and `required`.
+    rating: Mapping[str, Any] | None = None
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
@@ -160,6 +166,9 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
     listed = [prices.get(line.code) for line in lines]
     price = total(listed)
     results = family.results
+    figures = {n: results[n].get(values, choices) if n in results else None for n in _RESULTS}
+    if family.coefficient not in (None, "Cg"):
+        figures |= {"required_cg": None, "effective_cg": None}
     conditions, advice = _rule_findings(problem, choices)
     heat_kw = results["preheat_kw"].get(values, choices) if "preheat_kw" in results else None
     return Configuration(
@@ -168,7 +177,7 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         name=family.name,
         choices={slot: part.choice for slot, part in choices.items()},
         at_default=tuple(n for n, slot in family.slots.items() if choices[n] is slot.default),
-        **{n: results[n].get(values, choices) if n in results else None for n in _RESULTS},
+        **figures,
         weight_kg=main.weight_kg and round(sum(filter(None, weights)), 6),
         weight_complete=all(weights) and all(line.weighed for line in lines),
         face_to_face_mm=main.face_to_face_mm,
@@ -193,6 +202,9 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
         conditions=tuple(dict.fromkeys(finding.message for finding in conditions)),
         preheat_kw=heat_kw if heat_kw and heat_kw > 0 else None,
+        order_code=family.order_code.fill(values, choices) if family.order_code else None,
+        outlet_dn=main.body["outlet_dn"] or main.body["dn"],
+        rating=rating_of(family, values, choices),
     )
 
 

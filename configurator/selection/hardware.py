@@ -19,6 +19,8 @@ class BillLine(NamedTuple):
     name: Phrase
     part: Row | None
     weighed: bool
+    #: Whether the code is the maker's own, and not one of ours.
+    makers_code: bool = False
 
     @property
     def source(self) -> str | None:
@@ -43,16 +45,16 @@ class Fitted(NamedTuple):
 
 def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[BillLine]:
     """The parts to order. One whose condition cannot be decided stays in."""
-    return [
-        BillLine(
-            str(item.code.fill(values, choices)),
-            item.name.fill(values, choices),
-            getattr(item.part.get(values, choices), "row", None),
-            item.weighed,
-        )
-        for item in family.items
-        if item.when.get(values, choices) is not False
-    ]
+    lines = []
+    for item in family.items:
+        if item.when.get(values, choices) is not False:
+            code = str(item.code.fill(values, choices))
+            row = getattr(item.part.get(values, choices), "row", None)
+            # The codes that we make up begin with that of the part's family.
+            is_made_up = row is None or code.startswith(f"{row.get('family', '')}-".upper())
+            name, is_makers = item.name.fill(values, choices), item.makers_code and not is_made_up
+            lines.append(BillLine(code, name, row, item.weighed, is_makers))
+    return lines
 
 
 def fitted_bodies(family: Family, values: Values, choices: Choices) -> list[Fitted]:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from configurator.catalog.changes import Change, changes, overlaid
+from configurator.catalog.changes import Change, changes
+from configurator.catalog.combining import combined
 from configurator.catalog.contents import Contents
-from configurator.catalog.folders import read_folder
+from configurator.catalog.folders import Folder, read_folder
 from configurator.catalog.integrity import faults
 from configurator.errors import refuse
 from configurator.rulebook.book import Rulebook, load_rulebook
@@ -33,21 +35,53 @@ def apply(connection: sa.Connection, found: Sequence[Change]) -> None:
 
 
 def _row(change: Change) -> sa.ColumnElement[bool]:
-    columns = CATALOG[change.table].primary_key.columns
-    return sa.and_(*(column == value for column, value in zip(columns, change.key, strict=True)))
+    row = change.old or {}
+    return sa.and_(*(c == row[c.name] for c in CATALOG[change.table].primary_key.columns))
 
 
-def import_folder(database: Database, root: Path, dry_run: bool) -> tuple[list[Change], Rulebook]:
-    """The changes, and the catalog as it is with them. Nothing is written unless all is sound."""
-    folder = read_folder(root)
-    with database.reading() if dry_run else database.writing() as connection:
-        old, given = read_contents(connection), Contents(folder.rows)
-        new = given if folder.whole else overlaid(old, given)
-        refuse(map(folder.locate, faults(new)))
-        book = load_rulebook(new)
-        found = list(changes(old, new))
-        if not dry_run:
-            for family in book.families.values():
-                plan_for(family).layout()
-            apply(connection, found)
-    return found, book
+class Imported(NamedTuple):
+    """A folder's changes, and the catalog as it is with them."""
+
+    changes: list[Change]
+    book: Rulebook
+    notices: list[str]
+    #: The families that the folder is about, or that its changes can affect.
+    families: set[str]
+
+
+def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) -> Imported:
+    """Take in a folder. Nothing is written unless all is sound."""
+    while True:
+        # The slow part holds no lock, so it starts again if someone changes the catalog meanwhile.
+        with database.reading() as connection:
+            old = read_contents(connection)
+        imported = _tried(old, root, replace)
+        if dry_run:
+            return imported
+        for family in imported.book.families.values():
+            plan_for(family).layout()
+        with database.writing() as connection:
+            if read_contents(connection) == old:
+                apply(connection, imported.changes)
+                return imported
+
+
+def _tried(old: Contents, root: Path, replace: bool) -> Imported:
+    folder = read_folder(root, old)
+    new, notices = combined(old, folder, replace)
+    refuse(map(folder.locate, faults(new)))
+    found, book = list(changes(old, new)), load_rulebook(new)
+    return Imported(found, book, notices, _affected(book, found, folder))
+
+
+def _affected(book: Rulebook, found: Sequence[Change], folder: Folder) -> set[str]:
+    codes = {code for (code,) in folder.tables["families"]}
+    for change in found:
+        row = change.new or change.old or {}
+        if change.table == "rule_files" and row["name"].removesuffix(".toml") in book.families:
+            codes.add(row["name"].removesuffix(".toml"))
+        elif "family" in row or change.table == "families":
+            codes.add(row.get("family", row.get("code")))
+        elif change.old or change.table == "rule_files":  # any family may use it
+            return set(book.families)
+    return codes

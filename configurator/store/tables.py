@@ -27,7 +27,14 @@ _MONEY = sa.Numeric(15, DECIMALS)
 def _column(name: str, kind: schema.ColumnType, required: bool = True) -> sa.Column[Any]:
     types: dict[str, Any] = {"text": sa.Text(), "number": sa.Double(), "integer": sa.Integer()}
     flag = sa.Boolean(create_constraint=True, name=name) if kind == "flag" else None
-    return sa.Column(name, flag or types[kind], nullable=not required, autoincrement=False)
+    default = "0" if name == schema.OUTLET else None
+    return sa.Column(
+        name,
+        flag or types[kind],
+        nullable=not required,
+        autoincrement=False,
+        server_default=default,
+    )
 
 
 def _catalog_table(table: schema.Table) -> sa.Table:

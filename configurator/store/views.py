@@ -9,14 +9,17 @@ VIEWS = {
             g.name AS grade, r.rating_barg, f.ps_barg, f.inlet_min_barg, f.inlet_max_barg,
             f.outlet_min_barg, f.outlet_max_barg, b.set_min_barg, b.set_max_barg,
             (SELECT MIN(c.cg) FROM flow_coefficients c
-                WHERE c.family = b.family AND c.dn = b.dn AND c.variant = 'standard') AS cg,
-            w.face_to_face_mm, w.weight_kg, p.amount AS price, p.currency
+                WHERE c.family = b.family AND c.dn = b.dn AND c.outlet_dn = b.outlet_dn
+                    AND c.variant = 'standard') AS cg,
+            w.face_to_face_mm, w.weight_kg, p.amount AS price, p.currency,
+            COALESCE(NULLIF(b.outlet_dn, 0), b.dn) AS outlet_dn
         FROM bodies b
         JOIN families f ON f.code = b.family
         JOIN grades g ON g.code = b.grade
         JOIN flange_ratings r ON r.grade = b.grade AND r.flange = b.flange
         LEFT JOIN builds w
             ON w.family = b.family AND w.build = 'bare' AND w.dn = b.dn AND w.flange = b.flange
+                AND w.outlet_dn = b.outlet_dn
         LEFT JOIN prices p ON p.part_code = b.part_code
     """,
     "sales_configurations": """

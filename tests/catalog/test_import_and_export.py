@@ -80,7 +80,7 @@ def test_a_dry_run_shows_the_change_and_makes_none(cli, book):
         (PILOTS, "0.1,2,", "0,1,2,", "row 4: It has 15 cells"),
         (PILOTS, "aperval,301/TR", "apervall,301/TR", "row 4, column family: there is no families"),
         (PILOTS, "aperval,301/TR", "aperval,301", "is also in"),
-        (PILOTS, "set_max_barg", "set_max_bar", "Did you mean set_max_barg?"),
+        (PILOTS, "set_max_barg", "set_mx_barg", "Did you mean set_max_barg?"),
         (Path("out/rules/aperval.toml"), '"accelerator"', '"acelerator"', "rule ped-accelerator"),
     ],
 )

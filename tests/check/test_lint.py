@@ -12,12 +12,14 @@ source = "x"
 """
 
 
-def problems(contents):
-    return [(r.check, r.message) for r in lint(load_rulebook(contents)) if not r.known]
+def problems(contents, *families):
+    remarks = lint(load_rulebook(contents), families).remarks
+    return [(remark.check, remark.message) for remark in remarks if not remark.known]
 
 
 def test_the_shipped_catalog_has_only_known_errata(book):
-    remarks = lint(book)
+    remarks, proofs = lint(book)
+    assert [proof.family for proof in proofs if proof.duty and proof.parts] == list(book.families)
     assert all(remark.known for remark in remarks)
     expected = {row["code"] for row in book.contents["errata"].values() if row["finding"]}
     assert {remark.known for remark in remarks} == expected
@@ -52,7 +54,7 @@ def test_the_shipped_catalog_has_only_known_errata(book):
     ],
 )
 def test_it_finds(book, table, key, values, check, words):
-    found = problems(edited(book.contents, table, key, values))
+    found = problems(edited(book.contents, table, key, values), key[0])
     assert any(name == check and words in message for name, message in found), found
 
 

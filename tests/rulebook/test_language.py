@@ -103,7 +103,11 @@ def test_a_mistake_names_its_file_and_the_way_out(text, words):
         ('include = ["vs-fl.toml"]', "circle"),
         ('include = ["common/relief.toml"]\n[values]\na = "b"\nb = "a"', "depends on itself"),
         ('include = ["common/releif.toml"]', "Did you mean common/relief.toml?"),
-        ("", "needs a slot dn"),
+        (
+            'include = ["common/relief.toml"]\n[[body]]\nrole = "main"\n'
+            'body = "body"\nbuild = "_build"',
+            "one main body",
+        ),
     ],
 )
 def test_a_broken_family_file_is_refused(book, text, words):

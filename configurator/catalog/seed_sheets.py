@@ -1,0 +1,188 @@
+"""One sheet of seeds: which column each heading means, and what each cell holds."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from configurator.catalog.extras import NO_LIMIT, OWN, is_limit
+from configurator.catalog.measures import (
+    Measure,
+    measure_of,
+    own_measure,
+    read_size,
+    split_ending,
+    usual_units,
+)
+from configurator.catalog.open_tables import LIMITS, is_open, open_columns
+from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Column
+from configurator.duty.names import name_key
+from configurator.duty.numbers import read_number, readings
+from configurator.errors import InputError, quoted, suggestion
+from configurator.sheets.grid import Cell, read_flag, text_of
+from configurator.sheets.tables import Sheet, plain_words
+
+_LARGEST_INTEGER = 2**31 - 1
+_NAME = re.compile(r"[a-z][a-z0-9_]{0,60}", re.ASCII)
+_SIZES = {"dn": "dn", "nps": "dn", OUTLET: OUTLET, "outlet_nps": OUTLET}
+_OTHER_NAMES = {"flow_coefficients": {"trim": "variant", "orifice": "variant"}}
+_UNPUBLISHED = re.compile(r"[-–—]*|not published", re.IGNORECASE)
+_UNLIMITED = (NO_LIMIT, "nolimit")
+#: The limits that a brochure may not set. Every body has a highest pressure and temperature.
+_MAY_BE_UNLIMITED = {
+    "families": {*LIMITS, "advised_differential_bar"} - {"inlet_max_barg", "outlet_max_barg"},
+    "pilots": {"inlet_min_barg", "inlet_max_barg"},
+    "limits": set(LIMITS),
+}
+#: A capacity table as it is printed has a column for each inlet: `flow_scfh at 2 psig`.
+_AT_INLET = re.compile(r"(.+?)[ _]at[ _](.+)", re.IGNORECASE)
+
+
+class Field(NamedTuple):
+    """A column of a sheet, and how its cells are read."""
+
+    position: int
+    heading: str
+    column: Column
+    measure: Measure | None = None
+    #: For a column of flows in a capacity table.
+    inlet_barg: float | None = None
+
+
+class SeedRow(NamedTuple):
+    """The filled cells of a row by their column in the database, or what is wrong with them."""
+
+    place: str
+    cells: dict[str, Any]
+    problems: list[str]
+
+
+def column_name(heading: str) -> str:
+    return plain_words(heading.replace("%", " percent")).replace(" ", "_")
+
+
+def seed_columns(table: str) -> list[Column]:
+    """The columns that a seed file of this table may have, besides slots and the line's own."""
+    stored = TABLES["line_rows" if is_open(table) else table].columns
+    plain = [column for column in stored if column.name not in (EXTRAS, "table_name")]
+    return [*plain, *open_columns(table)] if is_open(table) else plain
+
+
+def count_known(table: str, header: Sequence[str]) -> int:
+    """How many of a row's cells are headings of this table."""
+    names = set(map(column_name, header))
+    return sum(name.startswith(OWN) or bool(_declared(table, name)) for name in names)
+
+
+def _declared(table: str, name: str) -> tuple[Column, Measure | None] | None:
+    columns = {column.name: column for column in seed_columns(table)}
+    name = _OTHER_NAMES.get(table, {}).get(name) or _SIZES.get(name, name)
+    if name in columns:
+        return columns[name], measure_of(name, name)
+    measured = ((column, measure_of(name, column.name)) for column in columns.values())
+    return next((pair for pair in measured if pair[1]), None)
+
+
+def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
+    """The sheet's rows. `name` is how messages call the sheet."""
+    try:
+        fields = _fields(sheet, table)
+    except InputError as error:
+        raise InputError(f"{name}, row {sheet.header_row}: {error}") from None
+    mark = sheet.decimal_mark(f.position for f in fields if f.column.type == "number")
+    unnamed = set(range(len(sheet.header))) - {field.position for field in fields}
+    for line in sheet.lines():
+        place = f"{name}, row {line.number}"
+        if line.fault or any(line.cells[i] != "" for i in unnamed):
+            fault = line.fault or "a value stands in a column that has no heading."
+            yield SeedRow(place, {}, [f"{place}: {fault}"])
+            continue
+        cells, points, problems = {}, [], []
+        for field in fields:
+            try:
+                value = _value(table, field, line.cells[field.position], mark)
+            except InputError as error:
+                problems.append(f"{place}, column {field.heading}: {error}")
+                continue
+            if value is not None and field.inlet_barg is not None:
+                points.append({"inlet_barg": field.inlet_barg, "flow_sm3h": value})
+            elif value is not None:
+                cells[field.column.name] = value
+        for point in points if points and not problems else [{}]:
+            yield SeedRow(place, cells | point, problems)
+
+
+def _fields(sheet: Sheet, table: str) -> list[Field]:
+    fields: dict[tuple[str, float | None], Field] = {}
+    for position, heading in enumerate(sheet.header):
+        if column_name(heading):
+            field = _field(sheet, table, position, heading)
+            if fields.setdefault((field.column.name, field.inlet_barg), field) is not field:
+                raise InputError(f"column {field.column.name} is there twice. Keep one.")
+    return list(fields.values())
+
+
+def _field(sheet: Sheet, table: str, position: int, heading: str) -> Field:
+    name = column_name(heading)
+    if found := _declared(table, name):
+        return Field(position, name, *found)
+    if table == "capacities" and (at := _AT_INLET.fullmatch(heading.strip())):
+        flow = _declared(table, column_name(at[1]))
+        if flow and flow[0].name == "flow_sm3h":
+            inlet_barg = Measure("barg", None).read(at[2].replace("_", " "), None)
+            return Field(position, heading, *flow, inlet_barg)
+    if _NAME.fullmatch(name) and name.startswith(OWN):
+        if not is_open(table) and EXTRAS not in TABLES[table].names:
+            raise InputError(f"{table} takes no columns of your own, such as {quoted(heading)}.")
+        return _own_field(position, name, [line.cells[position] for line in sheet.lines()])
+    for column in seed_columns(table):
+        stem, ending = split_ending(column.name)
+        if ending and name.rpartition("_")[0] == stem and not is_open(table):
+            raise InputError(
+                f"{quoted(heading)} does not end in a unit. Use {usual_units(ending)}."
+            )
+    if is_open(table) and _NAME.fullmatch(name):  # a slot, which only the rules can confirm
+        return Field(position, name, Column(_SIZES.get(name, name), "text", False))
+    hint = suggestion(name, [column.name for column in seed_columns(table)])
+    raise InputError(
+        f"{table} has no column {quoted(heading)}. {hint} "
+        f"A column of your own begins with {OWN}, as in {OWN}band_psi."
+    )
+
+
+def _own_field(position: int, name: str, cells: list[Cell]) -> Field:
+    """A column of a line's own. It holds numbers if it ends in a unit, or if every cell is one."""
+    stored, measure = own_measure(name)
+    texts = [c for c in cells if isinstance(c, str) and not _UNPUBLISHED.fullmatch(c)]
+    texts = [text for text in texts if not (is_limit(name) and name_key(text) in _UNLIMITED)]
+    if measure and (not texts or any(map(str.isnumeric, "".join(texts)))):
+        return Field(position, name, Column(stored, "number", False), measure)
+    is_number = all(readings(text) and not re.match(r"0\d", text) for text in texts)
+    return Field(position, name, Column(name, "number" if is_number else "text", False))
+
+
+def _value(table: str, field: Field, cell: Cell, mark: str | None) -> object:
+    column = field.column
+    if cell == "":
+        return None
+    if field.heading in _SIZES:
+        dn = read_size(cell, in_inches=field.heading.endswith("nps"))
+        return str(dn) if column.type == "text" else dn
+    if column.type == "text":
+        return text_of(cell)
+    if column.type == "flag":
+        return read_flag(text_of(cell))
+    if isinstance(cell, str) and _UNPUBLISHED.fullmatch(cell):
+        return None
+    if isinstance(cell, str) and name_key(cell) in _UNLIMITED:
+        is_own_limit = column.name.startswith(OWN) and is_limit(column.name)
+        if not is_own_limit and column.name not in _MAY_BE_UNLIMITED.get(table, ()):
+            raise InputError("this cannot be none. Give the figure, or leave the cell empty.")
+        return NO_LIMIT
+    if field.measure:
+        return field.measure.read(cell, mark)
+    number = float(read_number(cell, mark)) if isinstance(cell, str) else cell
+    if column.type == "number":
+        return number
+    if not number.is_integer() or abs(number) > _LARGEST_INTEGER:
+        raise InputError(f"{quoted(text_of(cell))} should be a whole number of a sensible size.")
+    return int(number)

@@ -1,0 +1,139 @@
+"""Data and rules that nothing reads, so that whoever entered them is relying on nothing."""
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import islice, product
+
+from configurator.catalog.contents import Contents, Row, describe
+from configurator.catalog.extras import OWN, extras_of, is_limit
+from configurator.catalog.schema import TABLES
+from configurator.check.remarks import Remark
+from configurator.errors import suggestion
+from configurator.files import shipped
+from configurator.rulebook.book import Rulebook
+from configurator.rulebook.criteria import OTHERS, RANKING_FILE
+from configurator.rulebook.documents import Library
+from configurator.rulebook.families import RESULTS
+from configurator.rulebook.model import Family
+from configurator.rulebook.runtime import Values
+from configurator.rulebook.terms import Term
+
+_PART_TABLES = ("pilots", "heads", "accelerators", "pressure_switches", "accessories", "line_parts")
+_LOOKED_UP = {
+    "flow_coefficients": "Its size, head and trim must be ones that the line has; a trim is a "
+    "row of line_parts, spelt the same.",
+    "builds": "Its size and flange must be those of a body, and a build other than bare needs a "
+    "rule that names it.",
+    "head_springs": "Its head must be a row of heads.",
+}
+_MOST_TRIED = 5000
+#: These limits are only shown on the datasheet.
+_SHOWN = ("accuracy_group_min", "accuracy_group_max")
+_WORD = re.compile(r"\w+")
+
+
+def unoffered_parts(book: Rulebook) -> Iterator[Remark]:
+    contents = book.contents
+    slots = (slot for family in book.families.values() for slot in family.slots.values())
+    offered = {part.label for slot in slots for part in slot.options}
+    for table in _PART_TABLES:
+        for key, row in contents[table].items():
+            if describe(table, key) not in offered:
+                slot_names = book.families[row["family"]].slots
+                hint = suggestion(row["slot"], slot_names) if "slot" in row else ""
+                message = f"No slot offers {describe(table, key)}. {hint}".strip()
+                yield Remark("never-chosen", message, row)
+    for (family, code), row in contents["springs"].items():
+        tables = ("spring_ranges", "switch_springs")
+        if not any(contents.where(table, family=family, spring=code) for table in tables):
+            yield Remark("never-chosen", f"{family} spring {code} has no range.", row)
+
+
+def unread_rules(book: Rulebook) -> Iterator[Remark]:
+    """Files that nothing includes, values that nothing uses, and warnings that no rule gives."""
+    files = {name: row["text"] for (name,), row in book.contents["rule_files"].items()}
+    texts = [
+        *files.values(),
+        *(row["order_code"] or "" for row in book.contents["families"].values()),
+    ]
+    # A value's name is used wherever it stands, but for at the start of a line that defines it.
+    bodies = (re.sub(r"(?m)^\s*\w+ *=|^\s*#.*", "", text) for text in texts)
+    used = {word for body in bodies for word in _WORD.findall(body)} | RESULTS.keys()
+    library = Library(files)
+    for name in files:
+        if (shipped("rules") / name).is_file():
+            continue
+        if name not in book.files_used:
+            yield Remark("unused-file", f"rules/{name} is no family's file, and none includes it.")
+            continue
+        for value in library.toml(name).get("values", {}).keys() - used:
+            known = {each for family in book.families.values() for each in family.values} & used
+            hint = suggestion(value, sorted(known))
+            hint = hint if hint.startswith("Did") else ""
+            yield Remark(
+                "unread", f"Nothing reads the value {value} of rules/{name}. {hint}".strip()
+            )
+    ids = {rule.id for family in book.families.values() for rule in family.rules}
+    ids |= {name for text in files.values() for name in re.findall(r'id = "(.+)"', text)}
+    for family in islice(book.families.values(), 1):
+        for name in (name for criterion, _ in family.ranking for name in criterion.warnings):
+            if name not in ids and name != OTHERS:
+                hint = suggestion(name, sorted(ids))
+                yield Remark("unread", f"rules/{RANKING_FILE} names no rule in {name}. {hint}")
+
+
+def unread_rows(book: Rulebook, family: Family, values: Values) -> Iterator[Remark]:
+    """The family's rows that no rule ever looks up. `values` are those under a valid duty."""
+    contents, parts = book.contents, values.parts
+
+    def unread() -> list[tuple[str, tuple[object, ...], Row]]:
+        rows = ((t, key, row) for t in _LOOKED_UP for key, row in contents[t].items())
+        return [
+            (table, key, row)
+            for table, key, row in rows
+            if row["family"] == family.code and (table, key) not in parts
+        ]
+
+    # The family's own rules come first, and those of the others only if rows are left.
+    others = (each for each in book.families.values() if each is not family)
+    for reader, under in [(family, values), *((each, each.fixed) for each in others)]:
+        if not (left := unread()):
+            return
+        _look_up(reader, under, {table for table, _, _ in left})
+    for table, key, row in unread():
+        yield Remark("unread", f"Nothing reads {describe(table, key)}. {_LOOKED_UP[table]}", row)
+
+
+def _terms(family: Family) -> Iterator[Term]:
+    yield from family.values.values()
+    yield from (rule.test for rule in (*family.structure, *family.rules))
+    yield from (term for body in family.bodies for term in (body.body, body.build))
+    yield from (term for item in family.items for term in (item.when, item.part))
+    yield from (factor.value for factor in family.factors)
+
+
+def _look_up(family: Family, values: Values, tables: Collection[str]) -> None:
+    """Evaluate every term that looks up rows of these tables, which leaves the rows in `parts`."""
+    for term in _terms(family):
+        if any(f"v.parts[{table!r}" in term.source for table in tables):
+            options = (family.slots[name].options for name in term.scope)
+            for parts in islice(product(*options), _MOST_TRIED):
+                term.get(values, dict(zip(term.scope, parts, strict=True)))
+
+
+def unenforced_limits(family: Family, contents: Contents) -> Iterator[Remark]:
+    """The limits in a family's rows that none of its rules reads."""
+    read = {name for term in _terms(family) for name in re.findall(r"\.(\w+)", term.source)}
+    for name in ("families", "bodies", "pilots", "line_parts", "line_rows"):
+        owner = "code" if name == "families" else "family"
+        unread: dict[str, Row] = {}
+        for row in contents.where(name, **{owner: family.code}):
+            filled = [c for c in TABLES[name].names if row[c] is not None and c not in _SHOWN]
+            filled += [column for column in extras_of(row) if column.startswith(OWN)]
+            unread |= {column: row for column in filled if is_limit(column) and column not in read}
+        for column, row in unread.items():
+            message = (
+                f"No rule of {family.code} reads {column} of {row.get('table_name', name)}, so "
+                "that limit is not kept. Use a column of limits, add a rule, or leave it out."
+            )
+            yield Remark("unread", message, {"family": family.code})

@@ -1,0 +1,140 @@
+"""What a datasheet shows of a line as its maker prints it: rating, limits and its own values."""
+
+from collections.abc import Iterator, Mapping
+from math import isfinite
+from typing import Any, TypedDict
+
+from configurator.catalog.extras import (
+    NO_LIMIT,
+    OWN,
+    extras_of,
+    is_limit,
+    is_lower_limit,
+    without_limit,
+)
+from configurator.catalog.open_tables import CLASSES, LIMITS
+from configurator.duty.phrases import unit_of
+from configurator.physics.capacity_table import LEGEND
+from configurator.physics.sizing import BY_TABLE, FORMULAS
+from configurator.rulebook.model import Family
+from configurator.rulebook.runtime import Part, Values
+from configurator.rulebook.terms import Choices, Term
+from configurator.selection.problem import Problem
+
+OWN_RULE = "The capacity follows from the line's own rule, not from a flow coefficient."
+#: The values of rules/common/ that are rows of a configuration, but neither slots nor items.
+_ROWS = ("coefficient", "spring_range", "opso", "upso")
+_FIGURES = {"body": "body_cg", "effective": "effective_cg", "required": "required_cg"}
+
+
+class OwnValue(TypedDict):
+    #: What it is a value of; empty for the line as a whole.
+    part: str
+    label: str
+    value: float | str
+    unit: str
+    source: str
+
+
+class LineFacts(TypedDict):
+    order_code: str | None
+    outlet_dn: int
+    #: As in a configuration, with `shape_name`, `shape`, `formula` and `legend`.
+    rating: dict[str, Any]
+    #: Of this build at this set point. None is not published, unless `no_limit` names it.
+    limits: dict[str, float | None]
+    no_limit: list[str]
+    own: list[OwnValue]
+    cited: list[dict[str, str]]
+
+
+def rating_of(family: Family, values: Values, choices: Choices) -> dict[str, Any] | None:
+    """The flow coefficient's name and figures; None where the line is not rated by one."""
+    if family.coefficient is None:
+        return None
+    terms = {key: family.results.get(name) for key, name in _FIGURES.items()}
+    return {"name": family.coefficient} | {k: _get(t, values, choices) for k, t in terms.items()}
+
+
+def line_facts(problem: Problem, choices: Choices) -> LineFacts:
+    family, values = problem.family, problem.values
+    rows = {
+        column: _get(family.values.get(f"_{column}_row"), values, choices)
+        for column in (*LIMITS, *CLASSES)
+    }
+    limits = {column: _limit(column, family.part.row[column], rows[column]) for column in LIMITS}
+    limits |= {name: _get(family.results.get(f"_{name}"), values, choices) for name in CLASSES}
+    used = list(dict.fromkeys(_used_parts(family, values, choices)))
+    used += [row for row in dict.fromkeys(rows.values()) if row]
+    cited = [part for part in used if extras_of(part.row)]
+    return {
+        "order_code": family.order_code.fill(values, choices) if family.order_code else None,
+        "outlet_dn": int(family.results["_outlet_dn"].at(values, choices)),
+        "rating": _printed_rating(family, values, choices),
+        "limits": limits,
+        "no_limit": [
+            column
+            for column in LIMITS
+            if limits[column] is None and (rows[column] or without_limit(family.part.row, column))
+        ],
+        "own": [value for part in used for value in _own_values(family, choices, part)],
+        "cited": [{key: part.row[key] for key in ("source", "source_ref")} for part in cited],
+    }
+
+
+def _get(term: Term | None, values: Values, choices: Choices) -> Any:
+    return term.get(values, choices) if term else None
+
+
+def _limit(column: str, of_family: float | None, row: Part | None) -> float | None:
+    """The stricter of the family's limit and the build's."""
+    given = [v for v in (of_family, getattr(row, column, None)) if v and isfinite(v)]
+    return (max if is_lower_limit(column) else min)(given, default=None)
+
+
+def _printed_rating(family: Family, values: Values, choices: Choices) -> dict[str, Any]:
+    formula = FORMULAS.get(family.part.row["formula"]) if family.coefficient else None
+    rating = rating_of(family, values, choices) or dict.fromkeys(["name", *_FIGURES])
+    shape_name = formula.shape_factor if formula else None
+    if family.coefficient is None:
+        legend = LEGEND if family.part.row["formula"] == BY_TABLE else OWN_RULE
+    else:
+        legend = (formula or FORMULAS["standard-kg"]).legend
+    return rating | {
+        "shape_name": shape_name,
+        "shape": _get(family.results.get("shape_factor"), values, choices) if shape_name else None,
+        "formula": list(formula.printed) if formula else [],
+        "legend": legend,
+    }
+
+
+def _used_parts(family: Family, values: Values, choices: Choices) -> Iterator[Part]:
+    """The catalog's rows that go into a configuration."""
+    yield family.part
+    yield from choices.values()
+    terms = [term for name, term in family.values.items() if name in _ROWS or name.startswith(OWN)]
+    terms += [item.part for item in family.items if item.when.get(values, choices)]
+    for body in family.bodies:
+        terms += [body.body, body.build] if body.when.get(values, choices) else []
+    for term in terms:
+        if isinstance(part := term.get(values, choices), Part):
+            yield part
+
+
+def _own_values(family: Family, choices: Choices, part: Part) -> Iterator[OwnValue]:
+    labels: Mapping[Part, str] = {
+        chosen: f"{family.slots[slot].label} {chosen.choice}"
+        for slot, chosen in reversed(list(choices.items()))
+    }
+    for column, value in extras_of(part.row).items():
+        if column.startswith(OWN):
+            unit = "" if isinstance(value, str) and value != NO_LIMIT else unit_of(column)
+            words = column.removeprefix(OWN).removesuffix(f"_{unit}").replace("_", " ")
+            is_unlimited = value == NO_LIMIT and is_limit(column)
+            yield {
+                "part": labels.get(part, ""),
+                "label": words.capitalize(),
+                "value": "no limit" if is_unlimited else value,
+                "unit": "" if isinstance(value, str) else unit,
+                "source": part.row["citation"],
+            }
