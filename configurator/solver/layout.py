@@ -55,7 +55,7 @@ class Layout:
         return tuple(map(self.index.__getitem__, scope))
 
     def _options(self, variable: int, domain: tuple[Hashable, ...]) -> Options:
-        bits = [*map(self._bits[variable].__getitem__, domain)]
+        bits = [*map(self._bits[variable].of, domain)]
         return [*zip(domain, bits, strict=True)], sum(bits)
 
     def _make_index(self, scope: Scope, rows: Rows) -> Index:

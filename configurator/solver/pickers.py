@@ -18,9 +18,9 @@ def picker(positions: tuple[int, ...]) -> Picker:
 
 def key_picker(positions: Sequence[int]) -> Picker:
     """Takes the values at these positions, as a key: one value bare, and several as a tuple."""
-    return itemgetter(*positions) if positions else no_key
+    return itemgetter(*positions) if positions else _no_key
 
 
-def no_key(_: Sequence[Any]) -> None:
-    """The key of no values at all."""
+def _no_key(_: Sequence[Any]) -> None:
+    return
     return

@@ -58,13 +58,19 @@ def _branch(level: Level, candidates: int, values: list[Any]) -> Found:
         values[level.variable] = value
         count = 1
         for child in level.children:
-            below = child.seen.get(key := child.context(values))
-            if below is None:
-                below = child.seen[key] = _search(child, values)
-            count *= below[0]
-            if not count:
+            if child.children or child.checks:
+                below = child.seen.get(key := child.context(values))
+                if below is None:
+                    below = child.seen[key] = _search(child, values)
+                solutions, mask = below
+            else:
+                # A leaf that has only look-ups is quicker to work out than to remember.
+                mask = child.candidates(values)
+                solutions = mask.bit_count()
+            if not solutions:
                 break
-            used |= below[1]
+            count *= solutions
+            used |= mask
         else:
             total += count
             all_used |= used

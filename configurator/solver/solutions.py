@@ -91,5 +91,8 @@ class _Walk:
             yield value
 
     def _found(self, level: Level) -> Found:
-        found: Found = level.seen[level.context(self._values)]
-        return found
+        if level.children or level.checks:
+            found: Found = level.seen[level.context(self._values)]
+            return found
+        mask = level.candidates(self._values)
+        return mask.bit_count(), mask

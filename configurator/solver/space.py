@@ -18,7 +18,7 @@ class Level:
 
     def __init__(self, vertex: Vertex, options: Options) -> None:
         self.variable, _, self.context, self.inherited = vertex
-        #: Each value with its bit, in the given order; and the mask of them all.
+        #: Each value with its bit, in the given order; and the mask of those worth trying.
         self.options, self.mask = options
         self.children: list[Level] = []
         self.lookups: list[Lookup] = []
@@ -37,6 +37,10 @@ class Level:
         mask = self.mask
         for key_of, masks in self.lookups:
             mask &= masks.get(key_of(values), 0)
+        return self._passing(mask, values) if self.checks else mask
+
+    def _passing(self, mask: int, values: list[Any]) -> int:
+        """The part of this mask that the predicates allow."""
         for allows, arguments, others, known in self.checks:
             if not mask:
                 break
@@ -90,8 +94,12 @@ def prepare(
             else:
                 tables[scope] = tables[scope] & rows if scope in tables else rows
         elif scope:
-            left = filtered[scope[0]] = [*filter(allows, filtered[scope[0]])]
-            if not left:
+            (name,) = scope
+            if rows is None:
+                filtered[name] = [*filter(allows, filtered[name])]
+            else:
+                filtered[name] = [value for value in filtered[name] if (value,) in rows]
+            if not filtered[name]:
                 return None
         elif not allows():
             return None
@@ -126,6 +134,8 @@ def _placed(
         elif not allows(*arguments(space.values)):
             return None
     for scope, rows in tables.items():
-        for variable, lookup in layout.table_index(scope, rows):
+        first, mask, later = layout.table_index(scope, rows)
+        levels[first].mask &= mask
+        for variable, lookup in later:
             levels[variable].lookups.append(lookup)
     return space

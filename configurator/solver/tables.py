@@ -5,7 +5,7 @@ from math import prod
 from typing import Any
 
 from configurator.solver.model import Rows
-from configurator.solver.pickers import Picker, key_picker, no_key
+from configurator.solver.pickers import Picker, key_picker
 
 #: Some values of one variable, each with its bit, and the mask of them all.
 Options = tuple[list[tuple[Any, int]], int]
@@ -13,11 +13,13 @@ Options = tuple[list[tuple[Any, int]], int]
 #: What takes a key from the assignment, and for each key the mask of the values that can follow.
 Lookup = tuple[Picker, dict[Any, int]]
 
-#: A table's look-ups, each with the variable whose values it gives.
-Index = list[tuple[int, Lookup]]
+#: A table's first variable with the mask of its values, and each later one with its look-up.
+Index = tuple[int, int, list[tuple[int, Lookup]]]
+
+_ANY_VALUE = -1
 
 
-class Bits(dict[Hashable, int]):
+class Bits:
     """The bit of each value of one variable, given out when the value is first met.
 
     All variables draw on the same `places`, so that one mask can hold values of several.
@@ -25,10 +27,11 @@ class Bits(dict[Hashable, int]):
 
     def __init__(self, places: Iterator[int]) -> None:
         self._places = places
+        self.known: dict[Hashable, int] = {}
 
-    def __missing__(self, value: Hashable) -> int:
-        # Threads that meet a value at once get the same bit; the other place stays unused.
-        return self.setdefault(value, 1 << next(self._places))
+    def of(self, value: Hashable) -> int:
+        """The value's bit. Threads that meet a new value at once get the same one."""
+        return self.known.get(value) or self.known.setdefault(value, 1 << next(self._places))
 
 
 class Indexer:
@@ -59,18 +62,28 @@ class Indexer:
 
     def index(self, rows: Rows) -> Index:
         """The look-ups, last variable first. The keys of one are the rows for the next."""
-        index: Index = []
+        later: list[tuple[int, Lookup]] = []
         prefixes: Iterable[Any] = rows
         for variable, place, from_row, from_assignment, possible in self._steps:
-            bits = self._bits[variable]
-            masks: dict[Any, int] = {}
-            for row in prefixes:
-                key = from_row(row)
-                masks[key] = masks.get(key, 0) | bits[row[place]]
-            index.append((variable, (from_assignment, masks)))
+            masks = _masks(prefixes, from_row, place, self._bits[variable])
+            later.append((variable, (from_assignment, masks)))
             if len(masks) >= possible:
                 # Every choice of the earlier variables has a row, so there is nothing to refuse.
-                return index
+                return self._first, _ANY_VALUE, later
             prefixes = masks
-        first = sum(map(self._bits[self._first].__getitem__, prefixes))
-        return [*index, (self._first, (no_key, {None: first}))]
+        return self._first, sum(map(self._bits[self._first].of, prefixes)), later
+
+
+def _masks(rows: Iterable[Any], key_of: Picker, place: int, bits: Bits) -> dict[Any, int]:
+    """For each key of these rows, the mask of the values that they have at this place."""
+    masks: dict[Any, int] = {}
+    known = bits.known
+    for row in rows:
+        # This is the hottest loop for tables, so it spares the call of `bits.of`.
+        try:
+            bit = known[row[place]]
+        except KeyError:
+            bit = bits.of(row[place])
+        key = key_of(row)
+        masks[key] = masks.get(key, 0) | bit
+    return masks
