@@ -8,6 +8,7 @@ from configurator.errors import InputError
 from configurator.files import Source, name_of
 from configurator.prices.lists import ListOptions, read_price_list
 from configurator.selection.part_codes import part_codes
+from configurator.sheets.notices import ColumnReading, ignored_headings
 from configurator.store.loading import CachedCatalog
 from configurator.store.prices import write_prices
 
@@ -21,9 +22,20 @@ class PriceImport:
     empty: int
     #: The codes that no part has, which were left out.
     unknown: tuple[str, ...]
+    #: How each column was read.
+    columns: tuple[ColumnReading, ...]
+    #: What else of the file was left out, rounded, or used though it is not seen.
+    notices: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
-        return {"imported": self.imported, "empty": self.empty, "unknown": list(self.unknown)}
+        return {
+            "imported": self.imported,
+            "empty": self.empty,
+            "unknown": list(self.unknown),
+            "columns": [column._asdict() for column in self.columns],
+            "ignored_columns": ignored_headings(self.columns),
+            "notices": list(self.notices),
+        }
 
 
 class PriceList:
@@ -45,10 +57,22 @@ class PriceList:
     ) -> PriceImport:
         """Take in prices by part code, all or none. `replace` removes those not in the file."""
         options = ListOptions(currency, decimal_mark_named(decimal), sheet, encoding, skip_unknown)
-        found = read_price_list(file, part_codes(self._cache.current().book), options)
+        book, stored = self._cache.current()
+        found = read_price_list(file, part_codes(book), options)
         if replace and not found.prices:
             raise InputError(
                 f"{name_of(file)} has no prices, so `replace` would remove all. Fill some in."
             )
         write_prices(self._cache.database, found.prices, replace)
-        return PriceImport(len(found.prices), found.empty, tuple(found.unknown))
+        kept = [code for code in found.on_request if code in stored and code not in found.prices]
+        if kept and not replace:
+            found.notices.append(
+                f"The earlier price stays for {', '.join(kept)}. `replace` removes such prices."
+            )
+        return PriceImport(
+            imported=len(found.prices),
+            empty=found.empty,
+            unknown=tuple(found.unknown),
+            columns=tuple(found.columns),
+            notices=tuple(found.notices),
+        )

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,8 @@ from configurator.caching import cached_property
 from configurator.datasheet.presentation import Presentation
 from configurator.duty.names import check_name
 from configurator.duty.numbers import decimal_mark_named
-from configurator.duty.typed import Duty
-from configurator.errors import InputError, OptionError, quoted
+from configurator.duty.typed import OPTIONS, Duty, hyphenated
+from configurator.errors import InputError, OptionError, quoted, refuse
 from configurator.files import (
     Source,
     Target,
@@ -22,18 +23,23 @@ from configurator.files import (
     replacing_text,
     write_json,
 )
+from configurator.rulebook.book import Rulebook
 from configurator.selection.matches import check_comparable
 from configurator.selection.request import check_partial
+from configurator.sheets.notices import ColumnReading, ignored_headings
 from configurator.sheets.writing import Value, write_csv
 from configurator.spool import Spool
 from configurator.store.loading import CachedCatalog
 from configurator.tender import results
-from configurator.tender.ambiguities import refuse_ambiguities
-from configurator.tender.columns import Tender, open_tender
-from configurator.tender.duties import DutyReader
+from configurator.tender.ambiguities import Ambiguity, find_ambiguities
+from configurator.tender.columns import Tender
+from configurator.tender.duties import DutyReader, column_places, lacking_options
+from configurator.tender.mappings import ColumnTarget, column_targets
+from configurator.tender.notices import Account, account_for
+from configurator.tender.opening import open_tender
 from configurator.tender.outputs import DatasheetFolder, saving
 from configurator.tender.rows import RowResult
-from configurator.tender.workers import Job, run
+from configurator.tender.workers import Job, Outcome, run
 
 FORMATS = ("xlsx", "csv", "json")
 
@@ -47,23 +53,57 @@ class TenderFile:
     decimal_mark: str | None
     #: The files that results must never replace.
     inputs: tuple[Path, ...]
+    #: All that a column can be mapped to.
+    targets: tuple[ColumnTarget, ...]
+    #: The options that no column gives, so that they need a mapping or a default.
+    lacking: tuple[str, ...]
 
     @property
-    def columns(self) -> list[tuple[str, str, str]]:
+    def columns(self) -> list[ColumnReading]:
         """Each column's letter and heading, and what it is read as."""
         return list(results.how_read(self.tender))
 
+    @property
+    def mappings(self) -> dict[str, tuple[str, str | None]]:
+        """For each column that is read: its letter, then its target's name and its unit."""
+        read = ((column.letter, column.meaning) for column in self.tender.columns)
+        return {letter: (m.spelt, m.unit.symbol if m.unit else None) for letter, m in read if m}
+
+    @property
+    def ignored_columns(self) -> list[str]:
+        return ignored_headings(self.columns)
+
     @cached_property
+    def ambiguities(self) -> list[Ambiguity]:
+        """What must be settled before `batch` takes the tender."""
+        return list(find_ambiguities(self.tender))
+
+    @property
+    def notices(self) -> list[str]:
+        """What else of the file is left out, or is used though it is not seen."""
+        return self._account.notices
+
+    @property
     def row_count(self) -> int:
-        return sum(1 for _ in self.tender.lines())
+        return self._account.row_count
+
+    @cached_property
+    def _account(self) -> Account:
+        return account_for(self.tender)
 
     def check_output(self, output: Target) -> None:
         """Refuse an output that is the tender itself, or the database."""
         check_destination(output, self.inputs)
 
     def to_json(self) -> dict[str, Any]:
-        keys = ("letter", "heading", "read_as")
-        return {"columns": [dict(zip(keys, column, strict=True)) for column in self.columns]}
+        return {
+            "columns": [column._asdict() for column in self.columns],
+            "ignored_columns": self.ignored_columns,
+            "notices": self.notices,
+            "ambiguities": [each._asdict() for each in self.ambiguities],
+            "lacking": list(self.lacking),
+            "row_count": self.row_count,
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +131,8 @@ class Batch:
     counts: Counter[str]
     #: How many were saved as a further revision of their tag.
     revised: int
+    #: The conditions that every row with an answer has.
+    shared_conditions: tuple[str, ...]
 
     @property
     def all_ok(self) -> bool:
@@ -103,7 +145,11 @@ class Batch:
 
     def lazy_json(self) -> dict[str, Any]:
         """The JSON with the rows as an iterator, for a tender too long to hold."""
-        return {"rows": (row.to_json() for row in self.rows)}
+        return {
+            "rows": (row.to_json() for row in self.rows),
+            "ignored_columns": self.file.ignored_columns,
+            "notices": self.file.notices,
+        }
 
     def table(self) -> Iterator[Sequence[Value]]:
         """A header, then each row's own cells with its results."""
@@ -115,7 +161,7 @@ class Batch:
         format = format or Path(name_of(output)).suffix.lower().lstrip(".") or "xlsx"
         if format == "xlsx":
             with replacing(output) as stream:
-                results.write_xlsx(stream, self.file.tender, self.rows)
+                results.write_xlsx(stream, self.file.tender, self.rows, self.file.notices)
         elif format == "csv":
             # Without the byte-order mark, Excel garbles the accents.
             with replacing_text(output, "utf-8-sig") as text:
@@ -135,9 +181,22 @@ def read_tender(
     encoding: str | None,
     decimal: str | None,
 ) -> TenderFile:
-    tender = open_tender(file, cache.current().book.labels, columns, sheet, encoding)
+    book = cache.current().book
+    tender = open_tender(file, book, columns, sheet, encoding)
     inputs = tuple(filter(None, [Path(name_of(file)), cache.database.file]))
-    return TenderFile(tender, decimal_mark_named(decimal), inputs)
+    targets, lacking = column_targets(book.labels), lacking_options(tender, book, Duty())
+    return TenderFile(tender, decimal_mark_named(decimal), inputs, tuple(targets), tuple(lacking))
+
+
+def _check_runnable(file: TenderFile, book: Rulebook, defaults: Duty) -> None:
+    refuse(ambiguity.message for ambiguity in file.ambiguities)
+    refuse(
+        f"No column gives the {OPTIONS[name].label.lower()}. Map one with "
+        f"`columns=HEADING={hyphenated(name)}`, or give `{name}` for all rows."
+        for name in lacking_options(file.tender, book, defaults)
+    )
+    if not file.row_count:
+        raise InputError(f"{file.tender.sheet.name} has a header but no rows beneath it.")
 
 
 def run_batch(
@@ -154,25 +213,39 @@ def run_batch(
     check_partial(book, options.defaults)
     if options.by_price:
         check_comparable(prices)
-    refuse_ambiguities(file.tender)
+    _check_runnable(file, book, options.defaults)
     duties = DutyReader(file.tender, book, options.defaults, file.decimal_mark)
-    if not file.row_count:
-        raise InputError(f"{file.tender.sheet.name} has a header but no rows beneath it.")
     snapshots = project is not None or folder is not None
-    job = Job(book.contents, prices, duties.by_target, options.by_price, snapshots, project)
-    outcomes = run(job, book, duties, options.parallel)
-    if project is not None:
-        outcomes = saving(cache.database, outcomes)
-    if folder is not None:
-        sheets = DatasheetFolder(Path(folder), options.presentation, options.pdf, file.inputs)
-        outcomes = sheets.writing(outcomes)
+    columns = column_places(file.tender)
+    job = Job(book.contents, prices, columns, options.by_price, snapshots, project)
+    # Closing it stops the workers at once, also where saving fails or the user interrupts.
+    with closing(run(job, book, duties, options.parallel)) as answered:
+        outcomes: Iterator[Outcome] = answered
+        if project is not None:
+            outcomes = saving(cache.database, outcomes)
+        if folder is not None:
+            sheets = DatasheetFolder(Path(folder), options.presentation, options.pdf, file.inputs)
+            outcomes = sheets.writing(outcomes)
+        return _collected(file, duties.decimal_mark, outcomes, progress)
+
+
+def _collected(
+    file: TenderFile,
+    decimal_mark: str | None,
+    outcomes: Iterator[Outcome],
+    progress: Callable[[int], object] | None,
+) -> Batch:
     rows: Spool[RowResult] = Spool()
     counts: Counter[str] = Counter()
     revised = 0
+    shared: tuple[str, ...] = ()
     for result, _ in outcomes:
         rows.append(result)
         counts[result.status] += 1
         revised += (result.revision or 1) > 1
+        if result.status == "ok":
+            kept = result.conditions if counts["ok"] == 1 else shared
+            shared = tuple(each for each in kept if each in result.conditions)
         if progress:
             progress(len(rows))
-    return Batch(file, duties.decimal_mark, rows, counts, revised)
+    return Batch(file, decimal_mark, rows, counts, revised, shared)

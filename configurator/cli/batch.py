@@ -23,7 +23,7 @@ from configurator.cli.arguments import (
 )
 from configurator.cli.terminal import Format, notify, print_lines, show
 from configurator.display.layout import replacing_text
-from configurator.display.tenders import batch_lines, reading_lines, tally_lines
+from configurator.display.tenders import batch_lines, reading_lines, report_lines, tally_lines
 
 _ENDINGS = {".xlsx": "xlsx", ".csv": "csv", ".json": "json", ".txt": "table"}
 _FEWEST_ROWS_FOR_A_BAR = 100
@@ -129,6 +129,6 @@ def _write(batch: Batch, output: Path | None, written: str) -> None:
         show(Format(written), lambda: batch_lines(batch), batch.lazy_json, batch.table)
     elif written == Format.table:
         with replacing_text(output) as stream:
-            print_lines(batch_lines(batch), stream)
+            print_lines(report_lines(batch), stream)
     else:
         batch.write(output, written)

@@ -7,8 +7,8 @@ import typer
 
 from configurator.api import open_catalog
 from configurator.cli.arguments import Db, Decimals, Encoding, SheetName, option
-from configurator.cli.terminal import notify
-from configurator.display.prices import import_notices
+from configurator.cli.terminal import Format, notify, show
+from configurator.display.prices import import_notices, import_rows
 
 group = typer.Typer(help="Take in your own price list.")
 
@@ -26,6 +26,9 @@ def import_(
     sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimals = None,
+    form: Annotated[
+        Format, option("With json or csv, also print what was done.", "--format")
+    ] = Format.table,
     db: Db = None,
 ) -> None:
     """Import prices by part code, all or none.
@@ -45,3 +48,4 @@ def import_(
         decimal=decimal,
     )
     notify(*import_notices(done))
+    show(form, list, done.to_json, lambda: import_rows(done))

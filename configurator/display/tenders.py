@@ -12,13 +12,17 @@ from configurator.selection.request import duty_text
 def reading_lines(file: TenderFile) -> Iterator[str]:
     """How the sheet and each of its columns are read."""
     sheet = file.tender.sheet
-    yield wrapped(
-        f"Reading {sheet.name}: {sheet.grid.description}, header in row {sheet.header_row}."
-    )
+    header = sheet.row_name(sheet.header_row)
+    layout = ", one station a column" if sheet.grid.turned else ""
+    yield wrapped(f"Reading {sheet.name}: {sheet.grid.description}, header in {header}{layout}.")
     yield from table(("", "", "", ""), (("", *column) for column in file.columns))
+    yield from map(wrapped, file.notices)
 
 
 def batch_lines(batch: Batch) -> Iterator[str]:
+    """The results as a table, with the conditions first."""
+    for condition in batch.shared_conditions:
+        yield wrapped(condition, "Condition for every answer: ", "  ")
     line, indent = "{:>4}  {:12} {:8}  {:28} {:>5} {:>16}", " " * 6
     yield line.format("Row", "Tag", "Status", "Best", "Load", "Weight")
     for row in batch.rows:
@@ -31,11 +35,23 @@ def batch_lines(batch: Batch) -> Iterator[str]:
         else:
             yield line.format(*start, "", "", "").rstrip()
             outcome = row.message or ""
+        for condition in row.conditions:
+            if condition not in batch.shared_conditions:
+                yield wrapped(condition, f"{indent}Condition: ")
         if row.duty:
-            yield wrapped(duty_text(row.duty), indent)
+            quantity = f", quantity {row.quantity}" if row.quantity > 1 else ""
+            yield wrapped(duty_text(row.duty) + quantity, indent)
         yield wrapped(outcome, indent)
         if row.fix:
             yield wrapped(row.fix.message, f"{indent}Fix: ")
+        yield from (wrapped(notice, f"{indent}Notice: ") for notice in row.notices)
+
+
+def report_lines(batch: Batch) -> Iterator[str]:
+    """The results for a file of their own, which also says how the sheet was read."""
+    yield from reading_lines(batch.file)
+    yield ""
+    yield from batch_lines(batch)
 
 
 def tally_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:

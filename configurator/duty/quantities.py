@@ -36,7 +36,7 @@ _PLAUSIBLE: dict[Kind, tuple[float, float]] = {
     "length": (20, 10_000),
 }
 #: A typical gas, good enough to tell a thousandfold error.
-_TYPICAL = Basis(density=0.6, heating_value_mj_sm3=35)
+TYPICAL = Basis(density=0.6, heating_value_mj_sm3=35)
 _AT_SEA_LEVEL = Basis()
 _LARGEST = 1e12
 
@@ -139,4 +139,4 @@ def _quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quantity:
 
 def _plausible(value: float, unit: Unit) -> bool:
     least, most = _PLAUSIBLE[unit.kind]
-    return least <= unit.to_base(value, _TYPICAL) <= most
+    return least <= unit.to_base(value, TYPICAL) <= most

@@ -67,7 +67,7 @@ class Unit:
             if basis.heating_value_mj_sm3 is None:
                 raise InputError(
                     f"A flow in {self.symbol} needs the gas's heating value. "
-                    "Give it, as in `heating_value=34.5MJ/Sm3`."
+                    "Give it with `heating_value`, in MJ/Sm3, kWh/Sm3 or Btu/scf."
                 )
             return self.size / basis.heating_value_mj_sm3, 0.0
         return self.size, self.zero
@@ -184,6 +184,10 @@ def find_unit(text: str, kind: Kind) -> Unit | None:
     squeezed = _squeezed(text)
     spelt = (u for u, pattern in _SPELLINGS if u.kind == kind and re.fullmatch(pattern, squeezed))
     return next(spelt, None)
+
+
+def symbols_of(kind: Kind) -> tuple[str, ...]:
+    return tuple(unit.symbol for unit, _ in _SPELLINGS if unit.kind == kind)
 
 
 def lacks_basis(text: str) -> bool:

@@ -1,38 +1,40 @@
 """A user's price list, read from a sheet and written back as one."""
 
 import re
-from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from configurator.duty.numbers import read_number
-from configurator.errors import InputError, quoted, refuse, suggestion
+from configurator.errors import InputError, about_option, quoted, refuse, suggestion
 from configurator.files import Source
-from configurator.prices.price import DECIMALS, Price, Prices
-from configurator.sheets.grid import Cell, text_of
-from configurator.sheets.tables import Sheet, open_sheet, plain_words
+from configurator.prices.amounts import has_no_price, read_amount
+from configurator.prices.columns import PriceSheet, open_price_list
+from configurator.prices.currencies import currency_code, one_currency
+from configurator.prices.price import Price, Prices
+from configurator.sheets.notices import ColumnReading, rows_notice, sheet_notices
+from configurator.sheets.tables import SheetRow, plain_words
 from configurator.sheets.writing import csv_bytes
 
-_LARGEST = 10**9
-_HEADINGS = {
-    "code": r"(part |item )?(code|number|no)|part|sku|codice( articolo)?|reference|code article"
-    r"|artikel(nummer)?|codigo",
-    "price": r"(unit |list |net )?price|amount|prezzo( unitario)?|prix( unitaire)?|(einzel)?preis"
-    r"|precio( unitario)?",
-    "currency": r"currency|valuta|devise|monnaie|wahrung|moneda|divisa",
-}
-_CURRENCY = re.compile(r"[€£$]|(?<![A-Za-z])[A-Za-z]{3,4}(?![A-Za-z])")
-_SIGNS = {"€": "EUR", "EURO": "EUR", "£": "GBP"}
-#: Words that follow "price" in a heading and are no currency.
-_NOT_CURRENCIES = {"NET", "VAT", "IVA", "TTC", "TVA", "OLD", "NEW", "MIN", "MAX"}
 _MOST_HINTS = 20
+#: The headings of columns that may change what a piece costs.
+_BEARS_ON_PRICE = re.compile(
+    r"\b(?:discount|sconto|remise|rabatt|descuento|surcharge|qty|quantit\w+|menge|cantidad|pack\w*)\b"
+)
 
 
-class ReadPrices(NamedTuple):
-    prices: dict[str, Price]
-    #: Rows with an empty price, and rows whose code the catalog does not have.
-    empty: int
-    unknown: list[str]
+@dataclass
+class ReadPrices:
+    """What a list holds, and how it was read."""
+
+    prices: dict[str, Price] = field(default_factory=dict)
+    #: The number of rows without a price.
+    empty: int = 0
+    #: The codes whose price is a dash or on request.
+    on_request: list[str] = field(default_factory=list)
+    #: The codes that the catalog does not have.
+    unknown: list[str] = field(default_factory=list)
+    columns: list[ColumnReading] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
 
 class ListOptions(NamedTuple):
@@ -52,94 +54,100 @@ def price_list_csv(codes: Mapping[str, str], prices: Prices) -> bytes:
 
 def read_price_list(file: Source, codes: Mapping[str, str], how: ListOptions) -> ReadPrices:
     """All of it, or an error that lists what is wrong."""
-    wanted = "It needs the columns code and price; `catalog export` writes such a list."
-    sheet = open_sheet(
-        file, lambda h: len({*map(_role, h)} - {None}), wanted, how.sheet, how.encoding
-    )
-    at = _positions(sheet, wanted)
-    mark = how.decimal_mark or sheet.decimal_mark([at["price"]])
-    in_heading = _split_heading(sheet.header[at["price"]])[1]
-    by_upper = {code.upper(): code for code in codes}
-    prices: dict[str, Price] = {}
-    empty, unknown, problems = 0, [], []
-    for line in sheet.lines():
-        place, typed = f"{sheet.name}, row {line.number}", text_of(line.cells[at["code"]])
-        code = typed if typed in codes else by_upper.get(typed.upper())
-        if line.fault:
-            problems.append(f"{place}: {line.fault}")
-        elif line.cells[at["price"]] == "":
-            empty += 1
+    return _ListReader(open_price_list(file, how.sheet, how.encoding), codes, how).read()
+
+
+class _ListReader:
+    def __init__(self, listed: PriceSheet, codes: Mapping[str, str], how: ListOptions) -> None:
+        self._listed = listed
+        self._codes = codes
+        self._by_upper = {code.upper(): code for code in codes}
+        self._skip_unknown = how.skip_unknown
+        self._mark = how.decimal_mark or listed.sheet.decimal_mark([listed.at["price"]])
+        self._currency = _fallback_currency(listed, how.currency)
+        self._found = ReadPrices()
+        self._problems: list[str] = []
+        self._rows_by_notice: dict[str, list[int]] = {}
+
+    def read(self) -> ReadPrices:
+        sheet, found = self._listed.sheet, self._found
+        filled: set[int] = set()
+        for row in sheet.rows(self._listed.header_end):
+            filled.update(n for n, cell in enumerate(row.sheet_cells) if cell.is_own)
+            if row.fault:
+                self._problems.append(f"{sheet.name}, row {row.number}: {row.fault}")
+            elif row.is_struck(self._listed.at.values()):
+                self._note("Struck out, and not used", row)
+            else:
+                self._take(row)
+        if found.unknown and not self._skip_unknown:
+            self._problems.insert(0, "Nothing was imported. `skip_unknown` leaves such codes out.")
+        refuse(self._problems)
+        found.columns = list(self._listed.readings(filled))
+        found.notices = [
+            *sheet_notices(sheet, self._listed.titles),
+            *(
+                f"Column {each.letter} {quoted(each.heading)} is not applied to the prices."
+                for each in found.columns
+                if _BEARS_ON_PRICE.search(plain_words(each.heading))
+            ),
+            *(rows_notice(sheet, what, rows) for what, rows in self._rows_by_notice.items()),
+        ]
+        return found
+
+    def _take(self, row: SheetRow) -> None:
+        found = self._found
+        cells = {role: row.sheet_cells[position] for role, position in self._listed.at.items()}
+        typed = cells["code"].text
+        code = typed if typed in self._codes else self._by_upper.get(typed.upper())
+        if has_no_price(cells["price"]):
+            found.empty += 1
+            if code and cells["price"].value != "":
+                found.on_request.append(code)
+                self._note("A dash or on request, so without a price", row)
         elif code is None:
-            unknown.append(typed)
-            if not how.skip_unknown:
-                hint = suggestion(typed, codes) if len(problems) < _MOST_HINTS else ""
-                problems.append(
-                    f"{place}, column code: no part has the code {quoted(typed)}. {hint}"
-                )
+            found.unknown.append(typed)
+            if not self._skip_unknown:
+                hint = suggestion(typed, self._codes) if len(self._problems) < _MOST_HINTS else ""
+                self._refuse(row, "code", f"no part has the code {quoted(typed)}. {hint}")
+        elif unusable := [role for role, cell in cells.items() if cell.problem]:
+            self._refuse(row, unusable[0], cells[unusable[0]].problem)
         else:
-            in_column = text_of(line.cells[at["currency"]]) if "currency" in at else ""
-            try:
-                price = _price(line.cells[at["price"]], mark, [in_column, in_heading], how.currency)
-                if prices.setdefault(code, price) != price:
-                    raise InputError(f"{code} has another price above, {prices[code]}. Keep one.")
-            except InputError as error:
-                problems.append(f"{place}, column price: {error}")
-    way_out = ["Nothing was imported. `skip_unknown` leaves such codes out."]
-    refuse([*way_out, *problems] if unknown and not how.skip_unknown else problems)
-    return ReadPrices(prices, empty, unknown)
+            self._take_price(row, code)
+            if any(cell.hidden for cell in cells.values()):
+                self._note("Hidden, and used", row)
+            if any(cell.left_out for cell in cells.values()):
+                self._note("Text that is struck out or raised is not read", row)
+
+    def _take_price(self, row: SheetRow, code: str) -> None:
+        try:
+            price, rounded = read_amount(self._listed, row.sheet_cells, self._mark, self._currency)
+        except InputError as error:
+            self._refuse(row, "price", str(error))
+            return
+        if (first := self._found.prices.setdefault(code, price)) != price:
+            self._refuse(row, "price", f"{code} has another price above, {first}. Keep one.")
+        if rounded:
+            self._note("Rounded to the decimals shown, or to four", row)
+
+    def _refuse(self, row: SheetRow, role: str, problem: str) -> None:
+        place = f"{self._listed.sheet.name}, row {row.number}, column {role}"
+        self._problems.append(f"{place}: {problem}")
+
+    def _note(self, what: str, row: SheetRow) -> None:
+        self._rows_by_notice.setdefault(what, []).append(row.number)
 
 
-def _split_heading(heading: str) -> tuple[str, str]:
-    """The name, and the currency that may follow it."""
-    found = re.fullmatch(
-        r"(.+?)[\s_,]*(?:in |en )?[(\[]?([€£$]|(?<![^\W_])[A-Za-z]{3}|(?i:euro))[)\]]?", heading
-    )
-    if found and found[2].upper() not in _NOT_CURRENCIES:
-        return found[1], found[2]
-    return heading, ""
-
-
-def _role(heading: str) -> str | None:
-    for role, pattern in _HEADINGS.items():
-        name = _split_heading(heading[:100])[0] if role == "price" else heading
-        if re.fullmatch(pattern, plain_words(name)):
-            return role
-    return None
-
-
-def _positions(sheet: Sheet, wanted: str) -> dict[str, int]:
-    positions: dict[str, int] = {}
-    for position, heading in enumerate(sheet.header):
-        if (role := _role(heading)) and positions.setdefault(role, position) != position:
-            raise InputError(f"{sheet.name} has two columns for the {role}. Rename one.")
-    if not {"code", "price"} <= positions.keys():
-        raise InputError(f"Cannot read {sheet.name}. {wanted}")
-    return positions
-
-
-def _price(cell: Cell, mark: str | None, named: Sequence[str], fallback: str | None) -> Price:
-    if isinstance(cell, str):
-        named = [*named, *_CURRENCY.findall(cell)]
-        amount = read_number(_CURRENCY.sub("", cell).strip() or cell, mark)
-    else:
-        amount = Decimal(text_of(cell))
-    if not 0 <= amount < _LARGEST or amount != round(amount, DECIMALS):
-        raise InputError(
-            f"{quoted(text_of(cell))} must be from 0 to under {_LARGEST}, "
-            f"with at most {DECIMALS} decimals."
-        )
-    return Price(abs(amount), _currency(named, fallback))
-
-
-def _currency(named: Sequence[str], fallback: str | None) -> str:
-    """A dollar sign does not say which dollar."""
-    stated = [name for name in named if name not in ("", "$")] or [fallback or ""]
-    found = {_SIGNS.get(name.upper(), name.upper()) for name in stated}
-    if len(found) > 1:
-        raise InputError(f"it is given in both {' and '.join(sorted(found))}. Keep one.")
-    currency = found.pop()
-    if not re.fullmatch("[A-Z]{3}", currency):
-        raise InputError("it needs a currency's three letters, in a column or as `currency=EUR`.")
-    if "$" in named and currency in _SIGNS.values():
-        raise InputError(f"it has a dollar sign, but the currency is {currency}. Keep one.")
-    return currency
+def _fallback_currency(listed: PriceSheet, typed: str | None) -> str | None:
+    """The currency of rows that name none: the user's, or that of a title. The two must agree."""
+    with about_option("currency"):
+        code = None if typed is None else currency_code(typed)
+        title = listed.title_currency
+        if title is None or (title == "$" and code is None):
+            return code
+        try:
+            return one_currency([title, code or ""], None)
+        except InputError:
+            raise InputError(
+                f"Above its header, {listed.sheet.name} says {title}. Correct that or the option."
+            ) from None

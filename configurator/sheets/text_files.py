@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from configurator.errors import InputError, quoted
-from configurator.sheets.grid import MOST_ROWS, Cell, Grid
+from configurator.sheets.cells import SheetCell, text_cell
+from configurator.sheets.grid import MOST_CELLS, MOST_ROWS, Grid, check_extent
+from configurator.sheets.other_files import refuse_other_text
 
 _SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}
+_START = 2000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,16 +27,21 @@ _KEPT_AS_TEXT = re.compile(r"^'(?='*[=+\-@])")
 
 def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
     """The file split at each separator that it may use."""
+    refuse_other_text(content[:_START])
     text, encoding = decode(content, encoding)
-    if max(text.count("\n"), text.count("\r")) > MOST_ROWS + 1:
+    height = max(text.count("\n"), text.count("\r"))
+    if height > MOST_ROWS + 1:
         raise InputError(f"it has more than {MOST_ROWS:,} rows. Split it into smaller files.")
     declared = re.match(r'"?sep=(.)"?\s*$', text[:12].splitlines()[0], re.I) if text else None
     separators = [declared[1]] if declared else [s for s in _SEPARATORS if s in text] or [","]
+    if max(map(text.count, separators)) > MOST_CELLS:
+        raise InputError(f"it has more than {MOST_CELLS:,} cells. Split it into smaller files.")
     packed = text.rstrip("\x1a").encode(errors="replace")
     return [
         Grid(
             partial(_rows, packed, separator),
             f"{encoding} text with {_SEPARATORS.get(separator, quoted(separator))}",
+            height,
             separator=separator,
         )
         for separator in separators
@@ -58,7 +66,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     raise InputError("it is not text in an encoding that we can tell. Save it as CSV UTF-8.")
 
 
-def _rows(utf8: bytes, separator: str) -> Iterator[list[Cell]]:
+def _rows(utf8: bytes, separator: str) -> Iterator[list[SheetCell]]:
     lines = io.TextIOWrapper(io.BytesIO(utf8), "utf-8", newline="")
     # Strict, because a stray quotation mark would otherwise swallow rows without a word.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
@@ -66,7 +74,8 @@ def _rows(utf8: bytes, separator: str) -> Iterator[list[Cell]]:
     try:
         for row in reader:
             number += 1
-            yield [_KEPT_AS_TEXT.sub("", cell.strip()) for cell in row]
+            check_extent(1, len(row))
+            yield [text_cell(_KEPT_AS_TEXT.sub("", cell.strip())) for cell in row]
     except csv.Error as error:
         raise InputError(
             f"row {number + 1} cannot be split into cells ({error}). "

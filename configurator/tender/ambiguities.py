@@ -1,79 +1,114 @@
 """What would make a whole tender be misread. Each is refused before any row is selected for."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from configurator.duty.names import name_key
 from configurator.duty.units import USUAL_UNITS, not_a_unit
-from configurator.errors import InputError, quoted, refuse
+from configurator.errors import quoted
 from configurator.physics.constants import AIR_KG_SM3
-from configurator.sheets.grid import Cell, text_of
 from configurator.sheets.tables import plain_words
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.headings import ABSOLUTE, Meaning, read_heading, resembles, unit_in
+from configurator.tender.headings import Meaning, read_heading, resembles, unit_in
 from configurator.tender.mappings import IGNORE
+from configurator.tender.rivals import rivals
+from configurator.tender.vocabulary import ABSOLUTE
 
 
-def refuse_ambiguities(tender: Tender) -> None:
-    refuse(ambiguity for column in tender.columns for ambiguity in _about(tender, column))
-    _refuse_second_table(tender)
+class Ambiguity(NamedTuple):
+    """Something that the user must settle before a tender can run."""
+
+    #: The column whose mapping settles it; None where only a change to the file does.
+    letter: str | None
+    message: str
 
 
-def _about(tender: Tender, column: TenderColumn) -> Iterator[str]:
-    meaning, settle = column.meaning, f"`columns={column.letter}="
-    if meaning is None:
-        if not column.chosen and (target := resembles(column.heading)):
-            spelt = Meaning(target).spelt
-            yield (
-                f"Column {column} may give the {spelt.replace('-', ' ')}. Say what it is, as in "
-                f"{settle}{spelt}`, or leave it out with {settle}{IGNORE}`."
-            )
-    elif meaning.target == "density" and "/" in meaning.not_a_unit:
-        yield (
-            f"Column {column} is in {meaning.not_a_unit}, but we need the density relative to air: "
-            f"kg/Sm3 divided by {AIR_KG_SM3}. Convert it, or leave it out with {settle}{IGNORE}`."
+def find_ambiguities(tender: Tender) -> Iterator[Ambiguity]:
+    word = tender.sheet.column_word.capitalize()
+    for first, second in rivals(tender.columns):
+        assert first.meaning
+        yield Ambiguity(
+            second.letter,
+            f"{word}s {first} and {second} both give {first.meaning.spelt}. Leave one out, "
+            f"as in `columns={second.letter}={IGNORE}`.",
         )
-    elif meaning.kind and not meaning.unit and _is_bare(tender, column.position):
+    for column in tender.columns:
+        if problem := _about(tender, column):
+            yield Ambiguity(column.letter, f"{word} {column}{problem}")
+    if message := _second_table(tender):
+        yield Ambiguity(None, message)
+
+
+def _about(tender: Tender, column: TenderColumn) -> str | None:
+    """The rest of a sentence that begins with the column's name."""
+    meaning, settle = column.meaning, f"`columns={column.letter}="
+    leave_out = f"leave it out with {settle}{IGNORE}`"
+    if meaning is None:
+        is_live = not column.chosen and column.first and not column.first.struck
+        if is_live and (target := resembles(column.heading)):
+            spelt = Meaning(target).spelt
+            name = spelt.replace("-", " ")
+            return f" may give the {name}. Say what it is, as in {settle}{spelt}`, or {leave_out}."
+        return None
+    with_unit = f"{settle}{meaning.spelt}:UNIT`"
+    if meaning.unit and column.other_unit:
+        return (
+            f" is in {meaning.unit.symbol} by its heading, but the row beneath says "
+            f"{quoted(column.other_unit)}. Settle it with {with_unit}."
+        )
+    if meaning.target == "density" and "/" in meaning.not_a_unit:
+        return (
+            f" is in {meaning.not_a_unit}, but we need the density relative to air: "
+            f"kg/Sm3 divided by {AIR_KG_SM3}. Convert it, or {leave_out}."
+        )
+    if meaning.kind and not meaning.unit and _is_bare(tender, column):
         problem = f"It has no unit. Add {USUAL_UNITS[meaning.kind]}."
         if meaning.not_a_unit:
             problem = not_a_unit(meaning.not_a_unit, meaning.kind)
-        way_out = f"Put it in the heading, or give {settle}{meaning.spelt}:UNIT`."
-        yield f"Column {column}: {problem} {way_out}"
-    elif (
-        meaning.kind == "pressure"
-        and meaning.unit
-        and not meaning.unit.measures
-        and not column.chosen
-    ):
-        for text in tender.sheet.titles:
-            if ABSOLUTE & {*plain_words(text).split()}:
-                yield (
-                    f"Column {column} reads as gauge, but above it stands {quoted(text)}. "
-                    f"Settle it with {settle}{meaning.spelt}:UNIT`, such as barg or bara."
+        return f": {problem} Put it in the heading, or give {with_unit}."
+    if meaning.kind == "pressure" and meaning.unit and not (meaning.unit.measures or column.chosen):
+        for text in tender.texts_above:
+            if ABSOLUTE.intersection(plain_words(text).split()) and not read_heading(text, {}):
+                return (
+                    f" reads as gauge, but above it stands {quoted(text)}. "
+                    f"Settle it with {with_unit}, such as barg or bara."
                 )
+    return None
 
 
-def _is_bare(tender: Tender, position: int) -> bool:
-    """Whether a column has numbers, and no unit in any of its cells."""
+def _is_bare(tender: Tender, column: TenderColumn) -> bool:
+    """Whether a column has numbers, and no unit in any of its cells or in a column after it."""
+    assert column.meaning
+    siblings = tender.by_target[column.meaning.target]
+    if any(
+        c.meaning and c.meaning.end == "unit" and c.position > column.position for c in siblings
+    ):
+        return False
+    has_numbers = False
+    for row in tender.rows():
+        cell = row.sheet_cells[column.position]
+        if isinstance(cell.content, str) and any(c.isalpha() or c in '%"' for c in cell.content):
+            return False
+        has_numbers = has_numbers or bool(name_key(cell.text))
+    return has_numbers
 
-    def cells() -> Iterator[Cell]:
-        return (line.cells[position] for line in tender.lines())
 
-    texts = (cell for cell in cells() if isinstance(cell, str))
-    has_units = any(mark.isalpha() or mark == "%" for text in texts for mark in text)
-    return not has_units and any(isinstance(cell, float) or name_key(cell) for cell in cells())
-
-
-def _refuse_second_table(tender: Tender) -> None:
+def _second_table(tender: Tender) -> str | None:
     """Other headings or units further down would go for the rows beneath them."""
-    quantities = [(c.position, c.meaning) for c in tender.columns if c.meaning and c.meaning.kind]
-    for line in tender.lines():
+    quantities = [
+        (column.position, meaning)
+        for column in tender.columns
+        if (meaning := column.meaning) and meaning.kind and meaning.end != "unit"
+    ]
+    for row in tender.rows():
         for position, meaning in quantities:
-            text = text_of(line.cells[position])
+            text = row.sheet_cells[position].text
             if text[:1].isdigit() or text in ("", tender.sheet.header[position]):
                 continue
             unit, heading = unit_in(text, meaning.target), read_heading(text, {})
             if (unit and unit != meaning.unit) or (heading and heading.kind and heading != meaning):
-                raise InputError(
-                    f"Row {line.number} begins another table, with {quoted(text)}. "
+                return (
+                    f"{tender.place(row.number)} begins another table, with {quoted(text)}. "
                     "Give each table a file or a sheet of its own."
                 )
+    return None

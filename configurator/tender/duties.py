@@ -7,21 +7,22 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from configurator.duty.names import name_key
-from configurator.duty.numbers import read_number, write_number
-from configurator.duty.quantities import Quantity, Span, read_span
-from configurator.duty.typed import OPTIONS, Duty, changed, hyphenated, split_pins
-from configurator.duty.understanding import DEFAULT_C, is_auto
-from configurator.duty.units import UNITS
-from configurator.errors import InputError, OptionError, about_option
+from configurator.duty.numbers import read_number
+from configurator.duty.typed import OPTIONS, Duty, changed, split_pins
+from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
-from configurator.selection.request import find_families, resolve_pins
-from configurator.sheets.grid import Cell, read_flag, text_of
+from configurator.selection.pins import ANY, resolve_pins
+from configurator.selection.request import find_families
+from configurator.sheets.cells import Cell, SheetCell
+from configurator.sheets.grid import read_flag
 from configurator.sheets.tables import SheetRow
-from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.headings import OTHER_TARGETS, TOTALS
+from configurator.tender.columns import Tender
+from configurator.tender.notices import row_notices
+from configurator.tender.requirements import Requirements
+from configurator.tender.stacks import take_apart
+from configurator.tender.values import ValueReader, filled_columns, pin_text
+from configurator.tender.vocabulary import ASKS_FOR, TOTALS, in_our_words
 
-_EMPTY = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
-_NO_DEVICE = frozenset({"none", "no", "non", "nein"})
 _LIST = re.compile(r"[;,\n]")
 
 
@@ -29,10 +30,37 @@ class DutyRow(NamedTuple):
     """One row: its duty, or why it has none."""
 
     row: int
+    #: The row as a message names it.
+    place: str
     tag: str | None
     cells: list[Cell]
-    duty: Duty | None
+    duty: Duty | None = None
+    #: With a duty, this says why the duty may not be all that the row asks for.
     error: str | None = None
+    quantity: int = 1
+    notices: tuple[str, ...] = ()
+
+
+def lacking_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]:
+    """The options that every duty needs, and that neither a column nor a default gives."""
+    device = find_families(book, defaults)[0]
+    if "relief_set" in tender.by_target and "inlet" not in tender.by_target:
+        device = "relief"
+    needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
+    return [n for n in needed if n not in tender.by_target and getattr(defaults, n) is None]
+
+
+def column_places(tender: Tender) -> dict[str, str]:
+    """Each target's columns as a message names them."""
+    word = tender.sheet.column_word
+    return {name: f"{word} {' and '.join(map(str, c))}" for name, c in tender.by_target.items()}
+
+
+def locate(columns: Mapping[str, str], place: str, error: InputError) -> str:
+    """The message with its row, and with its column where the fault lies in one."""
+    if isinstance(error, OptionError) and error.option in columns:
+        return f"{place}, {columns[error.option]}: {error.problem}"
+    return f"{place}: {error}"
 
 
 class DutyReader:
@@ -40,73 +68,108 @@ class DutyReader:
         self._tender = tender
         self._book = book
         self._defaults = defaults
-        self.by_target: dict[str, list[TenderColumn]] = {}
-        for column in tender.columns:
-            if column.meaning:
-                self.by_target.setdefault(column.meaning.target, []).append(column)
+        self._requirements = Requirements(tender, book, defaults)
+        self._places = column_places(tender)
         self._numeric = {
             column.position
             for column in tender.columns
             if column.meaning and (column.meaning.kind or column.meaning.target == "density")
         }
-        self.decimal_mark = mark or tender.sheet.decimal_mark(self._numeric)
-        self._check_complete()
+        self.decimal_mark = mark or tender.sheet.decimal_mark(self._numeric, tender.rows())
+        self._values = ValueReader(self.decimal_mark, tender.is_us)
 
     def __iter__(self) -> Iterator[DutyRow]:
-        return map(self._entry, self._tender.lines())
+        return map(self._entry, self._tender.rows())
 
-    def _check_complete(self) -> None:
-        device = find_families(self._book, self._defaults)[0]
-        if "relief_set" in self.by_target and "inlet" not in self.by_target:
-            device = "relief"
-        for name, option in OPTIONS.items():
-            stated = name in self.by_target or getattr(self._defaults, name) is not None
-            if option.required and device in option.devices and not stated:
-                raise InputError(
-                    f"No column gives the {option.label.lower()}. Map one with "
-                    f"`columns=HEADING={hyphenated(name)}`, or give `{name}` for all rows."
-                )
-
-    def _entry(self, line: SheetRow) -> DutyRow:
-        tags = self.by_target.get("tag", [])
-        tag = text_of(line.cells[tags[0].position]) if tags else ""
-        entry = DutyRow(line.number, tag or None, self._shown(line), None)
-        if fault := line.fault or (name_key(tag) in TOTALS and "It is a total, and no duty."):
-            return entry._replace(error=f"Row {line.number}: {fault}")
+    def _entry(self, row: SheetRow) -> DutyRow:
+        cells, place = row.sheet_cells, self._tender.place(row.number)
+        tag = "".join(cells[c.position].text for c in self._tender.by_target.get("tag", ()))
+        entry = DutyRow(row.number, place, tag or None, self._echoed(row))
+        if error := self._refusal(row, tag):
+            return entry._replace(error=error)
         try:
-            return entry._replace(duty=self._duty(line.cells))
-        except OptionError as error:
-            return entry._replace(error=locate(self.by_target, line.number, error))
+            entry = entry._replace(quantity=self._quantity(cells))
+            duty = self._duty(cells)
+        except OptionError as wrong:
+            return entry._replace(error=locate(self._places, place, wrong))
+        error = self._requirements.refusal(row)
+        remarks = () if error else self._requirements.notices(row)
+        notices = (*row_notices(self._tender, row), *remarks)
+        return entry._replace(duty=duty, error=error, notices=notices)
 
-    def _shown(self, line: SheetRow) -> list[Cell]:
-        """Numbers as numbers, so that results do not mix the file's decimal mark with ours."""
-        cells = [*line.cells]
-        for position in () if line.fault else self._numeric:
+    def _refusal(self, row: SheetRow, tag: str) -> str | None:
+        """The message for a row that cannot be read at all."""
+        tender, cells = self._tender, row.sheet_cells
+        if fault := row.fault or _no_station(tag) or self._one_station_in_pieces(cells):
+            return f"{tender.place(row.number)}: {fault}"
+        merged_for: dict[object, str] = {}
+        for column in tender.columns:
+            cell, meaning = cells[column.position], column.meaning
+            if meaning and cell.problem:
+                return f"{tender.place(row.number, column)}: {cell.problem}"
+            if meaning and meaning.kind and cell.merge and cell.text[:1].isdigit():
+                first = merged_for.setdefault(cell.merge, meaning.target)
+                if OPTIONS[first].kind != meaning.kind or "outlet" in {first} ^ {meaning.target}:
+                    return (
+                        f"{tender.place(row.number, column)}: {quoted(cell.text)} is merged over "
+                        "two different things. Give each its own value."
+                    )
+        return None
+
+    def _one_station_in_pieces(self, cells: list[SheetCell]) -> str | None:
+        """A tag and a flow that are merged over several inlets, which may be the ends of one."""
+
+        def merged(target: str) -> bool:
+            merges = [cells[c.position].merge for c in self._tender.by_target.get(target, ())]
+            return bool(merges) and all(each and each.bottom > each.top for each in merges)
+
+        if merged("tag") and merged("flow") and "inlet" in self._places and not merged("inlet"):
+            return "One station has several inlet pressures. Give them in one cell, as 12..70."
+        return None
+
+    def _echoed(self, row: SheetRow) -> list[Cell]:
+        """The row's own cells, such that results which are run again read as this row does."""
+        cells = [_echo(cell) for cell in row.sheet_cells]
+        # Numbers as numbers, so that results do not mix the file's decimal mark with ours.
+        for position in () if row.fault else self._numeric:
             with suppress(InputError):
                 if isinstance(cell := cells[position], str):
-                    cells[position] = float(read_number(cell, self.decimal_mark))
-        return [cell if isinstance(cell, str) or isfinite(cell) else str(cell) for cell in cells]
+                    number = float(read_number(cell, self.decimal_mark))
+                    cells[position] = number if isfinite(number) else cell
+        return [cells[column.position] for column in self._tender.columns]
 
-    def _duty(self, cells: list[Cell]) -> Duty:
+    def _quantity(self, cells: list[SheetCell]) -> int:
+        filled = filled_columns(self._tender.by_target.get("quantity", ()), cells)
+        with about_option("quantity"):
+            return self._values.quantity(cells[filled[0].position]) if filled else 1
+
+    def _duty(self, cells: list[SheetCell]) -> Duty:
         fields: dict[str, Any] = {}
-        pins = resolve_pins(self._book, self._defaults.pins.items())
-        for target, columns in self.by_target.items():
-            filled = [c for c in columns if text_of(cells[c.position]).lower() not in _EMPTY]
-            if not filled or target == "tag":
+        pins: dict[str, str] = {}
+        asked_for: dict[str, str] = {}
+        for target, columns in self._tender.by_target.items():
+            filled = filled_columns(columns, cells)
+            if not filled or target in ("tag", "quantity"):
                 continue
-            text = text_of(cells[filled[0].position])
+            text = cells[filled[0].position].text
             with about_option(target):
                 if target in OPTIONS:
-                    fields[target] = self._option(target, filled, cells)
+                    fields[target] = self._values.option(target, columns, cells)
+                    if target in ASKS_FOR and in_our_words(text) == "yes":
+                        asked_for[ASKS_FOR[target]] = target
                 elif target in ("families", "enforce"):
                     fields[target] = [name for name in _LIST.split(text) if name.strip()]
                 elif target in ("strict", "ped_monitor"):
-                    fields[target] = read_flag(text)
+                    fields[target] = read_flag(in_our_words(text))
+                elif target == "pins":
+                    pins |= resolve_pins(self._book, split_pins(_LIST.split(text)).items())
                 else:
-                    typed = (
-                        split_pins(_LIST.split(text)) if target in OTHER_TARGETS else {target: text}
-                    )
-                    pins |= resolve_pins(self._book, typed.items())
+                    value = pin_text(text, self._book.slot_values[target])
+                    pins |= resolve_pins(self._book, [(target, value)])
+        for slot, target in asked_for.items():
+            if pins.setdefault(slot, ANY) == "none":
+                raise OptionError(target, f"It asks for {slot}, which the row rules out. Keep one.")
+        pins = resolve_pins(self._book, self._defaults.pins.items()) | pins
         if "relief_set" in fields and "inlet" not in fields:
             fields.setdefault("device", "relief")
         duty = changed(self._defaults, fields | {"pins": pins})
@@ -115,53 +178,23 @@ class DutyReader:
         foreign = (n for n, o in OPTIONS.items() if device not in o.devices and n not in fields)
         return changed(duty, dict.fromkeys(foreign))
 
-    def _option(self, name: str, filled: list[TenderColumn], cells: list[Cell]) -> str | None:
-        first = cells[filled[0].position]
-        if name == "density":
-            value = (
-                read_number(first, self.decimal_mark, lambda d: d < 10)
-                if isinstance(first, str)
-                else first
-            )
-            return write_number(float(value))
-        if OPTIONS[name].kind is None or (name == "upso" and is_auto(text_of(first))):
-            return text_of(first)
-        if name in ("opso", "upso", "monitor_set") and name_key(text_of(first)) in _NO_DEVICE:
-            return None
-        ends = {c.meaning.end: self._span(name, c, cells[c.position]) for c in filled if c.meaning}
-        if len(ends) == 2:
-            return Span(ends["min"].low, ends["max"].high).text()
-        ((end, span),) = ends.items()
-        if end and span.low == span.high and OPTIONS[name].takes_range:
-            span = _from_one_end(name, end, span.low)
-        return span.text()
 
-    def _span(self, name: str, column: TenderColumn, cell: Cell) -> Span:
-        kind, unit = OPTIONS[name].kind, column.meaning.unit if column.meaning else None
-        assert kind
-        if isinstance(cell, str):
-            return read_span(cell, kind, unit, self.decimal_mark)
-        return read_span(write_number(cell), kind, unit, ".")
-
-
-def _from_one_end(name: str, end: str, value: Quantity) -> Span:
-    """The range where only its lowest or its highest value is given."""
-    if OPTIONS[name].kind == "temperature":
-        usual = Quantity(DEFAULT_C, UNITS["°C"])
-        below = value.to_base() < DEFAULT_C
-        if below == (end == "min"):
-            return Span(value, usual) if below else Span(usual, value)
-    elif name == "inlet" or end == "min":
-        given, other = ("lowest", "highest") if end == "min" else ("highest", "lowest")
-        raise InputError(
-            f"Only the {given} value is given, and a selection needs the {other}. Fill that in, "
-            f"or take one value for both with `columns=HEADING={name}`."
+def _no_station(tag: str) -> str | None:
+    if name_key(tag) in TOTALS:
+        return "It is a total, and no duty."
+    part = take_apart(tag)
+    # A short tag such as A or DE may be a name, though it is also a word for an end.
+    if part.end and not part.name and len(tag) > 2:
+        return (
+            f"{quoted(tag)} is one end of a range, and no station. "
+            "Give the lowest and the highest in one cell, as 12..70."
         )
-    return Span(value, value)
+    return None
 
 
-def locate(by_target: Mapping[str, list[TenderColumn]], row: int, error: InputError) -> str:
-    """The message with its row, and with its column where the fault lies in one."""
-    if isinstance(error, OptionError) and (columns := by_target.get(error.option)):
-        return f"Row {row}, column {' and '.join(map(str, columns))}: {error.problem}"
-    return f"Row {row}: {error}"
+def _echo(cell: SheetCell) -> Cell:
+    if cell.struck:
+        return f"{cell.text} (struck out)"
+    return (
+        f"{cell.text} (unclear)" if cell.fault and not cell.text.startswith("#") else cell.content
+    )

@@ -1,42 +1,62 @@
-"""What a column's heading says: which part of the duty, which end of a range, and in what unit."""
+"""What one heading says: which part of the duty, which end of a range, and in what unit."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from importlib.resources import files
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from configurator.duty.names import name_key
 from configurator.duty.typed import OPTIONS, hyphenated
 from configurator.duty.units import UNITS, Kind, Unit, find_unit, lacks_basis
 from configurator.sheets.tables import plain_words
-
-_LONGEST = 100
-_WORDS = tomllib.loads(files(__package__).joinpath("headings.toml").read_text("utf-8"))
-_FILLER = frozenset(_WORDS["filler"].split())
-_ENDS = dict.fromkeys(_WORDS["lowest"].split(), "min") | dict.fromkeys(
-    _WORDS["highest"].split(), "max"
+from configurator.tender.vocabulary import (
+    ABSOLUTE,
+    CASES,
+    ENDS,
+    LONE_ENDS,
+    NAMED_CASES,
+    NAMES,
+    device_key,
+    heading_key,
 )
-TOTALS = frozenset(_WORDS["total"].split())
-ABSOLUTE = frozenset(_WORDS["absolute"].split())
+
+LONGEST = 100
 _WORD = re.compile(r"(?<!/)[^\W_]+")
 #: Between a name and its unit.
 _GAP = re.compile(r"[\s_,:;/(\[{-]+")
 _BEFORE_UNIT = re.compile(r"[\s_,:;/-]*[(\[{]?\s*(?:(?:in|en)\s+(?=\S))?", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"\*+|\(\d\)|\[\d\]|(?<![mtnMTN])[¹²³⁴-⁹]+|[¹⁴-⁹]+")
+_IN_BRACKETS = re.compile(r"\[.*?\]|\(.*?\)")
+_EMPTY_BRACKETS = re.compile(r"[(\[{][\s.]*[)\]}]")
+_CASE = re.compile(
+    r"\b(?:(?:{ends})\W+(?:{case})|(?:{case})\W*(?:\d+|{ends})|(?:{case})\s+[a-z]|{named})\b".format(
+        ends="|".join(ENDS), case="|".join(CASES), named="|".join(NAMED_CASES) + "|été"
+    ),
+    re.IGNORECASE,
+)
 
-#: Fields of the duty that are not options, and the tag.
-OTHER_TARGETS = ("tag", "families", "pins", "enforce", "strict", "ped_monitor")
+#: What a column may give, beside the options and the slots, with its label.
+OTHER_TARGETS = {
+    "tag": "Tag",
+    "quantity": "Quantity",
+    "families": "Families",
+    "pins": "Fixed choices",
+    "enforce": "Warnings to enforce",
+    "strict": "Enforce every warning",
+    "ped_monitor": "Monitor counts under PED",
+}
 
 
 class Meaning(NamedTuple):
     #: An option, one of OTHER_TARGETS, or a slot.
     target: str
-    #: "min", "max", or empty.
+    #: "min", "normal", "max" or empty; "unit" for a column that holds the unit of those before it.
     end: str = ""
     unit: Unit | None = None
     #: What stands where a unit would, and is none.
     not_a_unit: str = ""
+    #: The operating case, where several stand side by side.
+    case: str = ""
 
     @property
     def kind(self) -> Kind | None:
@@ -44,27 +64,40 @@ class Meaning(NamedTuple):
         return OPTIONS[self.target].kind if self.target in OPTIONS else None
 
     @property
+    def takes_range(self) -> bool:
+        return self.target in OPTIONS and OPTIONS[self.target].takes_range
+
+    @property
     def spelt(self) -> str:
         """The target as a column mapping spells it."""
         return "-".join(filter(None, [hyphenated(self.target), self.end]))
 
 
-def _key(name: str) -> str:
-    return "".join(word for word in plain_words(name).split() if word not in _FILLER)
-
-
-_NAMES: dict[str, str] = {
-    _key(name): target for target, names in _WORDS["names"].items() for name in names.split(",")
-}
-
-
 def read_heading(heading: str, slots: Mapping[str, str]) -> Meaning | None:
-    """`slots` maps each slot's loose name and label to its name."""
-    if not heading or len(heading) > _LONGEST:
+    """`slots` maps each heading that names a slot to that slot."""
+    if not heading or len(heading) > LONGEST:
         return None
-    if name_key(heading) in slots:
-        return Meaning(slots[name_key(heading)])
-    return _meaning(heading) or _absolute(heading)
+    heading = without_footnotes(heading)
+    if slot := slots.get(name_key(heading)) or slots.get(device_key(heading)):
+        return Meaning(slot)
+    rest, case = split_case(heading)
+    meaning = _meaning(rest) or _absolute(rest)
+    if meaning and not meaning.kind and meaning.target != "density":
+        return None if case else _without_unit(meaning)
+    return meaning._replace(case=case) if meaning else None
+
+
+def _without_unit(meaning: Meaning) -> Meaning | None:
+    """A class or a count has no unit. With one, the heading is about something else."""
+    text = meaning.not_a_unit
+    if meaning.target == "quantity" and (find_unit(text, "flow") or lacks_basis(text)):
+        unit = find_unit(text, "flow")
+        return Meaning("flow", meaning.end, unit, "" if unit else text)
+    return None if is_unit(text) and text != "%" else meaning
+
+
+def without_footnotes(heading: str) -> str:
+    return _FOOTNOTE.sub("", heading).strip()
 
 
 def _absolute(heading: str) -> Meaning | None:
@@ -77,10 +110,11 @@ def _absolute(heading: str) -> Meaning | None:
 
 def resembles(heading: str) -> str | None:
     """What a heading that we cannot read seems to be about: it has that name, and its unit."""
-    heading = heading[:_LONGEST]
-    targets = filter(None, (_NAMES.get(word) for word in plain_words(heading).split() if word[2:]))
+    heading = heading[:LONGEST]
+    targets = filter(None, (NAMES.get(word) for word in plain_words(heading).split() if word[2:]))
     for target in targets:
-        has_unit = any(unit_in(rest, target) for _, rest in _splits(heading))
+        pieces = [*(rest for _, rest in splits(heading)), *_IN_BRACKETS.findall(heading)]
+        has_unit = any(unit_in(piece, target) for piece in pieces)
         if has_unit or (target == "density" and "/" in heading):
             return target
     return None
@@ -88,55 +122,98 @@ def resembles(heading: str) -> str | None:
 
 @lru_cache(maxsize=1024)
 def _meaning(heading: str) -> Meaning | None:
-    for text, end in ((heading, ""), split_end(heading)):
+    for text, end in ((heading, ""), split_end(heading), split_lone_end(heading)):
         found = [
             (target, rest.strip())
-            for name, rest in _splits(text)
-            if (target := _target(name)) and (end or not split_end(rest)[1])
+            for name, rest in splits(text)
+            if (target := _target(name)) and (end or not _has_end(rest, target))
         ]
         for target, rest in found:
             # Without brackets, Pa after a name is the outlet's symbol as often as it is pascal.
             if name_key(rest) != "pa" or rest[0] in "([":
                 if unit := unit_in(rest, target):
                     return Meaning(target, end, unit)
-                if target == "flow" and lacks_basis(_unwrapped(rest)):
-                    return Meaning(target, end, not_a_unit=_unwrapped(rest))
+                if target == "flow" and lacks_basis(unwrapped(rest)):
+                    return Meaning(target, end, not_a_unit=unwrapped(rest))
         for target, rest in reversed(found):
-            if not name_key(rest) and "%" not in rest:
+            if not name_key(rest) and ("%" not in rest or target in ("accuracy", "lock_up")):
                 return Meaning(target, end)
             if rest[0] in "([" and rest[-1] in ")]":
-                return Meaning(target, end, not_a_unit=_unwrapped(rest))
+                return Meaning(target, end, not_a_unit=unwrapped(rest))
     return None
 
 
+def _has_end(rest: str, target: str) -> bool:
+    """Whether an end follows a name. The "normal" of "normal m3/h" is none."""
+    return bool(split_end(rest)[1]) and not unit_in(rest, target)
+
+
 def split_end(text: str) -> tuple[str, str]:
-    """The text without its word for lowest or highest, and "min", "max" or nothing.
+    """The text without its word for an end, and "min", "normal", "max" or nothing.
 
     >>> split_end("Qmax [Sm3/h]"), split_end("Pression mini.")
     (('Q [Sm3/h]', 'max'), ('Pression .', 'min'))
     """
+    normal = text, ""
     for found in _WORD.finditer(text):
         word = plain_words(found[0])
-        if word in _ENDS:
-            return text[: found.start()] + text[found.end() :], _ENDS[word]
-        if word[-3:] in ("min", "max") and word[:-3] in _NAMES:
+        rest = _EMPTY_BRACKETS.sub("", text[: found.start()] + text[found.end() :])
+        if ENDS.get(word) == "normal":
+            normal = normal if normal[1] else (rest, "normal")
+        elif word in ENDS:
+            return rest, ENDS[word]
+        elif word[-3:] in ("min", "max") and word[:-3] in NAMES:
             return text[: found.end() - 3] + text[found.end() :], word[-3:]
+    return normal
+
+
+def split_lone_end(text: str) -> tuple[str, str]:
+    """As `split_end`, for words such as "to" that are an end only before a unit or nothing."""
+    for found in _WORD.finditer(text):
+        before, after = text[: found.start()], text[found.end() :]
+        end = LONE_ENDS.get(plain_words(found[0]))
+        # An "a" in brackets, or after a unit, means absolute.
+        is_absolute = len(found[0]) == 1 and before.strip()
+        if end and not is_absolute and (not name_key(after) or is_unit(after)):
+            return before + after, end
     return text, ""
+
+
+def split_case(text: str) -> tuple[str, str]:
+    """The text without the operating case that it names, and that case.
+
+    >>> split_case("Flow (winter) [Sm3/h]"), split_case("Case 2")
+    (('Flow  [Sm3/h]', 'winter'), ('', 'Case 2'))
+    """
+    if not (found := _CASE.search(text)):
+        return text, ""
+    rest = _EMPTY_BRACKETS.sub("", text[: found.start()] + text[found.end() :])
+    return rest.strip(" ,:-"), found[0]
 
 
 def unit_in(text: str, target: str) -> Unit | None:
     kind = Meaning(target).kind
-    if kind is None or len(text) > _LONGEST:
+    return _unit_of_kind(text, kind) if kind else None
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a unit of any kind, or a volume flow that lacks only its conditions."""
+    return any(_unit_of_kind(text, kind) for kind in get_args(Kind)) or lacks_basis(unwrapped(text))
+
+
+def _unit_of_kind(text: str, kind: Kind) -> Unit | None:
+    if not text or len(text) > LONGEST:
         return None
-    return find_unit(text.strip(" _,:;/-"), kind) or find_unit(_unwrapped(text), kind)
+    return find_unit(text.strip(" _,:;/-"), kind) or find_unit(unwrapped(text), kind)
 
 
-def _unwrapped(text: str) -> str:
+def unwrapped(text: str) -> str:
+    """A unit without the brackets or the "in" that set it apart from a name."""
     start = _BEFORE_UNIT.match(text)
     return text[start.end() if start else 0 :].rstrip(")]} ")
 
 
-def _splits(text: str) -> Iterator[tuple[str, str]]:
+def splits(text: str) -> Iterator[tuple[str, str]]:
     """Each way to cut the text into a name and a rest, the shortest name first."""
     yield from ((text[: gap.start()], text[gap.start() :]) for gap in _GAP.finditer(text))
     yield text, ""
@@ -145,10 +222,10 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
 def _target(name: str) -> str | None:
     """A name, or a name and its symbol, as in "Inlet pressure Pu"."""
     words = plain_words(name).split()
-    if target := _NAMES.get(_key(name)):
+    if target := NAMES.get(heading_key(name)):
         return target
     for symbol, rest in ((words[-1:], words[:-1]), (words[:1], words[1:])):
-        target = _NAMES.get(_key(" ".join(rest)))
-        if target and target == _NAMES.get("".join(symbol)):
+        target = NAMES.get(heading_key(" ".join(rest)))
+        if target and target == NAMES.get("".join(symbol)):
             return target
     return None

@@ -1,18 +1,38 @@
 """The user's own word on what a column holds: HEADING=TARGET[:UNIT]."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from configurator.duty.names import name_key
 from configurator.duty.typed import OPTIONS, hyphenated
-from configurator.duty.units import read_unit
+from configurator.duty.units import read_unit, symbols_of
 from configurator.errors import InputError, quoted, suggestion
 from configurator.tender.headings import OTHER_TARGETS, Meaning, split_end, unit_in
 
 IGNORE = "ignore"
+_ENDS = {"min": "lowest", "normal": "normal", "max": "highest"}
 
 
-def letter(position: int) -> str:
-    return ("" if position < 26 else letter(position // 26 - 1)) + chr(65 + position % 26)
+class ColumnTarget(NamedTuple):
+    """Something that a column can be mapped to."""
+
+    #: As a mapping spells it.
+    name: str
+    label: str
+    #: The symbols of the units that may follow it.
+    units: tuple[str, ...] = ()
+
+
+def column_targets(labels: Mapping[str, str]) -> Iterator[ColumnTarget]:
+    """All that a column can be mapped to. `labels` are the catalog's slots."""
+    yield ColumnTarget(IGNORE, "Leave out")
+    yield from (ColumnTarget(hyphenated(name), label) for name, label in OTHER_TARGETS.items())
+    for name, option in OPTIONS.items():
+        units = symbols_of(option.kind) if option.kind else ()
+        yield ColumnTarget(hyphenated(name), option.label, units)
+        for end, word in _ENDS.items() if option.takes_range else ():
+            yield ColumnTarget(f"{hyphenated(name)}-{end}", f"{option.label}, {word}", units)
+    yield from (ColumnTarget(hyphenated(slot), label) for slot, label in labels.items())
 
 
 def read_mapping(text: str, slots: Iterable[str]) -> tuple[str, Meaning | None]:
@@ -35,6 +55,8 @@ def read_mapping(text: str, slots: Iterable[str]) -> tuple[str, Meaning | None]:
 def _meaning(spelt: str, targets: dict[str, str]) -> Meaning | None:
     name, _, unit = spelt.partition(":")
     name, end = (name, "") if name_key(name) in targets else split_end(name)
+    if name.endswith("-unit") and name_key(name) not in targets:
+        name, end = name.removesuffix("-unit"), "unit"
     if name_key(name) not in targets:
         return None
     meaning = Meaning(targets[name_key(name)], end)
@@ -43,13 +65,12 @@ def _meaning(spelt: str, targets: dict[str, str]) -> Meaning | None:
     )
 
 
-def position_of(typed: str, *headers: Sequence[str]) -> int:
+def position_of(typed: str, letters: Sequence[str], *headers: Sequence[str]) -> int:
     """By its heading in any of these forms of the header, or else by its letter."""
     for headings in headers:
         found = [n for n, each in enumerate(headings) if each and name_key(each) == name_key(typed)]
         if len(found) == 1:
             return found[0]
-    letters = [letter(n) for n in range(len(headers[0]))]
     if typed.strip().upper() in letters:
         return letters.index(typed.strip().upper())
     hint = suggestion(typed, filter(None, headers[0]))

@@ -3,78 +3,77 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
+from configurator.duty.typed import OPTIONS
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
+from configurator.sheets.notices import IGNORED, ColumnReading
 from configurator.sheets.writing import Heading, Page, Value, write_workbook
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.headings import read_heading
+from configurator.tender.headings import OTHER_TARGETS, Meaning, read_heading
+from configurator.tender.layout import ADDED
 from configurator.tender.rows import RowResult
 
-_ADDED = (
-    Heading("Status", 10),
-    Heading("Source row", 8),
-    Heading("Duty as understood", 42),
-    Heading("Best family", 18),
-    Heading("Best DN", 6),
-    Heading("Best flange", 10),
-    Heading("Best configuration", 52),
-    Heading("Capacity [Sm3/h]", 11, "0"),
-    Heading("Load [%]", 8, "0.0"),
-    Heading("Weight [kg]", 9),
-    Heading("Weight complete", 10),
-    Heading("Price", 12, "#,##0.00"),
-    Heading("Currency", 9),
-    Heading("Valid configurations", 14),
-    Heading("Warnings", 60),
-    Heading("Reason", 50),
-    Heading("Nearest fix", 40),
-)
 _SHADES = {"ok": "#DDEFD9", "no-match": "#FFF0C2", "error": "#F8D3D0"}
 
 
-def how_read(tender: Tender) -> Iterator[tuple[str, str, str]]:
-    """Each column's letter and heading, and what we took it for."""
-    for column in _own_columns(tender):
+def how_read(tender: Tender) -> Iterator[ColumnReading]:
+    for column in tender.columns:
         if meaning := column.meaning:
             unit = f" in {meaning.unit.symbol}" if meaning.unit else ""
-            yield column.letter, column.heading, meaning.spelt + unit
-        elif column.heading:
-            yield column.letter, column.heading, "ignored"
-
-
-def _own_columns(tender: Tender) -> Sequence[TenderColumn]:
-    """Without the results of an earlier run, which the new ones replace."""
-    last = [column.heading for column in tender.columns[-len(_ADDED) :]]
-    earlier = last == [heading.title for heading in _ADDED]
-    return tender.columns[: -len(_ADDED)] if earlier else tender.columns
+            case = f", {meaning.case}" if meaning.case else ""
+            yield ColumnReading(column.letter, column.heading, meaning.spelt + unit + case)
+        elif column.heading or column.first:
+            yield ColumnReading(column.letter, column.heading, IGNORED)
 
 
 def _headings(tender: Tender) -> list[Heading]:
-    """A unit that stood apart from its heading joins it, so that results can be read again."""
-    own = []
-    for column in _own_columns(tender):
-        unit, title = column.meaning and column.meaning.unit, column.heading
-        read = read_heading(title, {})
-        if unit and read and not read.unit and not read.not_a_unit:
-            title = f"{title} [{unit.symbol}]"
-        own.append(Heading(title, min(max(12, len(title) // 2 + 4), 30)))
-    return [*own, *_ADDED]
+    titles = map(_title, tender.columns)
+    return [*(Heading(title, min(max(12, len(title) // 2 + 4), 30)) for title in titles), *ADDED]
 
 
-def rows(tender: Tender, results: Iterable[RowResult]) -> Iterator[list[Value]]:
+def _title(column: TenderColumn) -> str:
+    """A heading that says in one cell all that the header said, so results can be read again."""
+    meaning, title = column.meaning, column.heading
+    if not meaning or meaning.end == "unit":
+        return "Unit" if meaning else title
+    unit = f" [{meaning.unit.symbol}]" if meaning.unit else ""
+    read = read_heading(title, {})
+    if column.chosen:
+        return title + unit if read and not read.unit and not read.not_a_unit else title
+    if not meaning.kind:
+        is_slot = meaning.target not in (*OPTIONS, *OTHER_TARGETS)
+        return title if is_slot or (read and read.target == meaning.target) else meaning.spelt
+    for each in (title, title + unit, f"{title} {meaning.end}"):
+        if read_heading(each, {}) == meaning:
+            return each
+    return _spelt_out(meaning) + unit
+
+
+def _spelt_out(meaning: Meaning) -> str:
+    name = meaning.spelt.replace("-", " ").capitalize()
+    if not meaning.case:
+        return name
+    titled = f"{name} {meaning.case}"
+    # A case such as 2030 is known as one only in a cell of its own.
+    return titled if read_heading(titled, {}) else f"{name} case {meaning.case.split()[0]}"
+
+
+def rows(results: Iterable[RowResult]) -> Iterator[list[Value]]:
     """Each row's own cells, and then its results."""
-    width = len(_own_columns(tender))
     for result in results:
         found = _best_cells(result.best) if result.best else {}
         found |= {
+            "Conditions": " ".join(result.conditions),
             "Status": result.status,
             "Source row": result.row,
             "Duty as understood": duty_text(result.duty) if result.duty else None,
             "Valid configurations": result.count,
             "Reason": result.message,
             "Nearest fix": result.fix.message if result.fix else None,
+            "Quantity as read": result.quantity if result.duty else None,
+            "Notices": " ".join(result.notices),
         }
-        yield [*result.cells[:width], *(found.get(heading.title) for heading in _ADDED)]
+        yield [*result.cells, *(found.get(heading.title) for heading in ADDED)]
 
 
 def _best_cells(best: Configuration) -> dict[str, Value]:
@@ -96,14 +95,18 @@ def _best_cells(best: Configuration) -> dict[str, Value]:
 
 def with_header(tender: Tender, results: Iterable[RowResult]) -> Iterator[Sequence[Value]]:
     yield [heading.title for heading in _headings(tender)]
-    yield from rows(tender, results)
+    yield from rows(results)
 
 
-def write_xlsx(stream: IO[bytes], tender: Tender, results: Iterable[RowResult]) -> None:
-    status = {len(_own_columns(tender)): _SHADES}
+def write_xlsx(
+    stream: IO[bytes], tender: Tender, results: Iterable[RowResult], notices: Sequence[str]
+) -> None:
+    status = len(tender.columns) + [heading.title for heading in ADDED].index("Status")
     read = [Heading("Letter", 8), Heading("Heading", 40), Heading("Read as", 30)]
     pages = [
-        Page("Selection", _headings(tender), rows(tender, results), status),
+        Page("Selection", _headings(tender), rows(results), {status: _SHADES}),
         Page("Columns", read, how_read(tender)),
     ]
+    if notices:
+        pages.append(Page("Notices", [Heading("Notice", 120)], ([each] for each in notices)))
     write_workbook(stream, pages)

@@ -19,6 +19,10 @@ class RowResult:
     tag: str | None
     #: The row's own cells, to stand beside its results.
     cells: list[Cell]
+    #: How many of this station are wanted.
+    quantity: int = 1
+    #: What of the row was left out, or was used though it is not seen.
+    notices: tuple[str, ...] = ()
     status: Status = "error"
     message: str | None = None
     #: The duty as it was understood, under the keys of the JSON output.
@@ -32,6 +36,11 @@ class RowResult:
     revision: int | None = None
     datasheet: Path | None = None
 
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What must be true for the answer to be valid, such as a heater."""
+        return tuple(self.best.conditions) if self.best else ()
+
     def to_json(self) -> dict[str, Any]:
         kept = {"revision": self.revision, "datasheet": self.datasheet and str(self.datasheet)}
         return {
@@ -43,4 +52,6 @@ class RowResult:
             "count": self.count,
             "best": self.best and self.best.to_json(),
             "fix": self.fix and self.fix.to_json() | {"family": self.fix_family},
+            "quantity": self.quantity,
+            "notices": list(self.notices),
         } | {key: value for key, value in kept.items() if value}

@@ -1,9 +1,11 @@
 """A selection for each row, in the order of the rows, on all cores where the file is long."""
 
+import multiprocessing
 import os
 import signal
+import threading
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -19,10 +21,9 @@ from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.chosen import Chosen
 from configurator.selection.matches import Matches
 from configurator.selection.problem import Problem
-from configurator.selection.request import make_request
+from configurator.selection.request import Request, make_request
 from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot
-from configurator.tender.columns import TenderColumn
 from configurator.tender.duties import DutyRow, locate
 from configurator.tender.rows import RowResult
 
@@ -38,7 +39,8 @@ class Job:
 
     contents: Contents
     prices: Prices
-    by_target: Mapping[str, list[TenderColumn]]
+    #: Each option's columns as a message names them.
+    columns: Mapping[str, str]
     by_price: bool
     snapshots: bool
     project: str | None
@@ -51,7 +53,9 @@ class Outcome(NamedTuple):
     snapshot: Snapshot | None = None
 
 
-def run(job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool) -> Iterator[Outcome]:
+def run(
+    job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool
+) -> Generator[Outcome, None, None]:
     """The outcome of each row. It holds only a few chunks at a time, however long the file."""
     rows = iter(entries)
     chunks = iter(lambda: list(islice(rows, _CHUNK)), [])
@@ -60,7 +64,8 @@ def run(job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool) ->
     if len(first) < _FEWEST_CHUNKS_TO_SHARE or workers == 1:
         yield from (answer(job, book, entry) for chunk in chain(first, chunks) for entry in chunk)
         return
-    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(job,)) as pool:
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(job,))
+    try:
         running: deque[Future[list[Outcome]]] = deque()
         for chunk in chain(first, chunks):
             running.append(pool.submit(_answer_chunk, chunk))
@@ -68,6 +73,8 @@ def run(job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool) ->
                 yield from running.popleft().result()
         for future in running:
             yield from future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _cores() -> int:
@@ -81,7 +88,16 @@ _worker: tuple[Job, Rulebook]
 def _start_worker(job: Job) -> None:
     global _worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     _worker = job, load_rulebook(job.contents)
+
+
+def _end_with_parent() -> None:
+    """End this worker once its parent is gone. One that is killed cannot tell its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _answer_chunk(chunk: list[DutyRow]) -> list[Outcome]:
@@ -90,16 +106,29 @@ def _answer_chunk(chunk: list[DutyRow]) -> list[Outcome]:
 
 def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
     """The outcome of one row."""
-    result = RowResult(row=entry.row, tag=entry.tag, cells=entry.cells, message=entry.error)
+    result = RowResult(
+        row=entry.row,
+        tag=entry.tag,
+        cells=entry.cells,
+        quantity=entry.quantity,
+        notices=entry.notices,
+        message=entry.error,
+    )
     if entry.duty is None:
         return Outcome(result)
     try:
         tag = check_name(entry.tag or f"row-{entry.row}", "tag") if job.snapshots else None
         request = make_request(book, entry.duty)
-        matches = Matches(request, job.prices, job.by_price)
+        result = replace(result, duty=request.to_json())
+        return Outcome(result) if entry.error else _select(job, request, result, tag)
     except InputError as error:
-        return Outcome(replace(result, message=locate(job.by_target, entry.row, error)))
-    result = replace(result, duty=request.to_json(), count=matches.count)
+        return Outcome(replace(result, message=locate(job.columns, entry.place, error)))
+
+
+def _select(job: Job, request: Request, result: RowResult, tag: str | None) -> Outcome:
+    """The result with the best configuration for a row that was understood."""
+    matches = Matches(request, job.prices, job.by_price)
+    result = replace(result, count=matches.count)
     best = matches.best
     if best is None:
         return Outcome(_no_match(result, matches.unmet))

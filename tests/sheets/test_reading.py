@@ -73,7 +73,7 @@ def test_a_unit_that_a_number_format_shows_belongs_to_the_cell(tmp_path):
         sheet.append([0.3, 2])
         sheet["A2"].number_format, sheet["B2"].number_format = '0.0" bar"', '0" pieces"'
 
-    assert read(workbook(tmp_path / "t.xlsx", fill)) == [["0.3 bar", 2]]
+    assert read(workbook(tmp_path / "t.xlsx", fill)) == [["0.3 bar", "2 pieces"]]
 
 
 def test_an_xls_file_keeps_its_errors_and_shown_units(tmp_path):

@@ -1,5 +1,9 @@
 import csv
 import io
+import os
+import signal
+import sys
+import time
 from pathlib import Path
 
 import openpyxl
@@ -269,3 +273,51 @@ def test_a_long_file_comes_back_whole_and_in_order_from_several_processes(cli):
     assert [row["Tag"] for row in rows] == [f"S{n}" for n in range(160)]
     assert [row["Status"] for row in rows] == ["error"] + ["ok"] * 159
     assert rows[150]["Best DN"] == "65"
+
+
+def test_conditions_come_first_and_are_said_once_where_all_rows_share_them(cli):
+    cold = "40..85,2000,3000,0..15"
+    write(f"{SHORT},Temperature [C]\nA,{cold}\nB,{cold}")
+    (condition,) = answers(cli)[0]["best"]["conditions"]
+    table = " ".join(cli("batch t.csv").out.split())
+    assert table.startswith(f"Condition for every answer: {condition} Row")
+    assert table.count(condition) == 1
+    write(f"{SHORT},Temperature [C]\nA,{cold}\nB,2,300,100,15")
+    assert f"Condition: {condition}" in " ".join(cli("batch t.csv").out.split())
+    rows = list(csv.reader(cli("batch t.csv --format csv").out.splitlines()))
+    assert [row[5] for row in rows] == ["Conditions", condition, ""]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
+    except OSError:
+        return False
+
+
+def eventually(found):
+    for _ in range(1200):
+        if value := found():
+            return value
+        time.sleep(0.05)
+    pytest.fail("It did not happen within a minute.")
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="Needs Linux and two cores"
+)
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_no_worker_and_no_draft_outlives_the_command(cli, name):
+    write("\n".join([SHORT, *(f"S{n},2,300,{n + 10}" for n in range(3000))]))
+    with start("batch", "t.csv", "-o", "r.xlsx", "--family=aperval") as command:
+
+        def started():
+            lists = Path(f"/proc/{command.pid}/task").glob("*/children")
+            found = [pid for each in lists for pid in each.read_text().split()]
+            return found if len(found) > 1 else None
+
+        workers = eventually(started)
+        command.send_signal(getattr(signal, name))
+        assert command.wait() != 0
+        eventually(lambda: not any(map(is_running, workers)))
+    assert not [*Path().glob("*.part"), *Path().glob("r.xlsx")]

@@ -1,0 +1,64 @@
+"""Currencies as price lists name them, and their ISO 4217 codes."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from configurator.errors import InputError, quoted
+
+_SIGNS = {
+    "€": "EUR",
+    "EURO": "EUR",
+    "EUROS": "EUR",
+    "£": "GBP",
+    "₹": "INR",
+    "₽": "RUB",
+    "ZŁ": "PLN",
+    "KČ": "CZK",
+    "US$": "USD",
+    "C$": "CAD",
+    "CA$": "CAD",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "R$": "BRL",
+}
+#: Signs that several currencies share, with the words that the names of those have.
+_SHARED_SIGNS = {"$": "Dollar|Peso", "¥": "Yen|Yuan", "KR": "Kron"}
+#: The codes for "no currency" and for tests.
+_NO_MONEY = ("XXX", "XTS")
+#: A sign, or a word that may be a currency.
+WORD = re.compile(r"[A-Za-z]{0,2}\$|[€£¥₹₽]|(?<![^\W\d_])[^\W\d_]{2,}")
+
+
+@cache
+def _names() -> dict[str, str]:
+    from iso4217 import Currency
+
+    return {each.code: each.currency_name for each in Currency if each.code not in _NO_MONEY}
+
+
+def is_currency(word: str) -> bool:
+    return word.upper() in _SIGNS or word.upper() in _SHARED_SIGNS or word.upper() in _names()
+
+
+def currency_code(word: str) -> str:
+    """The ISO 4217 code for a code or a sign."""
+    code = _SIGNS.get(word.upper(), word.upper())
+    if code not in _names():
+        raise InputError(f"{quoted(word)} is not an ISO 4217 currency code, such as EUR or USD.")
+    return code
+
+
+def one_currency(named: Iterable[str], fallback: str | None) -> str:
+    """The currency on which these words agree. `fallback` serves where they name none."""
+    words = {word.upper(): word for word in named if word}
+    found = {currency_code(word) for upper, word in words.items() if upper not in _SHARED_SIGNS}
+    if len(found) > 1:
+        raise InputError(f"it is given in both {' and '.join(sorted(found))}. Keep one.")
+    currency = found.pop() if found else fallback
+    if currency is None:
+        raise InputError("it needs a currency's three letters, in a column or as `currency=EUR`.")
+    for sign in words.keys() & _SHARED_SIGNS:
+        if not re.search(_SHARED_SIGNS[sign], _names()[currency]):
+            raise InputError(f"it shows {words[sign]}, but the currency is {currency}. Keep one.")
+    return currency

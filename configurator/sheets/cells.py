@@ -1,0 +1,154 @@
+"""The one model of a cell, whatever kind of file it comes from."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from math import isfinite
+from typing import NamedTuple
+
+from configurator.duty.numbers import write_number
+from configurator.errors import quoted
+
+#: What a cell holds. A workbook's numbers stay numbers, so no decimal mark is guessed for them.
+Cell = str | float
+
+#: A spreadsheet's errors as a CSV file keeps them, in our five languages.
+_ERROR = re.compile(
+    r"#[¡¿]?(?:N/[AD]|NV|DIV/0|REF|RIF|BEZUG|VALUE|VALORE?|VALEUR|WERT|NAME|NOME?|NOMBRE|NUM|ZAHL"
+    r"|NULLO?|NULO?|SPILL|CALC|ERROR|NOT-CALCULATED)[!?]?|Err:\d{3}|#{3,}"
+)
+#: The end of a unit of length, after which a raised 2 or 3 is its power and no footnote.
+_LENGTH = re.compile(r"(?:(?<![a-z])(?:s|n|c|st|std|mms)?m|ft|/in)$", re.IGNORECASE)
+_TEN = re.compile(r"(?<![\d.,])10$")
+
+
+class Merge(NamedTuple):
+    """The first and last row and column of merged cells, counted from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class SheetCell(NamedTuple):
+    """A cell with all that a reader of the sheet sees in it."""
+
+    #: A percentage is 20, not 0.2. Text is without its struck parts and footnote marks.
+    value: Cell = ""
+    #: What a number's format shows before and after it, such as a currency or a unit.
+    words: tuple[str, str] = ("", "")
+    #: How many decimals a number's format shows, where it says.
+    decimals: int | None = None
+    #: Why the value must not be used: an error, or a formula that was never calculated.
+    fault: str = ""
+    is_date: bool = False
+    struck: bool = False
+    #: The struck parts and footnote marks that were taken out of the text.
+    left_out: str = ""
+    hidden: bool = False
+    merge: Merge | None = None
+    #: Whether it only repeats the first cell of its merge.
+    copied: bool = False
+
+    @property
+    def content(self) -> Cell:
+        """The value; as text, where its format shows words beside it."""
+        if isinstance(self.value, str) or not any(self.words):
+            return self.value
+        before, after = self.words
+        return f"{before} {write_number(self.value)}{'' if after == '%' else ' '}{after}".strip()
+
+    @property
+    def text(self) -> str:
+        return text_of(self.content)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether something was entered in this very cell."""
+        return self.value != "" and not self.copied
+
+    @property
+    def problem(self) -> str:
+        """Why it cannot be used; empty where it can."""
+        if self.struck:
+            return f"{quoted(self.text)} is struck out. Delete it, or enter what holds now."
+        return self.fault
+
+
+EMPTY = SheetCell()
+NOT_CALCULATED = SheetCell(
+    "#NOT-CALCULATED",
+    fault="Its formula was never calculated. Type the value, or recalculate the file in a "
+    "spreadsheet program (Ctrl+Shift+F9 in LibreOffice) and save it.",
+)
+
+
+class Run(NamedTuple):
+    """A stretch of a cell's text in one font."""
+
+    text: str
+    struck: bool = False
+    raised: bool = False
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def error_cell(error: str) -> SheetCell:
+    return SheetCell(error, fault=f"It shows the error {quoted(error)}. Correct it.")
+
+
+def text_cell(text: str) -> SheetCell:
+    text = text.strip()
+    if not text:
+        return EMPTY
+    return error_cell(text) if _ERROR.fullmatch(text) else SheetCell(text)
+
+
+def number_cell(number: float) -> SheetCell:
+    return SheetCell(number) if isfinite(number) else error_cell("#NUM!")
+
+
+def flag_cell(flag: bool) -> SheetCell:
+    return SheetCell("yes" if flag else "no")
+
+
+def date_cell(moment: object) -> SheetCell:
+    text = f"{moment:%d %b %Y}" if isinstance(moment, datetime.date) else str(moment)
+    return SheetCell(text, is_date=True)
+
+
+def rich_cell(runs: Iterable[Run]) -> SheetCell:
+    """Text in several fonts, without what is struck out and without footnote marks.
+
+    >>> rich_cell([Run("500 Sm"), Run("3", raised=True), Run("/h"), Run("1", raised=True)]).value
+    '500 Sm3/h'
+    """
+    runs = list(runs)
+    whole = "".join(run.text for run in runs).strip()
+    if all(run.struck for run in runs if run.text.strip()):
+        return text_cell(whole)._replace(struck=bool(whole))
+    kept, left_out, unclear, after_gap = "", [], False, False
+    for run, following in zip(runs, [*runs[1:], Run("")], strict=True):
+        mark, ending = run.text.strip(), kept[-8:]
+        if run.raised and mark in ("o", "O", "0", "°") and following.text[:1] in ("C", "F"):
+            kept += "°"
+        elif mark and (run.struck or (run.raised and _is_footnote(mark, ending, whole))):
+            unclear |= not run.struck and bool(_TEN.search(ending)) and mark[-1].isdigit()
+            left_out.append(mark)
+            after_gap = True
+        else:
+            # The digits on both sides of what is left out must not close up to one number.
+            unclear |= after_gap and ending.rstrip()[-1:].isdigit() and mark[:1].isdigit()
+            kept += run.text
+            after_gap = after_gap and not mark
+    if unclear:
+        fault = f"Part of {quoted(whole)} is raised or struck out. Type the plain value."
+        return SheetCell(whole, fault=fault)
+    return text_cell(kept)._replace(left_out=" ".join(left_out))
+
+
+def _is_footnote(mark: str, before: str, whole: str) -> bool:
+    return mark != whole and not (mark in ("2", "3") and _LENGTH.search(before))

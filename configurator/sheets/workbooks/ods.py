@@ -1,0 +1,201 @@
+"""OpenDocument workbooks, which store each cell's text as it is shown.
+
+The libraries for this format hold the whole document in memory, at many times its size. So we
+stream its XML.
+"""
+
+import datetime
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, iterparse
+
+from configurator.sheets.cells import (
+    NOT_CALCULATED,
+    Merge,
+    Run,
+    SheetCell,
+    date_cell,
+    error_cell,
+    flag_cell,
+    rich_cell,
+)
+from configurator.sheets.grid import check_extent
+from configurator.sheets.workbooks.archives import Archive
+from configurator.sheets.workbooks.number_formats import as_shown
+from configurator.sheets.workbooks.worksheets import Filled, Tab, Worksheet
+
+_OFFICE, _TABLE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "text", "style")
+)
+_LIBREOFFICE_TYPE = (
+    "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+)
+_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+_DEFAULT_STYLE = f"{_TABLE}default-cell-style-name"
+
+
+class _Style(NamedTuple):
+    """What a style sets. None leaves a thing as the parent or the surrounding text has it."""
+
+    parent: str | None = None
+    struck: bool | None = None
+    raised: bool = False
+    hidden: bool = False
+
+
+def ods_tabs(archive: Archive) -> list[Tab]:
+    heights = iter(archive.filled_rows("content.xml"))
+    styles = dict(map(_style, archive.tree("styles.xml").iter(f"{_STYLE}style")))
+    tabs, table = [], _Table(styles, next(heights, 0))
+    with archive.open("content.xml") as stream:
+        for _, element in iterparse(stream):
+            if element.tag == f"{_TABLE}table-row":
+                table.add_row(element)
+                element.clear()
+            elif element.tag == f"{_TABLE}table-column":
+                table.add_column(element)
+            elif element.tag == f"{_STYLE}style":
+                styles.update([_style(element)])
+            elif element.tag == f"{_TABLE}table":
+                hidden = styles.get(element.get(f"{_TABLE}style-name"), _Style()).hidden
+                tabs.append(Tab(element.get(f"{_TABLE}name", ""), hidden, table.worksheet))
+                table = _Table(styles, next(heights, 0))
+                element.clear()
+    return tabs
+
+
+def _style(element: Element) -> tuple[str | None, _Style]:
+    settings = {key: value for child in element for key, value in child.attrib.items()}
+    # LibreOffice may write only one of the two.
+    line = {settings.get(f"{_STYLE}text-line-through-{each}") for each in ("style", "type")} - {
+        None
+    }
+    position = settings.get(f"{_STYLE}text-position", "0")
+    return element.get(f"{_STYLE}name", ""), _Style(
+        parent=element.get(f"{_STYLE}parent-style-name"),
+        struck="none" not in line if line else None,
+        raised=position.startswith(("super", *"123456789")),
+        hidden=settings.get(f"{_TABLE}display") == "false",
+    )
+
+
+def _count(element: Element, name: str) -> int:
+    return max(1, int(element.get(f"{_TABLE}number-{name}", 1)))
+
+
+def _is_hidden(element: Element) -> bool:
+    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+
+
+class _Table:
+    def __init__(self, styles: dict[str | None, _Style], least_height: int) -> None:
+        self._styles = styles
+        self._sheet = Worksheet(least_height)
+        self._rows = 0
+        #: Where each stretch of columns ends, and the style of its cells.
+        self._column_ends: list[int] = []
+        self._column_styles: list[str | None] = []
+
+    def worksheet(self) -> Worksheet:
+        return self._sheet
+
+    def add_column(self, element: Element) -> None:
+        first = self._column_ends[-1] if self._column_ends else 0
+        self._column_ends.append(first + _count(element, "columns-repeated"))
+        self._column_styles.append(element.get(_DEFAULT_STYLE))
+        if _is_hidden(element):
+            self._sheet.hide_columns(first, self._column_ends[-1] - 1)
+
+    def add_row(self, row: Element) -> None:
+        repeated = _count(row, "rows-repeated")
+        cells: Filled = {}
+        end = 0
+        for element in row:
+            start, end = end, end + _count(element, "columns-repeated")
+            if (
+                len(element)
+                or element.get(f"{_OFFICE}value-type")
+                or element.get(f"{_TABLE}formula")
+            ):
+                cells |= self._cells(element, range(start, end), row, repeated)
+        self._sheet.add(self._rows, cells, _is_hidden(row), repeated)
+        self._rows += repeated
+
+    def _cells(self, element: Element, columns: range, row: Element, repeated: int) -> Filled:
+        """The cells that one element stands for. Each may take its font from its column."""
+        plain = self._cell(element, struck=False)
+        if plain.value == "":
+            return {}
+        check_extent(self._rows + repeated, columns.stop)
+        down, across = _count(element, "rows-spanned"), _count(element, "columns-spanned")
+        if down * across > 1:
+            self._sheet.merges += (
+                Merge(top, columns.start, top + down - 1, columns.start + across - 1)
+                for top in range(self._rows, self._rows + repeated)
+            )
+        own = element.get(f"{_TABLE}style-name") or row.get(_DEFAULT_STYLE)
+        struck = [n for n in columns if self._is_struck(own or self._column_style(n), False)]
+        cells = dict.fromkeys(columns, plain)
+        return cells | dict.fromkeys(struck, self._cell(element, struck=True)) if struck else cells
+
+    def _column_style(self, column: int) -> str | None:
+        index = bisect_right(self._column_ends, column)
+        return self._column_styles[index] if index < len(self._column_styles) else None
+
+    def _is_struck(self, name: str | None, otherwise: bool) -> bool:
+        seen = set()
+        while name in self._styles and name not in seen:
+            seen.add(name)
+            style = self._styles[name]
+            if style.struck is not None:
+                return style.struck
+            name = style.parent
+        return otherwise
+
+    def _cell(self, element: Element, struck: bool) -> SheetCell:
+        runs: list[Run] = []
+        for paragraph in element.findall(f"{_TEXT}p"):
+            runs += [*self._runs(paragraph, Run("", struck)), Run("\n")]
+        shown = "".join(run.text for run in runs).strip()
+        cell = _typed_cell(element, shown, has_text=bool(runs))
+        if cell is None:
+            unshown = Run(element.get(f"{_OFFICE}string-value", ""), struck)
+            return rich_cell(runs or [unshown])
+        is_struck = any(run.struck for run in runs) if shown else struck
+        return cell._replace(struck=True) if is_struck else cell
+
+    def _runs(self, element: Element, around: Run) -> Iterator[Run]:
+        name = element.get(f"{_TEXT}style-name")
+        raised = around.raised or self._styles.get(name, _Style()).raised
+        font = Run("", self._is_struck(name, around.struck), raised)
+        if text := _SPACES.get(element.tag, element.text):
+            yield font._replace(text=text)
+        for child in element:
+            if child.tag.startswith(_TEXT):
+                yield from self._runs(child, font)
+            if child.tail:
+                yield font._replace(text=child.tail)
+
+
+def _typed_cell(element: Element, shown: str, has_text: bool) -> SheetCell | None:
+    """The cell, unless it is plain text."""
+    kind, formula = element.get(f"{_OFFICE}value-type"), element.get(f"{_TABLE}formula")
+    stored = element.get(f"{_OFFICE}value")
+    if formula and not has_text and kind in (None, "float") and not float(stored or 0):
+        return NOT_CALCULATED
+    if "error" in (kind, element.get(_LIBREOFFICE_TYPE)):
+        return error_cell(shown or "#ERROR")
+    if formula and shown.startswith(("#", "Err:")):
+        return None
+    if kind in ("float", "percentage", "currency") and stored:
+        cell = as_shown(float(stored), shown if has_text else None, kind == "percentage")
+        currency = element.get(f"{_OFFICE}currency")
+        return cell._replace(words=(currency, "")) if currency else cell
+    if kind == "boolean":
+        return flag_cell(element.get(f"{_OFFICE}boolean-value", "").lower() == "true")
+    if kind == "date":
+        day = element.get(f"{_OFFICE}date-value", "")[:10]
+        return date_cell(datetime.date.fromisoformat(day) if day[4:5] == "-" else shown)
+    return date_cell(shown) if kind == "time" else None

@@ -1,0 +1,70 @@
+"""The account of a tender: all that was left out of it, or was used though it is not seen."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from configurator.errors import quoted
+from configurator.sheets.notices import rows_notice, sheet_notices
+from configurator.sheets.tables import SheetRow
+from configurator.tender.columns import Tender
+from configurator.tender.values import CFH
+
+
+class Account(NamedTuple):
+    #: How many rows ask for something.
+    row_count: int
+    notices: list[str]
+
+
+def account_for(tender: Tender) -> Account:
+    sheet = tender.sheet
+    rows_by_notice: dict[str, list[int]] = {}
+    count = 0
+    for row in sheet.rows(tender.header_end):
+        if reason := tender.why_skipped(row):
+            kinds = {f"{reason}, and not used"}
+        else:
+            count += 1
+            kinds = {kind for kind, _ in _about_row(tender, row)}
+        for kind in sorted(kinds):
+            rows_by_notice.setdefault(kind, []).append(row.number)
+    notices = [*sheet_notices(sheet, tender.titles), *tender.header_notices, *_cases(tender)]
+    notices += (rows_notice(sheet, kind, rows) for kind, rows in rows_by_notice.items())
+    return Account(count, notices)
+
+
+def _cases(tender: Tender) -> Iterator[str]:
+    cases = {c.meaning.case: None for c in tender.columns if c.meaning and c.meaning.case}
+    if len(cases) > 1:
+        names = ", ".join(map(quoted, cases))
+        yield f"Each duty covers all the cases {names}, from the lowest value to the highest."
+
+
+def row_notices(tender: Tender, row: SheetRow) -> Iterator[str]:
+    return (notice for _, notice in _about_row(tender, row))
+
+
+def _about_row(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
+    """Each notice about a row: the words that head a list of such rows, and the row's own."""
+    sheet = tender.sheet
+    row_is_hidden = all(cell.hidden for cell in row.sheet_cells if cell.is_own)
+    if row_is_hidden:
+        yield (
+            "Hidden, and used",
+            f"The {sheet.row_name(row.number).split()[0]} is hidden, and used.",
+        )
+    for column in tender.columns:
+        cell = row.sheet_cells[column.position]
+        if not column.meaning or cell.value == "":
+            continue
+        if cell.hidden and not row_is_hidden and not cell.copied:
+            where = f"{sheet.column_word} {column}"
+            yield f"Hidden in {where}, and used", f"The cell in {where} is hidden, and used."
+        if cell.left_out:
+            yield (
+                "Text that is struck out or raised is not read",
+                f"{quoted(cell.left_out)} in {sheet.column_word} {column} is struck out or raised, "
+                f"so the cell reads {quoted(cell.text)}.",
+            )
+        if tender.is_us and column.meaning.kind == "flow" and CFH.search(cell.text):
+            yield "CFH is read as SCFH", "CFH is read as SCFH, as in the US."

@@ -1,0 +1,258 @@
+"""Opening a tender: which column holds what."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+
+from configurator.duty.names import name_key
+from configurator.duty.units import UNITS, is_cfh, lacks_basis
+from configurator.errors import quoted
+from configurator.files import Source
+from configurator.rulebook.book import Rulebook
+from configurator.sheets.cells import EMPTY, SheetCell
+from configurator.sheets.grid import letter
+from configurator.sheets.tables import Sheet, SheetRow, open_sheet
+from configurator.tender.columns import Tender, TenderColumn
+from configurator.tender.header import Header, HeaderCell, whole_header
+from configurator.tender.headings import Meaning, read_heading, unit_in
+from configurator.tender.layout import earlier_results
+from configurator.tender.mappings import position_of, read_mapping, with_unit_of
+from configurator.tender.rivals import settled
+from configurator.tender.stacks import read_stack, take_apart, with_units
+from configurator.tender.vocabulary import is_blank, slot_names
+
+_NUMBER = re.compile(r"^[\d\s.,/+-]+")
+
+
+_WANTED = (
+    "Name the columns, such as Tag, Inlet [bar], Outlet [mbar] and Flow [Sm3/h], "
+    "or map your own with `columns=HEADING=inlet:bar`."
+)
+
+
+def open_tender(
+    file: Source,
+    book: Rulebook,
+    mappings: Sequence[str],
+    sheet_name: str | None,
+    encoding: str | None,
+) -> Tender:
+    """The tender in a file. `mappings` are the user's own, as HEADING=TARGET[:UNIT]."""
+    slots = slot_names(book.labels)
+    mapped = dict(read_mapping(text, book.labels) for text in mappings)
+    recognised = partial(_known_headings, slots, mapped)
+    sheet = open_sheet(file, recognised, _WANTED, sheet_name, encoding, may_turn=True)
+    header = whole_header(sheet, slots)
+    reader = _ColumnReader(sheet, header, slots, set(map(name_key, book.reference.codes)))
+    columns = reader.read(mapped)
+    titles = (_without(row, reader.used) for row in header.above)
+    above = (cell.text for row in header.above for cell in row.sheet_cells if cell.is_own)
+    return Tender(
+        sheet=sheet,
+        columns=tuple(columns),
+        header_end=header.last_row,
+        titles=tuple(row for row in titles if any(cell.is_own for cell in row.sheet_cells)),
+        texts_above=(*above, *reader.unused),
+        header_notices=tuple(reader.notices),
+        is_us=reader.is_us,
+    )
+
+
+def _known_headings(
+    slots: Mapping[str, str], mapped: Mapping[str, Meaning | None], texts: Sequence[str]
+) -> int:
+    """How many different things a row names. Over a quantity mapped by letter, any name counts."""
+    named = {name_key(heading) for heading in mapped}
+    lettered = {typed.strip().upper() for typed, to in mapped.items() if to and to.kind}
+    found: set[object] = set()
+    for position, text in enumerate(texts):
+        if not text:
+            continue
+        if meaning := read_heading(text, slots):
+            found.add(meaning)
+        elif name_key(text) in named or (letter(position) in lettered and text[0].isalpha()):
+            found.add(text)
+    return len(found)
+
+
+def _without(row: SheetRow, texts: set[str]) -> SheetRow:
+    return row._replace(sheet_cells=[EMPTY if c.text in texts else c for c in row.sheet_cells])
+
+
+@dataclass
+class _ColumnReader:
+    """Reads the columns of a sheet, and notes on the way what the user should know."""
+
+    sheet: Sheet
+    header: Header
+    slots: Mapping[str, str]
+    #: The codes of practice, as `name_key` has them.
+    codes: set[str]
+
+    def __post_init__(self) -> None:
+        self.notices: list[str] = []
+        #: The texts of the header that give some column its heading.
+        self.used: set[str] = set()
+        #: The headings of groups that add nothing to some column beneath them.
+        self.unused: dict[str, None] = {}
+        self.is_us = False
+
+    def read(self, mapped: Mapping[str, Meaning | None]) -> list[TenderColumn]:
+        """All columns but the results of an earlier run, which the new ones replace."""
+        firsts = self._first_cells()
+        earlier = earlier_results(self.sheet.header)
+        if earlier:
+            self.notices.append("The results of an earlier run are not read, and are replaced.")
+        columns = [
+            self._column(position, stack, firsts.get(position))
+            for position, stack in enumerate(self.header.stacks)
+        ]
+        forms = [c.heading for c in columns], self.sheet.header
+        for typed, meaning in mapped.items():
+            position = position_of(typed, [c.letter for c in columns], *forms)
+            columns[position] = self._mapped(columns[position], meaning)
+        columns = [column for column in columns if column.position not in earlier]
+        columns = _with_unit_columns(columns)
+        columns = list(self._with_shared_headings(columns))
+        return self._with_cfh(self._with_tag(settled(columns)))
+
+    def _first_cells(self) -> dict[int, SheetCell]:
+        firsts: dict[int, SheetCell] = {}
+        for row in self.sheet.rows(after=self.header.last_row):
+            for position, cell in enumerate(() if row.fault else row.sheet_cells):
+                if position not in firsts and cell.is_own and not is_blank(cell.text):
+                    firsts[position] = cell
+        return firsts
+
+    def _column(
+        self, position: int, stack: list[HeaderCell], first: SheetCell | None
+    ) -> TenderColumn:
+        texts = [each.cell.text for each in stack]
+        meaning, unused, other_unit = read_stack(texts, self.slots)
+        if not meaning and not any(take_apart(text).unit for text in texts):
+            unused = tuple(each.cell.text for each in stack if each.assumed)
+        texts = [text for text in texts if text not in unused]
+        self.used.update(texts)
+        self.unused |= dict.fromkeys(unused)
+        heading, place = " ".join(texts), self.sheet.letter(position)
+        column = TenderColumn(position, place, heading, meaning, False, first, other_unit)
+        if any(each.cell.struck and not each.assumed for each in stack):
+            self.notices.append(f"The heading of {self._name(column)} is struck out.")
+            return column._replace(meaning=None)
+        if left_out := " ".join(filter(None, (each.cell.left_out for each in stack))):
+            where = f"the heading of {self._name(column)}"
+            self.notices.append(f"{quoted(left_out)} in {where} is struck or raised, and not read.")
+        # "Code" is as often an item's code as a code of practice.
+        if name_key(heading) == "code" and not (first and name_key(first.text) in self.codes):
+            return column._replace(meaning=None)
+        return column
+
+    def _name(self, column: TenderColumn) -> str:
+        return f"{self.sheet.column_word} {column}"
+
+    def _mapped(self, column: TenderColumn, meaning: Meaning | None) -> TenderColumn:
+        """The column as the user maps it. Its unit and its case may still come from the header."""
+        other_unit = ""
+        if meaning and column.meaning and column.meaning.target == meaning.target:
+            meaning = meaning._replace(case=column.meaning.case)
+        if meaning and meaning.kind and not meaning.unit:
+            texts = [each.cell.text for each in self.header.stacks[column.position]]
+            if len(texts) > 1:
+                units = [take_apart(text).unit for text in texts]
+                meaning, _, other_unit = with_units(meaning, units)
+            if meaning and len(texts) == 1:
+                meaning = with_unit_of(meaning, column.heading)
+        return column._replace(meaning=meaning, chosen=True, other_unit=other_unit)
+
+    def _with_shared_headings(self, columns: list[TenderColumn]) -> Iterator[TenderColumn]:
+        """The columns, of which those under one heading get the ends of its range in order."""
+        last_heading = max((c.position for c in columns if c.heading), default=0)
+        owners: dict[int, int] = {}
+        for before, column in zip([None, *columns], columns, strict=False):
+            shares = before and self._shares_heading(before, column, last_heading)
+            owners[column.position] = (
+                owners[before.position] if before and shares else column.position
+            )
+        for _, members in groupby(columns, lambda column: owners[column.position]):
+            yield from self._shared(list(members))
+
+    def _shares_heading(self, before: TenderColumn, column: TenderColumn, last: int) -> bool:
+        if column.chosen or (column.meaning and column.meaning.end == "unit"):
+            return False
+        if not column.heading:
+            # A CSV file loses the merge, and leaves a gap in the header.
+            return column.position < last
+        names = (e for e in self.header.stacks[column.position] if take_apart(e.cell.text).name)
+        from_left = (
+            e.assumed or (e.cell.merge and e.cell.merge.left < column.position) for e in names
+        )
+        return column.heading == before.heading and all(from_left)
+
+    def _shared(self, columns: list[TenderColumn]) -> list[TenderColumn]:
+        owner, *others = columns
+        meaning = owner.meaning
+        filled = [column for column in columns if column.first]
+        # A wide heading is often there for looks, over columns in which nothing is entered.
+        columns = [c for c in columns if c.first or not c.heading or c is owner]
+        if not others or not meaning:
+            return columns
+        if len(filled) < 2 or not meaning.takes_range or meaning.end or owner.chosen:
+            # Whatever stands in the other columns then refuses its row.
+            kept = filled[0] if len(filled) == 1 and filled[0].meaning else owner
+            return [c if c is kept else c._replace(meaning=None) for c in columns]
+        ends = ["min", *["normal"] * (len(filled) - 2), "max"]
+        end_of = {column.position: end for column, end in zip(filled, ends, strict=True)}
+        letters = " and ".join(column.letter for column in filled)
+        self.notices.append(
+            f"{quoted(owner.heading)} stands over {letters}, which are read from lowest to highest."
+        )
+        return [
+            c._replace(heading=owner.heading, meaning=meaning._replace(end=end_of[c.position]))
+            if c.position in end_of
+            else c._replace(meaning=None)
+            for c in columns
+        ]
+
+    def _with_tag(self, columns: list[TenderColumn]) -> list[TenderColumn]:
+        """With one station a column, the names stand on top, whatever is written beside them."""
+        read = [column for column in columns if column.meaning]
+        if not self.sheet.grid.turned or any(c.meaning == Meaning("tag") for c in read) or not read:
+            return columns
+        tops = [c for c in columns if c.position < read[0].position and c.first and not c.chosen]
+        return [c._replace(meaning=Meaning("tag")) if c in tops[-1:] else c for c in columns]
+
+    def _with_cfh(self, columns: list[TenderColumn]) -> list[TenderColumn]:
+        """A US schedule means standard cubic feet where it says CFH."""
+        pressures = [c for c in columns if c.meaning and c.meaning.kind == "pressure" and c.first]
+        self.is_us = bool(pressures) and all(map(_is_in_us_units, pressures))
+        for n, column in enumerate(columns):
+            meaning = column.meaning
+            if self.is_us and meaning and meaning.kind == "flow" and is_cfh(meaning.not_a_unit):
+                self.notices.append(f"CFH in {self._name(column)} is read as SCFH, as in the US.")
+                meaning = meaning._replace(unit=UNITS["SCFH"], not_a_unit="")
+                columns[n] = column._replace(meaning=meaning)
+        return columns
+
+
+def _is_in_us_units(column: TenderColumn) -> bool:
+    assert column.meaning and column.first
+    unit = column.meaning.unit or unit_in(_NUMBER.sub("", column.first.text), column.meaning.target)
+    return bool(unit and unit.is_us) or (
+        not unit and column.meaning.target not in ("inlet", "outlet")
+    )
+
+
+def _with_unit_columns(columns: list[TenderColumn]) -> list[TenderColumn]:
+    """A column of units that follows a quantity gives that quantity's unit, row by row."""
+    found = columns[:1]
+    for column in columns[1:]:
+        before = found[-1].meaning
+        is_free = not column.chosen and column.meaning in (None, before)
+        if is_free and before and before.end != "unit" and column.first:
+            text = column.first.text
+            if unit_in(text, before.target) or (before.kind == "flow" and lacks_basis(text)):
+                column = column._replace(meaning=Meaning(before.target, "unit"))
+        found.append(column)
+    return found

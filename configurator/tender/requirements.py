@@ -1,0 +1,138 @@
+"""Requirements that may hide in what we do not read. A row that has one is never `ok`."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from configurator.duty.gases import DEFAULT_GAS
+from configurator.duty.names import name_key
+from configurator.duty.numbers import UNSIGNED, readings, tidy
+from configurator.duty.typed import OPTIONS, Duty
+from configurator.duty.units import Kind, find_unit, lacks_basis
+from configurator.errors import quoted
+from configurator.rulebook.book import Rulebook
+from configurator.sheets.cells import SheetCell
+from configurator.sheets.tables import SheetRow, plain_words
+from configurator.tender.columns import Tender, TenderColumn
+from configurator.tender.headings import LONGEST, read_heading, splits, unwrapped
+from configurator.tender.mappings import IGNORE
+from configurator.tender.stacks import take_apart
+from configurator.tender.vocabulary import REQUIREMENTS, in_our_words, is_blank, slot_names
+
+_CLASS = re.compile(
+    r"\b(?:ac|sg|sz|ag|rg|pn|dn|ansi|asme|cl|class|classe|klasse|clase|sil|ip|zone|zona)"
+    r"[ .]?\d{1,4}(?:[.,]\d)?\b|\b\d{3,4} ?(?:#|lbs?\b|rf\b)",
+    re.IGNORECASE,
+)
+#: A number, and what follows it as far as a unit could reach.
+_FIGURE = re.compile(rf"{UNSIGNED} ?([^\s\d][^\s,;]*)(?: (\S+))?")
+#: What may stand around a figure or a class in a cell that says nothing else.
+_MOST_OTHER_LETTERS = 6
+_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "velocity")
+_LONGEST_NOTE = 500
+
+
+class Requirements:
+    """Looks at the ignored columns of a tender, and at its titles."""
+
+    def __init__(self, tender: Tender, book: Rulebook, defaults: Duty) -> None:
+        self._tender = tender
+        self._slots = slot_names(book.labels)
+        self._gases = {
+            name_key(name)
+            for gas in book.reference.gases
+            if gas.code != DEFAULT_GAS
+            for name in (gas.code, gas.name, *gas.other_names)
+        }
+        self._columns = [column for column in tender.ignored if not column.chosen]
+        self._by_heading = {c.position for c in self._columns if self._heads_a_requirement(c)}
+        self._in_title = next(_in_titles(tender, defaults, self._slots), None)
+
+    def refusal(self, row: SheetRow) -> str | None:
+        """The message for a row with a requirement that we do not read, if it has one."""
+        found = [column for column, cell in self._cells(row) if self._requires(column, cell)]
+        if not found:
+            return self._in_title and f"{self._tender.place(row.number)}: {self._in_title}"
+        texts = " and ".join(quoted(row.sheet_cells[column.position].text) for column in found)
+        leave_out = " ".join(f"`columns={column.letter}={IGNORE}`" for column in found)
+        return (
+            f"{self._tender.place(row.number, *found)}: {texts} may be a requirement, and is not "
+            f"read. Say what it is with `columns={found[0].letter}=TARGET`, or leave it out with "
+            f"{leave_out}."
+        )
+
+    def notices(self, row: SheetRow) -> Iterator[str]:
+        """A notice for each remark that mentions a device, a class or a pressure."""
+        for column, cell in self._cells(row):
+            text = tidy(cell.text[:_LONGEST_NOTE])
+            if _figures(text) or REQUIREMENTS.intersection(plain_words(text).split()):
+                where = f"{self._tender.sheet.column_word} {column}"
+                yield f"Check {quoted(text)} in {where}, which is not read."
+
+    def _cells(self, row: SheetRow) -> Iterator[tuple[TenderColumn, SheetCell]]:
+        for column in self._columns:
+            cell = row.sheet_cells[column.position]
+            # What is merged across from the left has been looked at there.
+            from_left = cell.merge and cell.merge.left < column.position
+            if not (is_blank(cell.text) or cell.struck or from_left):
+                yield column, cell
+
+    def _heads_a_requirement(self, column: TenderColumn) -> bool:
+        heading = column.heading[:LONGEST]
+        meaning, part = read_heading(heading, self._slots), take_apart(heading)
+        if meaning and meaning.target not in ("tag", "code"):
+            return True
+        has_unit = any(_is_unit(unwrapped(rest)) for _, rest in splits(heading) if rest[2:])
+        is_end = bool(part.end or part.case) and not part.name
+        return has_unit or is_end or not REQUIREMENTS.isdisjoint(plain_words(heading).split())
+
+    def _requires(self, column: TenderColumn, cell: SheetCell) -> bool:
+        if column.position in self._by_heading:
+            return True
+        text = tidy(cell.text[:_LONGEST_NOTE])
+        if not column.heading and readings(text):
+            # Left of the table, such numbers only count the rows.
+            return column.position > min(self._tender.read_positions, default=0)
+        if in_our_words(text) in ("yes", "no", "built-in") or name_key(text) in self._gases:
+            return True
+        if not any(map(str.isdigit, text)):
+            part = take_apart(text)
+            return (part.end in ("min", "max") and not part.name and len(text) > 2) or (
+                len(text) > 2 and _is_unit(text)
+            )
+        figures = _figures(text)
+        letters = sum(map(str.isalpha, text)) - sum(map(str.isalpha, "".join(figures)))
+        return bool(figures) and letters <= _MOST_OTHER_LETTERS
+
+
+def _is_unit(text: str) -> bool:
+    return any(find_unit(text, kind) for kind in _KINDS) or lacks_basis(text)
+
+
+def _figures(text: str) -> list[str]:
+    """The classes in a text, and its numbers with a unit of pressure, flow or temperature."""
+    # A single letter after a number, as in 12C or 3F, is as often part of a name.
+    quantities = (
+        found[0]
+        for found in _FIGURE.finditer(text)
+        if (len(found[1]) > 1 and _is_unit(found[1])) or _is_unit(f"{found[1]} {found[2]}")
+    )
+    return [*_CLASS.findall(text), *quantities]
+
+
+def _in_titles(tender: Tender, defaults: Duty, slots: Mapping[str, str]) -> Iterator[str]:
+    """A message for each "Gas: propane" above the header that no column or default answers."""
+    for row in tender.titles:
+        texts = [cell.text for cell in row.sheet_cells if cell.is_own and not cell.struck]
+        for text, following in zip(texts, [*texts[1:], ""], strict=False):
+            label, _, value = text.partition(":")
+            meaning, value = read_heading(label, slots), value.strip() or following
+            if not meaning or meaning.target not in OPTIONS or is_blank(value):
+                continue
+            name = meaning.target
+            is_figure = any(map(str.isdigit, value)) and name not in ("code", "device", "maker")
+            is_open = name not in tender.by_target and getattr(defaults, name) is None
+            if is_open and (is_figure or name == "gas"):
+                yield (
+                    f"{quoted(f'{label}: {value}')} in {tender.sheet.row_name(row.number)} may be "
+                    f"a requirement, and is not read. Give it for all rows with `{name}`."
+                )

@@ -1,0 +1,116 @@
+"""A row's cells as the text that an option or a pin takes."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from configurator.duty.numbers import read_number, readings, tidy, write_number
+from configurator.duty.quantities import Span, read_span
+from configurator.duty.typed import OPTIONS, is_word
+from configurator.duty.units import read_unit
+from configurator.errors import InputError, quoted
+from configurator.sheets.cells import SheetCell
+from configurator.tender.columns import TenderColumn
+from configurator.tender.ranges import whole_range
+from configurator.tender.vocabulary import ASKS_FOR, in_our_words, is_blank
+
+CFH = re.compile(r"(?<![a-z])(?:cfh|cf/hr?|ft[3³]/hr?)\b", re.IGNORECASE)
+_MONTHS = (
+    "jan|gen|ene|f[eé][bv]|m[aä]r|a[pbv]r|ma[iyg]|jui?[nl]|giu|lug|a[ug][go]|ao[uû]|se[pt]|o[ckt]t"
+    "|nov|d[eéi][cz]"
+)
+#: What a spreadsheet makes of 2-5, once it is saved as text: 05-Feb, 05/02/2026 or 2026-02-05.
+_DATE = re.compile(
+    rf"\d\d?[-./ ] ?(?:{_MONTHS})[a-z]*\.?(?:[-./ ]\d+)?"
+    r"|\d\d?[./]\d\d?[./]\d{2,4}|\d{4}-\d\d-\d\d(?:[ T][\d:]+)?",
+    re.IGNORECASE,
+)
+_COUNT = re.compile(
+    r"(?:(?:nr?|no)[.°º]? ?)?(.*?) ?(?:x|off|ea|each|nos?|pcs?|pieces?|pz|st|stk|uds?|units?)?\.?",
+    re.IGNORECASE,
+)
+_MOST_UNITS = 1_000_000
+#: What yes and no mean in the column of a figure. None leaves the option unstated.
+_YES_AND_NO: dict[str, dict[str, str | None]] = {
+    "upso": {"yes": "auto", "no": "none"},
+    "preheat": {"yes": None, "no": "none"},
+    **{name: {"yes": None, "no": None} for name in ASKS_FOR},
+}
+
+
+@dataclass(frozen=True)
+class ValueReader:
+    decimal_mark: str | None
+    #: Whether CFH means SCFH.
+    is_us: bool
+
+    def option(
+        self, name: str, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
+    ) -> str | None:
+        """The option's text from its columns, of which one at least is filled."""
+        filled = filled_columns(columns, cells)
+        first = cells[filled[0].position]
+        if name == "density":
+            if isinstance(first.content, float):
+                return write_number(first.content)
+            return write_number(float(read_number(first.text, self.decimal_mark, lambda d: d < 10)))
+        if name in ("accuracy", "lock_up"):
+            return first.text.strip("±≤% ")
+        if OPTIONS[name].kind is None or is_word(name, first.text) or first.text == "any":
+            return in_our_words(first.text) if name == "fail_mode" else first.text
+        if len(filled) == 1 and (word := in_our_words(first.text)) in _YES_AND_NO.get(name, ()):
+            return _YES_AND_NO[name][word]
+        given = [(c.meaning, self._span(c, columns, cells)) for c in filled if c.meaning]
+        return whole_range(name, given).text()
+
+    def _span(
+        self, column: TenderColumn, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
+    ) -> Span:
+        assert column.meaning and column.meaning.kind
+        kind, unit, cell = column.meaning.kind, column.meaning.unit, cells[column.position]
+        if cell.is_date or _DATE.fullmatch(cell.text):
+            raise InputError(
+                f"The cell became a date, {quoted(cell.text)}, as a range such as 2-5 does. "
+                "Type it again as 2..5."
+            )
+        units = (c for c in columns if _holds_units(c) and c.position > column.position)
+        if (beside := next(units, None)) and not is_blank(cells[beside.position].text):
+            unit = read_unit(self._with_scfh(cells[beside.position].text), kind)
+        if isinstance(cell.content, float):
+            return read_span(write_number(cell.content), kind, unit, ".")
+        mark = self.decimal_mark if isinstance(cell.value, str) else "."
+        return read_span(self._with_scfh(cell.text), kind, unit, mark)
+
+    def _with_scfh(self, text: str) -> str:
+        return CFH.sub("SCFH", text) if self.is_us else text
+
+    def quantity(self, cell: SheetCell) -> int:
+        """How many are wanted, from 2 or "2 pcs"."""
+        found = _COUNT.fullmatch(tidy(cell.text[:40]))
+        if found and readings(found[1]):
+            mark = self.decimal_mark if isinstance(cell.value, str) else "."
+            number = read_number(found[1], mark)
+            if number == number.to_integral() and 1 <= number <= _MOST_UNITS:
+                return int(number)
+        raise InputError(f"{quoted(cell.text)} should be a whole number from 1 to {_MOST_UNITS}.")
+
+
+def filled_columns(
+    columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
+) -> list[TenderColumn]:
+    """The columns that hold a value in this row."""
+    return [c for c in columns if not _holds_units(c) and not is_blank(cells[c.position].text)]
+
+
+def _holds_units(column: TenderColumn) -> bool:
+    return column.meaning is not None and column.meaning.end == "unit"
+
+
+def pin_text(text: str, values: Collection[str]) -> str:
+    """A cell as a slot's value. A tick or a 1 asks for a device, and 150 does for ANSI150."""
+    if text in values:
+        return text
+    if "none" in values and text in ("0", "1"):
+        return "yes" if text == "1" else "no"
+    numbered = [value for value in values if re.sub(r"^[A-Za-z]+", "", value) == text]
+    return numbered[0] if len(numbered) == 1 else in_our_words(text)

@@ -1,0 +1,84 @@
+"""The trade's words, as headings.toml lists them."""
+
+import tomllib
+from collections.abc import Mapping
+from importlib.resources import files
+
+from configurator.duty.names import NO, YES, name_key
+from configurator.sheets.tables import plain_words
+
+_LISTS = tomllib.loads(files(__package__).joinpath("headings.toml").read_text("utf-8"))
+
+
+def _words(name: str) -> frozenset[str]:
+    return frozenset(_LISTS[name].split())
+
+
+FILLER = _words("filler")
+TOTALS = _words("total")
+ABSOLUTE = _words("absolute")
+CASES = _words("case")
+NAMED_CASES = _words("named_case")
+OTHER_SUBJECTS = _words("other_subject")
+REQUIREMENTS = _words("requirement")
+_DEVICE_FILLER = _words("device_filler")
+
+#: The words for the ends of a range and for the value between them, wherever they stand.
+ENDS = {
+    word: end
+    for name, end in (("lowest", "min"), ("highest", "max"), ("normal", "normal"))
+    for word in _words(name)
+}
+#: Words that mean an end only where nothing but a unit follows them.
+LONE_ENDS = {
+    word: end
+    for name, end in (("from", "min"), ("to", "max"), ("usual", "normal"))
+    for word in _words(name)
+}
+ASKS_FOR: Mapping[str, str] = _LISTS["asks_for"]
+#: A cell with one of these says nothing.
+_BLANKS = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
+
+
+def heading_key(name: str) -> str:
+    """A name without case, accents, punctuation and filler words."""
+    return "".join(word for word in plain_words(name).split() if word not in FILLER)
+
+
+def device_key(name: str) -> str:
+    """A device's name without words such as "required" or "yes/no"."""
+    return "".join(word for word in plain_words(name).split() if word not in _DEVICE_FILLER)
+
+
+NAMES: Mapping[str, str] = {
+    heading_key(name): target
+    for target, names in _LISTS["names"].items()
+    for name in names.split(",")
+}
+_VALUES = (
+    dict.fromkeys(YES - {"1"}, "yes")
+    | dict.fromkeys(NO - {"0"}, "no")
+    | {
+        name_key(word) or word.strip(): value
+        for value, words in _LISTS["values"].items()
+        for word in words.split(",")
+    }
+)
+
+
+def slot_names(labels: Mapping[str, str]) -> dict[str, str]:
+    """The catalog's slots by each heading that names one, as `name_key` has it."""
+    trade = {slot: names.split(",") for slot, names in _LISTS["slots"].items() if slot in labels}
+    known = {name_key(name): slot for slot, names in trade.items() for name in names}
+    return known | {
+        name_key(word): slot for slot, label in labels.items() for word in (label, slot)
+    }
+
+
+def in_our_words(text: str) -> str:
+    """A cell's word as we spell it: yes, no, built-in and so on. Other text stays as it is."""
+    return _VALUES.get(name_key(text) if text[:1].isalnum() else text, text)
+
+
+def is_blank(text: str) -> bool:
+    return text.lower() in _BLANKS
