@@ -1,5 +1,6 @@
 """Our solver beside clingo and SQLite, on the same models, checked for agreement."""
 
+import gc
 import tracemalloc
 from collections.abc import Iterator, Sequence
 from statistics import median
@@ -47,6 +48,8 @@ def _answer(solver: ModuleType, task: str, model: Model) -> Any:
 
 def _timed(solver: ModuleType, task: str, block: Sequence[Model]) -> tuple[float, list[Any]]:
     """The CPU seconds of one pass over the models, and its answers."""
+    # A full collection of the catalog and the models would fall on whoever happens to run.
+    gc.freeze()
     start, passes = process_time(), 0
     while True:
         answers = [_answer(solver, task, model) for model in block]
@@ -69,6 +72,7 @@ def _row(task: str, made: Sequence[Model]) -> list[str]:
     own, *peers = seconds.values()
     title, target = _TASKS[task]
     times = [f"{each / len(made) * 1000:.2f}" for each in seconds.values()]
+    gc.unfreeze()
     return [title, *times, *at_least(min(peers) / own, target)]
 
 
