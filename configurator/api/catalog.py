@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     from configurator.api.options import Options
     from configurator.api.parts import Parts
     from configurator.api.prices import PriceList
-    from configurator.api.saved import Answer, SavedWork
+    from configurator.api.saved import Answer, Saved, SavedWork
     from configurator.api.sessions import Sessions
+    from configurator.api.stations import Station
     from configurator.api.tenders import Batch, TenderFile
-    from configurator.snapshot.model import Snapshot
     from configurator.store.status import Status
     from configurator.store.upgrade import Upgrade
 
@@ -65,11 +65,36 @@ class Catalog:
 
         return capacities_for(self._cache.current().book, duty)
 
-    def save(self, answer: Answer, tag: str, *, project: str | None = None) -> Snapshot:
-        """Save a selection's best, or one that was picked from it, as the tag's next revision."""
+    def station(
+        self,
+        duty: Duty,
+        *,
+        lines: str | None = None,
+        stages: int | str | None = None,
+        relief: str | None = None,
+        pipe_velocity: str | None = None,
+    ) -> Station:
+        """A whole station for a duty. Where none is possible, it has no stages but `reasons`."""
+        from configurator.api.stations import StationOptions, station
+
+        options = StationOptions(
+            lines=lines, stages=stages, relief=relief, pipe_velocity=pipe_velocity
+        )
+        return station(self._cache, duty, options)
+
+    def save(
+        self,
+        answer: Answer,
+        tag: str,
+        *,
+        project: str | None = None,
+        quantity: int = 1,
+        saved_by: str | None = None,
+    ) -> Saved:
+        """Save a selection's best, a picked configuration or a station as a tag's next revision."""
         from configurator.api.saved import save
 
-        return save(self._cache, answer, tag, project)
+        return save(self._cache, answer, tag, project, quantity, saved_by)
 
     def datasheet(
         self,

@@ -1,5 +1,6 @@
 """Saved work, by project, tag and revision."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,16 +10,20 @@ from configurator.selection.chosen import Chosen
 from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot as Snapshot
 from configurator.snapshot.model import Summary
-from configurator.snapshot.recheck import Verdict, recheck
+from configurator.snapshot.recheck import Verdict
+from configurator.station.model import Station
+from configurator.station.snapshot import Saved as Saved
+from configurator.station.snapshot import StationSummary, recheck_saved, take_station_snapshot
 from configurator.store import saved
 from configurator.store.loading import CachedCatalog
 
 #: What can be saved or put on a datasheet. A selection stands for its best.
-Answer = Selection | Chosen | Snapshot
+Answer = Selection | Chosen | Station | Saved
 
 _IDENTITY = ("project", "tag", "revision", "saved_at", "catalog_version")
 _RESULTS = ("code", "family", "load", "weight_kg", "weight_complete", "price", "currency")
-LISTED_KEYS = (*_IDENTITY, *_RESULTS)
+_FURTHER = ("quantity", "saved_by")
+LISTED_KEYS = (*_IDENTITY, *_RESULTS, *_FURTHER, "kind")
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class SavedList:
     database: str
     project: str | None
     saved: tuple[Summary, ...]
+    #: How many there are in all, where this is one page of them.
+    total: int
 
     def to_json(self) -> dict[str, Any]:
         return {"saved": [_listed(each) for each in self.saved]}
@@ -59,14 +66,26 @@ class SavedWork:
         self._cache = cache
         self._database = cache.database
 
-    def list(self, *, project: str | None = None, every: bool = False) -> SavedList:
-        """The latest revision of each tag, or with `every` all of them."""
-        found = saved.load_all(self._database, project, every)
-        return SavedList(self._database.name, project, tuple(found))
+    def list(
+        self,
+        *,
+        project: str | None = None,
+        tag: str | None = None,
+        every: bool = False,
+        limit: int | None = None,
+        offset: int = 0,
+    ) -> SavedList:
+        """The latest revision of each tag, or with `every` all; from `offset`, at most `limit`."""
+        found = saved.load_all(self._database, project, every, tag, limit, offset)
+        is_whole = limit is None and not offset
+        total = len(found) if is_whole else saved.count(self._database, project, every, tag)
+        return SavedList(self._database.name, project, tuple(found), total)
 
-    def show(
-        self, tag: str, *, project: str | None = None, revision: int | None = None
-    ) -> Snapshot:
+    def projects(self) -> Sequence[saved.Project]:
+        """The projects, the one that was last saved to first."""
+        return saved.projects(self._database)
+
+    def show(self, tag: str, *, project: str | None = None, revision: int | None = None) -> Saved:
         """One tag as it was saved: its latest revision, unless one is named."""
         return saved.load(self._database, tag, project, revision)
 
@@ -78,27 +97,38 @@ class SavedWork:
         if tag is not None:
             latest = self.show(tag, project=project)
             tag, project = latest.tag, latest.project or ""
-        listed = self.list(project=project, every=every).saved
-        found = tuple(each for each in listed if tag in (None, each.tag))
-        verdicts = tuple(recheck(book, each) for each in found)
-        return SavedCheck(self._database.name, project, found, verdicts)
+        found = self.list(project=project, tag=tag, every=every).saved
+        verdicts = tuple(recheck_saved(book, each) for each in found)
+        return SavedCheck(self._database.name, project, found, len(found), verdicts)
 
     def delete(self, tag: str, *, project: str | None = None, revision: int | None = None) -> int:
         """Delete every revision of a tag, unless one is named. Gives how many there were."""
         return saved.delete(self._database, tag, project, revision)
 
 
-def save(cache: CachedCatalog, answer: Answer, tag: str, project: str | None) -> Snapshot:
-    (stored,) = saved.save(cache.database, [replace(snapshot_of(answer), tag=tag, project=project)])
-    return stored
+def save(
+    cache: CachedCatalog,
+    answer: Answer,
+    tag: str,
+    project: str | None,
+    quantity: int,
+    saved_by: str | None,
+) -> Saved:
+    snapshot = snapshot_of(answer)
+    snapshot = replace(snapshot, tag=tag, project=project, quantity=quantity, saved_by=saved_by)
+    return saved.save(cache.database, [snapshot])[0]
 
 
-def snapshot_of(answer: Answer) -> Snapshot:
+def snapshot_of(answer: Answer) -> Saved:
     if isinstance(answer, Selection):
         answer = answer.pick()
     if isinstance(answer, Chosen):
         return take_snapshot(answer)
-    if not isinstance(answer, Snapshot):
+    if isinstance(answer, Station):
+        if not answer.stages:
+            raise InputError("No station is possible for this duty. Change the duty first.")
+        return take_station_snapshot(answer)
+    if not isinstance(answer, Saved):
         raise InputError(
             f"A {type(answer).__name__} does not hold its duty. "
             "Give the selection for its best, or `selection.pick(number)` for another."
@@ -109,4 +139,6 @@ def snapshot_of(answer: Answer) -> Snapshot:
 def _listed(summary: Summary) -> dict[str, Any]:
     data = summary.to_json()
     results = {key: data["configuration"][key] for key in _RESULTS}
-    return {key: data[key] for key in _IDENTITY} | results
+    kind = "station" if isinstance(summary, StationSummary) else "configuration"
+    further = {key: data[key] for key in _FURTHER}
+    return {key: data[key] for key in _IDENTITY} | results | further | {"kind": kind}

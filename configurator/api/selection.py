@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from configurator.caching import cached_property
+from configurator.duty.typed import as_flags
 from configurator.errors import InputError, OptionError
 from configurator.explain.rejection import Rejection
 from configurator.prices.price import Prices
@@ -19,6 +20,7 @@ class Selection:
 
     def __init__(self, request: Request, prices: Prices, by_price: bool = False) -> None:
         self.request = request
+        self._prices = prices
         self._matches = Matches(request, prices, by_price)
 
     @property
@@ -55,6 +57,17 @@ class Selection:
         """The families that have no valid configuration."""
         return tuple(map(Rejection, self._matches.unmet))
 
+    @cached_property
+    def station_command(self) -> str | None:
+        """The command for a station that serves, where no single regulator does."""
+        if self.count or self.request.understood.service.device != "regulator":
+            return None
+        from configurator.station.design import design_station
+        from configurator.station.options import StationOptions
+
+        station = design_station(self.request, self._prices, StationOptions(), with_noise=False)
+        return f"configurator station {as_flags(self.request.typed())}" if station.stages else None
+
     def listed(self, *, every: bool = False, limit: int | None = None) -> Iterator[Configuration]:
         """The shortlist, or with `every` all configurations; at most `limit` of them."""
         return islice(self.all() if every else self.shortlist, limit)
@@ -84,4 +97,5 @@ class Selection:
             "why_first": self.why_first,
             "configurations": (each.to_json() for each in self.listed(every=every, limit=limit)),
             "rejected": [each.to_json(fixes=not self.count) for each in self.rejected],
+            "station_command": self.station_command,
         }

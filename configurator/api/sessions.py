@@ -22,6 +22,7 @@ class Delivery(NamedTuple):
     tag: str | None = None
     project: str | None = None
     datasheet: str | None = None
+    quantity: int | None = None
 
 
 class Unfinished(NamedTuple):

@@ -21,6 +21,7 @@ COMMANDS = (
     "options",
     "explain",
     "capacity",
+    "station",
     "configure",
     "datasheet",
     "batch",

@@ -22,6 +22,7 @@ from configurator.cli.arguments import (
     Db,
     Form,
     Project,
+    Quantity,
     SaveAs,
     check_names,
     option,
@@ -51,6 +52,7 @@ def command(
     discard: Annotated[str | None, option("Delete an unfinished one.", metavar="NAME")] = None,
     tag: SaveAs = None,
     project: Project = None,
+    quantity: Quantity = 1,
     datasheet: DatasheetFile = None,
     presentation: Presentation,
     form: Form = Format.table,
@@ -72,7 +74,12 @@ def command(
         catalog.sessions.discard(discard)
         notify(f"Discarded {discard}.")
     else:
-        delivery = Delivery(tag, project, str(datasheet.absolute()) if datasheet else None)
+        delivery = Delivery(
+            tag,
+            project,
+            str(datasheet.absolute()) if datasheet else None,
+            None if quantity == 1 else quantity,
+        )
         if resume is None:
             session = catalog.sessions.start(duty, delivery=delivery)
         else:
@@ -114,7 +121,9 @@ def _deliver(
 
     def save(tag: str) -> None:
         nonlocal answer
-        answer = catalog.save(chosen, tag, project=delivery.project)
+        answer = catalog.save(
+            chosen, tag, project=delivery.project, quantity=delivery.quantity or 1
+        )
         notify(saved_notice(answer))
 
     def write(file: str) -> None:

@@ -11,7 +11,7 @@ from configurator.api import Catalog, Presentation
 from configurator.cli.terminal import notify
 
 if TYPE_CHECKING:
-    from configurator.api.saved import Answer, Snapshot
+    from configurator.api.saved import Answer, Saved
 
 
 @contextmanager
@@ -20,6 +20,7 @@ def delivered(
     answer: Answer | None,
     tag: str | None,
     project: str | None,
+    quantity: int,
     datasheet: Path | None,
     presentation: Presentation,
 ) -> Iterator[None]:
@@ -30,7 +31,7 @@ def delivered(
     done = []
     try:
         if answer and tag is not None:
-            answer = catalog.save(answer, tag, project=project)
+            answer = catalog.save(answer, tag, project=project, quantity=quantity)
             done.append(saved_notice(answer))
         if answer and datasheet:
             catalog.datasheet(answer, datasheet, project=project, presentation=presentation)
@@ -40,7 +41,7 @@ def delivered(
         notify(*done)
 
 
-def saved_notice(saved: Snapshot) -> str:
+def saved_notice(saved: Saved) -> str:
     from configurator.display.saved import saved_name
 
     return f"Saved as {saved_name(saved)}, revision {saved.revision}."

@@ -10,6 +10,7 @@ from configurator.cli.arguments import (
     Db,
     Form,
     Project,
+    Quantity,
     SaveAs,
     Sort,
     SortBy,
@@ -40,6 +41,7 @@ def command(
     sort: SortBy = Sort.rank,
     tag: SaveAs = None,
     project: Project = None,
+    quantity: Quantity = 1,
     datasheet: DatasheetFile = None,
     presentation: Presentation,
     form: Form = Format.table,
@@ -55,7 +57,7 @@ def command(
     catalog = open_catalog(db)
     selection = catalog.select(duty, by_price=sort is Sort.price)
     chosen = selection.pick(pick, every=every) if selection.count else None
-    with delivered(catalog, chosen, tag, project, datasheet, presentation):
+    with delivered(catalog, chosen, tag, project, quantity, datasheet, presentation):
         show(
             form,
             lambda: selection_lines(selection, every, limit),

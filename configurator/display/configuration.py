@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from configurator.display.duty import STYLE
 from configurator.display.layout import Rows, table, wrapped
 from configurator.duty.phrases import Style
+from configurator.explain.noise import CAVEAT, NoiseBand
 from configurator.prices.price import amount_text
-from configurator.selection.configuration import Configuration
+from configurator.selection.configuration import Configuration, Item
 
 _IN_OWN_COLUMN = ("dn", "flange")
 
@@ -87,12 +88,21 @@ def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]
         yield ""
 
 
+def item_lines(items: Iterable[Item]) -> Iterator[str]:
+    """A bill of materials."""
+    rows = ((item.quantity, item.code, item.name) for item in items)
+    return table(("Qty", "Part", "Description"), rows, ">")
+
+
 def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterator[str]:
     """One configuration in full, with its parts and all its findings."""
     yield from condition_lines(configuration, style)
     yield title(configuration)
-    yield wrapped(parts_text(configuration), "  ")
+    if parts := parts_text(configuration):
+        yield wrapped(parts, "  ")
     yield f"  {configuration.code}"
+    if configuration.order_code:
+        yield f"  Maker's order code: {configuration.order_code}"
     figures = [
         ("Capacity", configuration.capacity_sm3h, "sm3h"),
         ("Slam-shut loss", configuration.pressure_loss_bar, "bar"),
@@ -108,7 +118,7 @@ def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterato
     yield ""
     yield from table(("", ""), rows)
     yield ""
-    yield from table(("Part", "Description"), ((i.code, i.name) for i in configuration.items))
+    yield from item_lines(configuration.items)
     yield ""
     for finding in configuration.findings:
         if not configuration.is_condition(finding):
@@ -123,3 +133,7 @@ def csv_rows(configurations: Iterable[Configuration], slots: Sequence[str]) -> R
         chosen = (each.choices.get(slot, "none") for slot in slots)
         warnings = " ".join(warning.message for warning in each.warnings)
         yield [*numbers[:2], *chosen, *numbers[2:], warnings, " ".join(each.conditions)]
+
+
+def noise_text(band: NoiseBand) -> str:
+    return f"{band.low_dba:.0f} to {band.high_dba:.0f} dB(A) at 1 m: {CAVEAT}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from configurator.api.explanation import Explanation
-from configurator.display.configuration import condition_lines
+from configurator.display.configuration import condition_lines, noise_text
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, table, wrapped
 from configurator.display.refusals import STOPPED_SHORT, fix_options
@@ -22,6 +22,9 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
         if set_points := set_points_text(explanation.request, explanation.configuration):
             yield wrapped(set_points, "Set: ")
         yield from _check_lines(explanation.checks, style)
+    if explanation.noise:
+        loud = " It may be too loud to work beside." if explanation.noise.is_loud else ""
+        yield wrapped(f"{noise_text(explanation.noise)}.{loud}", "Noise: ")
     for rejection in explanation.rejected:
         yield ""
         yield f"{rejection.family} fails:"

@@ -20,10 +20,16 @@ def list_lines(listed: SavedList) -> Iterable[str]:
     def row(saved: Summary) -> tuple[object, ...]:
         each = saved.configuration
         price = "" if each.price is None else price_text(each)
-        return *_identity(saved), saved.saved_at[:10], f"{each.name} DN {each.choices['dn']}", price
+        return (
+            *_identity(saved),
+            saved.saved_at[:10],
+            saved.quantity,
+            f"{each.name} DN {each.choices['dn']}",
+            price,
+        )
 
-    header = ("Project", "Tag", "Rev", "Saved", "Product", "Price")
-    return table(header, map(row, listed.saved), "  >  >") if listed.saved else [_nothing(listed)]
+    header = ("Project", "Tag", "Rev", "Saved", "Qty", "Product", "Price")
+    return table(header, map(row, listed.saved), "  > > >") if listed.saved else [_nothing(listed)]
 
 
 def list_rows(listed: SavedList) -> Rows:
@@ -34,6 +40,10 @@ def saved_lines(saved: Summary) -> Iterator[str]:
     where = f" in {saved.project}" if saved.project else ""
     yield f"{saved.tag}{where}, revision {saved.revision}"
     yield f"Saved {saved.saved_at} with catalog {saved.catalog_version}"
+    if saved.quantity > 1 or saved.saved_by:
+        yield f"Quantity {saved.quantity}" + (
+            f", saved by {saved.saved_by}" if saved.saved_by else ""
+        )
     yield wrapped(duty_text(saved.duty), "Duty  ")
     yield ""
     yield from summary_lines(saved.configuration)

@@ -39,6 +39,10 @@ def selection_lines(selection: Selection, every: bool, limit: int | None) -> Ite
     if best is None:
         yield "No valid configuration."
         yield from refusal_lines(selection.rejected, style)
+        if selection.station_command:
+            yield ""
+            yield "No single regulator serves this duty, but a station does:"
+            yield f"  {selection.station_command}"
         yield from nearest_lines(selection.rejected)
         return
     count = counted(selection.count, "valid configuration")
@@ -91,6 +95,8 @@ def _recommendation(request: Request, best: Configuration, style: Style) -> Iter
     yield f" 1  {title(best)}"
     if parts := parts_text(best):
         yield wrapped(parts, indent)
+    if best.order_code:
+        yield f"{indent}Order code: {best.order_code}"
     if set_points := set_points_text(request, best):
         yield wrapped(set_points, f"{indent}Set: ")
     yield wrapped(", ".join(_figures(best, style)), indent)

@@ -1,5 +1,6 @@
 """The duty as it was typed, and the options that make it up."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -217,3 +218,20 @@ def split_pins(texts: Iterable[str]) -> dict[str, str]:
                 "pins", f"{slot} is pinned to both {pins[slot]} and {value}. Keep one."
             )
     return pins
+
+
+def as_flags(keywords: Mapping[str, Any]) -> str:
+    """A duty's keywords as a shell takes them, without the kind of device.
+
+    >>> as_flags({"inlet": "2..5 bar", "pins": {"dn": "50"}, "ped_monitor": False})
+    "--inlet '2..5 bar' --with dn=50 --no-ped-monitor"
+    """
+    words = []
+    for name, value in keywords.items():
+        if isinstance(value, bool):
+            words.append(f"--{'' if value else 'no-'}{hyphenated(name)}")
+        elif name != "device":
+            several = [f"{slot}={v}" for slot, v in value.items()] if name == "pins" else value
+            for text in [several] if isinstance(several, str) else several:
+                words += [f"--{hyphenated(name)}", text]
+    return shlex.join(words)

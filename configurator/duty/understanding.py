@@ -44,10 +44,6 @@ class Understood:
         return Understood(replace(service, **numbers), measured)
 
 
-def is_auto(text: str | None) -> bool:
-    return text is not None and name_key(text) == "auto"
-
-
 def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
     """The service conditions of a complete duty."""
     measured = measure(duty, device, reference)

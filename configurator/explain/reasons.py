@@ -10,11 +10,10 @@ from configurator.rulebook.terms import Choices
 from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding
 from configurator.selection.measures import shortfall
 from configurator.selection.pins import ANY, slot_in_sentence
-from configurator.selection.problem import Demand, Pin, Problem
+from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.ranking import cost_over
 from configurator.solver import Cost, minimal_conflict, satisfiable
 
-_FLOW = "flow_max_sm3h"
 _THE_DUTY = "The duty"
 _ASKED = {"none": "no {slot}.", ANY: "any {slot}."}
 _MOST_VALUES_LISTED = 8
@@ -68,7 +67,7 @@ def _preference(demand: Demand) -> tuple[bool, bool, bool, bool]:
     if isinstance(demand, Pin):
         return False, False, False, False
     fields = demand.test.duty_fields
-    return True, _FLOW in fields, bool(demand.comparisons), bool(fields)
+    return True, FLOW in fields, bool(demand.comparisons), bool(fields)
 
 
 def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
@@ -100,9 +99,11 @@ def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding
     if rule.test.scope:
         miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
         rest = [demand for demand in problem.demands if demand is not rule]
-        flowless = [d for d in rest if isinstance(d, Pin) or _FLOW not in d.test.duty_fields]
+        flowless = [demand for demand in problem.flowless_demands if demand is not rule]
         demands = next(filter(problem.can_meet, [rest, [*others, *flowless]]), others)
-        nearest = problem.ranked([miss, *_pin_costs(problem)], problem.constraints(demands))
+        # A table has no nearer and farther misses, and its cost would tie all its slots together.
+        costs = _pin_costs(problem) if rule.allowed is not None else [miss, *_pin_costs(problem)]
+        nearest = problem.ranked(costs, problem.constraints(demands))
         choices = next(nearest, (0, choices))[1]
     finding = judge(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"

@@ -34,7 +34,7 @@ def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
         | dict.fromkeys(YES - {"1"}, ANY)
         | {name_key(v): v for v in known}
     )
-    if slot == "dn":
+    if slot in ("dn", "outlet_dn"):
         text = str(dn_of_inches(text) or text)
     elif slot == "flange" and name_key(text) not in spelt:
         text = flange_of_class(text) or text

@@ -30,6 +30,12 @@ class Plan:
         rules = (rule for rule in (*family.structure, *family.rules) if rule.level != "note")
         self._scopes = {rule.test.scope for rule in rules} | {cost.scope for cost in self.costs}
         self._scopes |= {value.scope for _, value in family.ranking if value}
+        #: The tables that every solution meets, which bound the work of a search.
+        self._tables = [
+            Constraint.table(rule.test.scope, rule.allowed)
+            for rule in family.rules
+            if rule.level == "error" and rule.allowed is not None
+        ]
         self.by_level = {level: [r for r in family.rules if r.level == level] for level in LEVELS}
         #: The errors that depend on no slot.
         self.limits = dict.fromkeys(r for r in self.by_level["error"] if not r.test.slots)
@@ -53,7 +59,7 @@ class Plan:
         """A layout for the family's rules and ranking, together with these costs."""
         extra = frozenset(cost.scope for cost in costs if cost.scope[1:]) - self._scopes
         if extra not in self._layouts:
-            layout = Layout(self._sizes, extra | self._scopes)
+            layout = Layout(self._sizes, extra | self._scopes, self._tables)
             if layout.worst_case > _WIDEST:
                 raise InputError(
                     f"The rules of {self._code} tie too many slots together to be solved. "

@@ -30,6 +30,7 @@ class Pin(NamedTuple):
 
 #: Something that a configuration must meet, and that an explanation can blame.
 Demand = Pin | Rule
+FLOW = "flow_max_sm3h"
 
 
 class Problem:
@@ -73,6 +74,11 @@ class Problem:
     @property
     def demands(self) -> list[Demand]:
         return [*self.pins, *self.errors]
+
+    @property
+    def flowless_demands(self) -> list[Demand]:
+        """The demands that hold or fail whatever the flow."""
+        return [*self.pins, *(rule for rule in self.errors if FLOW not in rule.test.duty_fields)]
 
     def constraint(self, demand: Demand) -> Constraint:
         if isinstance(demand, Pin):

@@ -49,6 +49,12 @@ class Request:
         pins = {**kept, **pins}
         return replace(self, duty=replace(self.duty, pins=pins), pins=pins, house=house)
 
+    def typed(self) -> dict[str, Any]:
+        """The duty's keywords as the user gave them, without the house's defaults."""
+        pins = {slot: value for slot, value in self.pins.items() if slot not in self.house.pins}
+        own = {name: v for name, v in self.duty.stated().items() if name not in self.house.stated()}
+        return own | {"pins": pins}
+
     def level(self, rule: Rule) -> str:
         enforced = self.duty.strict or rule.id in self.enforced
         return "error" if rule.level == "warning" and enforced else rule.level

@@ -1,27 +1,43 @@
-"""Saved configurations, by project, tag and revision."""
+"""Saved configurations and stations, by project, tag and revision."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple, TypeVar
 
 import sqlalchemy as sa
 
 from configurator.duty.names import check_name
-from configurator.errors import InputError, NotFoundError, quoted, suggestion
+from configurator.errors import InputError, NotFoundError, OptionError, quoted, suggestion
 from configurator.snapshot.model import Snapshot, Summary
+from configurator.station.snapshot import Saved, StationSnapshot
 from configurator.store.connection import Database
-from configurator.store.tables import DUTY_COLUMNS, RESULT_COLUMNS, saved_lines
+from configurator.store.tables import DUTY_COLUMNS, RESULT_COLUMNS, STATION_COLUMNS, saved_lines
 from configurator.store.tables import saved_configurations as saved
 
+S = TypeVar("S", bound=Saved)
 
-def save(database: Database, snapshots: Iterable[Snapshot]) -> list[Snapshot]:
+_MOST_UNITS = 1_000_000
+
+
+class Project(NamedTuple):
+    """A project with the number of its tags. What has no project is under an empty name."""
+
+    name: str
+    tags: int
+    saved_at: datetime
+
+
+def save(database: Database, snapshots: Iterable[S]) -> list[S]:
     """Save each as its tag's next revision, and give them back with that filled in."""
     with database.writing() as connection:
         return [_insert(connection, snapshot) for snapshot in snapshots]
 
 
-def _insert(connection: sa.Connection, snapshot: Snapshot) -> Snapshot:
+def _insert(connection: sa.Connection, snapshot: S) -> S:
+    if type(snapshot.quantity) is not int or not 1 <= snapshot.quantity <= _MOST_UNITS:
+        raise OptionError("quantity", f"Give a whole number from 1 to {_MOST_UNITS}.")
     tag = check_name(snapshot.tag or "", "tag")
     project = check_name(snapshot.project, "project") if snapshot.project else ""
     same = sa.select(sa.func.max(saved.c.revision)).where(
@@ -42,7 +58,13 @@ def _insert(connection: sa.Connection, snapshot: Snapshot) -> Snapshot:
         "gas": duty["gas_name"],
         "warnings": len(configuration.warnings),
         "snapshot": json.dumps(snapshot.stored()),
+        "quantity": snapshot.quantity,
+        "saved_by": snapshot.saved_by,
     }
+    if isinstance(snapshot, StationSnapshot):
+        station = {**snapshot.station, "stages": len(snapshot.station["stages"])}
+        row |= {name: station[name] for name in STATION_COLUMNS}
+        row |= {"device": "station", "heater_kw": configuration.preheat_kw}
     inserted = connection.execute(saved.insert(), row).inserted_primary_key
     assert inserted
     lines = [
@@ -62,25 +84,57 @@ def _insert(connection: sa.Connection, snapshot: Snapshot) -> Snapshot:
     return snapshot
 
 
-def load(database: Database, tag: str, project: str | None, revision: int | None) -> Snapshot:
+def load(database: Database, tag: str, project: str | None, revision: int | None) -> Saved:
     """The latest revision, unless one is named."""
     with database.reading() as connection:
         query = sa.select(saved.c.snapshot).where(_find(connection, tag, project, revision))
         return _snapshot(connection.scalars(query.order_by(saved.c.revision.desc()).limit(1)).one())
 
 
-def load_all(database: Database, project: str | None, every_revision: bool) -> list[Summary]:
+def load_all(
+    database: Database,
+    project: str | None,
+    every_revision: bool,
+    tag: str | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+) -> list[Summary]:
     """The summaries of what is saved, by project, tag and revision."""
-    query = sa.select(saved.c.snapshot)
+    # By code point, so that SQLite and Postgres list alike.
+    names = [c if database.file else c.collate("C") for c in (saved.c.project, saved.c.tag)]
+    query = sa.select(saved.c.snapshot).where(*_listed(project, every_revision, tag))
+    query = query.order_by(*names, saved.c.revision).limit(limit).offset(offset)
+    with database.reading() as connection:
+        return [_snapshot(text).summary() for text in connection.scalars(query)]
+
+
+def count(database: Database, project: str | None, every_revision: bool, tag: str | None) -> int:
+    """How many `load_all` would give with no limit."""
+    query = sa.select(sa.func.count(saved.c.id)).where(*_listed(project, every_revision, tag))
+    with database.reading() as connection:
+        return connection.scalar(query) or 0
+
+
+def projects(database: Database) -> list[Project]:
+    """The projects, the one that was last saved to first."""
+    latest = sa.func.max(saved.c.saved_at)
+    query = sa.select(saved.c.project, sa.func.count(saved.c.tag.distinct()), latest)
+    with database.reading() as connection:
+        rows = connection.execute(query.group_by(saved.c.project).order_by(latest.desc()))
+        return [Project(*row) for row in rows]
+
+
+def _listed(
+    project: str | None, every_revision: bool, tag: str | None
+) -> Iterator[sa.ColumnElement[bool]]:
     if project is not None:
-        query = query.where(saved.c.project == (project and check_name(project, "project")))
+        yield saved.c.project == (project and check_name(project, "project"))
+    if tag is not None:
+        yield saved.c.tag == check_name(tag, "tag")
     if not every_revision:
         newer = saved.alias()
         same = (newer.c.tag == saved.c.tag) & (newer.c.project == saved.c.project)
-        query = query.where(~sa.exists().where(same & (newer.c.revision > saved.c.revision)))
-    with database.reading() as connection:
-        found = [_snapshot(text).summary() for text in connection.scalars(query)]
-    return sorted(found, key=lambda each: (each.project or "", each.tag, each.revision))
+        yield ~sa.exists().where(same & (newer.c.revision > saved.c.revision))
 
 
 def delete(database: Database, tag: str, project: str | None, revision: int | None) -> int:
@@ -116,5 +170,6 @@ def _find(
     return found if revision is None else found & (saved.c.revision == revision)
 
 
-def _snapshot(text: str) -> Snapshot:
-    return Snapshot.from_stored(json.loads(text))
+def _snapshot(text: str) -> Saved:
+    data = json.loads(text)
+    return (StationSnapshot if "station" in data else Snapshot).from_stored(data)

@@ -98,7 +98,9 @@ DUTY_COLUMNS = (
     "upso_barg",
 )
 RESULT_COLUMNS = ("capacity_sm3h", "load", "weight_kg")
+STATION_COLUMNS = ("working_lines", "standby_lines", "stages", "inlet_dn", "outlet_dn")
 
+#: Stations are here too, with the device `station`, so that both kinds share tags and revisions.
 saved_configurations = sa.Table(
     "saved_configurations",
     metadata,
@@ -114,6 +116,10 @@ saved_configurations = sa.Table(
     sa.Column("price", _MONEY),
     _column("currency", "text", required=False),
     _column("snapshot", "text"),
+    sa.Column("quantity", sa.Integer, nullable=False, server_default="1"),
+    _column("saved_by", "text", required=False),
+    *(_column(name, "integer", required=False) for name in STATION_COLUMNS),
+    _column("heater_kw", "number", required=False),
     sa.UniqueConstraint("tag", "project", "revision"),
     sqlite_autoincrement=True,  # other programs keep the id, so it is never used twice
 )

@@ -3,6 +3,17 @@
 Add a column only at a view's end. Users' own views and `SELECT *` depend on the order.
 """
 
+_IDENTITY = """s.tag, NULLIF(s.project, '') AS project, s.revision,
+    CASE WHEN EXISTS (SELECT 1 FROM saved_configurations n
+        WHERE n.tag = s.tag AND n.project = s.project AND n.revision > s.revision)
+        THEN 0 ELSE 1 END AS is_latest,
+    s.saved_at, s.catalog_version"""
+_TOTALS = """s.weight_kg, CASE WHEN s.weight_complete THEN 1 ELSE 0 END AS weight_complete,
+    s.warnings, s.price, s.currency, s.quantity, s.saved_by"""
+_LINES = """s.tag, NULLIF(s.project, '') AS project, s.revision,
+    l.line, l.part_code, l.description, l.quantity, l.price, l.currency
+    FROM saved_lines l JOIN saved_configurations s ON s.id = l.configuration_id"""
+
 VIEWS = {
     "sales_products": """
         SELECT b.part_code, b.family, f.name, f.maker, f.device, b.dn, b.flange, b.material,
@@ -22,23 +33,24 @@ VIEWS = {
                 AND w.outlet_dn = b.outlet_dn
         LEFT JOIN prices p ON p.part_code = b.part_code
     """,
-    "sales_configurations": """
-        SELECT s.id AS configuration_id, s.tag, NULLIF(s.project, '') AS project, s.revision,
-            CASE WHEN EXISTS (SELECT 1 FROM saved_configurations n
-                WHERE n.tag = s.tag AND n.project = s.project AND n.revision > s.revision)
-                THEN 0 ELSE 1 END AS is_latest,
-            s.saved_at, s.catalog_version, s.code, s.family, s.device, s.gas,
+    "sales_configurations": f"""
+        SELECT s.id AS configuration_id, {_IDENTITY}, s.code, s.family, s.device, s.gas,
             s.inlet_min_barg, s.inlet_max_barg, s.outlet_barg, s.flow_max_sm3h, s.density,
             s.monitor_set_barg, s.accelerator_set_barg, s.opso_barg, s.upso_barg,
-            s.capacity_sm3h, s.load, s.weight_kg,
-            CASE WHEN s.weight_complete THEN 1 ELSE 0 END AS weight_complete,
-            s.warnings, s.price, s.currency
-        FROM saved_configurations s
+            s.capacity_sm3h, s.load, {_TOTALS}
+        FROM saved_configurations s WHERE s.device <> 'station'
     """,
-    "sales_configuration_lines": """
-        SELECT l.configuration_id, s.tag, NULLIF(s.project, '') AS project, s.revision,
-            l.line, l.part_code, l.description, l.quantity, l.price, l.currency
-        FROM saved_lines l
-        JOIN saved_configurations s ON s.id = l.configuration_id
+    "sales_configuration_lines": f"""
+        SELECT l.configuration_id, {_LINES} WHERE s.device <> 'station'
+    """,
+    "sales_stations": f"""
+        SELECT s.id AS station_id, {_IDENTITY}, s.code, s.gas,
+            s.inlet_min_barg, s.inlet_max_barg, s.outlet_barg, s.flow_max_sm3h, s.density,
+            s.working_lines, s.standby_lines, s.stages, s.heater_kw, s.inlet_dn, s.outlet_dn,
+            {_TOTALS}
+        FROM saved_configurations s WHERE s.device = 'station'
+    """,
+    "sales_station_lines": f"""
+        SELECT l.configuration_id AS station_id, {_LINES} WHERE s.device = 'station'
     """,
 }

@@ -129,7 +129,7 @@ def test_the_exported_codes_price_everything_and_sort_by_price_ranks_by_it(cli):
         ("APERVAL-PILOT-302,1.500,EUR", "could mean 1.5 or 1500"),
         ("APERVAL-PILOT-302,-5,EUR", "must be from 0"),
         ("APERVAL-PILOT-302,0.00001,EUR", "at most 4 decimals"),
-        ("APERVAL-PILOT-302,on request,EUR", "not a number"),
+        ("APERVAL-PILOT-302,cheap,EUR", "not a number"),
         ("APERVAL-PILOT-302,$5,", "--currency"),
         ("APERVAL-PILOT-302,5 USD,EUR", "both EUR and USD"),
         ("APERVAL-PILOT-301,6,EUR", "another price above"),

@@ -1,0 +1,12 @@
+"""Whole stations."""
+
+from configurator.duty.typed import Duty
+from configurator.station.design import design_station, station_request
+from configurator.station.model import Station as Station
+from configurator.station.options import StationOptions as StationOptions
+from configurator.store.loading import CachedCatalog
+
+
+def station(cache: CachedCatalog, duty: Duty, options: StationOptions) -> Station:
+    book, prices = cache.current()
+    return design_station(station_request(book, duty), prices, options)

@@ -1,0 +1,57 @@
+"""How loud a chosen regulator may be. No brochure gives a figure, so this is a wide band."""
+
+from math import isfinite
+from typing import NamedTuple
+
+from configurator.explain.capacities import values_at
+from configurator.physics.noise import SHAPE_PRODUCT, Valve, noise_dba
+from configurator.physics.pipes import pipe_dn
+from configurator.physics.sizing import FORMULAS, Flowing
+from configurator.rulebook.station import station_rules
+from configurator.selection.chosen import Chosen
+
+CAVEAT = "estimate, unsilenced, not checked against a measurement"
+
+
+class NoiseBand(NamedTuple):
+    """The range in which the level 1 m from the outlet pipe is likely to lie."""
+
+    low_dba: float
+    high_dba: float
+    #: Whether its top passes the level at which hearing must be protected.
+    is_loud: bool
+
+
+def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand | None:
+    """The band at the highest inlet pressure; by default in a pipe that is sized for the flow.
+
+    It is None without the noise extra, and for a device that is no regulator rated by Cg.
+    """
+    family, service = chosen.problem.family, chosen.request.understood.service
+    rules = station_rules(chosen.request.book)
+    formula = FORMULAS.get(family.part.row["formula"])
+    at_highest = values_at(family, chosen.request.part, inlet_min_barg=service.inlet_max_barg)
+    cg, shape = (
+        family.results[name].get(at_highest, chosen.parts) if name in family.results else None
+        for name in ("required_cg", "shape_factor")
+    )
+    flow_sm3h, dn = service.flow_max_sm3h, int(chosen.configuration.choices["dn"])
+    pipe = outlet_pipe_dn or pipe_dn(
+        flow_sm3h, service.outlet_barg, rules.pipes.outlet_ms, rules.pipes.sizes_dn
+    )
+    if service.device != "regulator" or not (formula and cg and shape and pipe):
+        return None
+    c1 = shape if formula.shape_factor == "C1" else SHAPE_PRODUCT / shape
+    air = service.atmosphere_bara
+    inlet_barg = service.intermediate_barg or service.inlet_max_barg
+    gas = Flowing(inlet_barg + air, service.outlet_barg + air, service.density, service.gas_max_c)
+    noise = rules.noise
+    valve = Valve(dn, cg, c1, noise.style_modifier)
+    try:
+        level = noise_dba(valve, flow_sm3h, gas, noise.heat_capacity_ratio, max(pipe, dn))
+    except (ImportError, ValueError, ArithmeticError):
+        return None
+    if not isfinite(level):
+        return None
+    low, high = float(round(level - noise.below_db)), float(round(level + noise.above_db))
+    return NoiseBand(max(low, 0.0), max(high, 0.0), high > noise.loud_dba)

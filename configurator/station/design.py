@@ -1,0 +1,156 @@
+"""A station put together from its lines."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from configurator.duty.typed import Duty
+from configurator.errors import OptionError
+from configurator.explain.noise import NoiseBand, noise_band
+from configurator.physics.pipes import pipe_dn
+from configurator.prices.price import Price, Prices, total
+from configurator.rulebook.book import Rulebook
+from configurator.rulebook.station import station_rules
+from configurator.selection.chosen import Chosen
+from configurator.selection.configuration import Configuration
+from configurator.selection.request import Request, find_families, make_request
+from configurator.station import equipment
+from configurator.station.equipment import NoStationError
+from configurator.station.failures import failures, fitted
+from configurator.station.findings import findings_of
+from configurator.station.ladder import Rung
+from configurator.station.model import Heater, Stage, Station
+from configurator.station.options import StationOptions, read_options
+from configurator.station.search import Found, Search
+from configurator.station.site import Site
+
+
+def station_request(book: Rulebook, duty: Duty) -> Request:
+    if find_families(book, duty)[0] != "regulator":
+        raise OptionError("device", "A station is built of regulators. Use `select` for a valve.")
+    return make_request(book, duty)
+
+
+def design_station(
+    request: Request, prices: Prices, options: StationOptions, with_noise: bool = True
+) -> Station:
+    """The station for a request, or one without stages that says why there is none."""
+    rules = station_rules(request.book)
+    site = Site(request, prices, rules, read_options(options, rules))
+    if request.understood.service.intermediate_barg and site.arrangement.stages == (1,):
+        raise OptionError("stages", "An intermediate pressure asks for two stages. Leave one out.")
+    heater = equipment.heater_for(site)
+    search = Search(site, heater)
+    found = search.best()
+    if not found:
+        return Station(request=request, options=options, reasons=tuple(search.reasons()))
+    try:
+        return _station(site, options, found, heater, with_noise)
+    except NoStationError as error:
+        return Station(request=request, options=options, reasons=error.reasons)
+
+
+def _station(
+    site: Site, options: StationOptions, found: list[Found], heater: Heater | None, with_noise: bool
+) -> Station:
+    service, arrangement = site.service, site.arrangement
+    working, standby = found[0].duty.working_lines, arrangement.standby
+    stages = [_stage(site, each, working + standby) for each in found]
+    flow_sm3h, is_full = service.flow_max_sm3h, arrangement.relief == "full"
+    inlet_dn = equipment.pipe_for(site, flow_sm3h, service.inlet_min_barg, arrangement.inlet_ms)
+    outlet_dn = equipment.pipe_for(site, flow_sm3h, service.outlet_barg, arrangement.outlet_ms)
+    ped = {
+        "inlet": equipment.ped_category(site, inlet_dn, service.inlet_max_barg),
+        "outlet": equipment.ped_category(site, outlet_dn, stages[-1].mop_barg),
+    }
+    noise = _loudest(site, stages) if with_noise else None
+    conditions, others = findings_of(site, found, stages, heater, noise)
+    return Station(
+        request=site.request,
+        options=options,
+        stages=tuple(stages),
+        working_lines=working,
+        standby_lines=standby,
+        heater=heater,
+        inlet_dn=inlet_dn,
+        outlet_dn=outlet_dn,
+        ped={side: category for side, category in ped.items() if category},
+        noise=noise,
+        failures=tuple(
+            failure
+            for number, each in enumerate(found, 1)
+            for failure in failures(number, each.duty, each.pair, is_full)
+        ),
+        requirements=tuple(equipment.requirements(site, stages, heater, working, standby)),
+        conditions=tuple(finding.message for finding in conditions),
+        findings=(*conditions, *others),
+        **_totals(list(_supplied(stages, working, standby))),
+    )
+
+
+def _stage(site: Site, found: Found, line_count: int) -> Stage:
+    duty, lines, (working, standby) = found
+    chosen = [lines.chosen(working), *([lines.chosen(working, standby)] if standby else [])]
+    like, set_barg = "outlet" if duty.is_last else "inlet", working.ladder.points["relief"]
+    # The lines share the outlet header, but each has its own pipe between two stages.
+    relief = equipment.relief_for(site, chosen, set_barg, like, 1 if duty.is_last else line_count)
+    rungs = tuple(_set_points(found, chosen))
+    standby_line = chosen[1] if standby else None
+    return Stage(chosen[0], standby_line, working.mop_barg, working.limit_barg, rungs, relief)
+
+
+def _set_points(found: Found, lines: list[Chosen]) -> Iterator[Rung]:
+    """The rungs of the devices that are fitted."""
+    working, both = found.pair.working, found.pair.lines
+    absent = {slot for slot in ("monitor", "accelerator") if not any(fitted(c, slot) for c in both)}
+    trips = zip(("opso", "standby_opso"), both, strict=False)
+    absent |= {rung for rung, line in trips if not fitted(line, "slam_shut")}
+    ladder = working.ladder
+    if upso_barg := lines[0].request.understood.service.upso_barg:
+        ladder = replace(ladder, points={"upso": upso_barg, **ladder.points})
+    return (ladder.rung(name) for name in ladder.points if name not in absent)
+
+
+def _loudest(site: Site, stages: list[Stage]) -> NoiseBand | None:
+    """The band of the loudest working line, each in a pipe for its own flow."""
+    bands = []
+    for stage in stages:
+        line = stage.working.request.understood.service
+        most_ms, sizes = site.arrangement.outlet_ms, site.rules.pipes.sizes_dn
+        bands.append(
+            noise_band(stage.working, pipe_dn(line.flow_max_sm3h, line.outlet_barg, most_ms, sizes))
+        )
+    return None if None in bands else max(filter(None, bands))
+
+
+def _supplied(stages: list[Stage], working: int, standby: int) -> Iterator[Configuration]:
+    """Each line and relief valve, as often as it is needed."""
+    for stage in stages:
+        counts = (working, standby, stage.relief.quantity)
+        for chosen, count in zip(
+            (stage.working, stage.standby, stage.relief.valve), counts, strict=True
+        ):
+            if chosen:
+                yield from [chosen.configuration] * count
+
+
+def _totals(supplied: list[Configuration]) -> dict[str, Any]:
+    """The one bill of materials, with its weight and price."""
+    listed = [item for configuration in supplied for item in configuration.items]
+    counts: Counter[str] = Counter()
+    for item in listed:
+        counts[item.code] += item.quantity
+    first = {item.code: item for item in reversed(listed)}
+    price = total(
+        Price(each.price, each.currency) if each.price is not None and each.currency else None
+        for each in supplied
+    )
+    weights = [each.weight_kg for each in supplied]
+    return {
+        "items": tuple(replace(first[code], quantity=count) for code, count in counts.items()),
+        "weight_kg": round(sum(filter(None, weights)), 6) or None,
+        "weight_complete": all(each.weight_complete for each in supplied),
+        "price": price.amount if price else None,
+        "currency": price.currency if price else None,
+    }

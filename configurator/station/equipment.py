@@ -1,0 +1,139 @@
+"""What stands around the regulators: heater, filter, relief and pipes."""
+
+from collections.abc import Iterator
+from math import ceil
+
+from configurator.duty.phrases import Phrase
+from configurator.duty.typed import OPTIONS
+from configurator.explain.reasons import first_reason
+from configurator.physics.constants import SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
+from configurator.physics.pipes import pipe_dn
+from configurator.selection.chosen import Chosen
+from configurator.selection.findings import Finding
+from configurator.selection.matches import Matches
+from configurator.station import texts
+from configurator.station.model import Heater, Relief, Requirement, Stage
+from configurator.station.site import Site
+
+
+class NoStationError(Exception):
+    """The lines are found, but something else that the station needs is not."""
+
+    def __init__(self, *reasons: Finding) -> None:
+        self.reasons = reasons
+
+
+def heater_for(site: Site) -> Heater | None:
+    """The heater for the whole drop and the whole flow, as a single regulator would need it."""
+    duty_kw, heated_c = site.result("preheat_kw"), site.result("_heated_c")
+    if duty_kw is None or heated_c is None:
+        return None
+    rated_kw = duty_kw * (1 + site.rules.heater.margin_percent / 100)
+    return Heater(duty_kw, ceil(round(heated_c * 10, 6)) / 10, rated_kw)
+
+
+def pipe_for(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
+    sizes = site.rules.pipes.sizes_dn
+    if dn := pipe_dn(flow_sm3h, barg, most_ms, sizes):
+        return dn
+    template = (
+        "No pipe up to DN {dn} carries {flow_sm3h} at {at_barg} within {most_ms}. "
+        "Allow a higher `pipe_velocity`, or split the station."
+    )
+    values = {"dn": max(sizes), "flow_sm3h": flow_sm3h, "at_barg": barg, "most_ms": most_ms}
+    raise NoStationError(texts.finding("pipe-size", "error", template, texts.OURS, **values))
+
+
+def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
+    """The indicative category of pipework; None where the table does not apply."""
+    ped = site.rules.ped
+    if not site.code.ped or site.service.gas in ped.group_2_gases:
+        return None
+    if ps_barg <= ped.above_barg:
+        return texts.OUTSIDE_PED
+    fitting = (c for c in ped.categories if dn <= c.most_dn and ps_barg * dn <= c.most_ps_dn)
+    return next((category.name for category in fitting), None)
+
+
+def relief_for(
+    site: Site, lines: list[Chosen], set_barg: float, like: str, quantity: int
+) -> Relief:
+    """A creep valve for a share of one line's flow, or a catalog valve for all that it can pass."""
+    service = lines[0].request.understood.service
+    if site.arrangement.relief == "creep":
+        percent = min(site.rules.relief.creep_percent, site.code.creep_most_percent)
+        return Relief("creep", set_barg, service.flow_max_sm3h * percent / 100, quantity)
+    wide_open = [line.configuration.wide_open_flow_sm3h for line in lines]
+    if None in wide_open:
+        template = "The wide-open flow of {name} is not published, so no full relief can be sized."
+        name = lines[0].configuration.name
+        raise NoStationError(texts.finding("full-relief", "error", template, name=name))
+    flow_sm3h = float(ceil(max(filter(None, wide_open))))
+    if flow_sm3h > site.code.full_relief_most_sm3h:
+        template = (
+            "This code allows a full relief valve only up to {most_sm3h}, and a line can pass "
+            "{flow_sm3h}. Use `relief=creep`."
+        )
+        values = {"most_sm3h": site.code.full_relief_most_sm3h, "flow_sm3h": flow_sm3h}
+        raise NoStationError(
+            texts.finding("full-relief", "error", template, site.code.source, **values)
+        )
+    valve = _relief_valve(site, lines[0], site.text(set_barg, like), flow_sm3h)
+    return Relief("full", set_barg, flow_sm3h, quantity, valve)
+
+
+def _relief_valve(site: Site, line: Chosen, set_text: str, flow_sm3h: float) -> Chosen:
+    service = line.request.understood.service
+    coldest = line.configuration.outlet_temperature_c
+    gas_c = service.gas_min_c if coldest is None else min(coldest, service.gas_min_c)
+    foreign = [name for name, option in OPTIONS.items() if "relief" not in option.devices]
+    values: dict[str, object] = {
+        **dict.fromkeys(["maker", "face_to_face", "max_load"]),
+        "device": "relief",
+        "relief_set": set_text,
+        "flow": f"{flow_sm3h:.0f}Sm3/h",
+        "temperature": site.range_text(gas_c, service.gas_max_c, "temperature"),
+        "families": (),
+        "pins": {},
+    }
+    request = site.part_request(site.duty(values | dict.fromkeys(foreign)))
+    matches = Matches(request, site.prices)
+    if matches.best:
+        return Chosen(request, matches.best)
+    template = "No relief valve in the catalog vents {flow_sm3h} at {set_barg}. Use `relief=creep`."
+    set_barg = request.understood.service.inlet_min_barg
+    none = texts.finding("full-relief", "error", template, flow_sm3h=flow_sm3h, set_barg=set_barg)
+    raise NoStationError(none, *dict.fromkeys(map(first_reason, matches.unmet)))
+
+
+def requirements(
+    site: Site, stages: list[Stage], heater: Heater | None, working: int, standby: int
+) -> Iterator[Requirement]:
+    """What each line needs that the catalog does not have."""
+    service = site.service
+    flow_sm3h = service.flow_max_sm3h / working
+    flange = stages[0].working.configuration.choices.get("flange", "")
+    pressure = SEA_LEVEL_BARA / (service.inlet_min_barg + service.atmosphere_bara)
+    actual = flow_sm3h * pressure * (service.gas_max_c + ZERO_CELSIUS_K) / STANDARD_K
+    dn = pipe_for(site, flow_sm3h, service.inlet_min_barg, site.arrangement.inlet_ms)
+    common: dict[str, float | str] = {
+        "count": working + standby,
+        "flange": flange,
+        "loss_bar": site.loss_bar,
+    }
+    values = common | {"dn": dn, "actual": ceil(actual)}
+    yield Requirement("filter", working + standby, Phrase(texts.FILTER, values))
+    if heater:
+        values = common | {"rated_kw": heater.rated_kw / working, "heated_c": heater.gas_out_c}
+        yield Requirement("heater", working + standby, Phrase(texts.HEATER_ITEM, values))
+    for number, (kind, set_barg, creep_sm3h, quantity, _) in enumerate(
+        (s.relief for s in stages), 1
+    ):
+        if kind == "creep":
+            values = {
+                "count": quantity,
+                "stage": number,
+                "set_barg": set_barg,
+                "flow_sm3h": creep_sm3h,
+            }
+            yield Requirement("creep valve", quantity, Phrase(texts.CREEP_VALVE, values))

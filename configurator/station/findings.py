@@ -1,0 +1,105 @@
+"""A station's conditions, warnings and notes: its own, and those of its lines."""
+
+from collections.abc import Iterator
+
+from configurator.explain.noise import NoiseBand
+from configurator.selection.findings import Finding
+from configurator.station import texts
+from configurator.station.failures import fitted
+from configurator.station.model import Heater, Stage
+from configurator.station.search import Found
+from configurator.station.site import Site
+
+
+def findings_of(
+    site: Site,
+    found: list[Found],
+    stages: list[Stage],
+    heater: Heater | None,
+    noise: NoiseBand | None,
+) -> tuple[list[Finding], list[Finding]]:
+    """The conditions, and then the other warnings and the notes."""
+    conditions = [_heater_condition(site, heater)] if heater else []
+    warnings = list(_arrangement_warnings(site, found[0].duty.working_lines, noise))
+    notes: list[Finding] = []
+    for number, (each, stage) in enumerate(zip(found, stages, strict=True), 1):
+        warnings += _overlaps(site, number, each, stage)
+        notes += _stage_notes(site, number, each)
+        said = set()
+        for line in filter(None, [stage.working, stage.standby, stage.relief.valve]):
+            configuration = line.configuration
+            conditions += filter(configuration.is_condition, configuration.warnings)
+            # The standby line mostly repeats the working one's, with a slightly other figure.
+            new = [w for w in configuration.warnings if w.rule not in said]
+            own = (warning for warning in new if not configuration.is_condition(warning))
+            warnings += (texts.placed(each, f"Stage {number}") if stages[1:] else each for each in own)
+            said |= {warning.rule for warning in new}
+    usual = site.rules.set_points.usual_class
+    if any(usual / 100 in each.pair.working.ladder.classes for each in found):
+        notes.append(
+            texts.finding("assumed-class", "note", texts.ASSUMED_CLASS, usual_percent=usual)
+        )
+    return [*dict.fromkeys(conditions)], [*dict.fromkeys([*warnings, *notes])]
+
+
+def _heater_condition(site: Site, heater: Heater) -> Finding:
+    return texts.finding(
+        "outlet-temperature",
+        "warning",
+        texts.HEATER,
+        "GERG-2008" if site.service.by_composition else texts.OURS,
+        duty_kw=heater.duty_kw,
+        heated_c=heater.gas_out_c,
+        leaving_c=site.service.preheat_c or 0,
+        rated_kw=heater.rated_kw,
+    )
+
+
+def _arrangement_warnings(site: Site, working: int, noise: NoiseBand | None) -> Iterator[Finding]:
+    standby = site.arrangement.standby
+    if site.code.whole_flow_on_one_line and (working > 1 or not standby):
+        source = site.code.source
+        yield texts.finding(
+            "split-lines", "warning", texts.SPLIT, source, working=working, standby=standby
+        )
+    if not standby:
+        yield texts.finding("no-standby", "warning", texts.NO_STANDBY)
+    if noise and noise.is_loud:
+        loud = site.rules.noise.loud_dba
+        yield texts.finding("noise", "warning", texts.LOUD, high=noise.high_dba, loud=loud)
+
+
+def _overlaps(site: Site, number: int, found: Found, stage: Stage) -> Iterator[Finding]:
+    ladder = found.pair.working.ladder
+    pairs = list(ladder.overlaps([rung.name for rung in stage.set_points]))
+    mop_barg = found.lines.mop_that_fits(ladder.classes) if pairs else None
+    service = site.service
+    is_given = service.monitor_set_given or service.opso_given
+    by_mop = mop_barg is not None and mop_barg > stage.mop_barg and not is_given
+    for lower, upper in pairs:
+        yield texts.finding(
+            "bands-overlap",
+            "warning",
+            texts.OVERLAP if by_mop else texts.GIVEN_OVERLAP,
+            stage=number,
+            lower=texts.RUNGS[lower],
+            upper=texts.RUNGS[upper],
+            mop_barg=mop_barg or 0,
+        )
+
+
+def _stage_notes(site: Site, number: int, found: Found) -> Iterator[Finding]:
+    duty, (working, _) = found.duty, found.pair
+    devices = sum(fitted(working.candidate, slot) for slot in ("monitor", "slam_shut"))
+    if devices == 1 and duty.inlet_barg[1] > working.limit_barg:
+        highest = duty.inlet_barg[1]
+        yield texts.finding(
+            "one-device", "note", texts.ONE_DEVICE, stage=number, inlet_barg=highest
+        )
+    if not duty.is_last:
+        yield texts.finding("middle-mop", "note", texts.MIDDLE_MOP, mop_barg=working.mop_barg)
+    elif site.service.downstream_mop_barg is None:
+        yield texts.finding("assumed-mop", "note", texts.ASSUMED_MOP, mop_barg=working.mop_barg)
+    for slot, value in site.request.pins.items():
+        if slot not in duty.pins:
+            yield texts.finding("pin", "note", texts.PIN_LEFT_OFF, slot=slot, value=value)

@@ -1,0 +1,119 @@
+"""A station's duty as a whole, and the duties of its parts that follow from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import ceil, floor, log10
+from typing import Any
+
+from configurator.caching import cached_property
+from configurator.duty.quantities import Quantity, Span
+from configurator.duty.service import ServiceConditions
+from configurator.duty.typed import Duty, changed
+from configurator.duty.units import UNITS
+from configurator.errors import InputError
+from configurator.explain.adjustments import as_typed
+from configurator.prices.price import Prices
+from configurator.rulebook.runtime import Part
+from configurator.rulebook.station import CodeTerms, StationRules
+from configurator.selection.request import Request, make_request
+from configurator.station.options import Arrangement
+
+#: Rounds to a whole number: to the nearest, or to the safe side.
+Rounding = Callable[[float], int]
+_DIGITS = {"pressure": 4, "flow": 6}
+
+
+@dataclass(frozen=True)
+class Site:
+    """The station's request, with all that its design goes by."""
+
+    request: Request
+    prices: Prices
+    rules: StationRules
+    arrangement: Arrangement
+
+    @property
+    def service(self) -> ServiceConditions:
+        return self.request.understood.service
+
+    @property
+    def code(self) -> CodeTerms:
+        return self.rules.under(self.service.code)
+
+    @cached_property
+    def loss_bar(self) -> float:
+        """What the filter may lose, and the heater too."""
+        lowest_bara = self.service.inlet_min_barg + self.service.atmosphere_bara
+        return min(lowest_bara * self.rules.losses.percent / 100, self.rules.losses.most_bar)
+
+    def result(self, name: str, **fields: float) -> Any:
+        """A result of the regulators' rules that no choice affects; None where it is unknown.
+
+        `fields` replace numbers of the duty.
+        """
+        duty = Part("duty", "the duty", {**self.request.part.row, **fields})
+        for family in self.request.families:
+            if (term := family.results.get(name)) and not term.slots:
+                return term.get(family.fixed.under(duty), {})
+        return None
+
+    def leaving_c(self, inlet_barg: float, outlet_barg: float, gas_c: float) -> float:
+        """The temperature of the gas after a drop in pressure; unchanged where that is unknown."""
+        inlet, outlet, gas = (
+            Quantity(value, UNITS[unit])
+            for value, unit in ((inlet_barg, "bar"), (outlet_barg, "bar"), (gas_c, "°C"))
+        )
+        spans = {
+            "inlet": Span(inlet, inlet),
+            "outlet": Span(outlet, outlet),
+            "temperature": Span(gas, gas),
+        }
+        try:
+            service = self._plain.understood.moved(spans, self.request.book.reference).service
+        except InputError:  # there is no drop
+            return gas_c
+        leaving: float | None = self.result("outlet_temperature_c", **vars(service))
+        return gas_c if leaving is None else leaving
+
+    def rounded(self, barg: float, like: str, rounding: Rounding = round) -> float:
+        """A pressure as `text` writes it."""
+        return self._quantity(barg, like, rounding).to_base(self.request.understood.basis)
+
+    def text(self, value: float, like: str, rounding: Rounding = round) -> str:
+        """A value in base units, written in the unit in which the user gave the option `like`."""
+        quantity = self._quantity(value, like, rounding)
+        return as_typed(Span(quantity, quantity))
+
+    def range_text(self, low: float, high: float, like: str) -> str:
+        """A range, rounded outwards."""
+        return as_typed(Span(self._quantity(low, like, floor), self._quantity(high, like, ceil)))
+
+    def duty(self, values: Mapping[str, Any]) -> Duty:
+        """The station's duty with these values. None also sets a default of the house aside."""
+        of_house = self.request.book.house.stated()
+        unset = {
+            name: "any" for name, value in values.items() if value is None and name in of_house
+        }
+        return changed(self.request.duty, {**values, **unset})
+
+    def part_request(self, duty: Duty) -> Request:
+        """The request of a line or a valve. Its duty holds the house's defaults already."""
+        return make_request(self.request.book, duty, with_house=False)
+
+    @cached_property
+    def _plain(self) -> Request:
+        """The request without the set points, which would hold its outlet where it is."""
+        points = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate")
+        return self.part_request(self.duty(dict.fromkeys(points)))
+
+    def _quantity(self, value: float, like: str, rounding: Rounding) -> Quantity:
+        understood = self.request.understood
+        unit = understood.spans[like].high.unit if like in understood.spans else UNITS["°C"]
+        if unit.measures == "absolute":  # four digits of it would blur a low set point
+            unit = UNITS[unit.symbol.removesuffix("(a)")]
+        shown = unit.from_base(value, understood.basis)
+        decimals = 1
+        if unit.kind in _DIGITS and shown > 0:
+            decimals = _DIGITS[unit.kind] - 1 - floor(log10(shown))
+        steps = rounding(round(shown * 10.0**decimals, 6))
+        return Quantity(float(f"{steps}e{-decimals}"), unit)
