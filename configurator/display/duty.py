@@ -14,6 +14,7 @@ from configurator.selection.request import Request, house_text, requirement_text
 
 #: No-break spaces keep units with their numbers as lines wrap, and are printed as plain ones.
 STYLE = Style(space="\u00a0")
+_ABBREVIATIONS = ("opso", "upso", "mop")
 #: Each set point, and the slots of which one must be filled for it to mean anything.
 _SET_POINTS = {
     "monitor_set": ("monitor",),
@@ -33,18 +34,20 @@ def duty_lines(request: Request, without: str = "") -> Iterator[str]:
     service, spans = request.understood.service, request.understood.spans
     main = [name for name, option in OPTIONS.items() if option.required and name in spans]
     others = [name for name in spans if name not in (*main, "hydrogen", "heating_value")]
-    stated = (_stated(request, name) for name in (*main, *others) if name != without)
+    quantities = (_stated(request, name) for name in (*main, *others) if name != without)
     data = request.to_json()
-    yield wrapped(", ".join([*stated, *requirement_texts(data)]), "Duty  ")
+    yield wrapped(", ".join([*quantities, *requirement_texts(data)]), "Duty  ")
     gas = [service.gas_name]
-    if service.hydrogen_percent and not service.by_composition:
+    if 0 < service.hydrogen_percent < 100 and not service.by_composition:
         gas.append(f"{service.hydrogen_percent:g} % hydrogen")
     method = " by GERG-2008" if service.by_composition else ""
     gas.append(f"density {round_to(service.density, 3)}{method}")
     if service.heating_value_mj_sm3:
-        gas.append(f"heating value {round_to(service.heating_value_mj_sm3, 4)} MJ/Sm3")
+        stated = spans.get("heating_value")
+        lower = f"lower heating value {round_to(service.heating_value_mj_sm3, 4)} MJ/Sm3"
+        gas.append(f"heating value {stated.text()}" if stated else lower)
     if "temperature" not in spans:
-        gas.append(f"{service.gas_min_c:g} °C")
+        gas.append(style_for(request).figure(service.gas_min_c, "c"))
     yield wrapped(", ".join(gas), "Gas   ")
     typed = [f"{s}={value}" for s, value in request.pins.items() if s not in request.house.pins]
     if typed:
@@ -66,16 +69,16 @@ def set_points_text(request: Request, configuration: Configuration) -> str:
 
 
 def _name(option: str) -> str:
-    label = OPTIONS[option].label
-    return label if label.isupper() else option.replace("_", " ")
+    return " ".join(w.upper() if w in _ABBREVIATIONS else w for w in option.split("_"))
 
 
 def _stated(request: Request, name: str) -> str:
     span, basis = request.understood.spans[name], request.understood.basis
     text = f"{_name(name)} {span.text(gap=STYLE.space)}"
     unit = span.high.unit
-    if unit.kind == "flow" and unit.symbol != "Sm3/h":
-        return f"{text} ({STYLE.figure(span.high.to_base(basis), 'sm3h')})"
+    style = style_for(request)
+    if unit.kind == "flow" and unit.symbol != ("SCFH" if style.us else "Sm3/h"):
+        return f"{text} ({style.figure(span.high.to_base(basis), 'sm3h')})"
     if unit.measures == "absolute":
         ends = dict.fromkeys(STYLE.figure(end.to_base(basis), "barg") for end in span)
         return f"{text} ({'..'.join(ends)} gauge)"
@@ -88,5 +91,5 @@ def _set_point(request: Request, name: str) -> str:
     label = label_in_sentence(name).removesuffix(" set point")
     if name in request.understood.spans:
         return f"{label} {span.text(gap=STYLE.space)}"
-    rounded = Quantity(float(round_to(span.low.value, 4)), span.low.unit)
+    rounded = Quantity(float(round_to(span.low.value, 3)), span.low.unit)
     return f"{label} {Span(rounded, rounded).text(gap=STYLE.space)}*"

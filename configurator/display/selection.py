@@ -1,5 +1,7 @@
 """A selection in words: the recommendation in full, then a line for each alternative."""
 
+from configurator.explain.capacities import flow_limits
+from configurator.selection.chosen import Chosen
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -54,7 +56,7 @@ def selection_lines(selection: Selection, every: bool, limit: int | None) -> Ite
     yield from _recommendation(request, best, style)
     others = islice(selection.listed(every=every, limit=limit), 1, None)
     if selection.why_first and not every:
-        yield wrapped(selection.why_first, "    Better than 2: ")
+        yield wrapped(selection.why_first, "    Better than no. 2: ", " " * 4)
     yield from _alternatives(request, best, others, style, every)
     yield from refusal_lines(selection.rejected, style)
 
@@ -67,13 +69,11 @@ def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows
 
 def differences(best: Configuration, other: Configuration, in_full: bool = False) -> list[str]:
     """The warnings, conditions and choices in which an alternative differs from the best."""
-    known = {"velocity", *(warning.rule for warning in best.warnings)}  # velocity has its column
-    new = (
-        w
-        for w in other.warnings
-        if w.rule not in known or _is_new_condition(best, other, w.message)
-    )
-    marks = [f"!\u00a0{rule}" for rule in dict.fromkeys(warning.rule for warning in new)]
+    # Velocity has a column of its own. A lack of protection is never left to be inferred.
+    shared = {warning.rule for warning in best.warnings} - {"safety-devices"} | {"velocity"}
+    own = dict.fromkeys(warning.rule for warning in other.warnings)
+    marks = [f"!\u00a0{rule}" for rule in own if rule not in shared]
+    marks += [f"no\u00a0{rule}\u00a0warning" for rule in sorted(shared - {*own, "velocity"})]
     if (flange := other.choices.get("flange")) != best.choices.get("flange"):
         marks.append(flange or "")
     slots = {**shown_choices(best), **shown_choices(other)}
@@ -86,10 +86,6 @@ def differences(best: Configuration, other: Configuration, in_full: bool = False
     ]
 
 
-def _is_new_condition(best: Configuration, other: Configuration, message: str) -> bool:
-    return message in other.conditions and message not in best.conditions
-
-
 def _recommendation(request: Request, best: Configuration, style: Style) -> Iterator[str]:
     indent = " " * 4
     yield f" 1  {title(best)}"
@@ -99,17 +95,27 @@ def _recommendation(request: Request, best: Configuration, style: Style) -> Iter
         yield f"{indent}Order code: {best.order_code}"
     if set_points := set_points_text(request, best):
         yield wrapped(set_points, f"{indent}Set: ")
-    yield wrapped(", ".join(_figures(best, style)), indent)
+    yield wrapped(", ".join(_figures(Chosen(request, best), style)), indent)
     if has_prices(best):
         yield wrapped(price_text(best), f"{indent}Price: ")
     for warning in best.warnings:
         if not best.is_condition(warning):
             yield wrapped(f"{warning.rule}: {style.phrase(warning.phrase)}", f"{indent}! ")
+    # The notes on parts are for the datasheet. Those that the duty itself brings on belong here.
+    rules = request.book.families[best.family].rules
+    of_duty = {rule.id for rule in rules if rule.test.duty_fields and not rule.test.slots}
+    for note in best.findings:
+        if note.level == "note" and note.rule in of_duty:
+            yield wrapped(style.phrase(note.phrase), f"{indent}Note: ")
 
 
-def _figures(best: Configuration, style: Style) -> Iterator[str]:
+def _figures(chosen: Chosen, style: Style) -> Iterator[str]:
+    best = chosen.configuration
     if best.capacity_sm3h is not None:
         yield f"Capacity {style.figure(best.capacity_sm3h, 'sm3h')}"
+        most, allowed = flow_limits(chosen.problem, chosen.parts)
+        if allowed < most:
+            yield f"usable up to {style.figure(allowed, 'sm3h')}"
         yield "load " + load_text(best, style).replace(" ", "\u00a0")
     if best.pressure_loss_bar is not None:
         name = "Loss" if best.capacity_sm3h is None else "slam-shut loss"
@@ -143,6 +149,10 @@ def _alternatives(
         return [number, name, *figures, ", ".join(differences(best, each, in_full))]
 
     rows = (row(number, each) for number, each in enumerate(others, 2))
+    has_marks = False
     while page := list(islice(rows, _ALIGNED_AT_ONCE)):
         yield ""
         yield from table(header, page, "> " + ">" * (len(header) - 3))
+        has_marks = has_marks or any("!" in str(cell) for cells in page for cell in cells)
+    if has_marks:
+        yield wrapped("! marks a warning; `explain --pick N` gives its figures.", " " * 4)

@@ -159,7 +159,7 @@ OPTIONS = {
     "max_velocity": Option(
         "Highest velocity", "At the outlet flange, as 200m/s", "velocity", devices=_REGULATOR
     ),
-    "face_to_face": Option("Face to face", "Of the whole line, as 254mm", "length"),
+    "face_to_face": Option("Face-to-face length", "Of the whole line, as 254mm", "length"),
     "preheat": Option(
         "Preheating",
         "The outlet temperature to heat for, or none. Default 5C",

@@ -6,7 +6,6 @@ from typing import Any
 
 from configurator.duty.composition import has_lump
 from configurator.duty.measuring import ABOVE_OUTLET, Measured, lacking, measure, remeasured
-from configurator.duty.names import name_key
 from configurator.duty.quantities import Span
 from configurator.duty.reference import Code, ReferenceData
 from configurator.duty.service import ServiceConditions

@@ -28,6 +28,8 @@ class Adjustment(NamedTuple):
     fields: tuple[str, ...]
     #: Another option that is moved to the same value.
     together_with: str | None = None
+    #: Up, down, or both.
+    ways: tuple[int, ...] = (1, -1)
 
 
 _DERIVED = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
@@ -41,7 +43,8 @@ ADJUSTMENTS = (
     Adjustment("flow", 1, ("flow_max_sm3h",)),
     Adjustment("flow", 0, ("flow_min_sm3h",)),
     Adjustment("outlet", 0, ("outlet_barg", *_DERIVED)),
-    Adjustment("relief_set", 0, ("inlet_min_barg", "inlet_max_barg")),
+    # A relief valve that opens later protects less.
+    Adjustment("relief_set", 0, ("inlet_min_barg", "inlet_max_barg"), ways=(-1,)),
     Adjustment("back_pressure", 0, ("outlet_barg",)),
     Adjustment("monitor_set", 0, ("monitor_set_barg",)),
     Adjustment("accelerator_set", 0, ("accelerator_set_barg",)),

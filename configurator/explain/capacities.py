@@ -42,11 +42,14 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
         chosen = {name: part.choice for name, part in zip(varied, parts, strict=True)}
         for _, choices in islice(problem.pinned({**pins, **chosen}).ranked(), 1):
             shown = {n: part.choice for n, part in choices.items() if n in chosen or n in pins}
-            yield Capacity(family.code, shown, *_limits(problem, choices))
+            yield Capacity(family.code, shown, *flow_limits(problem, choices))
 
 
-def _limits(problem: Problem, choices: Choices) -> tuple[float, float]:
-    """An upstream slam-shut loses more the more it passes, so capacity depends on the flow."""
+def flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
+    """A build's capacity, and the highest flow that all its rules allow.
+
+    An upstream slam-shut loses more the more it passes, so capacity depends on the flow.
+    """
     capacity = problem.family.results["capacity_sm3h"]
     rules = [r for r in problem.errors if "flow_max_sm3h" in r.test.duty_fields]
 

@@ -51,11 +51,12 @@ def fix_of(trial: Trial) -> Fix:
 
 def _pin_clause(trial: Trial, slot: str) -> str:
     label, value = slot_in_sentence(trial.start.book, slot), trial.start.pins[slot]
+    article = "an" if label[0] in "aeiouO" else "a"
     if value == "none":
-        return f"allow {'an' if label[0] in 'aeiouO' else 'a'} {label}"
+        return f"allow {article} {label}"
     if value in (ANY, "yes"):
         return f"do without the {label}"
-    return f"allow another {label} than {value}"
+    return f"allow {article} {label} other than {value}"
 
 
 def _option_clause(trial: Trial, option: str) -> str:
@@ -64,11 +65,16 @@ def _option_clause(trial: Trial, option: str) -> str:
         text = trial.words[option]
         if option == "preheat":
             return "add a heater"
-        return f"accept any {label}" if text == ANY else f"accept the {label} {text}"
+        return f"leave the {label} open" if text == ANY else f"accept the {label} {text}"
     old, new = trial.before(option), trial.spans[option]
     if option == "flow" and trial.lines:
         most = Span(new.high, new.high).text()
         return f"share the flow among {trial.lines} lines in parallel, of up to {most} each"
+    if trial.is_warmed(option):
+        lowest = Span(new.low, new.low).text()
+        if option == "ambient":
+            return f"install it in an enclosure that is heated to {lowest}"
+        return f"heat the gas to {lowest} upstream"
     ends = [end for end in (0, 1) if old[end] != new[end]] or [0]
     if new.low != new.high:
         if len(ends) == 2:

@@ -147,7 +147,7 @@ class _Search:
             span = adjustments.span_of(trial.request, each.option)
             if span and (place := (each.option, each.together_with, span[each.end])) not in tried:
                 tried.add(place)
-                turned = (self._turn(trial, each, span, way, kept) for way in (1, -1))
+                turned = (self._turn(trial, each, span, way, kept) for way in each.ways)
                 yield from filter(None, turned)
 
     def _turn(

@@ -1,5 +1,7 @@
 """A family that has no valid configuration."""
 
+from configurator.explain.trials import Reach
+from math import log
 from typing import Any
 
 from configurator.caching import cached_property
@@ -8,6 +10,9 @@ from configurator.explain.fixes import Fixes, fixes_for
 from configurator.explain.reasons import causes, first_reason
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
+
+#: A fix that changes a value more than threefold is another duty.
+_FARTHEST = log(3)
 
 
 class Rejection:
@@ -58,7 +63,8 @@ class Rejection:
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
     """The nearest fixes across families, each with the families that it makes valid.
 
-    One that leaves the line short of safety devices is given only where no other is found.
+    One that is very far, or leaves the line short of safety devices, comes only for want of
+    others.
     """
     protected = [each for each in rejected if each._found.protected and each.fixes]
     sized = [
@@ -66,9 +72,10 @@ def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix,
         for each in protected or rejected
         for size, fix in each._found.sized
     ]
+    near = [each for each in sized if each[0].distance <= _FARTHEST or each[0].reach < Reach.DUTY]
     by_message: dict[str, tuple[Fix, list[str]]] = {}
     changed: dict[frozenset[str], str] = {}
-    for _, fix, family in sorted(sized, key=lambda found: found[0]):
+    for _, fix, family in sorted(near or sized, key=lambda found: found[0]):
         # Of those that change the same things, only the nearest is news.
         if changed.setdefault(frozenset([*fix.set, *fix.unpin]), fix.message) == fix.message:
             by_message.setdefault(fix.message, (fix, []))[1].append(family)

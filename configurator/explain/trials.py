@@ -25,8 +25,9 @@ class Reach(IntEnum):
 
     EQUIPMENT = 0
     ARRANGEMENT = 1
-    REQUIREMENT = 2
-    DUTY = 3
+    HEATING = 2
+    REQUIREMENT = 3
+    DUTY = 4
 
 
 _SETTINGS = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate", "preheat")
@@ -107,6 +108,13 @@ class Trial:
         reach = max(map(self._reach, options), default=Reach.EQUIPMENT)
         return Size(reach, len(self.spans) + steps, moved + steps * _STEP_DISTANCE)
 
+    def is_warmed(self, option: str) -> bool:
+        """Whether the option is the gas's or the site's temperature, and only its lowest rose."""
+        if option not in ("temperature", "ambient") or option not in self.spans:
+            return False
+        old, new = self.before(option), self.spans[option]
+        return self.base(new.low) > self.base(old.low) and self.base(new.high) >= self.base(old.high)
+
     def before(self, option: str) -> Span:
         """An option's value at the start, or the new one where it had none."""
         return span_of(self.start, option) or self.spans[option]
@@ -117,6 +125,8 @@ class Trial:
     def _reach(self, option: str) -> Reach:
         if option == "flow" and self.lines:
             return Reach.ARRANGEMENT
+        if self.is_warmed(option):
+            return Reach.HEATING
         return _REACH.get(option, Reach.DUTY)
 
     def _distance(self, old: Quantity, new: Quantity) -> float:

@@ -14,6 +14,7 @@ from configurator.selection.ranking import above_all, deciding
 from configurator.selection.request import Request
 
 _RANK = attrgetter("rank")
+_COUNTED_ALIKE = "A built-in device of unpublished weight counts as heavy as a separate one."
 
 
 class Matches:
@@ -55,7 +56,12 @@ class Matches:
         if better // above_all(family) != worse // above_all(family):
             return "It costs less."
         criterion = deciding(family, better, worse)
-        return criterion.because if criterion else "They rank alike, and it is listed first."
+        if criterion is None:
+            return "They rank alike, and it is listed first."
+        is_weighed = all(each.weight_complete for each in self.shortlist[:2])
+        if criterion.measure in ("metal", "bodies") and not is_weighed:
+            return f"{criterion.because} {_COUNTED_ALIKE}"
+        return criterion.because
 
     @cached_property
     def _shortlisted(self) -> list[Candidate]:

@@ -28,7 +28,7 @@ class Measure(NamedTuple):
     def subject(self) -> str:
         """What is checked: the middle of a chain, or else the left side."""
         name = self.comparison.names[len(self.numbers) > 2]
-        return name.removesuffix(f"_{self.comparison.unit}").replace("_", " ")
+        return name.removesuffix(f"_{self.comparison.unit}").replace("_", " ").strip()
 
     @property
     def margin(self) -> float:

@@ -32,7 +32,9 @@ def findings_of(
             # The standby line mostly repeats the working one's, with a slightly other figure.
             new = [w for w in configuration.warnings if w.rule not in said]
             own = (warning for warning in new if not configuration.is_condition(warning))
-            warnings += (texts.placed(each, f"Stage {number}") if stages[1:] else each for each in own)
+            warnings += (
+                texts.placed(each, f"Stage {number}") if stages[1:] else each for each in own
+            )
             said |= {warning.rule for warning in new}
     usual = site.rules.set_points.usual_class
     if any(usual / 100 in each.pair.working.ladder.classes for each in found):

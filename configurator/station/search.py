@@ -1,6 +1,5 @@
 """The search for the fewest stages and lines that serve a station's duty."""
 
-from configurator.station.lines import is_too_fast
 from collections.abc import Iterator, Mapping
 from math import ceil, log, sqrt
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from configurator.physics.constants import BAR_PER_PSI
 from configurator.selection.findings import Finding
 from configurator.station import texts
 from configurator.station.failures import highest_barg
-from configurator.station.lines import Pair, StageDuty, StageLines
+from configurator.station.lines import Pair, StageDuty, StageLines, is_too_fast
 from configurator.station.model import Heater
 from configurator.station.site import Site
 

@@ -1,11 +1,11 @@
 """A station as plain data, so that its sheet needs no catalog; and its check against today's."""
 
-from configurator.catalog.contents import Contents
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict
 
+from configurator.catalog.contents import Contents
 from configurator.catalog.translations import LANGUAGES, translate
 from configurator.duty.phrases import Phrase
 from configurator.rulebook.book import Rulebook
