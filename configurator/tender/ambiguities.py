@@ -35,7 +35,7 @@ def find_ambiguities(tender: Tender) -> Iterator[Ambiguity]:
     for column in tender.columns:
         if problem := _about(tender, column):
             yield Ambiguity(column.letter, f"{word} {column}{problem}")
-    if message := _second_table(tender):
+    if message := _second_table(tender) or _station_over_columns(tender):
         yield Ambiguity(None, message)
 
 
@@ -111,4 +111,19 @@ def _second_table(tender: Tender) -> str | None:
                     f"{tender.place(row.number)} begins another table, with {quoted(text)}. "
                     "Give each table a file or a sheet of its own."
                 )
+    return None
+
+
+def _station_over_columns(tender: Tender) -> str | None:
+    """With one station a column, a column without its own name may be the rest of the one before."""
+    tags, inlets = (tender.by_target.get(target, []) for target in ("tag", "inlet"))
+    if not tender.sheet.grid.turned or not tags or not tags[0].first:
+        return None
+    for row in tender.rows():
+        has_inlet = any(row.sheet_cells[column.position].is_own for column in inlets)
+        if has_inlet and not row.sheet_cells[tags[0].position].is_own:
+            return (
+                f"{tender.place(row.number)} has no name of its own, so it may belong to the "
+                "station before it. Give each station one column, with ranges such as 12..70."
+            )
     return None

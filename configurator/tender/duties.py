@@ -19,9 +19,8 @@ from configurator.sheets.tables import SheetRow
 from configurator.tender.columns import Tender
 from configurator.tender.notices import row_notices
 from configurator.tender.requirements import Requirements
-from configurator.tender.stacks import take_apart
 from configurator.tender.values import ValueReader, filled_columns, pin_text
-from configurator.tender.vocabulary import ASKS_FOR, TOTALS, in_our_words
+from configurator.tender.vocabulary import ASKS_FOR, ENDS, TOTALS, in_our_words
 
 _LIST = re.compile(r"[;,\n]")
 
@@ -76,7 +75,9 @@ class DutyReader:
             if column.meaning and (column.meaning.kind or column.meaning.target == "density")
         }
         self.decimal_mark = mark or tender.sheet.decimal_mark(self._numeric, tender.rows())
-        self._values = ValueReader(self.decimal_mark, tender.is_us)
+        self._values = ValueReader(
+            self.decimal_mark, tender.is_us, tender.sheet.grid.separator == ";"
+        )
 
     def __iter__(self) -> Iterator[DutyRow]:
         return map(self._entry, self._tender.rows())
@@ -182,9 +183,7 @@ class DutyReader:
 def _no_station(tag: str) -> str | None:
     if name_key(tag) in TOTALS:
         return "It is a total, and no duty."
-    part = take_apart(tag)
-    # A short tag such as A or DE may be a name, though it is also a word for an end.
-    if part.end and not part.name and len(tag) > 2:
+    if name_key(tag) in ENDS:
         return (
             f"{quoted(tag)} is one end of a range, and no station. "
             "Give the lowest and the highest in one cell, as 12..70."

@@ -28,6 +28,7 @@ _BEFORE_UNIT = re.compile(r"[\s_,:;/-]*[(\[{]?\s*(?:(?:in|en)\s+(?=\S))?", re.IG
 _FOOTNOTE = re.compile(r"\*+|\(\d\)|\[\d\]|(?<![mtnMTN])[¹²³⁴-⁹]+|[¹⁴-⁹]+")
 _IN_BRACKETS = re.compile(r"\[.*?\]|\(.*?\)")
 _EMPTY_BRACKETS = re.compile(r"[(\[{][\s.]*[)\]}]")
+_BOTH_ENDS = re.compile(r"\bmin\w*\W{1,4}max\w*\.?", re.IGNORECASE)
 _CASE = re.compile(
     r"\b(?:(?:{ends})\W+(?:{case})|(?:{case})\W*(?:\d+|{ends})|(?:{case})\s+[a-z]|{named})\b".format(
         ends="|".join(ENDS), case="|".join(CASES), named="|".join(NAMED_CASES) + "|été"
@@ -80,7 +81,7 @@ def read_heading(heading: str, slots: Mapping[str, str]) -> Meaning | None:
     heading = without_footnotes(heading)
     if slot := slots.get(name_key(heading)) or slots.get(device_key(heading)):
         return Meaning(slot)
-    rest, case = split_case(heading)
+    rest, case = split_case(_EMPTY_BRACKETS.sub("", _BOTH_ENDS.sub("", heading)).strip())
     meaning = _meaning(rest) or _absolute(rest)
     if meaning and not meaning.kind and meaning.target != "density":
         return None if case else _without_unit(meaning)

@@ -60,6 +60,11 @@ def _about_row(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
         if cell.hidden and not row_is_hidden and not cell.copied:
             where = f"{sheet.column_word} {column}"
             yield f"Hidden in {where}, and used", f"The cell in {where} is hidden, and used."
+        if column.meaning.target == "tag" and cell.merge and cell.merge.bottom > cell.merge.top:
+            yield (
+                "Under one tag, but each selected for alone",
+                "Other rows have the same tag. This answer is for this row alone.",
+            )
         if cell.left_out:
             yield (
                 "Text that is struck out or raised is not read",

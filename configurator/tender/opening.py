@@ -204,7 +204,7 @@ class _ColumnReader:
             return [c if c is kept else c._replace(meaning=None) for c in columns]
         ends = ["min", *["normal"] * (len(filled) - 2), "max"]
         end_of = {column.position: end for column, end in zip(filled, ends, strict=True)}
-        letters = " and ".join(column.letter for column in filled)
+        letters = f"{filled[0].letter} to {filled[-1].letter}"
         self.notices.append(
             f"{quoted(owner.heading)} stands over {letters}, which are read from lowest to highest."
         )

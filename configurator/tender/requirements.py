@@ -19,7 +19,7 @@ from configurator.tender.stacks import take_apart
 from configurator.tender.vocabulary import REQUIREMENTS, in_our_words, is_blank, slot_names
 
 _CLASS = re.compile(
-    r"\b(?:ac|sg|sz|ag|rg|pn|dn|ansi|asme|cl|class|classe|klasse|clase|sil|ip|zone|zona)"
+    r"\b(?:ac|sg|sz|ag|rg|pn|dn|ansi|asme|cl|class|classe|klasse|clase|sil|ip)"
     r"[ .]?\d{1,4}(?:[.,]\d)?\b|\b\d{3,4} ?(?:#|lbs?\b|rf\b)",
     re.IGNORECASE,
 )

@@ -43,6 +43,8 @@ class ValueReader:
     decimal_mark: str | None
     #: Whether CFH means SCFH.
     is_us: bool
+    #: Whether the file was saved with semicolons, as it is where the decimal mark is a comma.
+    has_semicolons: bool
 
     def option(
         self, name: str, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
@@ -61,6 +63,9 @@ class ValueReader:
         if len(filled) == 1 and (word := in_our_words(first.text)) in _YES_AND_NO.get(name, ()):
             return _YES_AND_NO[name][word]
         given = [(c.meaning, self._span(c, columns, cells)) for c in filled if c.meaning]
+        only_normal = all(meaning.end == "normal" for meaning, _ in given)
+        if only_normal and name in ("inlet", "flow") and _has_end(columns, "max"):
+            raise InputError("Only the normal value is given. Fill in the highest too.")
         return whole_range(name, given).text()
 
     def _span(
@@ -79,7 +84,14 @@ class ValueReader:
         if isinstance(cell.content, float):
             return read_span(write_number(cell.content), kind, unit, ".")
         mark = self.decimal_mark if isinstance(cell.value, str) else "."
-        return read_span(self._with_scfh(cell.text), kind, unit, mark)
+        text = self._with_scfh(cell.text)
+        span = read_span(text, kind, unit, mark)
+        is_doubtful = self.has_semicolons and not mark and span.high.unit.is_us
+        if is_doubtful and read_span(text, kind, unit, ",") != span:
+            raise InputError(
+                f"{quoted(cell.text)} has two readings. Give `decimal=point` or `decimal=comma`."
+            )
+        return span
 
     def _with_scfh(self, text: str) -> str:
         return CFH.sub("SCFH", text) if self.is_us else text
@@ -102,8 +114,12 @@ def filled_columns(
     return [c for c in columns if not _holds_units(c) and not is_blank(cells[c.position].text)]
 
 
+def _has_end(columns: Sequence[TenderColumn], end: str) -> bool:
+    return any(column.meaning and column.meaning.end == end for column in columns)
+
+
 def _holds_units(column: TenderColumn) -> bool:
-    return column.meaning is not None and column.meaning.end == "unit"
+    return _has_end([column], "unit")
 
 
 def pin_text(text: str, values: Collection[str]) -> str:

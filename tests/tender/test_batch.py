@@ -182,7 +182,8 @@ def test_a_bad_row_is_located_and_does_not_stop_the_others(cli):
     )
     assert rows[1]["message"].startswith("Row 3, column C 'Outlet [mbar]': The outlet set point")
     assert "5 cells" in rows[2]["message"]
-    assert rows[4]["fix"]["set"] == {"inlet": "1700mbar"}
+    fixed = {"inlet": "500mbar", "outlet": "400mbar", "flow": "9000Sm3/h"} | rows[4]["fix"]["set"]
+    assert cli("select", *(f"--{name}={text}" for name, text in fixed.items())).code == 0
     assert answers(cli, more="--decimal comma")[0]["duty"]["flow_max_sm3h"] == 1500
 
 
@@ -232,7 +233,7 @@ def test_results_keep_the_users_columns_as_text(cli):
         title.value: (a.value, b.value) for title, a, b in zip(header, first, second, strict=True)
     }
     assert by_name["Status"] == ("ok", "no-match")
-    assert by_name["Nearest fix"][1] == "Raise the inlet pressure to 1.7 bar."
+    assert by_name["Nearest fix"][1] == answers(cli)[1]["fix"]["message"]
     cli("batch t.csv -o r.csv")
     rows = list(csv.reader(Path("r.csv").read_text("utf-8-sig").splitlines()))
     assert [(row[0], row[4]) for row in rows[1:]] == [("'=1+1", "'@SUM(A1)"), ("'+B", "'-x")]

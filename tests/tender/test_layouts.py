@@ -153,6 +153,15 @@ LAYOUTS = {
         WIDE,
     ),
     "numbered columns, and the header again": ([HEADER, [1, 2, 3, 4], ROW, HEADER], WIDE),
+    "both ends in one heading": ([["Tag", "Inlet min/max [bar]", *HEADER[2:]], ROW], WIDE),
+    "normal and peak": (
+        [
+            [*map(down, HEADER[:3]), *over(HEADER[3])],
+            [None] * 3 + ["Normal", "Peak"],
+            [*ROW[:3], 900, 5000],
+        ],
+        WIDE,
+    ),
     "two languages": ([["Sigla", "Monte", "Valle", "Portata"], HEADER, ROW], WIDE),
     "set points under their devices": (
         [
@@ -220,11 +229,22 @@ def outcome(catalog, file, *columns):
         ([HEADER, ["A", 12, 4, C(5, '0" furlongs"', "5 furlongs")]], "not a unit of flow"),
         ([HEADER, ["A", "05-Feb", 4, 900]], "became a date"),
         ([[*HEADER[:3], "Flow [CFH]"], ROW], "at which conditions"),
+        (turned([HEADER, [down("A"), 12, 4, 100], [None, 70, 4, 900]]), "no name of its own"),
+        (
+            [["Pu min [bar]", "Pu nom [bar]", "Pu max [bar]", *HEADER[2:]], [None, 40, None, 4, 9]],
+            "Only the normal value",
+        ),
         ([[*HEADER, "Qty"], [*ROW, "1+1"]], "whole number"),
     ],
 )
 def test_what_could_be_another_duty_is_refused(catalog, rows, words, ending):
     assert words in outcome(catalog, saved(ending, rows))
+
+
+def test_a_us_unit_does_not_settle_the_mark_of_a_file_with_semicolons(catalog):
+    text = "Inlet [psig];Outlet [psig];Flow [SCFH]\n600;60;2.500"
+    assert "two readings" in outcome(catalog, io.StringIO(text))
+    assert "2500 SCFH" in outcome(catalog, io.StringIO(text + "\n600;60,5;900"))
 
 
 def test_a_unit_for_one_of_two_columns_does_not_drop_the_other(catalog):
