@@ -53,7 +53,7 @@ def line_code(root: Path) -> str:
 
 def write_blank_line(root: Path, code: str) -> None:
     files = {
-        f"seeds/{code}-line.xlsx": _workbook(code),
+        "seeds/tables.xlsx": _workbook(code),
         f"rules/{code}.toml": _RULES.format(code=code).encode(),
     }
     write_new_folder(root, files)

@@ -51,8 +51,12 @@ def combined(old: Contents, folder: Folder, replace: bool) -> Combined:
     return Combined(overlaid(old, Contents({t: rows.values() for t, rows in given.items()})), [])
 
 
+_this_release = cache(shipped_contents)
+
+
 @cache
-def _first_release() -> Contents:
+def first_release() -> Contents:
+    """The catalog that release 1.0.0 shipped, in today's columns."""
     stored = json.loads(gzip.decompress(_FIRST_RELEASE.read_bytes()))
     blank = {
         name: {column: 0 if column == OUTLET else None for column in table.names}
@@ -63,8 +67,8 @@ def _first_release() -> Contents:
 
 def _upgraded(old: Contents, exported: Contents) -> Combined:
     """A whole catalog from release 1.0.0, brought up to this release as a database would be."""
-    first = _first_release()
-    merged, conflicts = merge(first, shipped_contents(), exported)
+    first = first_release()
+    merged, conflicts = merge(first, _this_release(), exported)
     # The export cannot have meant to remove a file that its release did not know.
     house = old["rule_files"].get((_HOUSE_FILE,))
     if house and (_HOUSE_FILE,) not in exported["rule_files"]:
@@ -75,11 +79,11 @@ def _upgraded(old: Contents, exported: Contents) -> Combined:
 
 def _without_stale_copies(folder: Folder) -> Tables:
     """The folder's rows, but for untouched copies of what a later release has changed."""
-    first = _first_release()
+    first = first_release()
     given = {table: dict(rows) for table, rows in folder.tables.items()}
     copies = [(t, key) for t in given for key, row in given[t].items() if row == first[t].get(key)]
     if copies:
-        release = shipped_contents()
+        release = _this_release()
         for table, key in copies:
             if release[table].get(key) != given[table][key]:
                 del given[table][key]
@@ -97,7 +101,7 @@ def _replaces_unasked(name: str, old: Contents, given: Tables) -> bool:
         return False
     if not _SETTING.search(before["text"]):
         return False
-    ours = shipped_contents()
+    ours = _this_release()
     brings_a_line = any(key not in ours["families"] for key in given["families"])
     if name == _HOUSE_FILE:
         return brings_a_line and not _is_edited_copy(before, after)
@@ -105,7 +109,7 @@ def _replaces_unasked(name: str, old: Contents, given: Tables) -> bool:
         others = (row for key, row in old["rule_files"].items() if key not in given["rule_files"])
         is_shared = any(name in row["text"] for row in others)
         return is_shared and not _is_edited_copy(before, after)
-    originals = filter(None, [before, _first_release()["rule_files"].get((name,))])
+    originals = filter(None, [before, first_release()["rule_files"].get((name,))])
     return brings_a_line or not any(_is_edited_copy(original, after) for original in originals)
 
 

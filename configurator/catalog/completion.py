@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from configurator.catalog.contents import Contents, Key, Row
@@ -38,8 +38,18 @@ class Completer:
         self._read = read
         self._known = known
         self._counts: dict[tuple[object, ...], int] = {}
+        #: Each family's source, and the sources, even where their rows have a fault.
+        self._families: dict[object, object] = {}
+        self._sources: set[object] = set()
         #: The pilots and switches whose rows do not say whether their springs are listed.
         self._undecided: list[dict[str, Any]] = []
+
+    def note(self, table: str, typed: Mapping[str, Any]) -> None:
+        """Learn of a row that others may rely on, so that a fault in it is not theirs too."""
+        if table == "sources":
+            self._sources.add(typed.get("code"))
+        elif table == "families":
+            self._families[typed.get("code")] = typed.get("source")
 
     def row(self, table: str, typed: Mapping[str, Any]) -> dict[str, Any]:
         """The row as the database holds it."""
@@ -106,10 +116,9 @@ class Completer:
     def _usual(self, table: str, column: str, cells: Mapping[str, Any]) -> object:
         match column:
             case "family":
-                return self._only("families")
+                return _only(self._families)
             case "source":
-                family = self._read["families"].get((cells.get("family"),))
-                return family["source"] if family else self._only("sources")
+                return self._families.get(cells.get("family")) or _only(self._sources)
             case "position":
                 counted = (table, cells.get("family"))
                 first = _LAST_POSITION if table in ("families", "flanges") else 0
@@ -123,9 +132,9 @@ class Completer:
                 )
         return _USUAL.get(column)
 
-    def _only(self, table: str) -> str | None:
-        codes = [code for (code,) in self._read[table]]
-        return codes[0] if len(codes) == 1 else None
+
+def _only(codes: Collection[object]) -> object:
+    return next(iter(codes)) if len(codes) == 1 else None
 
 
 def _part_code(table: str, cells: Mapping[str, Any]) -> str:

@@ -136,11 +136,12 @@ def _is_table(name: str) -> bool:
 
 
 def _sheet_names(path: Path) -> list[str]:
-    from configurator.sheets.workbooks import workbook_grids
+    from configurator.sheets.workbooks import read_workbook
 
     content = read_file(path, MOST_BYTES).content
     try:
-        return [grid.sheet for grid in workbook_grids(content, None) if grid.sheet]
+        grids, _ = read_workbook(content, None)
+        return [grid.sheet for grid in grids if grid.sheet and grid.height]
     except InputError as error:
         raise InputError(f"Cannot read {path}: {error}") from None
 
@@ -155,6 +156,7 @@ def _read_seeds(seeds: _Seeds, folder: Folder, completer: Completer) -> Iterator
         seeds.sheet,
     )
     for place, cells, problems in seed_rows(sheet, name, str(seeds)):
+        completer.note(name, cells)
         yield from problems
         if problems:
             continue

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from configurator.duty.names import name_key
@@ -35,6 +36,8 @@ _SIZES = {
 _OWN_ENDINGS = ("bar", "sm3h", "c", "mm", "ms", "kg", "percent")
 #: Names that end in these keep their ending: they are units that a datasheet shows as they are.
 _SHOWN_AS_TYPED = ("k", "m", "kw")
+#: A number that has one reading only, whatever the decimal mark.
+_PLAIN = re.compile(r"-?\d{1,12}(\.\d{1,2})?", re.ASCII)
 _NUMBER_AND_UNIT = re.compile(rf"([+-]?{UNSIGNED}) ?(\D.*)")
 
 
@@ -46,6 +49,8 @@ class Measure(NamedTuple):
 
     def read(self, cell: Cell, mark: str | None) -> float:
         """The cell in the database's unit. A unit in the cell overrides the heading's."""
+        if isinstance(cell, str) and self.unit == self.ending and _PLAIN.fullmatch(cell):
+            return float(cell)
         if isinstance(cell, str) and not readings(cell):
             return self._with_unit(cell, mark)
         if self.unit is None:
@@ -108,6 +113,7 @@ def usual_units(ending: str) -> str:
     return others.get(ending) or USUAL_UNITS[_KINDS[ending]].replace(", kg/h or kW", "")
 
 
+@lru_cache(maxsize=512)
 def split_ending(column: str) -> tuple[str, str]:
     """A column's name without its unit, and the unit, which is empty for a plain number."""
     if column == "density":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from configurator.catalog.extras import NO_LIMIT, OWN, is_limit
@@ -56,6 +57,7 @@ class SeedRow(NamedTuple):
     problems: list[str]
 
 
+@lru_cache(maxsize=4096)
 def column_name(heading: str) -> str:
     return plain_words(heading.replace("%", " percent")).replace(" ", "_")
 
@@ -69,8 +71,16 @@ def seed_columns(table: str) -> list[Column]:
 
 def count_known(table: str, header: Sequence[str]) -> int:
     """How many of a row's cells are headings of this table."""
-    names = set(map(column_name, header))
-    return sum(name.startswith(OWN) or bool(_declared(table, name)) for name in names)
+    stems = _stems(table)
+    likely = (name for name in set(map(column_name, header)) if name.startswith(stems))
+    return sum(name.startswith(OWN) or bool(_declared(table, name)) for name in likely)
+
+
+@lru_cache(maxsize=256)
+def _stems(table: str) -> tuple[str, ...]:
+    """How this table's headings begin. It spares most cells of a long file a closer look."""
+    stems = (split_ending(column.name)[0] for column in seed_columns(table))
+    return (*stems, *_SIZES, *_OTHER_NAMES.get(table, ()), OWN)
 
 
 def _declared(table: str, name: str) -> tuple[Column, Measure | None] | None:

@@ -1,6 +1,6 @@
 """All the families of a catalog, with the gases and default set points that go with them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
@@ -14,7 +14,7 @@ from configurator.files import shipped
 from configurator.physics.gases import Gas
 from configurator.physics.set_points import Band, Step
 from configurator.rulebook.criteria import RANKING_FILE, read_criteria
-from configurator.rulebook.documents import CODES_FOLDER, Library, at, check_shape
+from configurator.rulebook.documents import CODES_FOLDER, Document, Library, at, check_shape, texts
 from configurator.rulebook.families import Shared, build_family, derived_values
 from configurator.rulebook.fields import field_types
 from configurator.rulebook.forms import FORMS_FOLDER, VALVE_FILE, Line, usual_valve
@@ -66,7 +66,9 @@ def load_rulebook(contents: Contents) -> Rulebook:
     defined.update(name for document in documents.values() for name in document.values)
     general.check_spelling(defined)
     criteria = read_criteria(library, defined)
-    shared = Shared(slot_values, parts, field_types(contents), criteria, {})
+    shared = Shared(
+        _spellings(slot_values, documents.values()), parts, field_types(contents), criteria, {}
+    )
     families = {}
     for code, document in documents.items():
         with at(f"rules/{code}.toml" if f"{code}.toml" in library.files else f"Family {code}"):
@@ -84,6 +86,19 @@ def load_rulebook(contents: Contents) -> Rulebook:
         house_defaults(general.house),
         frozenset(used),
     )
+
+
+def _spellings(
+    slot_values: Mapping[str, Collection[str]], documents: Iterable[Document]
+) -> dict[str, dict[str, None]]:
+    """The values that a rule may compare each slot with: those it has, and those it `expects`."""
+    spellings = {name: dict.fromkeys(values) for name, values in slot_values.items()}
+    for document in documents:
+        for name, (place, data) in document.slots.items():
+            if "expects" in data:
+                with at(place):
+                    spellings[name] |= dict.fromkeys(texts(data["expects"], "expects"))
+    return spellings
 
 
 def _library(contents: Contents) -> Library:

@@ -37,6 +37,7 @@ _SLOT: Shape = dict.fromkeys(
     ["from", "column", "when", "message", "default", "needed_when", "label", "prefix", "after"], str
 ) | {
     "values": list,
+    "expects": list,
     "family": (str, list),
     "where": dict,
     "optional": bool,
