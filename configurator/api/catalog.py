@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from configurator.api.options import Options
     from configurator.api.parts import Parts
     from configurator.api.prices import PriceList
+    from configurator.api.quotes import Quotation
     from configurator.api.saved import Answer, Saved, SavedWork
     from configurator.api.sessions import Sessions
     from configurator.api.stations import Station
@@ -115,6 +116,27 @@ class Catalog:
         if isinstance(subject, str):
             subject = self.saved.show(subject, project=project, revision=revision)
         return datasheet(subject, output, format, project, presentation or Presentation())
+
+    def quote(
+        self,
+        project: str,
+        output: Target | None = None,
+        *,
+        format: str | None = None,
+        customer: str | None = None,
+        reference: str | None = None,
+        discount: str | None = None,
+        datasheets: bool = True,
+        presentation: Presentation | None = None,
+    ) -> Quotation:
+        """The offer for all that a project holds, at today's prices, written to `output` if given.
+
+        It is HTML, unless `format` or the output's ending asks for pdf, xlsx or json.
+        """
+        from configurator.api.quotes import addressed, quote
+
+        presentation = addressed(presentation or Presentation(), customer, reference)
+        return quote(self._cache, project, output, format, discount, datasheets, presentation)
 
     def read_tender(
         self,

@@ -25,6 +25,7 @@ COMMANDS = (
     "configure",
     "datasheet",
     "batch",
+    "quote",
     "saved",
     "catalog",
     "prices",

@@ -105,9 +105,9 @@ _DUTY: dict[str, tuple[Any, Any]] = {
 }
 
 _PRESENTATION: dict[str, tuple[Any, Any]] = {
-    "lang": (Annotated[Language, option("The datasheet's language. Default en.")], Language.en),
+    "lang": (Annotated[Language, option("The document's language. Default en.")], Language.en),
     "units": (
-        Annotated[Units, option("The datasheet's units and paper. Default metric.")],
+        Annotated[Units, option("The document's units and paper. Default metric.")],
         Units.metric,
     ),
     "prices": (Annotated[bool, option("Show prices on the datasheet.", "--prices")], False),
@@ -131,6 +131,16 @@ _PRESENTATION: dict[str, tuple[Any, Any]] = {
             option("Your own templates.", envvar="CONFIGURATOR_TEMPLATES", metavar="DIR"),
         ],
         None,
+    ),
+    "customer": (Annotated[str | None, option("The customer's name.", metavar="NAME")], None),
+    "reference": (
+        Annotated[str | None, option("The customer's enquiry number.", metavar="TEXT")],
+        None,
+    ),
+    "prepared_by": (Annotated[str | None, option("Who prepared it.", metavar="NAME")], None),
+    "notes": (
+        Annotated[bool, option("Add a page of our own errata and assumptions.", "--notes")],
+        False,
     ),
 }
 
@@ -184,3 +194,7 @@ def takes_duty(without: Collection[str] = ()) -> Callable[[Command], Command]:
 
 #: Fills the command's `presentation`.
 takes_presentation = _spreading("presentation", _PRESENTATION, Presentation)
+#: The same without `--prices`, for a document that has prices of its own.
+takes_letterhead = _spreading(
+    "presentation", {n: each for n, each in _PRESENTATION.items() if n != "prices"}, Presentation
+)

@@ -1,1 +1,1 @@
-"""A snapshot as a datasheet: self-contained HTML, or PDF from the same templates."""
+"""Snapshots as documents: self-contained HTML, or PDF from the same templates."""

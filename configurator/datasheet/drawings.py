@@ -1,15 +1,16 @@
 """Where things go in the charts. The templates draw them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import ceil, floor, log10
 from typing import Any, NamedTuple
 
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import Style
-from configurator.snapshot.model import Snapshot
 
 _MOST_TICKS = 6
 _MOST_LOG_TICKS = 7
+#: The names under which rules check the set point of the device itself.
+_OWN_SET_POINT = ("outlet_barg", "pilot_set_barg", "set_barg")
 
 
 class Axis(NamedTuple):
@@ -53,15 +54,16 @@ def _logarithmic(values: Sequence[float], unit: str, style: Style) -> Axis:
     return Axis(symbol, low, high, per_base, ticks, logarithmic=True)
 
 
-def capacity_chart(snapshot: Snapshot, style: Style) -> dict[str, Any] | None:
+def capacity_chart(snapshot: Mapping[str, Any], style: Style) -> dict[str, Any] | None:
     """Capacity against inlet pressure; for a valve that has no capacity, its loss."""
-    duty, configuration = snapshot.duty, snapshot.configuration
-    curve = snapshot.sheet["sizing"]["curve"]
+    duty, configuration = snapshot["duty"], snapshot["configuration"]
+    sizing = snapshot["sheet"]["sizing"]
+    curve, turn = sizing["curve"], sizing["critical_from_barg"]
     if not curve:
         return None
-    of_loss = configuration.capacity_sm3h is None
-    needed = (configuration.pressure_loss_bar or 0) if of_loss else duty["flow_max_sm3h"]
-    x = _linear([point[0] for point in curve], "barg", style)
+    of_loss = configuration["capacity_sm3h"] is None
+    needed = (configuration["pressure_loss_bar"] or 0) if of_loss else duty["flow_max_sm3h"]
+    x = _linear([duty["inlet_max_barg"], *(point[0] for point in curve)], "barg", style)
     y = _linear([needed, *(point[1] for point in curve)], "bar" if of_loss else "sm3h", style)
     return {
         "of_loss": of_loss,
@@ -69,14 +71,45 @@ def capacity_chart(snapshot: Snapshot, style: Style) -> dict[str, Any] | None:
         "y": y,
         "curve": [(x.at(inlet), y.at(value)) for inlet, value in curve],
         "duty": (x.at(duty["inlet_min_barg"]), x.at(duty["inlet_max_barg"]), y.at(needed)),
+        "critical_from": None if turn is None else x.at(turn),
     }
 
 
-def ladder(snapshot: Snapshot, style: Style) -> dict[str, Any] | None:
-    """The set points within their ranges, the highest on top."""
-    rungs = sorted(snapshot.sheet["settings"], key=lambda rung: -rung["value_barg"])
+def ladder(snapshot: Mapping[str, Any], style: Style) -> dict[str, Any] | None:
+    """The set points, the highest on top, each within the range that all its parts allow."""
+    by_set_point: dict[str, list[Mapping[str, Any]]] = {}
+    for setting in snapshot["sheet"]["settings"]:
+        name = setting["set_point"]
+        stem = "set" if name in _OWN_SET_POINT else name.removesuffix("_barg")
+        by_set_point.setdefault(stem, []).append(setting)
+    rungs = [_rung(stem, settings, snapshot) for stem, settings in by_set_point.items()]
     ends = [rung[end] for rung in rungs for end in ("low_barg", "high_barg")]
     if not ends:
         return None
     axis = (_logarithmic if min(ends) > 0 else _linear)(ends, "barg", style)
-    return {"axis": axis, "rungs": rungs}
+    return {"axis": axis, "rungs": sorted(rungs, key=lambda rung: -rung["value_barg"])}
+
+
+def _rung(
+    stem: str, settings: Sequence[Mapping[str, Any]], snapshot: Mapping[str, Any]
+) -> dict[str, Any]:
+    """One set point. Its `part` is the one with the narrowest range, and `parts` are all."""
+    sheet, duty = snapshot["sheet"], snapshot["duty"]
+
+    def bounds(end: str, key: str) -> list[float]:
+        limit = (sheet["limits"] or {}).get(f"{stem}_{end}_barg", {}).get("value")
+        found = [limit, *(setting[key] for setting in settings)]
+        if stem == "set" and sheet["limits"] is None:
+            # Without limits, the family's range and the flange's rating still bound the parts'.
+            found.append(sheet["family"][f"outlet_{end}_barg"])
+            found.append(sheet["sizing"]["rating_barg"] if end == "max" else None)
+        return [bound for bound in found if bound is not None]
+
+    narrowest = min(settings, key=lambda setting: setting["high_barg"] - setting["low_barg"])
+    return {
+        **narrowest,
+        "is_derived": duty.get(f"{stem}_given") is False,
+        "low_barg": max(bounds("min", "low_barg")),
+        "high_barg": min(bounds("max", "high_barg")),
+        "parts": [setting["part"] for setting in settings],
+    }

@@ -1,83 +1,78 @@
-"""Snapshot to HTML. It reads the templates and the logo, and nothing else."""
+"""Views to HTML. It reads the templates and the logo, and nothing else."""
 
-import base64
-import tomllib
-from pathlib import Path
+import re
+from collections.abc import Iterable
 
-import jinja2
-from jinja2.sandbox import ImmutableSandboxedEnvironment
-
-from configurator.datasheet import drawings
+from configurator.datasheet.logos import checked_logo
 from configurator.datasheet.presentation import Presentation
+from configurator.datasheet.templates import Templates
+from configurator.datasheet.views import View
 from configurator.datasheet.wording import Wording
-from configurator.errors import InputError
-from configurator.files import Source, read_file, shipped
 from configurator.physics.constants import NM3_PER_SM3
-from configurator.snapshot.model import Snapshot
 
-_LARGEST_LOGO = 2_000_000
-_IMAGE_STARTS = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
+# Users' text is escaped, so these can match only the templates' own tags.
+_BODY = re.compile(r"(.*?)<body[^>]*>(.*)</body>", re.DOTALL | re.IGNORECASE)
+_STYLE = re.compile(r"<style[^>]*>.*?</style>", re.DOTALL | re.IGNORECASE)
+_HEAD_END = re.compile(r"</head>", re.IGNORECASE)
+_BINDING_CSS = """
+.document { counter-reset: section; }
+.document + .document { break-before: page; }
+@media screen {
+  .document + .document { margin-top: 14mm; padding-top: 14mm; border-top: 1pt dashed #888; }
+}
+"""
 
 
 class Renderer:
+    """Fills the templates in one language, system of units and letterhead."""
+
     def __init__(self, presentation: Presentation) -> None:
-        own = Path(presentation.templates) if presentation.templates else None
-        if own and not own.is_dir():
-            raise InputError(f"The templates folder {own} does not exist.")
-        folders = [*([own] if own else []), shipped("templates")]
         self._presentation = presentation
-        self._logo = _data_uri(presentation.logo) if presentation.logo else None
-        self._labels = {
-            english: text
-            for folder in reversed(folders)
-            for english, text in _labels(
-                folder / "translations" / f"{presentation.lang}.toml"
-            ).items()
+        self._templates = Templates(presentation.templates)
+        self._labels = self._templates.labels(presentation.lang)
+        self._internal_notes = self._templates.internal_notes()
+        file = presentation.read_logo()
+        self.logo = checked_logo(file) if file else None
+        self._logo_uri = self.logo.data_uri if self.logo else None
+
+    def wording(self, view: View) -> Wording:
+        lang = self._presentation.lang
+        texts = {**self._labels, **view.translations.get(lang, {})}
+        return Wording(view.data, lang, self._presentation.units == "us", texts)
+
+    def html(self, view: View) -> str:
+        """One document as a whole page."""
+        presentation, wording = self._presentation, self.wording(view)
+        shared = {
+            "_": wording.text,
+            "say": wording,
+            "lang": presentation.lang,
+            "us": wording.style.us,
+            "with_prices": presentation.prices,
+            "company": presentation.company,
+            "logo": self._logo_uri,
+            "customer": presentation.customer,
+            "reference": presentation.reference,
+            "prepared_by": presentation.prepared_by or view.data.get("saved_by"),
+            "internal_notes": self._internal_notes,
+            "nm3_per_sm3": NM3_PER_SM3,
         }
-        self._environment = ImmutableSandboxedEnvironment(
-            loader=jinja2.FileSystemLoader(folders, encoding="utf-8-sig"),
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
+        page = self._templates.render(view.template, {**view.data, **shared, **view.more(wording)})
+        return page.encode(errors="replace").decode()
 
-    def html(self, snapshot: Snapshot) -> str:
-        presentation = self._presentation
-        wording = Wording(snapshot, presentation.lang, presentation.units == "us", self._labels)
-        try:
-            return self._environment.get_template("datasheet.html").render(
-                snapshot.stored(),
-                _=wording.text,
-                say=wording,
-                lang=presentation.lang,
-                us=wording.style.us,
-                with_prices=presentation.prices,
-                company=presentation.company,
-                logo=self._logo,
-                nm3_per_sm3=NM3_PER_SM3,
-                chart=drawings.capacity_chart(snapshot, wording.style),
-                ladder=drawings.ladder(snapshot, wording.style),
-            )
-        except jinja2.TemplateSyntaxError as error:
-            raise InputError(f"{error.filename}, line {error.lineno}: {error.message}") from None
-        except (jinja2.TemplateError, ArithmeticError, LookupError, TypeError, ValueError) as error:
-            raise InputError(f"A datasheet template failed: {error}. Mend the template.") from None
-
-
-def _labels(path: Path) -> dict[str, str]:
-    try:
-        labels = tomllib.loads(path.read_text("utf-8-sig")) if path.exists() else {}
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {error}") from None
-    return {english: str(text) for english, text in labels.items()}
-
-
-def _data_uri(logo: Source) -> str:
-    name, content = read_file(logo, _LARGEST_LOGO)
-    kind = next((name for start, name in _IMAGE_STARTS.items() if content.startswith(start)), None)
-    if kind is None and b"<svg" in content[:4000]:
-        kind = "svg+xml"
-    if kind is None:
-        raise InputError(f"The logo {name} must be a PNG, JPEG or SVG of at most 2 MB.")
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+    def joined(self, pages: Iterable[str]) -> str:
+        """Whole pages as one, with the first one's head and the styles of all."""
+        heads, bodies = list[str](), list[str]()
+        for page in pages:
+            head, body = found.groups() if (found := _BODY.match(page)) else ("", page)
+            if bodies and self._logo_uri:
+                # A large logo would otherwise be stored once for every document.
+                body = body.replace(f'src="{self._logo_uri}"', "data-logo")
+            heads.append(head)
+            bodies.append(f'<article class="document">{body}</article>\n')
+        styles = dict.fromkeys(style for head in heads for style in _STYLE.findall(head))
+        added = [style for style in styles if style not in heads[0]]
+        logo = f'img[data-logo] {{ content: url("{self._logo_uri}"); }}' if self._logo_uri else ""
+        head = _HEAD_END.sub("", heads[0]) + "".join(added)
+        style = f"<style>{_BINDING_CSS}{logo}</style>"
+        return f"{head}{style}\n</head>\n<body>\n{''.join(bodies)}</body>\n</html>\n"

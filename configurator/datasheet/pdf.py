@@ -1,6 +1,8 @@
 """HTML to PDF, through WeasyPrint."""
 
 import threading
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Any
 
 from configurator.errors import InputError
@@ -26,9 +28,19 @@ def load_weasyprint() -> Any:
     return weasyprint
 
 
-def to_pdf(html: str) -> bytes:
-    """The page as PDF. Only what is inside the page is loaded: no file and no address."""
+def to_pdf(pages: Iterable[str]) -> bytes:
+    """HTML pages as one PDF. Only what is inside them is loaded: no file and no address."""
     weasyprint = load_weasyprint()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
     with _ONE_AT_A_TIME:
-        return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+        fonts = import_module("weasyprint.text.fonts").FontConfiguration()
+    pictures: dict[str, Any] = {}
+    documents = []
+    for page in pages:
+        # Taken for each document, so that a long quote does not hold up a single datasheet.
+        with _ONE_AT_A_TIME:
+            html = weasyprint.HTML(string=page, url_fetcher=fetcher)
+            documents.append(html.render(font_config=fonts, cache=pictures))
+    with _ONE_AT_A_TIME:
+        whole = documents[0].copy([page for document in documents for page in document.pages])
+        return bytes(whole.write_pdf())

@@ -4,11 +4,13 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from configurator.errors import InputError, OptionError, quoted
-from configurator.files import Source, Target
+from configurator.duty.names import check_name
+from configurator.errors import InputError, OptionError, about_option, quoted
+from configurator.files import NamedBytes, Source, Target, read_file
 
 LANGUAGES = ("en", "it", "fr")
 UNIT_SYSTEMS = ("metric", "us")
+_LARGEST_LOGO = 2_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,15 +21,44 @@ class Presentation:
     units: str = "metric"
     prices: bool = False
     company: str | None = None
-    logo: Source | None = None
+    #: A stream is read at once, so that one presentation can serve many documents and threads.
+    logo: Source | NamedBytes | None = None
     #: A folder whose files take the place of ours of the same name.
     templates: str | os.PathLike[str] | None = None
+    customer: str | None = None
+    #: The customer's enquiry number.
+    reference: str | None = None
+    prepared_by: str | None = None
+    #: Adds the page of our own errata, assumptions and open questions.
+    notes: bool = False
 
     def __post_init__(self) -> None:
         for option, known in (("lang", LANGUAGES), ("units", UNIT_SYSTEMS)):
             if (value := getattr(self, option)) not in known:
                 problem = f"{quoted(str(value))} is not one of {', '.join(known)}."
                 raise OptionError(option, problem)
+        if not isinstance(self.notes, bool):
+            raise OptionError("notes", "It must be True or False.")
+        for option in ("customer", "reference", "prepared_by"):
+            text = getattr(self, option)
+            if text is not None and not isinstance(text, str):
+                raise OptionError(option, "It must be text.")
+            if text and text.strip():
+                with about_option(option):
+                    check_name(text, "text")
+        if hasattr(self.logo, "read"):
+            object.__setattr__(self, "logo", self.read_logo())
+
+    def read_logo(self) -> NamedBytes | None:
+        """The logo's file, or None where there is no logo."""
+        if isinstance(self.logo, NamedBytes):
+            return self.logo
+        if not self.logo:
+            return None
+        try:
+            return read_file(self.logo, _LARGEST_LOGO)
+        except InputError as error:
+            raise OptionError("logo", str(error).replace("Split it.", "Make it smaller.")) from None
 
 
 def is_pdf(output: Target | None, format: str | None = None) -> bool:

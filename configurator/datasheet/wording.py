@@ -1,4 +1,4 @@
-"""A snapshot's texts and numbers in one language and system of units."""
+"""A document's texts and numbers in one language and system of units."""
 
 import re
 from collections.abc import Mapping
@@ -11,21 +11,26 @@ from markupsafe import Markup
 
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
 from configurator.prices.price import amount_text
-from configurator.snapshot.model import Snapshot
 
 _NO_BREAK = "\u00a0"
-#: A space groups thousands in every language: a point or a comma could be misread abroad.
+#: A point or a comma between thousands could be misread abroad. Only US sheets have the comma.
 _THOUSANDS = "\u202f"
+#: The NPS of each DN below 100. From there on, it is a 25th of the DN.
+_SMALL_NPS = {15: "½", 20: "¾", 25: "1", 32: "1¼", 40: "1½", 50: "2", 65: "2½", 80: "3", 90: "3½"}
+_NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
 
 class Wording:
-    """Words a snapshot's texts and numbers. Templates call its public methods."""
+    """Words a document's texts and numbers. Templates call its public methods."""
 
-    def __init__(self, snapshot: Snapshot, lang: str, us: bool, labels: Mapping[str, str]) -> None:
-        self._snapshot = snapshot.stored()
+    def __init__(
+        self, data: Mapping[str, Any], lang: str, us: bool, texts: Mapping[str, str]
+    ) -> None:
+        self._data = data
         self._lang = lang
-        self._texts: dict[str, str] = {**labels, **snapshot.translations.get(lang, {})}
-        self.style = Style(us, "." if lang == "en" else ",", _THOUSANDS, _NO_BREAK, self.text)
+        self._texts = texts
+        thousands = "," if us and lang == "en" else _THOUSANDS
+        self.style = Style(us, "." if lang == "en" else ",", thousands, _NO_BREAK, self.text)
 
     def text(self, english: str | None) -> str:
         return self._texts.get(english or NOT_PUBLISHED, english or NOT_PUBLISHED)
@@ -36,13 +41,47 @@ class Wording:
     def figure(self, value: float | None, unit: str = "", us: bool | None = None) -> str:
         return (self.style if us is None else replace(self.style, us=us)).figure(value, unit)
 
+    def at_least(self, value: float, unit: str) -> str:
+        """A lower limit, rounded up so that the printed figure still holds."""
+        return self.style.figure(value, unit, "up")
+
+    def at_most(self, value: float, unit: str) -> str:
+        """An upper limit, rounded down so that the printed figure still holds."""
+        return self.style.figure(value, unit, "down")
+
+    def limit(self, name: str) -> Markup:
+        """One of `sheet.limits`, such as inlet_max_barg, marked with its name."""
+        value = self._data["sheet"]["limits"][name]["value"]
+        shown = (self.at_least if "_min_" in name else self.at_most)(value, unit_of(name))
+        return Markup('<span data-limit="{}">{}</span>').format(name, shown)
+
+    def size(self, dn: int, outlet_dn: int | None = None) -> str:
+        """A nominal size: DN 50 or DN 50/100, and on a US sheet NPS 2 (DN 50)."""
+        sizes = dict.fromkeys([dn, outlet_dn or dn])
+        metric = f"DN{_NO_BREAK}{'/'.join(map(str, sizes))}"
+        nps = [str(n // 25) if n >= 100 and n % 25 == 0 else _SMALL_NPS.get(n, "") for n in sizes]
+        return (
+            f"NPS{_NO_BREAK}{' × '.join(nps)} ({metric})" if self.style.us and all(nps) else metric
+        )
+
+    def typed(self, option: str, shown: str) -> str:
+        """An option of the duty as it was stated, in brackets; nothing if `shown` has its unit."""
+        stated: str | None = self._data["duty"]["as_understood"].get(option)
+        if stated is None:
+            return ""
+        text = _NUMBER.sub(lambda found: self.style.number(found[0]), stated.replace("..", " … "))
+        text = re.sub(r"psi\b(?!\()", "psig", text).replace("m3", "m³")
+        if text.rpartition(" ")[2] in re.split(r"[\s()]+", Markup(shown).striptags()):
+            return ""
+        return f" ({text})"
+
     def bare(self, value: float, unit: str, us: bool) -> str:
         """A figure without its unit, for a table whose heading has it."""
         return self.figure(value, unit, us).rpartition(_NO_BREAK)[0]
 
     def json(self, path: str) -> Markup:
         """The number at a path such as configuration.load, marked with where it comes from."""
-        value: Any = self._snapshot
+        value: Any = self._data
         for key in path.split("."):
             value = value[key]
         if path.endswith("load") and value is not None:
@@ -62,7 +101,7 @@ class Wording:
             return text
         return re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(", ", "; "))
 
-    def money(self, amount: str, currency: str) -> str:
+    def money(self, amount: str | Decimal, currency: str) -> str:
         return f"{self.style.number(amount_text(Decimal(amount)))}{_NO_BREAK}{currency}"
 
     def date(self, stamp: str) -> str:

@@ -1,7 +1,5 @@
 """A selection in words: the recommendation in full, then a line for each alternative."""
 
-from configurator.explain.capacities import flow_limits
-from configurator.selection.chosen import Chosen
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -22,6 +20,8 @@ from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.display.refusals import nearest_lines, refusal_lines
 from configurator.duty.phrases import Style
+from configurator.explain.capacities import flow_limits
+from configurator.selection.chosen import Chosen
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import Request
 

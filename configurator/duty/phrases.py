@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from math import ceil, floor, log10
+from typing import Any, Literal, NamedTuple
 
 from configurator.duty.numbers import round_to
+from configurator.duty.units import UNITS
 from configurator.physics.constants import BAR_PER_PSI, KG_PER_POUND, MM_PER_INCH, SM3_PER_SCF
 
 PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*(?:\.[a-z_][a-z0-9_]*)?)\}")
@@ -21,7 +23,7 @@ class _Display(NamedTuple):
 
 #: By the ending of a name, as in `outlet_barg`: the metric display and the US one.
 _DISPLAYS = {
-    "barg": (_Display("bar", 4), _Display("psi", 3, 1 / BAR_PER_PSI)),
+    "barg": (_Display("bar", 4), _Display("psig", 4, 1 / BAR_PER_PSI)),
     "bar": (_Display("bar", 3), _Display("psi", 3, 1 / BAR_PER_PSI)),
     "bara": (_Display("bar(a)", 4), _Display("psia", 3, 1 / BAR_PER_PSI)),
     "sm3h": (_Display("Sm³/h", 3), _Display("SCFH", 3, 1 / SM3_PER_SCF)),
@@ -34,10 +36,18 @@ _DISPLAYS = {
     "m": (_Display("m", 3), _Display("ft", 3, 1 / 0.3048)),
     "ppm": (_Display("ppm", 3), _Display("ppm", 3)),
     "kpa": (_Display("kPa", 3), _Display("psi", 3, 0.01 / BAR_PER_PSI)),
+    "mjsm3": (_Display("MJ/Sm³", 4), _Display("Btu/scf", 4, 1 / UNITS["Btu/scf"].size)),
+    "dba": (_Display("dB(A)", 2), _Display("dB(A)", 2)),
     "percent": (_Display("%", 3), _Display("%", 3)),
     "": (_Display("", 4), _Display("", 4)),
 }
-_MBAR = _Display("mbar", 3, 1000)
+#: For small gauge pressures, in the metric system and the US one: the display, and below what.
+_SMALL = (
+    (_Display("mbar", 3, 1000), 0.9995),
+    (_Display("inH2O", 3, 1 / UNITS["inH2O"].size), 0.9995 * BAR_PER_PSI),
+)
+#: In base units. A limit that misses a round figure by less than this is that figure.
+_DUST = 1e-8
 _DECIMALS = {"°C": 1, "°F": 1, "in": 2}
 
 
@@ -67,13 +77,15 @@ class Style:
 
     us: bool = False
     decimal_mark: str = "."
-    #: Between thousands, from 10 000 on, and between a number and its unit.
+    #: Between thousands: a comma from 1,000 on, and any other mark from 10 000 on.
     thousands: str = ""
+    #: Between a number and its unit.
     space: str = " "
     translate: Callable[[str], str] = str
 
     def phrase(self, phrase: Phrase) -> str:
-        """
+        """The sentence with its values filled in.
+
         >>> Style(decimal_mark=",").phrase(Phrase("Needs {low_bar}.", {"low_bar": 0.3}))
         'Needs 0,30 bar.'
         """
@@ -86,16 +98,23 @@ class Style:
 
         return PLACEHOLDER.sub(filled, self.translate(phrase.template))
 
-    def figure(self, value: float | None, unit: str = "") -> str:
-        """
+    def figure(
+        self, value: float | None, unit: str = "", rounded: Literal["up", "down"] | None = None
+    ) -> str:
+        """A value with its unit. A limit is `rounded` to the side on which it still holds.
+
         >>> METRIC.figure(0.345, "barg"), Style(us=True).figure(8, "barg")
-        ('345 mbar', '116 psi')
+        ('345 mbar', '116 psig')
+        >>> Style(us=True).figure(25, "barg"), Style(us=True).figure(25, "barg", "down")
+        ('362.6 psig', '362.5 psig')
         """
         if value is None:
             return self.translate(NOT_PUBLISHED)
         display = self._display(unit, value)
         shown = value * display.per_base + display.zero
-        if display.symbol in _DECIMALS:
+        if rounded:
+            shown = _rounded(shown, display, rounded == "up")
+        elif display.symbol in _DECIMALS:
             shown = round(shown, _DECIMALS[display.symbol])
         text = round_to(shown, display.digits)
         if unit == "bar" and len(text) == 3 and "." in text:
@@ -105,7 +124,7 @@ class Style:
     def number(self, plain: str) -> str:
         """A number in plain notation, with this style's marks."""
         whole, point, fraction = plain.partition(".")
-        if self.thousands and len(whole.lstrip("-")) > 4:
+        if self.thousands and len(whole.lstrip("-")) > (3 if self.thousands == "," else 4):
             whole = f"{int(whole):,}".replace(",", self.thousands)
         return whole + (self.decimal_mark if point else "") + fraction
 
@@ -115,8 +134,16 @@ class Style:
         return display.symbol, display.per_base
 
     def _display(self, unit: str, value: float) -> _Display:
-        small = unit == "barg" and not self.us and 0 < abs(value) < 0.9995
-        return _MBAR if small else _DISPLAYS[unit][self.us]
+        small, below = _SMALL[self.us]
+        return small if unit == "barg" and 0 < abs(value) < below else _DISPLAYS[unit][self.us]
+
+
+def _rounded(shown: float, display: _Display, up: bool) -> float:
+    """The next figure in one direction that the display can print."""
+    whole_digits = floor(log10(abs(shown))) + 1 if shown else 1
+    decimals = min(max(0, display.digits - whole_digits), _DECIMALS.get(display.symbol, 12))
+    scale, dust = 10.0**decimals, _DUST * display.per_base
+    return (ceil((shown - dust) * scale) if up else floor((shown + dust) * scale)) / scale
 
 
 METRIC = Style()

@@ -1,6 +1,5 @@
 """A family that has no valid configuration."""
 
-from configurator.explain.trials import Reach
 from math import log
 from typing import Any
 
@@ -8,6 +7,7 @@ from configurator.caching import cached_property
 from configurator.explain.difference import Fix
 from configurator.explain.fixes import Fixes, fixes_for
 from configurator.explain.reasons import causes, first_reason
+from configurator.explain.trials import Reach
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
 

@@ -113,7 +113,9 @@ class Trial:
         if option not in ("temperature", "ambient") or option not in self.spans:
             return False
         old, new = self.before(option), self.spans[option]
-        return self.base(new.low) > self.base(old.low) and self.base(new.high) >= self.base(old.high)
+        return self.base(new.low) > self.base(old.low) and self.base(new.high) >= self.base(
+            old.high
+        )
 
     def before(self, option: str) -> Span:
         """An option's value at the start, or the new one where it had none."""

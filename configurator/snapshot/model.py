@@ -1,16 +1,23 @@
 """A snapshot, and the shape in which it is stored.
 
-Snapshots are stored, so keys may be added but never renamed. See docs/database.md.
+Snapshots are stored, so keys may be added but never renamed; see docs/database.md. `earlier.py`
+fills in those that release 1.0.0 lacked.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
+from configurator.duty.phrases import Phrase
 from configurator.errors import InputError, quoted
-from configurator.selection.configuration import Configuration
+from configurator.selection.configuration import Configuration, Item
+from configurator.selection.line_facts import OwnValue
 
 FORMAT = 1
+LOUD = (
+    "The regulator may be loud, by an estimate of {low_dba} to {high_dba}. "
+    "Check the site's noise limit; a silencer or an enclosure may be needed."
+)
 
 #: A `Phrase` as JSON keeps it: its template, then its values.
 PhraseData = Sequence[Any]
@@ -33,6 +40,21 @@ class SettingData(TypedDict):
     high_barg: float
 
 
+class LimitData(TypedDict):
+    """A limit of the item as it is configured, with the id of the rule that sets it."""
+
+    value: float
+    rule: str
+    #: Of the flow's limit only.
+    by_velocity: NotRequired[bool]
+
+
+class NoiseData(TypedDict):
+    low_dba: float
+    high_dba: float
+    is_loud: bool
+
+
 class FactorData(TypedDict):
     name: PhraseData
     value: float
@@ -47,17 +69,25 @@ class SizingData(TypedDict):
     mop_barg: float | None
     mip_barg: float | None
     formula: Sequence[str]
+    #: A sentence on the formula's units, or on how a capacity table is read.
+    legend: str
     loss_formula: str | None
     shape_name: str | None
     factors: list[FactorData]
     #: Inlet pressure, and the capacity or the loss there.
     curve: list[tuple[float, float]]
+    #: The inlet pressure at which the curve changes to the formula for critical flow.
+    critical_from_barg: float | None
+    wide_open_cg: float | None
+    #: The temperature to which a heater must warm the gas.
+    heated_c: float | None
 
 
 class BodyData(TypedDict):
     role: str
     name: str
     dn: int
+    outlet_dn: int
     flange: str
     face_to_face_letter: str | None
     face_to_face_mm: float | None
@@ -68,11 +98,25 @@ class BodyData(TypedDict):
     suspect: list[str]
     figure: str | None
     source: str | None
+    #: Of the body alone, where the length with its built-in devices is not published.
+    bare_face_to_face_mm: float | None
+    maker: str | None
+    #: Who published its brochure.
+    publisher: str | None
+    operation: str | None
+    fail_mode: str | None
+    tubing: str | None
+    accuracy_group: float | None
+    body_material: str | None
+    materials: list[list[str]]
+    approvals: list[str]
 
 
 class ItemData(TypedDict):
     name: PhraseData
     suspect: bool
+    #: Whether its code is the maker's own, and not ours.
+    makers_code: bool
 
 
 class FindingData(TypedDict):
@@ -90,6 +134,15 @@ class SheetData(TypedDict):
     body_material: str | None
     materials: list[list[str]]
     approvals: list[str]
+    limits: dict[str, LimitData]
+    #: The limits that the maker says there are none of.
+    no_limit: list[str]
+    own_values: list[OwnValue]
+    accuracy_class: float | None
+    lock_up_class: float | None
+    #: The code of practice in use.
+    code_name: str
+    noise: NoiseData | None
     choices: list[ChoiceData]
     settings: list[SettingData]
     sizing: SizingData
@@ -134,6 +187,47 @@ class Snapshot(Summary):
     sheet: SheetData
     #: Language, then English text, then its translation.
     translations: Mapping[str, Mapping[str, str]]
+
+    @property
+    def headline(self) -> Phrase:
+        """The product in a few words."""
+        main = self.sheet["bodies"][-1]
+        sizes = dict.fromkeys([main["dn"], main.get("outlet_dn", main["dn"])])
+        values = {"name": main["name"], "dn": "/".join(map(str, sizes)), "flange": main["flange"]}
+        return Phrase("{name} DN {dn} {flange}", values)
+
+    @property
+    def named_items(self) -> list[tuple[Item, Phrase]]:
+        """The bill of materials, with names that can be put in another language."""
+        names = (Phrase.from_json(item["name"]) for item in self.sheet["items"])
+        return list(zip(self.configuration.items, names, strict=True))
+
+    @property
+    def condition_phrases(self) -> list[Phrase]:
+        """What someone must provide or confirm for it to be valid."""
+        return self._warnings(conditions=True)
+
+    @property
+    def warning_phrases(self) -> list[Phrase]:
+        """The warnings that are not conditions, and one where the noise is high."""
+        warnings, noise = self._warnings(conditions=False), self.sheet.get("noise")
+        if noise and noise["is_loud"]:
+            band = {"low_dba": noise["low_dba"], "high_dba": noise["high_dba"]}
+            warnings.append(Phrase(LOUD, band))
+        return warnings
+
+    @property
+    def not_included(self) -> list[Phrase]:
+        """What is specified with it but not supplied. A single device has nothing of the kind."""
+        return []
+
+    def _warnings(self, conditions: bool) -> list[Phrase]:
+        pairs = zip(self.configuration.findings, self.sheet["findings"], strict=True)
+        return [
+            Phrase.from_json(kept["message"])
+            for finding, kept in pairs
+            if finding.level == "warning" and self.configuration.is_condition(finding) == conditions
+        ]
 
     def summary(self) -> Summary:
         """The small part of it, for lists that may be very long."""

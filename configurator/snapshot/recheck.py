@@ -32,7 +32,15 @@ class Verdict(NamedTuple):
         return {"valid": not reasons, "reasons": reasons, "changes": list(self.changes)}
 
 
+class Additions(NamedTuple):
+    """What today's rules say of a saved configuration, and its own day's did not."""
+
+    conditions: tuple[Phrase, ...] = ()
+    warnings: tuple[Phrase, ...] = ()
+
+
 def recheck(book: Rulebook, saved: Summary) -> Verdict:
+    """Whether the same choices are still valid for the same duty, and what has changed."""
     try:
         matches = Matches(_request(book, saved), {})
     except InputError as error:
@@ -41,6 +49,23 @@ def recheck(book: Rulebook, saved: Summary) -> Verdict:
     if matches.best is None:
         return Verdict(Rejection(matches.unmet[0]).reasons)
     return Verdict((), _changes(saved.configuration, matches.best))
+
+
+def additions(book: Rulebook, saved: Summary) -> Additions:
+    """The conditions and warnings that are new. What is no longer valid has none."""
+    try:
+        today = Matches(_request(book, saved), {}).best
+    except InputError:
+        today = None
+    if today is None:
+        return Additions()
+    then = saved.configuration
+    known = {(finding.rule, then.is_condition(finding)) for finding in then.warnings}
+    new = [w for w in today.warnings if (w.rule, today.is_condition(w)) not in known]
+    return Additions(
+        tuple(each.phrase for each in new if today.is_condition(each)),
+        tuple(each.phrase for each in new if not today.is_condition(each)),
+    )
 
 
 def _request(book: Rulebook, saved: Summary) -> Request:

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator
 
 from configurator.catalog.contents import Contents, Row
 from configurator.duty.names import naturally
-from configurator.explain.capacities import values_at
-from configurator.physics.sizing import FORMULAS, PRINTED_LOSS
+from configurator.explain.noise import noise_band
+from configurator.physics.sizing import PRINTED_LOSS
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.chosen import Chosen
 from configurator.selection.hardware import Fitted, bill_of_materials, fitted_bodies, part_errata
+from configurator.selection.line_facts import line_facts
 from configurator.selection.measures import measure
 from configurator.selection.problem import Problem
-from configurator.snapshot.model import BodyData, FactorData, SettingData, SheetData
-
-_CURVE_POINTS = 60
-_CURVE_REACH = 1.3
+from configurator.snapshot.curve import curve_of
+from configurator.snapshot.limits import limits_of
+from configurator.snapshot.model import BodyData, FactorData, NoiseData, SettingData, SheetData
 
 
 def sheet_of(chosen: Chosen) -> SheetData:
@@ -26,17 +26,27 @@ def sheet_of(chosen: Chosen) -> SheetData:
     bodies = fitted_bodies(family, values, choices)
     lines = bill_of_materials(family, values, choices)
     suspect_parts = {row["part_code"] for row in part_errata(contents, lines)}
-    formula = FORMULAS.get(family.part.row["formula"])
-    materials = contents.where("materials", family=family.code)
-    grade = contents["grades"].get((bodies[-1].body["grade"],), {})
+    facts = line_facts(problem, choices)
+    rating = facts["rating"]
+    devices = [_body(contents, body) for body in bodies]
+    curve, critical_from_barg = curve_of(chosen)
+    code = problem.request.book.reference.codes[problem.request.understood.service.code]
     set_by_range = {s for rule in family.rules if rule.ladder for s in rule.test.slots}
-    cited = [*materials, *(body.family for body in bodies), *(body.build for body in bodies)]
+    cited = [*facts["cited"], *(body.family for body in bodies), *(body.build for body in bodies)]
+    cited += [row for b in bodies for row in contents.where("materials", family=b.family["code"])]
     cited += [*(line.part for line in lines), getattr(results.get("coefficient"), "row", None)]
     return {
         "family": dict(family.part.row),
-        "body_material": grade.get("name"),
-        "materials": [[row["part"], row["material"]] for row in materials],
-        "approvals": [row["approval"] for row in contents.where("approvals", family=family.code)],
+        "body_material": devices[-1]["body_material"],
+        "materials": devices[-1]["materials"],
+        "approvals": devices[-1]["approvals"],
+        "limits": limits_of(chosen),
+        "accuracy_class": facts["limits"]["accuracy_class"],
+        "lock_up_class": facts["limits"]["lock_up_class"],
+        "no_limit": facts["no_limit"],
+        "own_values": facts["own"],
+        "code_name": code.name,
+        "noise": _noise(chosen),
         "choices": [
             {"slot": name, "label": slot.label, "value": part.choice, "name": part.row.get("name")}
             for name, slot in family.slots.items()
@@ -44,25 +54,42 @@ def sheet_of(chosen: Chosen) -> SheetData:
         ],
         "settings": list(_settings(problem, choices)),
         "sizing": {
-            "body_cg": results.get("body_cg"),
-            "shape_factor": results.get("shape_factor"),
+            "body_cg": rating["body"] if rating["name"] == "Cg" else None,
+            "shape_factor": rating["shape"],
             "rating_barg": results.get("rating_barg"),
             "mop_barg": results.get("mop_barg"),
             "mip_barg": results.get("mip_barg"),
-            "formula": formula.printed if formula else [],
+            "formula": rating["formula"],
+            "legend": rating["legend"],
             "loss_formula": PRINTED_LOSS if configuration.pressure_loss_bar is not None else None,
-            "shape_name": formula.shape_factor if formula else None,
+            "shape_name": rating["shape_name"],
             "factors": list(_factors(problem, choices)),
-            "curve": list(_curve(problem, choices)),
+            "curve": curve,
+            "critical_from_barg": critical_from_barg,
+            "wide_open_cg": results.get("_wide_open_cg"),
+            "heated_c": results.get("_heated_c"),
         },
-        "bodies": [_body(problem, body) for body in bodies],
-        "items": [{"name": line.name, "suspect": line.code in suspect_parts} for line in lines],
+        "bodies": devices,
+        "items": [
+            {
+                "name": line.name,
+                "suspect": line.code in suspect_parts,
+                "makers_code": line.makers_code,
+            }
+            for line in lines
+        ],
         "findings": [
             {"rule": each.rule, "level": each.level, "message": each.phrase, "source": each.source}
             for each in configuration.findings
         ],
         "sources": _sources(contents, filter(None, cited)),
     }
+
+
+def _noise(chosen: Chosen) -> NoiseData | None:
+    if (band := noise_band(chosen)) is None:
+        return None
+    return {"low_dba": band.low_dba, "high_dba": band.high_dba, "is_loud": band.is_loud}
 
 
 def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[str]]]:
@@ -101,34 +128,17 @@ def _factors(problem: Problem, choices: Choices) -> Iterator[FactorData]:
             }
 
 
-def _curve(problem: Problem, choices: Choices) -> Iterator[tuple[float, float]]:
-    """Capacity, or else loss, at the inlet pressures that this very build can take."""
-    family, duty = problem.family, problem.request.understood.service
-    result = family.results.get("capacity_sm3h") or family.results.get("pressure_loss_bar")
-    limits = [
-        rule
-        for rule in problem.errors
-        if rule.test.duty_fields & {"inlet_min_barg", "inlet_max_barg"}
-        and not any(comparison.unit in ("sm3h", "ms") for comparison in rule.comparisons)
-    ]
-    if result is None:
-        return
-    step = (duty.inlet_max_barg * _CURVE_REACH - duty.outlet_barg) / _CURVE_POINTS
-    inlets = {duty.outlet_barg + step * n for n in range(1, _CURVE_POINTS + 1)}
-    for inlet in sorted(inlets | {duty.inlet_min_barg, duty.inlet_max_barg}):
-        values = values_at(family, problem.request.part, inlet_min_barg=inlet, inlet_max_barg=inlet)
-        if all(rule.test.get(values, choices) for rule in limits):
-            yield float(f"{inlet:.6g}"), float(f"{result.get(values, choices) or 0:.6g}")
-
-
-def _body(problem: Problem, fitted: Fitted) -> BodyData:
-    build = fitted.build
+def _body(contents: Contents, fitted: Fitted) -> BodyData:
+    build, family = fitted.build, fitted.family
+    materials = contents.where("materials", family=family["code"])
+    approvals = contents.where("approvals", family=family["code"])
     return {
         "role": fitted.role,
-        "name": fitted.family["name"],
+        "name": family["name"],
         "dn": fitted.body["dn"],
+        "outlet_dn": fitted.body["outlet_dn"] or fitted.body["dn"],
         "flange": fitted.body["flange"],
-        "face_to_face_letter": fitted.family["face_to_face_letter"],
+        "face_to_face_letter": family["face_to_face_letter"],
         "face_to_face_mm": fitted.face_to_face_mm,
         "weight_kg": fitted.weight_kg,
         "dimensions_mm": fitted.dimensions_mm,
@@ -136,5 +146,15 @@ def _body(problem: Problem, fitted: Fitted) -> BodyData:
         "bare_only": fitted.bare_only,
         "suspect": sorted({row["figure"] for row in fitted.errata}),
         "figure": build["figure"] if build else None,
-        "source": problem.request.book.contents.citation(build) if build else None,
+        "source": contents.citation(build) if build else None,
+        "bare_face_to_face_mm": build["face_to_face_mm"] if build and fitted.bare_only else None,
+        "maker": family["maker"],
+        "publisher": contents["sources"].get((family["source"],), {}).get("publisher"),
+        "operation": family["operation"],
+        "fail_mode": family["fail_mode"],
+        "tubing": family["tubing"],
+        "accuracy_group": family["accuracy_group_min"],
+        "body_material": contents["grades"].get((fitted.body["grade"],), {}).get("name"),
+        "materials": [[row["part"], row["material"]] for row in materials],
+        "approvals": [row["approval"] for row in approvals],
     }

@@ -1,4 +1,3 @@
-import html
 import io
 import re
 import sys
@@ -11,50 +10,20 @@ from pypdf import PdfReader
 
 from configurator.catalog.translations import translate
 from configurator.datasheet.presentation import Presentation
+from configurator.datasheet.templates import Templates
 from configurator.datasheet.writer import Writer
 from configurator.duty.phrases import PLACEHOLDER
-from configurator.snapshot.capture import take_snapshot
-from tests.datasheet.texts import datasheet_texts
-from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, select
-
-CITY_GATE = {"inlet": "40..70bar", "outlet": "8bar", "flow": "20000Sm3/h"}
-DUTIES = {
-    "aperval": DISTRICT_DUTY | {"pins": {"monitor": "built-in", "dn": "50"}},
-    "aperflux-101": CITY_GATE,
-    "dival-600": {"inlet": "1.5..4bar", "outlet": "22mbar", "flow": "250Sm3/h"},
-    "alphard-dfto": CITY_GATE
-    | {
-        "intermediate": "30bar",
-        "upso": "auto",
-        "hydrogen": "5%",
-        "pins": {"slam_shut": "upstream", "silencer": "any", "dn": "50"},
-    },
-    "sirio-ftc": CITY_GATE | {"pins": {"flange": "PN100"}},
-    "alphard-ca": {"inlet": "3..6bar", "outlet": "1bar", "flow": "600Nm3/h"},
-    "vs-fl": {"relief_set": "5bar", "flow": "1500Sm3/h"},
-}
-LOGO = b'<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><rect/></svg>'
-
-
-def snapshot_of(book, family, tag="T-1", **more):
-    return take_snapshot(select(book, **DUTIES[family] | more, families=family).pick(), tag, tag)
-
-
-def page(snapshot, **presentation):
-    return Writer(Presentation(**presentation), pdf=False).render(snapshot).decode()
-
-
-def words(markup):
-    bare = re.sub(r"<style>.*</style>|<[^>]+>", " ", markup, flags=re.DOTALL)
-    return " ".join(html.unescape(bare).split())
+from tests.datasheet.sheets import DUTIES, LOGO, page, snapshot_of, words
+from tests.datasheet.texts import OF_EARLIER_SNAPSHOTS, datasheet_texts, template_texts
+from tests.support import DISTRICT, ROOT
 
 
 @pytest.mark.parametrize("family", DUTIES)
 def test_each_number_equals_the_jsons(book, family):
     snapshot = snapshot_of(book, family)
-    sheet = page(snapshot)
+    sheet = page(snapshot, notes=True)
     marked = re.findall(r'data-json="([\w.]+)">([-\d.\u202f]+)\s?([^<]*)<', sheet)
-    assert len(marked) > 15
+    assert len(marked) > 10
     for path, number, unit in marked:
         value = reduce(lambda data, key: data[key], path.split("."), snapshot.stored())
         scale = 1000 if unit == "mbar" else 100 if path.endswith("load") else 1
@@ -77,8 +46,8 @@ def test_the_figures_of_the_demo(book):
         "2979 Sm³/h",
         "× 0.95",
         "254 mm 10 in 69 kg 152 lb",
-        "Monitor 345 mbar derived Pilot 201",
-        "Outlet 300 mbar given",
+        "Monitor 345 mbar † Pilot 201",
+        "Outlet 300 mbar Pilot 301/TR",
     ):
         assert expected in text
 
@@ -88,7 +57,7 @@ def test_us_units_and_decimal_commas(book):
     sheet = page(snapshot_of(book, "aperval"), lang="it", units="us")
     assert "size: Letter" in sheet
     assert re.search(r"Capacità 105 [34]\d\d SCFH", words(sheet))
-    assert "4,35 psi" in words(sheet)
+    assert "4,351 psig" in words(sheet)
     assert "523 ft/s" in words(sheet).partition("Il gas lascia")[2]
 
 
@@ -101,17 +70,14 @@ def test_another_size_leaves_no_figure_of_the_first(book):
     ]
 
 
-def test_what_is_not_published_says_so_and_what_is_suspect_is_marked(book):
-    assert "Total, without pipework not published not published" in words(
+def test_what_is_not_published_or_suspect_is_marked(book):
+    assert "Total, without pipework to be confirmed† to be confirmed†" in words(
         page(snapshot_of(book, "sirio-ftc"))
     )
-    text = words(
-        page(
-            snapshot_of(book, "aperval", pins={"dn": "100", "monitor": "none", "slam_shut": "none"})
-        )
-    )
-    assert "H†" in text
-    assert "about 609 mm" in text
+    bare = snapshot_of(book, "aperval", pins={"dn": "100", "monitor": "none", "slam_shut": "none"})
+    assert "H†" in words(page(bare))
+    assert "about 609 mm" not in words(page(bare))
+    assert "about 609 mm" in words(page(bare, notes=True))
 
 
 @pytest.mark.parametrize("language", ["it", "fr"])
@@ -130,12 +96,10 @@ def test_every_text_is_translated(book, language):
             *PLACEHOLDER.findall(translate(book.contents, text, language))
         }
     labels = tomllib.loads((ROOT / f"templates/translations/{language}.toml").read_text("utf-8"))
-    templates = "".join(path.read_text("utf-8") for path in (ROOT / "templates").rglob("*.[hs]*"))
-    assert {text for _, text in re.findall(r"""_\((["'])(.+?)\1\)""", templates)} | {
-        "none"
-    } == labels.keys()
+    assert labels.keys() - template_texts() <= {"none", *OF_EARLIER_SNAPSHOTS}
+    assert not template_texts() - Templates(None).labels(language).keys()
     for family in DUTIES:
-        text = words(page(snapshot_of(book, family), lang=language))
+        text = words(page(snapshot_of(book, family), lang=language, notes=True))
         assert not re.findall(
             r"\b(?:the|with|and|is|of|not|steel|table|spring|built-in)\b", text
         ), family
@@ -156,9 +120,15 @@ def test_a_pdf_has_two_or_three_pages(book, family, presentation):
 
 def test_markup_and_template_syntax_appear_as_typed(book):
     tag = """</style><script>alert("x")</script> {{ 7*7 }} {% if %} '&amp; {flange}"""
-    sheet = page(snapshot_of(book, "aperval", tag=tag), company=tag)
+    sheet = page(
+        snapshot_of(book, "aperval", tag=tag),
+        company=tag,
+        customer=tag,
+        reference=tag,
+        prepared_by=tag,
+    )
     assert "<script" not in sheet
-    assert words(sheet).count(tag) >= 3
+    assert words(sheet).count(tag) >= 6
 
 
 def test_prices_appear_only_on_request(cli):

@@ -5,7 +5,13 @@ import tomllib
 
 from configurator.duty.phrases import PLACEHOLDER
 from configurator.selection.configuration import TEMPLATES
+from configurator.snapshot.model import LOUD
+from tests.support import ROOT
 
+OF_EARLIER_SNAPSHOTS = (
+    "EN 12186, not checked against the standard",
+    "Pu and Pd in bar absolute, t in °C, d relative to air.",
+)
 _COLUMNS = {
     "gases": ["name"],
     "grades": ["name"],
@@ -18,6 +24,15 @@ _COLUMNS = {
     "accessories": ["name"],
 }
 _NEVER_CITED = ("sources", "translations", "rule_files", "gases", "vapour_pressures", "flanges")
+
+
+def template_texts():
+    """The words of the templates and of the quote's workbook."""
+    paths = [*(ROOT / "templates").rglob("*.[hs]*"), ROOT / "configurator/quote/workbook.py"]
+    source = "".join(path.read_text("utf-8") for path in paths)
+    told = tomllib.loads((ROOT / "templates/notes.toml").read_text("utf-8")).values()
+    called = re.findall(r"""(?:_|\.text)\((["'])(.+?)\1\)""", source)
+    return {LOUD, *filter(None, told), *(text for _, text in called)}
 
 
 def datasheet_texts(book):

@@ -1,0 +1,152 @@
+"""The offer for a project."""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from configurator.caching import cached_property
+from configurator.catalog.contents import Contents
+from configurator.datasheet.html import Renderer
+from configurator.datasheet.presentation import Presentation
+from configurator.datasheet.views import views_of
+from configurator.datasheet.writer import Writer
+from configurator.duty.names import naturally
+from configurator.errors import InputError, NotFoundError, OptionError, quoted, suggestion
+from configurator.files import Target, check_destination, write_whole
+from configurator.prices.price import Prices
+from configurator.quote.discount import read_discount
+from configurator.quote.model import Quote as Quote
+from configurator.quote.model import QuoteLine, priced_line, summed_parts
+from configurator.quote.rows import quote_view
+from configurator.rulebook.book import Rulebook
+from configurator.snapshot.model import Snapshot
+from configurator.snapshot.recheck import additions
+from configurator.station.snapshot import Saved, recheck_saved
+from configurator.store import saved
+from configurator.store.connection import Database
+from configurator.store.loading import CachedCatalog
+
+FORMATS = ("html", "pdf", "xlsx", "json")
+
+
+@dataclass(frozen=True)
+class Quotation:
+    """A quote, and the file that shows it."""
+
+    quote: Quote
+    #: html, pdf, xlsx or json.
+    format: str
+    _render: Callable[[], bytes] = field(repr=False, compare=False)
+
+    @cached_property
+    def content(self) -> bytes:
+        """The file, which is made when it is first asked for."""
+        return self._render()
+
+    def to_json(self) -> dict[str, Any]:
+        return self.quote.to_json()
+
+
+def addressed(
+    presentation: Presentation, customer: str | None, reference: str | None
+) -> Presentation:
+    """The presentation for one customer. Prices from the day of saving have no place in a quote."""
+    return replace(
+        presentation,
+        customer=customer or presentation.customer,
+        reference=reference or presentation.reference,
+        prices=False,
+    )
+
+
+def quote(
+    cache: CachedCatalog,
+    project: str,
+    output: Target | None,
+    format: str | None,
+    discount: str | None,
+    datasheets: bool,
+    presentation: Presentation,
+) -> Quotation:
+    format = _format_of(output, format)
+    percent = read_discount(discount)
+    if output is not None:
+        check_destination(output, [cache.database.file] if cache.database.file else [])
+    book, prices = cache.current()
+    tags = _latest(cache.database, project)
+    made = Quote(
+        project=project.strip(),
+        customer=presentation.customer,
+        reference=presentation.reference,
+        date=date.today(),
+        discount_percent=percent,
+        lines=tuple(_line(each, book, prices) for each in tags),
+        parts=summed_parts(tags, prices),
+    )
+    attached = tags if datasheets else []
+    render = partial(_render, made, attached, book.contents, format, presentation)
+    quotation = Quotation(made, format, render)
+    if output is not None:
+        write_whole(output, quotation.content)
+    return quotation
+
+
+def _line(tag: Saved, book: Rulebook, prices: Prices) -> QuoteLine:
+    added = [additions(book, device) for device in _devices(tag)]
+    return priced_line(tag, recheck_saved(book, tag), added, prices)
+
+
+def _devices(tag: Saved) -> Sequence[Snapshot]:
+    return [tag] if isinstance(tag, Snapshot) else tag.lines
+
+
+def _format_of(output: Target | None, format: str | None) -> str:
+    if format is not None:
+        if format not in FORMATS:
+            raise OptionError("format", f"{quoted(str(format))} is not {', '.join(FORMATS)}.")
+        return format
+    if not isinstance(output, str | os.PathLike):
+        return "html"
+    ending = Path(output).suffix.lower().removeprefix(".")
+    if ending not in (*FORMATS, "htm"):
+        raise InputError(f"A quote's name ends in .pdf, .html, .xlsx or .json; {output} does not.")
+    return "html" if ending == "htm" else ending
+
+
+def _latest(database: Database, project: str) -> list[Saved]:
+    """The latest revision of each tag, with PRS-9 before PRS-10."""
+    if not isinstance(project, str):
+        raise OptionError("project", "Name the project. An empty text is what has no project.")
+    listed = saved.load_all(database, project, False)
+    if not listed:
+        projects = {each.project for each in saved.load_all(database, None, False)}
+        hint = suggestion(project, sorted(filter(None, projects)))
+        way_out = hint or "Save a selection or a tender with `project` first."
+        raise NotFoundError(f"Nothing is saved in the project {quoted(project)}. {way_out}")
+    listed.sort(key=lambda each: naturally(each.tag or ""))
+    return [saved.load(database, each.tag or "", project, each.revision) for each in listed]
+
+
+def _render(
+    made: Quote,
+    attached: Sequence[Saved],
+    contents: Contents,
+    format: str,
+    presentation: Presentation,
+) -> bytes:
+    if format == "json":
+        return f"{json.dumps(made.to_json(), indent=2)}\n".encode()
+    view = quote_view(made, contents, bool(attached))
+    if format == "xlsx":
+        from configurator.quote.workbook import workbook
+
+        renderer = Renderer(presentation)
+        return workbook(made, renderer.wording(view), presentation, renderer.logo)
+    devices = [device for tag in attached for device in _devices(tag)]
+    sheets = [sheet for device in devices for sheet in views_of(device, presentation.notes)]
+    return Writer(presentation, format == "pdf").bind([view, *sheets])

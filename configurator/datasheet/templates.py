@@ -1,0 +1,85 @@
+"""The templates with their words and settings: ours, and the user's in place of ours."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from configurator.errors import InputError
+from configurator.files import shipped
+
+#: A brace before an id selector, as in `@media print{#logo{…}}`. A Jinja comment closes with #}.
+_BEFORE_AN_ID = re.compile(r"\{#(?![^{}]*#\})")
+
+
+class Templates:
+    """Our templates, with those of the user's folder in their place."""
+
+    def __init__(self, own: str | os.PathLike[str] | None) -> None:
+        if own and not Path(own).is_dir():
+            raise InputError(f"The templates folder {own} does not exist.")
+        ours = shipped("templates")
+        self._folders = [Path(own), ours] if own else [ours]
+        self._environment = _environment(self._folders) if own else _our_environment()
+
+    def render(self, name: str, names: dict[str, Any]) -> str:
+        try:
+            return self._environment.get_template(name).render(names)
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(f"{error.filename}, line {error.lineno}: {error.message}") from None
+        except (jinja2.TemplateError, ArithmeticError, LookupError, TypeError, ValueError) as error:
+            raise InputError(f"The template {name} failed: {error}. Mend the template.") from None
+
+    def labels(self, lang: str) -> dict[str, str]:
+        """The templates' words, from translations/it.toml and every translations/*-it.toml."""
+        return self._tables(f"translations/*-{lang}.toml", f"translations/{lang}.toml")
+
+    def internal_notes(self) -> dict[str, str]:
+        """The ids of the notes that customers do not see, each with what they are told instead."""
+        return self._tables("notes.toml")
+
+    def _tables(self, *patterns: str) -> dict[str, str]:
+        folders = reversed(self._folders)
+        paths = (path for f in folders for pattern in patterns for path in sorted(f.glob(pattern)))
+        return {key: str(text) for path in paths for key, text in _toml(path).items()}
+
+
+class _Loader(jinja2.FileSystemLoader):
+    """Reads a style sheet so that plain CSS is never taken for a Jinja comment."""
+
+    def get_source(
+        self, environment: jinja2.Environment, template: str
+    ) -> tuple[str, str, Callable[[], bool]]:
+        source, path, is_current = super().get_source(environment, template)
+        if template.endswith(".css"):
+            source = _BEFORE_AN_ID.sub('{{ "{" }}#', source)
+        return source, path, is_current
+
+
+def _environment(folders: Sequence[Path]) -> jinja2.Environment:
+    return ImmutableSandboxedEnvironment(
+        loader=_Loader(folders, encoding="utf-8-sig"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+@cache
+def _our_environment() -> jinja2.Environment:
+    """Kept, because compiling the templates takes far longer than filling them."""
+    return _environment([shipped("templates")])
+
+
+def _toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {error}") from None

@@ -1,0 +1,127 @@
+"""A quote in one language and system of units, as the page and the workbook both show it."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+
+from configurator.catalog.contents import Contents
+from configurator.catalog.translations import LANGUAGES, translate
+from configurator.datasheet.views import View
+from configurator.datasheet.wording import Wording
+from configurator.duty.phrases import Phrase
+from configurator.quote.model import Quote, QuoteLine
+
+
+class LineRow(NamedTuple):
+    tag: str
+    revision: int | None
+    product: str
+    duty: str
+    parts: list[str]
+    conditions: list[str]
+    warnings: list[str]
+    not_included: list[str]
+    #: Why it is no longer valid.
+    reasons: list[str]
+    quantity: int
+    unit_price: Decimal | None
+    total: Decimal | None
+    currency: str | None
+
+
+class PartRow(NamedTuple):
+    code: str
+    name: str
+    quantity: int
+    price: Decimal | None
+    total: Decimal | None
+    currency: str | None
+
+
+def quote_view(quote: Quote, contents: Contents, with_datasheets: bool) -> View:
+    """The quote's own pages."""
+    data = quote.to_json() | {"with_datasheets": with_datasheets}
+    return View("quote.html", data, _translations(quote, contents), partial(_names, quote))
+
+
+def _names(quote: Quote, wording: Wording) -> dict[str, Any]:
+    return {
+        "rows": line_rows(quote, wording),
+        "summed_parts": part_rows(quote, wording),
+        "discount_text": discount_text(quote, wording),
+    }
+
+
+def line_rows(quote: Quote, wording: Wording) -> list[LineRow]:
+    return [_line_row(line, wording) for line in quote.lines]
+
+
+def part_rows(quote: Quote, wording: Wording) -> list[PartRow]:
+    return [
+        PartRow(
+            part.code,
+            wording.phrase(part.name),
+            part.quantity,
+            part.price.amount if part.price else None,
+            part.total.amount if part.total else None,
+            part.price.currency if part.price else None,
+        )
+        for part in quote.parts
+    ]
+
+
+def discount_text(quote: Quote, wording: Wording) -> str:
+    """The discount as a percentage; nothing where there is none."""
+    percent = quote.discount_percent
+    return f"{wording.style.number(f'{percent:f}')}\u00a0%" if percent else ""
+
+
+def _line_row(line: QuoteLine, wording: Wording) -> LineRow:
+    saved, say = line.saved, wording.phrase
+    return LineRow(
+        tag=saved.tag or "",
+        revision=saved.revision,
+        product=say(saved.headline),
+        duty=_duty_text(saved.duty, wording),
+        parts=[
+            say(name) if item.quantity == 1 else f"{item.quantity} × {say(name)}"
+            for item, name in saved.named_items
+        ],
+        conditions=[say(phrase) for phrase in line.conditions],
+        warnings=[say(phrase) for phrase in line.warnings],
+        not_included=[say(phrase) for phrase in saved.not_included],
+        reasons=[say(reason.phrase) for reason in line.verdict.reasons],
+        quantity=saved.quantity,
+        unit_price=line.unit_price.amount if line.unit_price else None,
+        total=line.total.amount if line.total else None,
+        currency=line.total.currency if line.total else None,
+    )
+
+
+def _duty_text(duty: Mapping[str, Any], wording: Wording) -> str:
+    ends = (wording.figure(duty[key], "barg") for key in ("inlet_min_barg", "inlet_max_barg"))
+    pressures = " … ".join(dict.fromkeys(ends))
+    if duty["device"] != "relief":
+        pressures += f" → {wording.figure(duty['outlet_barg'], 'barg')}"
+    flow = wording.figure(duty["flow_max_sm3h"], "sm3h")
+    return f"{pressures}; {flow}; {wording.decimals(wording.text(duty['gas_name']))}"
+
+
+def _translations(quote: Quote, contents: Contents) -> dict[str, dict[str, str]]:
+    """Those that each tag was saved with, and today's for what today's rules say of it."""
+    phrases = [finding.phrase for line in quote.lines for finding in line.verdict.reasons]
+    phrases += [phrase for line in quote.lines for phrase in (*line.conditions, *line.warnings)]
+    texts = {text for phrase in phrases for text in _texts(phrase)}
+    found = {}
+    for language in LANGUAGES:
+        found[language] = {
+            text: other for text in texts if (other := translate(contents, text, language)) != text
+        }
+        for line in quote.lines:
+            found[language] |= line.saved.translations.get(language, {})
+    return found
+
+
+def _texts(phrase: Phrase) -> list[str]:
+    return [phrase.template, *(value for value in phrase.values.values() if isinstance(value, str))]

@@ -1,0 +1,156 @@
+"""A quote as a workbook: the offer on one sheet, and the parts summed over the project on another.
+
+Every cell is a text or a number, and never a formula, so users' text stays text.
+"""
+
+import io
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.image import Image
+
+from configurator.datasheet.logos import Logo
+from configurator.datasheet.presentation import Presentation
+from configurator.datasheet.wording import Wording
+from configurator.quote.model import Quote
+from configurator.quote.rows import LineRow, discount_text, line_rows, part_rows
+
+Cell = str | int | Decimal | None
+
+_LINE_WIDTHS = (18, 9, 56, 9, 15, 15, 10, 60)
+_PART_WIDTHS = (38, 60, 10, 15, 15, 10)
+_LOGO_PIXELS = (210, 60)
+_LINE_POINTS, _TALLEST_POINTS = 15, 409
+_LETTER, _A4 = 1, 9
+
+
+def workbook(
+    quote: Quote, wording: Wording, presentation: Presentation, logo: Logo | None
+) -> bytes:
+    stream = io.BytesIO()
+    paper = _LETTER if wording.style.us else _A4
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        offer = _Sheet(book, wording.text("Quotation"), _LINE_WIDTHS, paper)
+        _letterhead(offer, quote, wording, presentation)
+        if logo and not logo.is_vector:  # a workbook cannot hold an SVG
+            offer.picture(logo)
+        _lines(offer, quote, wording)
+        _totals(offer, quote, wording)
+        _parts(_Sheet(book, wording.text("Parts"), _PART_WIDTHS, paper), quote, wording)
+    return stream.getvalue()
+
+
+class _Sheet:
+    """A worksheet that is written from the top down."""
+
+    def __init__(self, book: Any, name: str, widths: Sequence[int], paper: int) -> None:
+        self._book, self._widths, self._row = book, widths, 0
+        self._sheet = book.add_worksheet(name)
+        self._sheet.set_landscape()
+        self._sheet.set_paper(paper)
+        self._sheet.fit_to_pages(1, 0)
+        for column, width in enumerate(widths):
+            self._sheet.set_column(column, column, width)
+
+    def heading(self, titles: Iterable[str]) -> None:
+        self._sheet.repeat_rows(self._row)
+        self.row(list(titles), bold=True, bg_color="#16324F", font_color="white")
+
+    def row(self, cells: Sequence[Cell], **style: object) -> None:
+        """A row of a table, as tall as its longest text needs."""
+        texts = zip(cells, self._widths, strict=True)
+        lines = (_lines_needed(cell, width) for cell, width in texts if isinstance(cell, str))
+        self._sheet.set_row(self._row, min(_TALLEST_POINTS, _LINE_POINTS * max(lines, default=1)))
+        self.line(cells, text_wrap=True, **style)
+
+    def line(self, cells: Sequence[Cell] = (), **style: object) -> None:
+        """A row whose texts run on into the empty cells beside them."""
+        for column, cell in enumerate(cells):
+            money = {"num_format": "#,##0.00##"} if isinstance(cell, Decimal) else {}
+            look = self._book.add_format({"valign": "top", **money, **style})
+            if isinstance(cell, str):
+                self._sheet.write_string(self._row, column, cell, look)
+            elif cell is not None:
+                self._sheet.write_number(self._row, column, cell, look)
+        self._row += 1
+
+    def picture(self, logo: Logo) -> None:
+        image = Image(io.BytesIO(logo.content))
+        most_wide, most_high = _LOGO_PIXELS
+        scale = min(
+            most_wide * image.x_dpi / 96 / image.width, most_high * image.y_dpi / 96 / image.height
+        )
+        self._sheet.insert_image(0, 4, image, {"x_scale": scale, "y_scale": scale})
+
+
+def _lines_needed(text: str, width: int) -> int:
+    return sum(len(line) // width + 1 for line in text.split("\n"))
+
+
+def _letterhead(sheet: _Sheet, quote: Quote, wording: Wording, presentation: Presentation) -> None:
+    _ = wording.text
+    sheet.line([_("Quotation")], bold=True, font_size=16)
+    if presentation.company:
+        sheet.line([presentation.company], bold=True)
+    sheet.line([_("Project"), quote.project])
+    sheet.line([_("Customer"), quote.customer])
+    sheet.line([_("Enquiry number"), quote.reference])
+    sheet.line([_("Prepared by"), presentation.prepared_by])
+    sheet.line([_("Date"), wording.date(quote.date.isoformat())])
+    sheet.line()
+
+
+def _lines(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
+    _ = wording.text
+    titles = _("Tag"), _("Revision"), _("Description"), _("Qty"), _("Unit price"), _("Amount")
+    sheet.heading([*titles, _("Currency"), _("Conditions and warnings")])
+    for row in line_rows(quote, wording):
+        description = "\n".join([row.product, row.duty, "; ".join(row.parts)])
+        price = _("no price") if row.unit_price is None else row.unit_price
+        figures = row.quantity, price, row.total, row.currency
+        sheet.row([row.tag, row.revision, description, *figures, _remarks(row, wording)])
+
+
+def _remarks(row: LineRow, wording: Wording) -> str | None:
+    _ = wording.text
+    groups = (
+        (_("No longer valid"), row.reasons),
+        (_("Condition"), row.conditions),
+        (_("Warning"), row.warnings),
+        (_("Not included"), row.not_included),
+    )
+    return "\n".join(f"{label}. {text}" for label, texts in groups for text in texts) or None
+
+
+def _totals(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
+    _ = wording.text
+    sheet.line()
+    discount = f"{_('Discount')} {discount_text(quote, wording)}".strip()
+    if quote.totals:
+        labels = _("Subtotal"), discount, _("Total, without taxes")
+        for label, (amount, currency) in zip(labels, quote.totals, strict=True):
+            sheet.line([None, None, label, None, None, amount, currency], bold=True)
+    elif quote.unpriced:
+        sheet.line([_("No total: some parts have no price.")], bold=True)
+        for code in quote.unpriced:
+            sheet.line([code])
+    else:
+        sheet.line([_("No total: the currencies differ.")], bold=True)
+    if quote.discount_percent and not quote.totals:
+        sheet.line([discount], bold=True)
+    sheet.line()
+    sheet.line([_("Only the listed parts are included.")])
+    sheet.line([_("Equipment that a condition calls for, such as a heater, is not included.")])
+    sheet.line([_("Amounts and the discount are rounded to two decimals.")])
+
+
+def _parts(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
+    _ = wording.text
+    sheet.heading(
+        [_("Code"), _("Description"), _("Qty"), _("Unit price"), _("Amount"), _("Currency")]
+    )
+    for part in part_rows(quote, wording):
+        price = _("no price") if part.price is None else part.price
+        sheet.row([part.code, part.name, part.quantity, price, part.total, part.currency])

@@ -1,0 +1,52 @@
+"""Snapshots and templates of release 1.0.0."""
+
+import re
+import zipfile
+
+import pytest
+
+from tests.datasheet.sheets import RELEASED, page, released_snapshots, snapshot_of, words
+
+TEMPLATES = zipfile.ZipFile(RELEASED / "templates.zip")
+FILES = [name for name in TEMPLATES.namelist() if not name.endswith("/")]
+
+
+@pytest.mark.parametrize("tag", released_snapshots())
+def test_a_revision_renders_with_the_figures_that_it_was_saved_with(tag):
+    snapshot = released_snapshots()[tag]
+    saved = snapshot.configuration
+    text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", words(page(snapshot)))
+    if saved.capacity_sm3h:
+        assert f"Capacity by Cg alone {saved.capacity_sm3h:.0f} Sm³/h†" in text
+    assert f"{saved.weight_kg:g} kg" in text
+    assert all(item.code in text for item in saved.items)
+    assert all(warning.message in text for warning in saved.warnings)
+    for presentation in ({"units": "us"}, {"lang": "it"}, {"lang": "fr", "prices": True}):
+        assert not re.search(r"Dz\.U|None", words(page(snapshot, notes=True, **presentation)))
+
+
+def test_it_states_no_limit_of_the_family():
+    relief, dival = (words(page(released_snapshots()[tag])) for tag in ("relief", "dival"))
+    assert "does not record the limits of the item" in relief
+    assert "may allow less than the capacity" in relief
+    assert "500 mbar … 8 bar" in relief
+    assert not re.search("-20 °C|20 bar|40 bar", relief)
+    assert "12 mbar … 340 mbar" in dival
+    assert "4.2 bar" not in dival
+
+
+def test_a_device_whose_maker_was_not_recorded_does_not_borrow_the_regulators():
+    text = words(page(released_snapshots()["gate"]))
+    assert "Slam-shut valve, Alphard CA Maker to be confirmed†" in text
+
+
+@pytest.mark.parametrize("own", [FILES, *([name] for name in FILES)], ids=["all", *FILES])
+def test_a_users_copy_of_its_templates_still_renders(book, tmp_path, own):
+    TEMPLATES.extractall(tmp_path, own)
+    text = words(page(snapshot_of(book, "aperflux-101"), templates=tmp_path, lang="it"))
+    assert "APERFLUX-101-DN80-ANSI600" in text
+    assert text.count(" kW") >= 1
+    assert not re.findall(r"\b(?:the|with|and|is|of|not|range)\b", text)
+    old = words(page(released_snapshots()["gate"], templates=tmp_path, units="us"))
+    assert "Aperflux 101" in old
+    assert "Dz.U" not in old
