@@ -10,7 +10,7 @@ from configurator.catalog.changes import Change
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.export import write_folder
 from configurator.catalog.extras import unpacked
-from configurator.catalog.open_tables import OPEN_TABLES
+from configurator.catalog.open_tables import OPEN_TABLES, as_typed
 from configurator.catalog.schema import TABLES
 from configurator.check.lint import lint
 from configurator.check.remarks import Proof, Remark
@@ -209,8 +209,8 @@ class Parts:
 def _open_tables(rows: Iterable[Row]) -> dict[str, list[Row]]:
     """Rows of line_rows as the tables that they were read from."""
     tables: dict[str, list[Row]] = {}
-    for row in map(unpacked, rows):
-        tables.setdefault(row.pop("table_name"), []).append(row)
+    for row in rows:
+        tables.setdefault(row["table_name"], []).append(as_typed(row))
     return tables
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.extras import unpacked
 from configurator.catalog.folders import WHOLE
+from configurator.catalog.open_tables import as_typed
 from configurator.catalog.schema import TABLES
 from configurator.errors import InputError, quoted
 from configurator.files import make_folder, safe_stem, write_whole
@@ -47,10 +48,11 @@ def _seed_files(contents: Contents) -> Iterator[tuple[str, bytes]]:
     """A file for each table and source. Each open table gets its own, with its own columns."""
     by_file: dict[str, list[Row]] = {}
     for table in TABLES.keys() - {"rule_files"}:
-        for row in map(unpacked, contents[table].values()):
+        for row in contents[table].values():
             source = safe_stem(row.get("source", "common")).lower()
-            name = safe_stem(row.pop("table_name", table))
-            by_file.setdefault(f"seeds/{source}/{name}.csv", []).append(row)
+            name = safe_stem(row.get("table_name", table))
+            cells = as_typed(row) if table == "line_rows" else unpacked(row)
+            by_file.setdefault(f"seeds/{source}/{name}.csv", []).append(cells)
     for file, rows in sorted(by_file.items()):
         columns = list(dict.fromkeys(column for row in rows for column in row))
         yield file, csv_bytes([columns, *([row.get(c) for c in columns] for row in rows)])

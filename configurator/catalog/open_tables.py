@@ -4,8 +4,10 @@ A row holds for the configurations that have the values in its slot columns; an 
 for any value. The database keeps the rows of them all in `line_rows`.
 """
 
+from typing import Any
+
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import OWN, extras_of
+from configurator.catalog.extras import OWN, extras_of, unpacked
 from configurator.catalog.schema import Column
 
 #: A row with one of these holds up to that value of the duty's field, and the lowest such row wins.
@@ -81,3 +83,11 @@ def open_rows(contents: Contents, family: str, table: str) -> list[Row]:
 def open_table_names(contents: Contents, family: str) -> list[str]:
     rows = contents.where("line_rows", family=family)
     return list(dict.fromkeys(row["table_name"] for row in rows))
+
+
+def as_typed(row: Row) -> dict[str, Any]:
+    """A row of `line_rows` as its own table has it: the slots, the figures, then the source."""
+    cells = unpacked(row)
+    declared = (column.name for column in open_columns(cells.pop("table_name")))
+    order = ["family", *slot_cells(row), *declared, *extras_of(row), *cells]
+    return {name: cells[name] for name in order if name in cells}

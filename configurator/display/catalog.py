@@ -53,7 +53,7 @@ def _overview(contents: Contents) -> Iterator[str]:
             (
                 code,
                 row["device"],
-                f"{sizes[0]}–{sizes[-1]}" if sizes else "",
+                "–".join(map(str, dict.fromkeys([*sizes[:1], *sizes[-1:]]))),
                 METRIC.figure(row["inlet_max_barg"] or row["ps_barg"], "barg"),
                 "–".join(METRIC.figure(end, "barg") for end in ends),
                 row["maker"] or "not published",
@@ -160,4 +160,4 @@ def import_notices(done: CatalogImport) -> Iterator[str]:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    return "-" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)

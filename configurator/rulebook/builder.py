@@ -19,6 +19,7 @@ from configurator.rulebook.model import (
     ItemRule,
     Rule,
     Slot,
+    Template,
 )
 from configurator.rulebook.namespace import Namespace
 from configurator.rulebook.order_code import FIELD, OrderCode
@@ -64,7 +65,7 @@ class Builder:
         comparisons = names.comparisons(text)
         if "ladder" in data and not (comparisons and comparisons[0].signs == ("≤", "≤")):
             raise InputError("with `ladder`, `require` must begin as low <= set point <= high.")
-        ladder = names.template(data["ladder"]) if "ladder" in data else None
+        ladder = self._name(data["ladder"]) if "ladder" in data else None
         return Rule(
             data["id"],
             level,
@@ -140,7 +141,7 @@ class Builder:
         code = names.template(data.get("code", f"{{{data['part']}.part_code}}"))
         if any(term.duty_fields for term in (when, *code.terms.values())):
             raise InputError("`when` and `code` may not depend on the duty: prices go by them.")
-        name = names.template(data.get("name", f"{{{data['part']}.name}}"))
+        name = self._name(data.get("name", f"{{{data['part']}.name}}"))
         like = names.term(data["weighs_like"], "part") if "weighs_like" in data else None
         if like and (like.type.table != "builds" or like.duty_fields):
             raise InputError("`weighs_like` must be a row of builds, whatever the duty.")
@@ -187,6 +188,9 @@ class Builder:
             return None
         with at(criterion.place):
             return self._names.term(criterion.value, "number")
+
+    def _name(self, text: str) -> Template:
+        return self._names.template(text)._replace(is_name=True)
 
     def _flag(self, data: Mapping[str, Any], key: str) -> Term:
         return self._names.term(data[key], "flag") if key in data else TRUE

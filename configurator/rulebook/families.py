@@ -9,7 +9,7 @@ from configurator.rulebook.builder import Builder
 from configurator.rulebook.documents import Declaration, Document, at
 from configurator.rulebook.forms import by_coefficient, is_ours
 from configurator.rulebook.line_slots import missing_items
-from configurator.rulebook.line_tables import table_terms
+from configurator.rulebook.line_tables import published_builds, table_terms
 from configurator.rulebook.model import (
     BODY_ROLES,
     Criterion,
@@ -111,6 +111,7 @@ def build_family(
     items += tuple(map(builder.item, missing_items(slots, items, fixed)))
     with at(f"Family {code}, order_code"):
         order_code = builder.order_code(part.row["order_code"]) if part.row["order_code"] else None
+    builds = published_builds(shared.parts.contents, code, slots)
     unpublished = () if coefficient else _FROM_COEFFICIENT
     declared = {name: document.slots[name] for name in slots}
     return Family(
@@ -124,7 +125,7 @@ def build_family(
             if slot.options != (NONE,)
         },
         structure=tuple(builder.presence(n, e) for n, e in declared.items() if "when" in e.data),
-        rules=each("rule", builder.rule),
+        rules=(*map(builder.rule, builds), *each("rule", builder.rule)),
         items=tuple(sorted(items, key=place)),
         bodies=tuple(bodies),
         factors=factors,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from configurator.physics.sizing import TOLERANCE, velocity_ms
+from configurator.physics.sizing import TOLERANCE
 from configurator.rulebook.runtime import MISSING, NONE, NoValueError
 
 
@@ -32,7 +32,7 @@ SIGNATURES = {
     "interpolate": Signature("interpolate", (_N, "numbers", "numbers")),
     "next_up": Signature("next_up", (_N, "numbers")),
     "unknown": Signature("unknown", ()),
-    "velocity": Signature("velocity", (_N, _N, _N)),
+    "velocity": Signature("v.velocity", (_N, _N, _N), reads=("atmosphere_bara",)),
     "flow": Signature("v.flow", (_N, _N, _N, _N, _N), reads=_GAS),
     "is_critical": Signature("v.is_critical", (_N, _N, _N), "flag", _GAS, optional=True),
     "rated": Signature("v.rated", ("part",)),
@@ -108,7 +108,6 @@ GLOBALS: dict[str, Any] = {
     "sqrt": _sqrt,
     "interpolate": _interpolate,
     "next_up": _next_up,
-    "velocity": velocity_ms,
     "among": _among,
     "wider": _wider,
     "unknown": _unknown,

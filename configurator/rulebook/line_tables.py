@@ -1,7 +1,7 @@
 """A family's open tables, ready for its rules to look rows up in."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import inf, sqrt
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from math import inf, prod, sqrt
 from typing import Any
 
 from configurator.catalog.contents import Contents, Row
@@ -18,10 +18,14 @@ from configurator.catalog.open_tables import (
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
+from configurator.rulebook.documents import Declaration
 from configurator.rulebook.fields import extra_fields
 from configurator.rulebook.model import Slot
 from configurator.rulebook.runtime import NoValueError, Part, Parts
 from configurator.rulebook.terms import Term, Type, interned, slot_variable
+
+#: Up to this many combinations, trying each of them costs next to nothing.
+_WIDE = 1000
 
 #: The slots for which a row holds, each with its value, by the slot's name.
 Held = tuple[tuple[str, Part], ...]
@@ -83,6 +87,27 @@ def table_terms(parts: Parts, family: str, slots: Mapping[str, Slot]) -> dict[st
             kind = Type("part", table)
             terms[name] = interned(source, kind, frozenset(lookup.scope), lookup.duty_fields)
     return terms
+
+
+def published_builds(
+    contents: Contents, family: str, slots: Mapping[str, Slot]
+) -> Iterator[Declaration]:
+    """The builds of a wide capacity table as a table rule, by which the solver bounds its work."""
+    rows = (
+        row for row in open_rows(contents, family, "capacities") if "flow_sm3h" in extras_of(row)
+    )
+    builds = [dict(held) for held in dict.fromkeys(held_by(row, slots) for row in rows)]
+    names = sorted({name for build in builds for name in build})
+    if prod(len(slots[name].options) for name in names) > _WIDE:
+        rule = {
+            "id": "capacity-table",
+            "slots": names,
+            "allow": [[build[n].choice if n in build else "*" for n in names] for build in builds],
+            "message": "No capacity is published for this build of {family.name}, so it cannot "
+            "be sized.",
+            "source": "{family.citation}",
+        }
+        yield Declaration(f"The capacities of {family}", rule)
 
 
 def held_by(row: Row, slots: Mapping[str, Slot]) -> Held:

@@ -1,11 +1,12 @@
 """A family's rules, ready to run."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from configurator.caching import cached_property
-from configurator.duty.phrases import NOT_PUBLISHED, Phrase
+from configurator.duty.phrases import NOT_PUBLISHED, PLACEHOLDER, Phrase
 from configurator.rulebook.order_code import OrderCode
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import FLAG, Choices, Term, combine
@@ -13,15 +14,21 @@ from configurator.rulebook.terms import FLAG, Choices, Term, combine
 LEVELS = ("error", "warning", "note")
 #: In the order of flow.
 BODY_ROLES = ("slam-shut", "monitor", "main")
+_DETAIL = re.compile(rf", [\w ]*{PLACEHOLDER.pattern}(?=[,)]|$)")
 
 
 class Template(NamedTuple):
     text: str
     terms: Mapping[str, Term]
+    #: A part's name leaves out a detail after a comma, such as its colour, that is not published.
+    is_name: bool = False
 
     def fill(self, values: Values, choices: Choices) -> Phrase:
         found = {name: term.get(values, choices) for name, term in self.terms.items()}
-        return Phrase(self.text, {n: NOT_PUBLISHED if v is None else v for n, v in found.items()})
+        text = self.text
+        if self.is_name and None in found.values():
+            text = _DETAIL.sub(lambda detail: "" if found[detail[1]] is None else detail[0], text)
+        return Phrase(text, {n: NOT_PUBLISHED if v is None else v for n, v in found.items()})
 
 
 class Comparison(NamedTuple):

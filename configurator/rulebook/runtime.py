@@ -7,7 +7,8 @@ from configurator.catalog.contents import Contents, Key, Row, describe
 from configurator.catalog.schema import TABLES
 from configurator.physics.capacity_table import table_flow
 from configurator.physics.ratings import coefficient_of, shape_of
-from configurator.physics.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar
+from configurator.physics.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar, velocity_ms
+from configurator.physics.constants import SEA_LEVEL_BARA
 from configurator.rulebook.fields import implied_fields
 
 
@@ -137,6 +138,10 @@ class Values(dict[tuple[Any, ...], Any]):
     def loss(self, cg: float, flow_sm3h: float, inlet_barg: float, celsius: float) -> float:
         gas = self._gas(inlet_barg, 0, celsius)
         return pressure_loss_bar(cg, flow_sm3h, gas.inlet_bara, gas.density, celsius)
+
+    def velocity(self, flow_sm3h: float, dn: float, barg: float) -> float:
+        """The makers' formula is for sea level, so it gets the same absolute pressure there."""
+        return velocity_ms(flow_sm3h, dn, barg + (self.duty.atmosphere_bara - SEA_LEVEL_BARA))
 
     def _formula(self) -> Formula:
         if self.family.formula not in FORMULAS:

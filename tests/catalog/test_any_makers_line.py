@@ -278,3 +278,39 @@ def test_a_lines_own_data_survives_the_database_and_an_export(cli, db):
     cli("catalog export out")
     Path("out/whole-catalog.txt").unlink()
     assert cli("catalog import out").err.endswith("Nothing to change.\n")
+
+
+def test_pilot_springs_and_an_active_monitor_need_no_rule_file(tmp_path):
+    root = copied(
+        "vela",
+        tmp_path,
+        springs="code,source_ref\nA,x\nB,x\n",
+        spring_ranges="pilot,spring,set_min_barg,set_max_barg,source_ref\n"
+        "standard,A,1,9,x\nstandard,B,8,30,x\n",
+        accessories="slot,code,cg_factor,source_ref\nmonitor,active,1,x\nsilencer,cage,0.9,x\n",
+    )
+    book = book_with(root)
+    assert problems(book) == []
+    best = answer("vela", "30bar", "4bar", book=book, intermediate="15bar").best
+    assert (best.choices["spring"], best.choices["stage_spring"]) == ("A", "B")
+    assert "Spring A" in [item.name for item in best.items]
+
+
+def test_a_relief_valve_needs_no_rule_file(tmp_path):
+    root = copied(
+        "vela",
+        tmp_path,
+        ("families", "regulator", "relief"),
+        bodies="dn,flange,set_min_barg,set_max_barg,source_ref\n50,PN40,1,30,x\n",
+        known_answers="inlet_barg,outlet_barg,flow_nm3h,required_coefficient,source_ref\n"
+        "10,2,5000,24.41,x\n",
+    )
+    book = book_with(root)
+    assert problems(book) == []
+    assert select(book, relief_set="10bar", flow="900Sm3/h", ambient="-20F").count == 1
+
+
+def test_gas_leaves_faster_at_altitude():
+    """At 3600 m the air has 0.6492 bar: 345.92 × 900 / 50² × 0.9987 / (1 + 1 − 0.3640) is 76.0."""
+    best = answer("vela", "10bar", "1bar", "900Sm3/h", altitude="3600m").best
+    assert best.velocity_ms == pytest.approx(76.0, abs=0.05)

@@ -12,9 +12,11 @@ import pytest
 from configurator import Duty, open_catalog
 from configurator.catalog.changes import overlaid
 from configurator.catalog.combining import first_release
+from configurator.catalog.contents import Contents
 from configurator.catalog.export import write_folder
 from configurator.catalog.folders import WHOLE, read_folder
-from tests.support import ROOT
+from configurator.rulebook.book import load_rulebook
+from tests.support import DISTRICT_DUTY, ROOT, select
 
 LINES = Path(__file__).parent / "lines-1.0.0"
 #: Release 1.0.0 took these from the dummy Cg of a line with a capacity of its own.
@@ -69,3 +71,11 @@ def test_they_give_the_same_answers(cli, book, way, monkeypatch):
             assert {key: now[key] for key in before} == pytest.approx(before, abs=1e-6), code
     files = catalog.parts.list("rule_files").rows
     assert all(row in files for row in book.contents["rule_files"].values())
+
+
+def test_the_catalog_loads_whichever_shared_file_a_user_kept_from_that_release(book):
+    lines = read_folder(LINES, book.contents).contents
+    for (name,), row in first_release()["rule_files"].items():
+        if name.startswith("common/"):
+            kept = overlaid(overlaid(book.contents, lines), Contents({"rule_files": [row]}))
+            assert select(load_rulebook(kept), **DISTRICT_DUTY, families="aperval").count, name
