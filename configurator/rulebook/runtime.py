@@ -6,9 +6,9 @@ from typing import Any
 from configurator.catalog.contents import Contents, Key, Row, describe
 from configurator.catalog.schema import TABLES
 from configurator.physics.capacity_table import table_flow
+from configurator.physics.constants import SEA_LEVEL_BARA
 from configurator.physics.ratings import coefficient_of, shape_of
 from configurator.physics.sizing import FORMULAS, Flowing, Formula, pressure_loss_bar, velocity_ms
-from configurator.physics.constants import SEA_LEVEL_BARA
 from configurator.rulebook.fields import implied_fields
 
 
