@@ -13,7 +13,7 @@ from configurator.caching import cached_property
 from configurator.catalog.contents import Contents
 from configurator.datasheet.html import Renderer
 from configurator.datasheet.presentation import Presentation
-from configurator.datasheet.views import views_of
+from configurator.datasheet.station import all_views
 from configurator.datasheet.writer import Writer
 from configurator.duty.names import naturally
 from configurator.errors import InputError, NotFoundError, OptionError, quoted, suggestion
@@ -147,6 +147,5 @@ def _render(
 
         renderer = Renderer(presentation)
         return workbook(made, renderer.wording(view), presentation, renderer.logo)
-    devices = [device for tag in attached for device in _devices(tag)]
-    sheets = [sheet for device in devices for sheet in views_of(device, presentation.notes)]
+    sheets = [sheet for tag in attached for sheet in all_views(tag, presentation.notes)]
     return Writer(presentation, format == "pdf").bind([view, *sheets])
