@@ -2,9 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,7 @@ from configurator.spool import Spool
 from configurator.store.loading import CachedCatalog
 from configurator.tender import results
 from configurator.tender.ambiguities import Ambiguity, find_ambiguities
+from configurator.tender.answers import Job, Outcome
 from configurator.tender.columns import Tender
 from configurator.tender.duties import DutyReader, column_places, lacking_options
 from configurator.tender.mappings import ColumnTarget, column_targets
@@ -39,7 +40,8 @@ from configurator.tender.notices import Account, account_for
 from configurator.tender.opening import open_tender
 from configurator.tender.outputs import DatasheetFolder, saving
 from configurator.tender.rows import RowResult
-from configurator.tender.workers import Job, Outcome, run
+from configurator.tender.values import check_quantity
+from configurator.tender.workers import run
 
 FORMATS = ("xlsx", "csv", "json")
 
@@ -117,6 +119,11 @@ class BatchOptions:
     pdf: bool
     presentation: Presentation
     parallel: bool
+    quantity: int = 1
+    saved_by: str | None = None
+    stations: bool = False
+    #: The keywords of `Catalog.station`, as they were given.
+    station_options: Mapping[str, str | int | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -133,6 +140,8 @@ class Batch:
     revised: int
     #: The conditions that every row with an answer has.
     shared_conditions: tuple[str, ...]
+    #: Whether whole stations were designed.
+    stations: bool
 
     @property
     def all_ok(self) -> bool:
@@ -153,7 +162,7 @@ class Batch:
 
     def table(self) -> Iterator[Sequence[Value]]:
         """A header, then each row's own cells with its results."""
-        return results.with_header(self.file.tender, self.rows)
+        return results.with_header(self.file.tender, self.rows, self.stations)
 
     def write(self, output: Target, format: str | None = None) -> None:
         """Write the results as xlsx, csv or json: by `format`, the file's ending, or else xlsx."""
@@ -161,7 +170,9 @@ class Batch:
         format = format or Path(name_of(output)).suffix.lower().lstrip(".") or "xlsx"
         if format == "xlsx":
             with replacing(output) as stream:
-                results.write_xlsx(stream, self.file.tender, self.rows, self.file.notices)
+                results.write_xlsx(
+                    stream, self.file.tender, self.rows, self.file.notices, self.stations
+                )
         elif format == "csv":
             # Without the byte-order mark, Excel garbles the accents.
             with replacing_text(output, "utf-8-sig") as text:
@@ -199,6 +210,22 @@ def _check_runnable(file: TenderFile, book: Rulebook, defaults: Duty) -> None:
         raise InputError(f"{file.tender.sheet.name} has a header but no rows beneath it.")
 
 
+def _for_all_stations(book: Rulebook, options: BatchOptions) -> dict[str, str] | None:
+    """The station options that were given, once checked; None where no stations are wanted."""
+    given = {name: str(text) for name, text in options.station_options.items() if text is not None}
+    if not options.stations:
+        if given:
+            raise OptionError(next(iter(given)), "It is for whole stations. Add `stations`.")
+        return None
+    if options.by_price:
+        raise InputError("Stations are not ranked by price. Leave out `by_price` or `stations`.")
+    from configurator.rulebook.station import station_rules
+    from configurator.station.options import StationOptions, read_options
+
+    read_options(StationOptions(**given), station_rules(book))
+    return given
+
+
 def run_batch(
     cache: CachedCatalog,
     file: TenderFile,
@@ -213,11 +240,22 @@ def run_batch(
     check_partial(book, options.defaults)
     if options.by_price:
         check_comparable(prices)
+    check_quantity(options.quantity)
+    stations = _for_all_stations(book, options)
     _check_runnable(file, book, options.defaults)
-    duties = DutyReader(file.tender, book, options.defaults, file.decimal_mark)
+    duties = DutyReader(file.tender, book, options.defaults, file.decimal_mark, options.quantity)
     snapshots = project is not None or folder is not None
     columns = column_places(file.tender)
-    job = Job(book.contents, prices, columns, options.by_price, snapshots, project)
+    job = Job(
+        book.contents,
+        prices,
+        columns,
+        options.by_price,
+        snapshots,
+        project,
+        options.saved_by,
+        stations,
+    )
     # Closing it stops the workers at once, also where saving fails or the user interrupts.
     with closing(run(job, book, duties, options.parallel)) as answered:
         outcomes: Iterator[Outcome] = answered
@@ -226,12 +264,13 @@ def run_batch(
         if folder is not None:
             sheets = DatasheetFolder(Path(folder), options.presentation, options.pdf, file.inputs)
             outcomes = sheets.writing(outcomes)
-        return _collected(file, duties.decimal_mark, outcomes, progress)
+        return _collected(file, duties.decimal_mark, options.stations, outcomes, progress)
 
 
 def _collected(
     file: TenderFile,
     decimal_mark: str | None,
+    stations: bool,
     outcomes: Iterator[Outcome],
     progress: Callable[[int], object] | None,
 ) -> Batch:
@@ -248,4 +287,4 @@ def _collected(
             shared = tuple(each for each in kept if each in result.conditions)
         if progress:
             progress(len(rows))
-    return Batch(file, decimal_mark, rows, counts, revised, shared)
+    return Batch(file, decimal_mark, rows, counts, revised, shared, stations)

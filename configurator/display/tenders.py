@@ -1,10 +1,12 @@
 """A tender and its results in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from configurator.api.tenders import Batch, TenderFile
 from configurator.display.configuration import load_text, parts_text, weight_text
-from configurator.display.layout import table, wrapped
+from configurator.display.layout import counted, table, wrapped
+from configurator.duty.numbers import round_to
 from configurator.duty.phrases import METRIC
 from configurator.selection.request import duty_text
 
@@ -27,11 +29,16 @@ def batch_lines(batch: Batch) -> Iterator[str]:
     yield line.format("Row", "Tag", "Status", "Best", "Load", "Weight")
     for row in batch.rows:
         start = row.row, " ".join((row.tag or "-").split()), row.status
-        if best := row.best:
+        if best := row.answer:
             name = f"{best.family} DN{best.choices['dn']} {best.choices.get('flange', '')}"
             yield line.format(*start, name, load_text(best, METRIC), weight_text(best, METRIC))
-            warnings = (f"!\u00a0{warning.rule}" for warning in best.warnings)
-            outcome = ", ".join(filter(None, [parts_text(best), *warnings]))
+            warnings = (
+                f"!\u00a0{warning.rule}"
+                for warning in best.warnings
+                if not best.is_condition(warning)
+            )
+            parts = _station_text(row.station) if row.station else parts_text(best)
+            outcome = ", ".join(filter(None, [parts, *warnings]))
         else:
             yield line.format(*start, "", "", "").rstrip()
             outcome = row.message or ""
@@ -45,6 +52,18 @@ def batch_lines(batch: Batch) -> Iterator[str]:
         if row.fix:
             yield wrapped(row.fix.message, f"{indent}Fix: ")
         yield from (wrapped(notice, f"{indent}Notice: ") for notice in row.notices)
+
+
+def _station_text(station: Mapping[str, Any]) -> str:
+    lines = f"{station['working_lines']} working + {station['standby_lines']} standby lines"
+    stages = " then ".join(stage["working"]["configuration"]["name"] for stage in station["stages"])
+    heater = station["heater"]
+    heating = f"heater {round_to(heater['duty_kw'], 3)} kW" if heater else "no heater"
+    ends = {"inlet": station["inlet_dn"], "outlet": station["outlet_dn"]}
+    pipes = (f"{end} pipe DN {dn}" for end, dn in ends.items() if dn)
+    return ", ".join(
+        [lines, f"{counted(len(station['stages']), 'stage')} ({stages})", heating, *pipes]
+    )
 
 
 def report_lines(batch: Batch) -> Iterator[str]:

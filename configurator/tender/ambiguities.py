@@ -115,7 +115,7 @@ def _second_table(tender: Tender) -> str | None:
 
 
 def _station_over_columns(tender: Tender) -> str | None:
-    """With one station a column, a column without its own name may be the rest of the one before."""
+    """With one station a column, one without its own name may be the rest of the one before."""
     tags, inlets = (tender.by_target.get(target, []) for target in ("tag", "inlet"))
     if not tender.sheet.grid.turned or not tags or not tags[0].first:
         return None

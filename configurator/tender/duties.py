@@ -17,6 +17,7 @@ from configurator.sheets.cells import Cell, SheetCell
 from configurator.sheets.grid import read_flag
 from configurator.sheets.tables import SheetRow
 from configurator.tender.columns import Tender
+from configurator.tender.headings import STATION_TARGETS, Meaning
 from configurator.tender.notices import row_notices
 from configurator.tender.requirements import Requirements
 from configurator.tender.values import ValueReader, filled_columns, pin_text
@@ -37,6 +38,7 @@ class DutyRow(NamedTuple):
     #: With a duty, this says why the duty may not be all that the row asks for.
     error: str | None = None
     quantity: int = 1
+    station_options: Mapping[str, str] = {}
     notices: tuple[str, ...] = ()
 
 
@@ -63,10 +65,13 @@ def locate(columns: Mapping[str, str], place: str, error: InputError) -> str:
 
 
 class DutyReader:
-    def __init__(self, tender: Tender, book: Rulebook, defaults: Duty, mark: str | None) -> None:
+    def __init__(
+        self, tender: Tender, book: Rulebook, defaults: Duty, mark: str | None, quantity: int = 1
+    ) -> None:
         self._tender = tender
         self._book = book
         self._defaults = defaults
+        self._default_quantity = quantity
         self._requirements = Requirements(tender, book, defaults)
         self._places = column_places(tender)
         self._numeric = {
@@ -89,7 +94,9 @@ class DutyReader:
         if error := self._refusal(row, tag):
             return entry._replace(error=error)
         try:
-            entry = entry._replace(quantity=self._quantity(cells))
+            entry = entry._replace(
+                quantity=self._quantity(cells), station_options=self._station_options(cells)
+            )
             duty = self._duty(cells)
         except OptionError as wrong:
             return entry._replace(error=locate(self._places, place, wrong))
@@ -110,7 +117,7 @@ class DutyReader:
                 return f"{tender.place(row.number, column)}: {cell.problem}"
             if meaning and meaning.kind and cell.merge and cell.text[:1].isdigit():
                 first = merged_for.setdefault(cell.merge, meaning.target)
-                if OPTIONS[first].kind != meaning.kind or "outlet" in {first} ^ {meaning.target}:
+                if Meaning(first).kind != meaning.kind or "outlet" in {first} ^ {meaning.target}:
                     return (
                         f"{tender.place(row.number, column)}: {quoted(cell.text)} is merged over "
                         "two different things. Give each its own value."
@@ -142,7 +149,18 @@ class DutyReader:
     def _quantity(self, cells: list[SheetCell]) -> int:
         filled = filled_columns(self._tender.by_target.get("quantity", ()), cells)
         with about_option("quantity"):
-            return self._values.quantity(cells[filled[0].position]) if filled else 1
+            if filled:
+                return self._values.quantity(cells[filled[0].position])
+        return self._default_quantity
+
+    def _station_options(self, cells: list[SheetCell]) -> dict[str, str]:
+        options = {}
+        for name in STATION_TARGETS:
+            columns = self._tender.by_target.get(name, ())
+            if filled_columns(columns, cells):
+                with about_option(name):
+                    options[name] = self._values.station_option(columns, cells)
+        return options
 
     def _duty(self, cells: list[SheetCell]) -> Duty:
         fields: dict[str, Any] = {}
@@ -150,7 +168,7 @@ class DutyReader:
         asked_for: dict[str, str] = {}
         for target, columns in self._tender.by_target.items():
             filled = filled_columns(columns, cells)
-            if not filled or target in ("tag", "quantity"):
+            if not filled or target in ("tag", "quantity", *STATION_TARGETS):
                 continue
             text = cells[filled[0].position].text
             with about_option(target):

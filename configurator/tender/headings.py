@@ -36,6 +36,13 @@ _CASE = re.compile(
     re.IGNORECASE,
 )
 
+#: The options of a whole station, with their labels.
+STATION_TARGETS = {
+    "lines": "Lines of a station",
+    "stages": "Stages of a station",
+    "relief": "Relief of a station",
+    "pipe_velocity": "Pipe velocity",
+}
 #: What a column may give, beside the options and the slots, with its label.
 OTHER_TARGETS = {
     "tag": "Tag",
@@ -45,7 +52,7 @@ OTHER_TARGETS = {
     "enforce": "Warnings to enforce",
     "strict": "Enforce every warning",
     "ped_monitor": "Monitor counts under PED",
-}
+} | STATION_TARGETS
 
 
 class Meaning(NamedTuple):
@@ -62,6 +69,8 @@ class Meaning(NamedTuple):
     @property
     def kind(self) -> Kind | None:
         """None where the column holds no quantity."""
+        if self.target == "pipe_velocity":
+            return "velocity"
         return OPTIONS[self.target].kind if self.target in OPTIONS else None
 
     @property

@@ -26,6 +26,14 @@ ADDED = (
     Heading("Quantity as read", 10),
     Heading("Notices", 50),
 )
+#: These follow where whole stations are designed.
+FOR_STATIONS = (
+    Heading("Lines as designed", 10),
+    Heading("Stages as designed", 10),
+    Heading("Heater [kW]", 10, "0.0"),
+    Heading("Inlet pipe DN", 8),
+    Heading("Outlet pipe DN", 8),
+)
 #: Every release's results have these side by side.
 _SIGNATURE = ("Status", "Source row", "Duty as understood")
 
@@ -35,7 +43,7 @@ def earlier_results(header: Sequence[str]) -> set[int]:
     starts = (n for n in range(len(header)) if tuple(header[n : n + 3]) == _SIGNATURE)
     if (start := next(starts, None)) is None:
         return set()
-    titles = {heading.title for heading in ADDED}
+    titles = {heading.title for heading in (*ADDED, *FOR_STATIONS)}
     # Release 1.0.0 added neither Conditions nor Notices, so there the first is the user's own.
     if start and header[start - 1] == ADDED[0].title and ADDED[-1].title in header[start:]:
         start -= 1

@@ -26,7 +26,9 @@ class ColumnTarget(NamedTuple):
 def column_targets(labels: Mapping[str, str]) -> Iterator[ColumnTarget]:
     """All that a column can be mapped to. `labels` are the catalog's slots."""
     yield ColumnTarget(IGNORE, "Leave out")
-    yield from (ColumnTarget(hyphenated(name), label) for name, label in OTHER_TARGETS.items())
+    for name, label in OTHER_TARGETS.items():
+        kind = Meaning(name).kind
+        yield ColumnTarget(hyphenated(name), label, symbols_of(kind) if kind else ())
     for name, option in OPTIONS.items():
         units = symbols_of(option.kind) if option.kind else ()
         yield ColumnTarget(hyphenated(name), option.label, units)

@@ -9,7 +9,7 @@ from configurator.datasheet.presentation import Presentation
 from configurator.files import make_folder, safe_stem, write_whole
 from configurator.store.connection import Database
 from configurator.store.saved import save
-from configurator.tender.workers import Outcome
+from configurator.tender.answers import Outcome
 
 #: Many to a transaction is quick; all in one would keep the team's database locked.
 _SAVED_AT_ONCE = 100
@@ -33,16 +33,19 @@ class DatasheetFolder:
         from configurator.datasheet.writer import Writer
 
         self._writer = Writer(presentation, pdf)
+        self._notes = presentation.notes
         self._folder = folder
         self._ending = ".pdf" if pdf else ".html"
         self._taken = {path.name.casefold() for path in keep}
         make_folder(folder)
 
     def writing(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+        from configurator.datasheet.station import all_views
+
         for each in outcomes:
             if each.snapshot:
                 path = self._free_name(each.snapshot.tag or "", each.result.row)
-                write_whole(path, self._writer.render(each.snapshot))
+                write_whole(path, self._writer.bind(all_views(each.snapshot, self._notes)))
                 each = each._replace(result=replace(each.result, datasheet=path))
             yield each
 

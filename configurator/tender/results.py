@@ -1,7 +1,7 @@
 """A tender's results beside the user's own columns."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import IO
+from typing import IO, Any
 
 from configurator.duty.typed import OPTIONS
 from configurator.selection.configuration import Configuration
@@ -10,7 +10,7 @@ from configurator.sheets.notices import IGNORED, ColumnReading
 from configurator.sheets.writing import Heading, Page, Value, write_workbook
 from configurator.tender.columns import Tender, TenderColumn
 from configurator.tender.headings import OTHER_TARGETS, Meaning, read_heading
-from configurator.tender.layout import ADDED
+from configurator.tender.layout import ADDED, FOR_STATIONS
 from configurator.tender.rows import RowResult
 
 _SHADES = {"ok": "#DDEFD9", "no-match": "#FFF0C2", "error": "#F8D3D0"}
@@ -26,9 +26,16 @@ def how_read(tender: Tender) -> Iterator[ColumnReading]:
             yield ColumnReading(column.letter, column.heading, IGNORED)
 
 
-def _headings(tender: Tender) -> list[Heading]:
+def _added(stations: bool) -> Sequence[Heading]:
+    return (*ADDED, *FOR_STATIONS) if stations else ADDED
+
+
+def _headings(tender: Tender, stations: bool) -> list[Heading]:
     titles = map(_title, tender.columns)
-    return [*(Heading(title, min(max(12, len(title) // 2 + 4), 30)) for title in titles), *ADDED]
+    return [
+        *(Heading(title, min(max(12, len(title) // 2 + 4), 30)) for title in titles),
+        *_added(stations),
+    ]
 
 
 def _title(column: TenderColumn) -> str:
@@ -58,10 +65,12 @@ def _spelt_out(meaning: Meaning) -> str:
     return titled if read_heading(titled, {}) else f"{name} case {meaning.case.split()[0]}"
 
 
-def rows(results: Iterable[RowResult]) -> Iterator[list[Value]]:
+def _rows(results: Iterable[RowResult], stations: bool) -> Iterator[list[Value]]:
     """Each row's own cells, and then its results."""
     for result in results:
-        found = _best_cells(result.best) if result.best else {}
+        found = _best_cells(result.answer) if result.answer else {}
+        if result.station and result.whole_station:
+            found |= _station_cells(result.station)
         found |= {
             "Conditions": " ".join(result.conditions),
             "Status": result.status,
@@ -73,7 +82,7 @@ def rows(results: Iterable[RowResult]) -> Iterator[list[Value]]:
             "Quantity as read": result.quantity if result.duty else None,
             "Notices": " ".join(result.notices),
         }
-        yield [*result.cells, *(found.get(heading.title) for heading in ADDED)]
+        yield [*result.cells, *(found.get(heading.title) for heading in _added(stations))]
 
 
 def _best_cells(best: Configuration) -> dict[str, Value]:
@@ -93,18 +102,34 @@ def _best_cells(best: Configuration) -> dict[str, Value]:
     }
 
 
-def with_header(tender: Tender, results: Iterable[RowResult]) -> Iterator[Sequence[Value]]:
-    yield [heading.title for heading in _headings(tender)]
-    yield from rows(results)
+def _station_cells(station: dict[str, Any]) -> dict[str, Value]:
+    return {
+        "Lines as designed": f"{station['working_lines']}+{station['standby_lines']}",
+        "Stages as designed": len(station["stages"]),
+        "Heater [kW]": station["heater"] and round(station["heater"]["duty_kw"], 1),
+        "Inlet pipe DN": station["inlet_dn"],
+        "Outlet pipe DN": station["outlet_dn"],
+    }
+
+
+def with_header(
+    tender: Tender, results: Iterable[RowResult], stations: bool
+) -> Iterator[Sequence[Value]]:
+    yield [heading.title for heading in _headings(tender, stations)]
+    yield from _rows(results, stations)
 
 
 def write_xlsx(
-    stream: IO[bytes], tender: Tender, results: Iterable[RowResult], notices: Sequence[str]
+    stream: IO[bytes],
+    tender: Tender,
+    results: Iterable[RowResult],
+    notices: Sequence[str],
+    stations: bool,
 ) -> None:
     status = len(tender.columns) + [heading.title for heading in ADDED].index("Status")
     read = [Heading("Letter", 8), Heading("Heading", 40), Heading("Read as", 30)]
     pages = [
-        Page("Selection", _headings(tender), rows(results), {status: _SHADES}),
+        Page("Selection", _headings(tender, stations), _rows(results, stations), {status: _SHADES}),
         Page("Columns", read, how_read(tender)),
     ]
     if notices:

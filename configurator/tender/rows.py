@@ -13,7 +13,7 @@ Status = Literal["ok", "no-match", "error"]
 
 @dataclass(frozen=True, kw_only=True)
 class RowResult:
-    """A row's best configuration, or why it has none."""
+    """A row's best configuration or its station, or why it has none."""
 
     row: int
     tag: str | None
@@ -29,6 +29,9 @@ class RowResult:
     duty: dict[str, Any] | None = None
     count: int = 0
     best: Configuration | None = None
+    #: Where a station was asked for: its JSON, and the station as one item if one is possible.
+    station: dict[str, Any] | None = None
+    whole_station: Configuration | None = None
     fix: Fix | None = None
     #: The family that the fix makes valid.
     fix_family: str | None = None
@@ -37,9 +40,14 @@ class RowResult:
     datasheet: Path | None = None
 
     @property
+    def answer(self) -> Configuration | None:
+        """What to quote: the best configuration, or the station as one item."""
+        return self.best or self.whole_station
+
+    @property
     def conditions(self) -> tuple[str, ...]:
         """What must be true for the answer to be valid, such as a heater."""
-        return tuple(self.best.conditions) if self.best else ()
+        return self.answer.conditions if self.answer else ()
 
     def to_json(self) -> dict[str, Any]:
         kept = {"revision": self.revision, "datasheet": self.datasheet and str(self.datasheet)}
@@ -52,6 +60,7 @@ class RowResult:
             "count": self.count,
             "best": self.best and self.best.to_json(),
             "fix": self.fix and self.fix.to_json() | {"family": self.fix_family},
+            "station": self.station,
             "quantity": self.quantity,
             "notices": list(self.notices),
         } | {key: value for key, value in kept.items() if value}

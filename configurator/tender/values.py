@@ -8,7 +8,7 @@ from configurator.duty.numbers import read_number, readings, tidy, write_number
 from configurator.duty.quantities import Span, read_span
 from configurator.duty.typed import OPTIONS, is_word
 from configurator.duty.units import read_unit
-from configurator.errors import InputError, quoted
+from configurator.errors import InputError, OptionError, quoted
 from configurator.sheets.cells import SheetCell
 from configurator.tender.columns import TenderColumn
 from configurator.tender.ranges import whole_range
@@ -68,6 +68,13 @@ class ValueReader:
             raise InputError("Only the normal value is given. Fill in the highest too.")
         return whole_range(name, given).text()
 
+    def station_option(self, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]) -> str:
+        """The text of a station's option from its columns, of which one at least is filled."""
+        column = filled_columns(columns, cells)[0]
+        if column.meaning and column.meaning.kind:
+            return self._span(column, columns, cells).text()
+        return cells[column.position].text
+
     def _span(
         self, column: TenderColumn, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
     ) -> Span:
@@ -105,6 +112,12 @@ class ValueReader:
             if number == number.to_integral() and 1 <= number <= _MOST_UNITS:
                 return int(number)
         raise InputError(f"{quoted(cell.text)} should be a whole number from 1 to {_MOST_UNITS}.")
+
+
+def check_quantity(quantity: object) -> None:
+    """Refuse a quantity for all rows that is no sensible count."""
+    if type(quantity) is not int or not 1 <= quantity <= _MOST_UNITS:
+        raise OptionError("quantity", f"Give a whole number from 1 to {_MOST_UNITS}.")
 
 
 def filled_columns(

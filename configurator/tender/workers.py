@@ -1,64 +1,31 @@
-"""A selection for each row, in the order of the rows, on all cores where the file is long."""
+"""An answer for each row, in the order of the rows, on all cores where the file is long."""
 
 import multiprocessing
 import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ProcessPoolExecutor
-from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import NamedTuple
 
-from configurator.catalog.contents import Contents
-from configurator.duty.names import check_name
-from configurator.errors import InputError
-from configurator.explain.fixes import nearest_fix
-from configurator.explain.reasons import first_reason
-from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
-from configurator.selection.chosen import Chosen
-from configurator.selection.matches import Matches
-from configurator.selection.problem import Problem
-from configurator.selection.request import Request, make_request
-from configurator.snapshot.capture import take_snapshot
-from configurator.snapshot.model import Snapshot
-from configurator.tender.duties import DutyRow, locate
-from configurator.tender.rows import RowResult
+from configurator.tender.answers import Job, Outcome, answer
+from configurator.tender.duties import DutyRow
 
 _CHUNK = 25
+_CHUNK_OF_STATIONS = 4
 #: Below this many chunks, starting other processes costs more than it saves.
 _FEWEST_CHUNKS_TO_SHARE = 4
 _MOST_WORKERS = 32
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that a worker needs, in a form that can be sent to another process."""
-
-    contents: Contents
-    prices: Prices
-    #: Each option's columns as a message names them.
-    columns: Mapping[str, str]
-    by_price: bool
-    snapshots: bool
-    project: str | None
-
-
-class Outcome(NamedTuple):
-    """A row's result, with its snapshot where it is to be saved or written."""
-
-    result: RowResult
-    snapshot: Snapshot | None = None
 
 
 def run(
     job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool
 ) -> Generator[Outcome, None, None]:
     """The outcome of each row. It holds only a few chunks at a time, however long the file."""
-    rows = iter(entries)
-    chunks = iter(lambda: list(islice(rows, _CHUNK)), [])
+    rows, size = iter(entries), _CHUNK if job.stations is None else _CHUNK_OF_STATIONS
+    chunks = iter(lambda: list(islice(rows, size)), [])
     first = list(islice(chunks, _FEWEST_CHUNKS_TO_SHARE))
     workers = min(_cores(), _MOST_WORKERS) if parallel else 1
     if len(first) < _FEWEST_CHUNKS_TO_SHARE or workers == 1:
@@ -102,45 +69,3 @@ def _end_with_parent() -> None:
 
 def _answer_chunk(chunk: list[DutyRow]) -> list[Outcome]:
     return [answer(*_worker, entry) for entry in chunk]
-
-
-def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
-    """The outcome of one row."""
-    result = RowResult(
-        row=entry.row,
-        tag=entry.tag,
-        cells=entry.cells,
-        quantity=entry.quantity,
-        notices=entry.notices,
-        message=entry.error,
-    )
-    if entry.duty is None:
-        return Outcome(result)
-    try:
-        tag = check_name(entry.tag or f"row-{entry.row}", "tag") if job.snapshots else None
-        request = make_request(book, entry.duty)
-        result = replace(result, duty=request.to_json())
-        return Outcome(result) if entry.error else _select(job, request, result, tag)
-    except InputError as error:
-        return Outcome(replace(result, message=locate(job.columns, entry.place, error)))
-
-
-def _select(job: Job, request: Request, result: RowResult, tag: str | None) -> Outcome:
-    """The result with the best configuration for a row that was understood."""
-    matches = Matches(request, job.prices, job.by_price)
-    result = replace(result, count=matches.count)
-    best = matches.best
-    if best is None:
-        return Outcome(_no_match(result, matches.unmet))
-    snapshot = take_snapshot(Chosen(request, best), tag, job.project) if job.snapshots else None
-    return Outcome(replace(result, status="ok", message="", best=best), snapshot)
-
-
-def _no_match(result: RowResult, problems: list[Problem]) -> RowResult:
-    """The result with the nearest fix, and the reason of the family which that makes valid."""
-    if not problems:
-        return replace(result, status="no-match", message="The catalog has no such device.")
-    problem, fix = nearest_fix(problems) or (problems[0], None)
-    message = f"{problem.family.name}: {first_reason(problem).message}"
-    family = problem.family.code if fix else None
-    return replace(result, status="no-match", message=message, fix=fix, fix_family=family)
