@@ -124,11 +124,10 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         if line
     }
     lines = tuple(placed.values())
-    names = {
-        item.code: kept["name"]
-        for line in reversed(lines)
-        for item, kept in zip(line.configuration.items, line.sheet["items"], strict=True)
-    }
+    names: dict[str, Any] = {}
+    for line in lines:
+        for item, kept in zip(line.configuration.items, line.sheet["items"], strict=True):
+            names.setdefault(item.code, kept["name"])
     sheet: StationSheet = {
         "items": [names[item.code] for item in station.items],
         "requirements": [requirement.phrase for requirement in station.requirements],
