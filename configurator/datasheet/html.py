@@ -68,6 +68,7 @@ class Renderer:
             if bodies and self._logo_uri:
                 # A large logo would otherwise be stored once for every document.
                 body = body.replace(f'src="{self._logo_uri}"', "data-logo")
+            body = body.replace('<div id="end"></div>', "")  # an id may stand only once
             heads.append(head)
             bodies.append(f'<article class="document">{body}</article>\n')
         styles = dict.fromkeys(style for head in heads for style in _STYLE.findall(head))

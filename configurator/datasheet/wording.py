@@ -73,7 +73,7 @@ class Wording:
         text = re.sub(r"psi\b(?!\()", "psig", text).replace("m3", "m³")
         if text.rpartition(" ")[2] in re.split(r"[\s()]+", Markup(shown).striptags()):
             return ""
-        return f" ({text})"
+        return f" ({text.replace(' ', _NO_BREAK)})"
 
     def bare(self, value: float, unit: str, us: bool) -> str:
         """A figure without its unit, for a table whose heading has it."""

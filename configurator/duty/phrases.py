@@ -114,6 +114,8 @@ class Style:
         shown = value * display.per_base + display.zero
         if rounded:
             shown = _rounded(shown, display, rounded == "up")
+        elif unit == "kw" and self.us:
+            shown = float(f"{shown:.3g}")  # an estimate, which six digits would belie
         elif display.symbol in _DECIMALS:
             shown = round(shown, _DECIMALS[display.symbol])
         text = round_to(shown, display.digits)

@@ -14,8 +14,10 @@ from configurator.rulebook.runtime import Values
 from configurator.selection.chosen import Chosen
 from configurator.snapshot.model import LimitData
 
-#: A rule that reads one of these is about the job, and says nothing of the item's own ranges.
-_OF_THE_JOB = frozenset({"flow_max_sm3h", "downstream_mop_barg"})
+#: A rule that reads this is about the customer's pipe, and not about the item.
+_OF_THE_PIPE = frozenset({"downstream_mop_barg"})
+#: Ranges are tried at so small a flow that nothing is lost on the way, and any capacity will do.
+_TRICKLE: Mapping[str, float] = {"flow_max_sm3h": 1e-6}
 #: What the customer asks for is no limit of the item.
 _NOTHING_ASKED: Mapping[str, Any] = {"max_load": 1.0, "max_velocity_ms": None}
 _PRECISION = 5e-10
@@ -30,7 +32,7 @@ class _End(NamedTuple):
     fields: tuple[str, ...]
     farthest: float
     #: Rules that read these fields are left out.
-    ignoring: frozenset[str] = _OF_THE_JOB
+    ignoring: frozenset[str] = _OF_THE_PIPE
     #: Whether the ranges of pilots and springs count.
     with_set_ranges: bool = True
 
@@ -41,9 +43,6 @@ def limits_of(chosen: Chosen) -> dict[str, LimitData]:
     found = {end.name: build.limit(end) for end in _ends(chosen)}
     if warmest := found["gas_max_c"]:
         found["inlet_max_warm_barg"] = build.pressure_limit_at(warmest["value"])
-    if "inlet_min_barg" in found:
-        lowest = filter(None, [found["inlet_min_barg"], build.lowest_rated_inlet()])
-        found["inlet_min_barg"] = max(lowest, key=lambda limit: limit["value"], default=None)
     found["differential_min_bar"] = build.least_differential()
     found["flow_max_sm3h"] = build.flow_limit()
     return {name: limit for name, limit in found.items() if limit}
@@ -56,16 +55,16 @@ def _ends(chosen: Chosen) -> Iterator[_End]:
         yield _End(f"{place}_max_c", (f"{place}_max_c",), 1000)
     yield _highest_pressure(duty.device)
     if duty.device == "relief":
-        yield from _set_range("set", ("inlet_min_barg", "inlet_max_barg"), _OF_THE_JOB)
+        yield from _set_range("set", ("inlet_min_barg", "inlet_max_barg"), _OF_THE_PIPE)
         return
     yield _End("inlet_min_barg", ("inlet_min_barg",), 0)
     if duty.device == "regulator":
-        yield from _set_range("set", ("outlet_barg",), _OF_THE_JOB)
+        yield from _set_range("set", ("outlet_barg",), _OF_THE_PIPE)
     values, parts = chosen.problem.values, chosen.parts
     ranges = [r for r in chosen.problem.errors if r.ladder and r.when.get(values, parts)]
     for name in ("monitor_set", "accelerator_set", "intermediate", "opso", "upso"):
         if any(f"{name}_barg" in rule.comparisons[0].operands[1].duty_fields for rule in ranges):
-            yield from _set_range(name, (f"{name}_barg",), _OF_THE_JOB | {"outlet_barg"})
+            yield from _set_range(name, (f"{name}_barg",), _OF_THE_PIPE | {"outlet_barg"})
 
 
 def _highest_pressure(device: str) -> _End:
@@ -85,8 +84,10 @@ class Build:
         self._family, self._duty = chosen.problem.family, chosen.request.part
         self._parts = chosen.parts
         rules = (*self._family.structure, *self._family.rules)
-        self._rules = [rule for rule in rules if rule.level == "error"]
-        self._flow_rules = [r for r in self._rules if "flow_max_sm3h" in r.test.duty_fields]
+        errors = [rule for rule in rules if rule.level == "error"]
+        self._flow_rules = [rule for rule in errors if "flow_max_sm3h" in rule.test.duty_fields]
+        # Where two rules set the same limit, the first names it.
+        self._rules = [rule for rule in errors if rule not in self._flow_rules] + self._flow_rules
 
     def values(self, **fields: Any) -> Values:
         """The family's values, with these fields of the duty replaced."""
@@ -102,7 +103,7 @@ class Build:
         inside = self._duty.row[end.fields[0]] if start is None else start
 
         def moved(value: float) -> dict[str, float]:
-            return fixed | dict.fromkeys(end.fields, value)
+            return {**_TRICKLE, **fixed, **dict.fromkeys(end.fields, value)}
 
         found: LimitData | None = None
         reach, at_reach = end.farthest, self.values(**moved(end.farthest))
@@ -138,19 +139,6 @@ class Build:
         lowest = self._duty.row["inlet_min_barg"] / 2
         return self.limit(end, lowest, gas_max_c=celsius)
 
-    def lowest_rated_inlet(self) -> LimitData | None:
-        """The inlet pressure below which no capacity is published, as in a capacity table."""
-        capacity, duty = self._family.results.get("capacity_sm3h"), self._duty.row
-
-        def is_rated(inlet_barg: float) -> bool:
-            values = self.values(inlet_min_barg=inlet_barg, flow_max_sm3h=0.0)
-            return capacity is None or capacity.get(values, self._parts) is not None
-
-        if is_rated(duty["outlet_barg"]):
-            return None
-        lowest = edge(is_rated, duty["inlet_min_barg"], duty["outlet_barg"])
-        return {"value": lowest, "rule": "capacity"}
-
     def least_differential(self) -> LimitData | None:
         """The most that any rule asks of the difference between inlet and outlet."""
         values, found = self.values(), list[LimitData]()
@@ -163,7 +151,7 @@ class Build:
                     more, less = less, more
                 is_differential = {"inlet_min_barg", "outlet_barg"} <= more.duty_fields
                 applies = is_differential and rule.when.get(values, self._parts)
-                is_fixed = less.duty_fields.isdisjoint(_OF_THE_JOB)
+                is_fixed = "flow_max_sm3h" not in less.duty_fields
                 if applies and is_fixed and (least := less.get(values, self._parts)):
                     found.append({"value": least, "rule": rule.id})
         return max(found, key=lambda limit: limit["value"], default=None)

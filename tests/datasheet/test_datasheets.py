@@ -113,9 +113,14 @@ def test_a_pdf_has_two_or_three_pages(book, family, presentation):
     pdf = PdfReader(
         io.BytesIO(Writer(Presentation(**presentation), pdf=True).render(snapshot_of(book, family)))
     )
-    assert len(pdf.pages) in (2, 3)
+    assert len(pdf.pages) == (3 if presentation else 2)
     assert round(pdf.pages[0].mediabox.width) == (612 if presentation else 595)
     assert "T-1" in pdf.pages[0].extract_text()
+
+
+def test_a_pdf_is_set_tighter_where_that_saves_a_nearly_blank_page(book):
+    pdf = Writer(Presentation(lang="fr"), pdf=True).render(snapshot_of(book, "sirio-ftc"))
+    assert len(PdfReader(io.BytesIO(pdf)).pages) == 2
 
 
 def test_markup_and_template_syntax_appear_as_typed(book):

@@ -35,7 +35,7 @@ def test_notes_add_a_page_with_errata_assumptions_and_questions(book):
     snapshot = snapshot_of(book, "alphard-dfto")
     sheet, _, notes = words(page(snapshot, notes=True)).partition("Not for the customer")
     assert "× 0.95†" in sheet
-    assert "To be confirmed at order The downstream MOP" in sheet
+    assert "To be confirmed at order. The downstream MOP" in sheet
     for expected in (
         "has a footnote",
         "is our assumption",
