@@ -164,9 +164,18 @@ class Catalog:
         presentation: Presentation | None = None,
         parallel: bool = False,
         progress: Callable[[int], object] | None = None,
+        quantity: int = 1,
+        saved_by: str | None = None,
+        stations: bool = False,
+        lines: str | None = None,
+        stages: int | str | None = None,
+        relief: str | None = None,
+        pipe_velocity: str | None = None,
     ) -> Batch:
         """A selection for every row of a tender, saved in `project` if that is given.
 
+        With `stations`, a regulator's row gets a whole station, with the options of `station`.
+        Those and `quantity` serve the rows that give none of their own.
         `parallel` shares a long file among processes. `progress` is told how many rows are done.
         """
         from configurator.api.tenders import BatchOptions, TenderFile, run_batch
@@ -180,6 +189,15 @@ class Catalog:
             pdf=pdf,
             presentation=presentation or Presentation(),
             parallel=parallel,
+            quantity=quantity,
+            saved_by=saved_by,
+            stations=stations,
+            station_options={
+                "lines": lines,
+                "stages": stages,
+                "relief": relief,
+                "pipe_velocity": pipe_velocity,
+            },
         )
         return run_batch(self._cache, read, options, progress)
 

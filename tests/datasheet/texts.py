@@ -29,7 +29,9 @@ _NEVER_CITED = ("sources", "translations", "rule_files", "gases", "vapour_pressu
 def template_texts():
     """The words of the templates and of the quote's workbook."""
     paths = [*(ROOT / "templates").rglob("*.[hs]*"), ROOT / "configurator/quote/workbook.py"]
-    source = "".join(path.read_text("utf-8") for path in paths if "web" not in path.relative_to(ROOT).parts)
+    source = "".join(
+        path.read_text("utf-8") for path in paths if "web" not in path.relative_to(ROOT).parts
+    )
     told = tomllib.loads((ROOT / "templates/notes.toml").read_text("utf-8")).values()
     called = re.findall(r"""(?:_|\.text)\((["'])(.+?)\1\)""", source)
     return {LOUD, *filter(None, told), *(text for _, text in called)}
