@@ -65,12 +65,12 @@ def test_the_examples_run_and_the_transcripts_are_real(shell, page):
 def test_each_commands_help_has_an_example_that_runs(shell, tmp_path):
     shutil.copy(ROOT / "examples/stations.csv", tmp_path)
     shell(f"configurator select {DISTRICT} --save PRS-01")
-    in_order = sorted(commands(), key=lambda pair: "delete" in pair[0])
+    in_order = sorted(commands(), key=lambda pair: pair[0].endswith(("delete", "remove")))
     for name, command in in_order:
         examples = re.findall(rf"^\s*(configurator {name}\b.*)", command.help, re.MULTILINE)
         assert examples, name
-        for example in examples:
-            shell(example)
+        for example in examples if name != "serve" else ():  # tests/web starts the server
+            shell(example, "a password\n" if name == "users add" else "")
 
 
 def test_every_command_and_option_is_documented():

@@ -17,6 +17,7 @@ from configurator.store.opening import open_database
 
 if TYPE_CHECKING:
     from configurator.api.capacity import Capacities
+    from configurator.api.choices import Vocabulary
     from configurator.api.documents import Document
     from configurator.api.explanation import Explanation
     from configurator.api.options import Options
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from configurator.api.sessions import Sessions
     from configurator.api.stations import Station
     from configurator.api.tenders import Batch, TenderFile
+    from configurator.api.uploads import Uploads
+    from configurator.api.users import Users
     from configurator.store.status import Status
     from configurator.store.upgrade import Upgrade
 
@@ -228,6 +231,26 @@ class Catalog:
         from configurator.api.parts import Parts
 
         return Parts(self._cache)
+
+    @property
+    def users(self) -> Users:
+        """The calls for the server's users, and their tokens and logins."""
+        from configurator.api.users import Users
+
+        return Users(self._cache.database)
+
+    @property
+    def uploads(self) -> Uploads:
+        """The calls for the tenders that are handed to the server."""
+        from configurator.api.uploads import Uploads
+
+        return Uploads(self._cache.database)
+
+    def vocabulary(self) -> Vocabulary:
+        """The names that a duty may use, for a form to offer."""
+        from configurator.api.choices import Vocabulary
+
+        return Vocabulary(self._cache.current().book)
 
     def status(self) -> Status:
         """Where the database is, and what it holds."""

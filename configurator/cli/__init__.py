@@ -30,6 +30,7 @@ COMMANDS = (
     "catalog",
     "prices",
     "db",
+    "users",
 )
 _INTERRUPTED = 130
 

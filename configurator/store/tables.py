@@ -147,3 +147,55 @@ sessions = sa.Table(
     sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
     _column("state", "text"),
 )
+
+#: The server's own tables. Their times are seconds since 1970.
+_PRIVATE = {"private": True}
+
+users = sa.Table(
+    "users",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    _column("role", "text"),
+    _column("password_hash", "text"),
+    sa.CheckConstraint("role IN ('viewer', 'engineer')", name="role"),
+    info=_PRIVATE,
+)
+
+#: The SHA-256 of each token and each session. Only a session expires.
+credentials = sa.Table(
+    "credentials",
+    metadata,
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Column("user_name", sa.ForeignKey("users.name", ondelete="CASCADE"), nullable=False),
+    _column("kind", "text"),
+    _column("expires_at", "number", required=False),
+    info=_PRIVATE,
+)
+
+login_failures = sa.Table(
+    "login_failures",
+    metadata,
+    sa.Column("key", sa.Text, primary_key=True),
+    _column("failures", "integer"),
+    _column("last_at", "number"),
+    info=_PRIVATE,
+)
+
+uploads = sa.Table(
+    "uploads",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    *(_column(name, "text") for name in ("owner", "name", "state", "settings", "message")),
+    *(_column(name, "integer") for name in ("rows_done", "row_count")),
+    *(_column(name, "number") for name in ("touched_at", "expires_at")),
+    info=_PRIVATE,
+)
+
+upload_files = sa.Table(
+    "upload_files",
+    metadata,
+    sa.Column("upload_id", sa.ForeignKey("uploads.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+    info=_PRIVATE,
+)
