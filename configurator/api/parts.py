@@ -180,7 +180,7 @@ class Parts:
             remarks, proofs = lint(self._cache.current().book)
         else:
             tried = import_folder(self._cache.database, Path(folder), True, replace)
-            remarks, proofs = lint(tried.book, tried.families)
+            remarks, proofs = lint(tried.book, tried.affected | tried.named)
         return CatalogCheck(tuple(remarks), tuple(proofs))
 
     def export(self, folder: str | os.PathLike[str]) -> CatalogExport:
@@ -202,7 +202,7 @@ class Parts:
         `replace` lets its rule files replace ones that other lines share.
         """
         done = import_folder(self._cache.database, Path(folder), dry_run, replace)
-        problems = (each for each in lint(done.book, done.families).remarks if not each.known)
+        problems = (each for each in lint(done.book, done.affected).remarks if not each.known)
         return CatalogImport(not dry_run, tuple(done.changes), tuple(problems), tuple(done.notices))
 
 

@@ -29,6 +29,7 @@ _ADVICE = (
 )
 _RULES = """\
 # The rules of {code}. Most lines need none: the seeds say it all, and this file may stay as it is.
+# It must be named after the line's code in families.
 # For a condition that no table can hold, take the # from the lines below and change them.
 
 # [[rule]]

@@ -64,7 +64,12 @@ def unread_rules(book: Rulebook) -> Iterator[Remark]:
         if (shipped("rules") / name).is_file():
             continue
         if name not in book.files_used:
-            yield Remark("unused-file", f"rules/{name} is no family's file, and none includes it.")
+            if re.search(r"(?m)^\s*[^#\s]", files[name]):  # comments alone mislead nobody
+                message = (
+                    f"rules/{name} is no family's file, and none includes it. Name it after its "
+                    "line's code in families, or delete it."
+                )
+                yield Remark("unused-file", message)
             continue
         for value in library.toml(name).get("values", {}).keys() - used:
             known = {each for family in book.families.values() for each in family.values} & used

@@ -18,7 +18,8 @@ _LONG = ("bodies", "builds", "dimensions", "sizes", "accessories")
 
 def table_lines(listed: TableRows) -> Iterator[str]:
     if listed.name == "families":
-        return _overview(listed.contents)
+        header = "Family", "Device", "DN", "Up to", "Set range", "Maker"
+        return table(header, overview_rows(listed.contents), "   >")
     return _row_lines(listed.name, listed.rows)
 
 
@@ -34,8 +35,9 @@ def _columns(name: str, rows: Sequence[Row]) -> list[str]:
     return list(dict.fromkeys([*declared, *(column for row in rows for column in row)]))
 
 
-def _overview(contents: Contents) -> Iterator[str]:
-    rows = []
+def overview_rows(contents: Contents) -> list[tuple[str, ...]]:
+    """Each family's code, device, sizes, highest pressure, set range and maker."""
+    rows: list[tuple[str, ...]] = []
     for (code,), row in contents["families"].items():
         sizes = [size["dn"] for size in contents.where("sizes", family=code)]
         bodies = contents.where("bodies", family=code)
@@ -59,7 +61,7 @@ def _overview(contents: Contents) -> Iterator[str]:
                 row["maker"] or "not published",
             )
         )
-    return table(("Family", "Device", "DN", "Up to", "Set range", "Maker"), rows, "   >")
+    return rows
 
 
 def family_rows(facts: FamilyFacts) -> Rows:
@@ -75,7 +77,7 @@ def family_lines(described: FamilyFacts) -> Iterator[str]:
     facts = unpacked(family.part.row)
     yield f"{family.name} ({facts['citation']})"
     hidden = (*_NOT_SHOWN, "name", "citation", "source_ref")
-    shown = ((n, _cell(v)) for n, v in facts.items() if v is not None and n not in hidden)
+    shown = ((n, cell_text(v)) for n, v in facts.items() if v is not None and n not in hidden)
     yield from table(("", "", ""), (("", *pair) for pair in shown))
     yield ""
     yield "slots"
@@ -103,7 +105,7 @@ def _row_lines(name: str, rows: Sequence[Row], hidden: Sequence[str] = ()) -> It
     columns = ["name"] if name == "rule_files" else [c for c in filled if c not in hidden]
     if rows:
         header = ["", *(column.removesuffix("_barg") for column in columns)]
-        yield from table(header, (["", *(_cell(row.get(c)) for c in columns)] for row in rows))
+        yield from table(header, (["", *(cell_text(row.get(c)) for c in columns)] for row in rows))
 
 
 def check_lines(check: CatalogCheck) -> Iterator[str]:
@@ -157,7 +159,7 @@ def import_notices(done: CatalogImport) -> Iterator[str]:
         yield f"{count} found; none applied, as this is a dry run."
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "-" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)

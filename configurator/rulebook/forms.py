@@ -150,8 +150,8 @@ class Line:
             yield "common/active-monitor.toml"
 
     def _repairs(self) -> Iterator[str]:
-        """The forms for what a brochure does not publish."""
-        row, values = self._row, self._written.values
+        """The forms for what a brochure does not publish or offer."""
+        row, values, slots = self._row, self._written.values, self._written.slots
 
         def is_unpublished(column: str) -> bool:
             is_read = column in values and is_ours(values[column])
@@ -166,8 +166,12 @@ class Line:
         capacity = values.get("capacity_sm3h")
         if capacity and not is_ours(capacity) and not by_coefficient(values):
             yield "own-capacity"
-        if "pressure_switch" in self._written.slots and self._lacks_switches():
+        if "pressure_switch" in slots and self._lacks_switches():
             yield "no-switches"
+        devices = self._accessories("monitor") + self._accessories("slam_shut")
+        is_borrowed = any(not is_ours(slots[n]) for n in ("monitor", "slam_shut") if n in slots)
+        if "common/safety.toml" in self._written.files and not devices and not is_borrowed:
+            yield "no-devices"
         if self._own("heads") and row["device"] == "regulator" and not self._has_heads():
             yield "heads"
 

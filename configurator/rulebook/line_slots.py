@@ -3,6 +3,7 @@
 import keyword
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
+from operator import itemgetter
 
 from configurator.catalog.contents import Contents, Row
 from configurator.errors import InputError, quoted
@@ -45,7 +46,7 @@ def add_slots(document: Document, contents: Contents, family: str) -> str | None
 
 def _by_slot(contents: Contents, table: str, family: str) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
-    for row in contents.where(table, family=family):
+    for row in sorted(contents.where(table, family=family), key=itemgetter("position")):
         groups.setdefault(row["slot"], []).append(row)
     return groups
 

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from configurator.catalog.changes import Change, changes
 from configurator.catalog.combining import combined
 from configurator.catalog.contents import Contents
-from configurator.catalog.folders import Folder, read_folder
+from configurator.catalog.folders import read_folder
 from configurator.catalog.integrity import faults
 from configurator.errors import refuse
 from configurator.rulebook.book import Rulebook, load_rulebook
@@ -45,8 +45,9 @@ class Imported(NamedTuple):
     changes: list[Change]
     book: Rulebook
     notices: list[str]
-    #: The families that the folder is about, or that its changes can affect.
-    families: set[str]
+    #: The families that its changes can affect, and those that it has a row for.
+    affected: set[str]
+    named: set[str]
 
 
 def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) -> Imported:
@@ -71,17 +72,21 @@ def _tried(old: Contents, root: Path, replace: bool) -> Imported:
     new, notices = combined(old, folder, replace)
     refuse(map(folder.locate, faults(new)))
     found, book = list(changes(old, new)), load_rulebook(new)
-    return Imported(found, book, notices, _affected(book, found, folder))
+    named = {code for (code,) in folder.tables["families"]}
+    return Imported(found, book, notices, _affected(book, found), named)
 
 
-def _affected(book: Rulebook, found: Sequence[Change], folder: Folder) -> set[str]:
-    codes = {code for (code,) in folder.tables["families"]}
+def _affected(book: Rulebook, found: Sequence[Change]) -> set[str]:
+    codes: set[str] = set()
     for change in found:
         row = change.new or change.old or {}
-        if change.table == "rule_files" and row["name"].removesuffix(".toml") in book.families:
-            codes.add(row["name"].removesuffix(".toml"))
+        if change.table == "rule_files":
+            code = row["name"].removesuffix(".toml")
+            if code not in book.families and row["name"] in book.files_used:
+                return set(book.families)
+            codes.add(code)
         elif "family" in row or change.table == "families":
             codes.add(row.get("family", row.get("code")))
-        elif change.old or change.table == "rule_files":  # any family may use it
+        elif change.old:  # any family may use it
             return set(book.families)
     return codes

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from configurator import InputError
+from configurator.catalog.translations import translate
 from configurator.check.lint import lint
 from configurator.selection.line_facts import line_facts
 from tests.catalog.folders import EXAMPLES, book_with, copied, examples_book, problems
@@ -262,6 +263,8 @@ def test_a_new_folder_is_filled_in_checked_and_imported(cli):
             if heading.value in (filled := cells | {"source_ref": "page 1"}):
                 workbook[sheet].cell(3, heading.column, filled[heading.value])
     workbook.save(path)
+    Path("my-line/rules/my-line.toml").rename("my-line/rules/an-earlier-code.toml")
+    assert cli("catalog check my-line").code == 0
     assert cli("catalog import my-line").code == 0
     best = cli("select --inlet 5bar --outlet 1bar --flow 100Sm3/h --family my-line --format json")
     assert best.json["configurations"][0]["capacity_sm3h"] == pytest.approx(400 * 6.01325 / 2)
@@ -314,3 +317,21 @@ def test_gas_leaves_faster_at_altitude():
     """At 3600 m the air has 0.6492 bar: 345.92 × 900 / 50² × 0.9987 / (1 + 1 − 0.3640) is 76.0."""
     best = answer("vela", "10bar", "1bar", "900Sm3/h", altitude="3600m").best
     assert best.velocity_ms == pytest.approx(76.0, abs=0.05)
+
+
+def test_a_part_without_capacities_is_the_reason_where_only_it_would_do():
+    assert "No capacity is published" in reason(answer("borealis-40", "10psig", "4inH2O"))
+
+
+def test_a_line_without_safety_devices_is_not_told_to_add_its_own():
+    (warning,) = answer("borealis-40", "10psig", "7inH2O", "3000SCFH").best.warnings
+    assert "a separate one must be fitted" in warning.message
+
+
+@pytest.mark.parametrize("language", ["it", "fr"])
+def test_every_text_of_the_forms_is_translated(language):
+    book = examples_book()
+    for family in book.families.values():
+        ours = [rule for rule in family.rules if rule.place.startswith("rules/forms/")]
+        for text in (rule.message.text for rule in ours if rule.level != "error"):
+            assert translate(book.contents, text, language) != text

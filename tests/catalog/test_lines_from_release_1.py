@@ -57,8 +57,7 @@ def exported(is_whole=True):
 
 
 @pytest.mark.parametrize("way", [imported, upgraded, exported, lambda: exported(is_whole=False)])
-def test_they_give_the_same_answers(cli, book, way, monkeypatch):
-    monkeypatch.setattr("configurator.check.lint.Prover.remarks", lambda _: ())  # saves seconds
+def test_they_give_the_same_answers(cli, book, way):
     catalog = way()
     for case in json.loads((LINES / "answers.json").read_text()):
         found = {each.code: each for each in catalog.select(Duty(**case["duty"])).all()}
@@ -75,7 +74,8 @@ def test_they_give_the_same_answers(cli, book, way, monkeypatch):
 
 def test_the_catalog_loads_whichever_shared_file_a_user_kept_from_that_release(book):
     lines = read_folder(LINES, book.contents).contents
+    whole = overlaid(book.contents, lines)
     for (name,), row in first_release()["rule_files"].items():
         if name.startswith("common/"):
-            kept = overlaid(overlaid(book.contents, lines), Contents({"rule_files": [row]}))
+            kept = overlaid(whole, Contents({"rule_files": [row]}))
             assert select(load_rulebook(kept), **DISTRICT_DUTY, families="aperval").count, name
