@@ -238,10 +238,10 @@ def run_batch(
     if project is not None:
         check_name(project, "project")
     check_partial(book, options.defaults)
-    if options.by_price:
-        check_comparable(prices)
     check_quantity(options.quantity)
     stations = _for_all_stations(book, options)
+    if options.by_price:
+        check_comparable(prices)
     _check_runnable(file, book, options.defaults)
     duties = DutyReader(file.tender, book, options.defaults, file.decimal_mark, options.quantity)
     snapshots = project is not None or folder is not None

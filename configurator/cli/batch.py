@@ -14,6 +14,7 @@ from configurator.cli.arguments import (
     Db,
     Decimals,
     Encoding,
+    Quantity,
     SheetName,
     Sort,
     SortBy,
@@ -27,6 +28,7 @@ from configurator.display.tenders import batch_lines, reading_lines, report_line
 
 _ENDINGS = {".xlsx": "xlsx", ".csv": "csv", ".json": "json", ".txt": "table"}
 _FEWEST_ROWS_FOR_A_BAR = 100
+_FEWEST_STATIONS_FOR_A_BAR = 5
 
 
 @takes_duty()
@@ -56,6 +58,14 @@ def command(
     encoding: Encoding = None,
     decimal: Decimals = None,
     sort: SortBy = Sort.rank,
+    quantity: Quantity = 1,
+    stations: Annotated[
+        bool, option("Design a whole station for each regulator's row.", "--stations")
+    ] = False,
+    lines: Annotated[str | None, option("As for `station`.", metavar="2+1")] = None,
+    stages: Annotated[int | None, option("As for `station`.", metavar="1|2")] = None,
+    relief: Annotated[str | None, option("As for `station`.", metavar="creep|full")] = None,
+    pipe_velocity: Annotated[str | None, option("As for `station`.", metavar="TEXT")] = None,
     duty: Duty,
     presentation: Presentation,
     form: Annotated[
@@ -78,7 +88,7 @@ def command(
     if output:
         tender.check_output(output)
     notify(*reading_lines(tender))
-    with _progress_bar(tender.row_count) as progress:
+    with _progress_bar(tender.row_count, stations) as progress:
         batch = catalog.batch(
             tender,
             defaults=duty,
@@ -89,6 +99,12 @@ def command(
             presentation=presentation,
             parallel=True,
             progress=progress,
+            quantity=quantity,
+            stations=stations,
+            lines=lines,
+            stages=stages,
+            relief=relief,
+            pipe_velocity=pipe_velocity,
         )
     _write(batch, output, written)
     notify(*tally_lines(batch, with_bad_rows=bool(output) or written != "table"))
@@ -115,9 +131,10 @@ def _format(output: Path | None, form: Format | None) -> str:
 
 
 @contextmanager
-def _progress_bar(total: int) -> Iterator[Callable[[int], None]]:
+def _progress_bar(total: int, stations: bool) -> Iterator[Callable[[int], None]]:
     """A function that moves a bar on by a row. The bar shows for a long file, at a terminal."""
-    hidden = total < _FEWEST_ROWS_FOR_A_BAR or not sys.stderr.isatty()
+    is_short = total < (_FEWEST_STATIONS_FOR_A_BAR if stations else _FEWEST_ROWS_FOR_A_BAR)
+    hidden = is_short or not sys.stderr.isatty()
     with typer.progressbar(
         range(total), label="Selecting", show_pos=True, file=sys.stderr, hidden=hidden
     ) as bar:

@@ -85,7 +85,7 @@ class Meaning(NamedTuple):
 
 def read_heading(heading: str, slots: Mapping[str, str]) -> Meaning | None:
     """`slots` maps each heading that names a slot to that slot."""
-    if not heading or len(heading) > LONGEST:
+    if len(heading) > LONGEST or not any(map(str.isalpha, heading)):
         return None
     heading = without_footnotes(heading)
     if slot := slots.get(name_key(heading)) or slots.get(device_key(heading)):

@@ -1,7 +1,7 @@
 """Requirements that may hide in what we do not read. A row that has one is never `ok`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from configurator.duty.gases import DEFAULT_GAS
 from configurator.duty.names import name_key
@@ -37,15 +37,15 @@ class Requirements:
     def __init__(self, tender: Tender, book: Rulebook, defaults: Duty) -> None:
         self._tender = tender
         self._slots = slot_names(book.labels)
+        #: For each name of a gas, whether it is another than the one that we assume.
         self._gases = {
-            name_key(name)
+            name_key(name): gas.code != DEFAULT_GAS
             for gas in book.reference.gases
-            if gas.code != DEFAULT_GAS
             for name in (gas.code, gas.name, *gas.other_names)
         }
         self._columns = [column for column in tender.ignored if not column.chosen]
         self._by_heading = {c.position for c in self._columns if self._heads_a_requirement(c)}
-        self._in_title = next(_in_titles(tender, defaults, self._slots), None)
+        self._in_title = next(self._in_titles(defaults), None)
 
     def refusal(self, row: SheetRow) -> str | None:
         """The message for a row with a requirement that we do not read, if it has one."""
@@ -67,6 +67,31 @@ class Requirements:
             if _figures(text) or REQUIREMENTS.intersection(plain_words(text).split()):
                 where = f"{self._tender.sheet.column_word} {column}"
                 yield f"Check {quoted(text)} in {where}, which is not read."
+
+    def _in_titles(self, defaults: Duty) -> Iterator[str]:
+        """A message for each "Gas: propane" above the header that no column or default answers."""
+        tender = self._tender
+        for row in tender.titles:
+            texts = [cell.text for cell in row.sheet_cells if cell.is_own and not cell.struck]
+            for text, following in zip(texts, [*texts[1:], ""], strict=False):
+                label, colon, value = text.partition(":")
+                value = value.strip() or following
+                name = self._option_stated(label, value, bool(colon))
+                if name and name not in tender.by_target and getattr(defaults, name) is None:
+                    yield (
+                        f"{quoted(f'{label}: {value}')} in {tender.sheet.row_name(row.number)} may "
+                        f"be a requirement, and is not read. Give it for all rows with `{name}`."
+                    )
+
+    def _option_stated(self, label: str, value: str, has_colon: bool) -> str | None:
+        """The option to which a title gives a figure or a gas. A lone T may be a telephone."""
+        meaning = read_heading(label, self._slots) if len(label) > 2 else None
+        if not meaning or meaning.target not in OPTIONS or is_blank(value):
+            return None
+        if meaning.target == "gas":
+            return "gas" if self._gases.get(name_key(value), has_colon) else None
+        is_figure = meaning.target not in ("code", "device", "maker") and re.search(r"\d", value)
+        return meaning.target if is_figure else None
 
     def _cells(self, row: SheetRow) -> Iterator[tuple[TenderColumn, SheetCell]]:
         for column in self._columns:
@@ -92,7 +117,7 @@ class Requirements:
         if not column.heading and readings(text):
             # Left of the table, such numbers only count the rows.
             return column.position > min(self._tender.read_positions, default=0)
-        if in_our_words(text) in ("yes", "no", "built-in") or name_key(text) in self._gases:
+        if in_our_words(text) in ("yes", "no", "built-in") or self._gases.get(name_key(text)):
             return True
         if not any(map(str.isdigit, text)):
             part = take_apart(text)
@@ -117,22 +142,3 @@ def _figures(text: str) -> list[str]:
         if (len(found[1]) > 1 and _is_unit(found[1])) or _is_unit(f"{found[1]} {found[2]}")
     )
     return [*_CLASS.findall(text), *quantities]
-
-
-def _in_titles(tender: Tender, defaults: Duty, slots: Mapping[str, str]) -> Iterator[str]:
-    """A message for each "Gas: propane" above the header that no column or default answers."""
-    for row in tender.titles:
-        texts = [cell.text for cell in row.sheet_cells if cell.is_own and not cell.struck]
-        for text, following in zip(texts, [*texts[1:], ""], strict=False):
-            label, _, value = text.partition(":")
-            meaning, value = read_heading(label, slots), value.strip() or following
-            if not meaning or meaning.target not in OPTIONS or is_blank(value):
-                continue
-            name = meaning.target
-            is_figure = any(map(str.isdigit, value)) and name not in ("code", "device", "maker")
-            is_open = name not in tender.by_target and getattr(defaults, name) is None
-            if is_open and (is_figure or name == "gas"):
-                yield (
-                    f"{quoted(f'{label}: {value}')} in {tender.sheet.row_name(row.number)} may be "
-                    f"a requirement, and is not read. Give it for all rows with `{name}`."
-                )

@@ -278,7 +278,9 @@ def test_an_ignored_requirement_never_leaves_a_row_ok(catalog, heading, value):
 def test_plain_columns_leave_a_row_ok(catalog):
     header = ["No.", *HEADER, "Address", "Code", "Delivery date", "Note"]
     row = [1, *ROW, "Via Roma 12C", "K-77", "2027-03-01", "Replaces the old 4 bar station"]
-    (result,) = run(catalog, saved("csv", [header, row])).rows
+    (result,) = run(
+        catalog, saved("csv", [["Gas: natural gas"], ["T: 011 5550"], header, row])
+    ).rows
     assert result.status == "ok"
     assert "Check 'Replaces the old 4 bar station'" in result.notices[0]
 
