@@ -6,7 +6,7 @@ Every cell is a text or a number, and never a formula, so users' text stays text
 import io
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 from xlsxwriter.image import Image
@@ -19,8 +19,15 @@ from configurator.quote.rows import LineRow, discount_text, line_rows, part_rows
 
 Cell = str | int | Decimal | None
 
-_LINE_WIDTHS = (18, 9, 56, 9, 15, 15, 10, 60)
-_PART_WIDTHS = (38, 60, 10, 15, 15, 10)
+
+class _Column(NamedTuple):
+    width: int
+    align: str = "left"
+
+
+_FIGURES = (_Column(9, "right"), _Column(16, "right"), _Column(16, "right"), _Column(10, "center"))
+_LINE_COLUMNS = (_Column(20), _Column(10, "center"), _Column(60), *_FIGURES, _Column(64))
+_PART_COLUMNS = (_Column(38), _Column(72), *_FIGURES)
 _LOGO_PIXELS = (210, 60)
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
 _LETTER, _A4 = 1, 9
@@ -32,27 +39,27 @@ def workbook(
     stream = io.BytesIO()
     paper = _LETTER if wording.style.us else _A4
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        offer = _Sheet(book, wording.text("Quotation"), _LINE_WIDTHS, paper)
+        offer = _Sheet(book, wording.text("Quotation"), _LINE_COLUMNS, paper)
         _letterhead(offer, quote, wording, presentation)
         if logo and not logo.is_vector:  # a workbook cannot hold an SVG
             offer.picture(logo)
         _lines(offer, quote, wording)
         _totals(offer, quote, wording)
-        _parts(_Sheet(book, wording.text("Parts"), _PART_WIDTHS, paper), quote, wording)
+        _parts(_Sheet(book, wording.text("Parts"), _PART_COLUMNS, paper), quote, wording)
     return stream.getvalue()
 
 
 class _Sheet:
     """A worksheet that is written from the top down."""
 
-    def __init__(self, book: Any, name: str, widths: Sequence[int], paper: int) -> None:
-        self._book, self._widths, self._row = book, widths, 0
+    def __init__(self, book: Any, name: str, columns: Sequence[_Column], paper: int) -> None:
+        self._book, self._columns, self._row = book, columns, 0
         self._sheet = book.add_worksheet(name)
         self._sheet.set_landscape()
         self._sheet.set_paper(paper)
         self._sheet.fit_to_pages(1, 0)
-        for column, width in enumerate(widths):
-            self._sheet.set_column(column, column, width)
+        for number, column in enumerate(columns):
+            self._sheet.set_column(number, number, column.width)
 
     def heading(self, titles: Iterable[str]) -> None:
         self._sheet.repeat_rows(self._row)
@@ -60,19 +67,22 @@ class _Sheet:
 
     def row(self, cells: Sequence[Cell], **style: object) -> None:
         """A row of a table, as tall as its longest text needs."""
-        texts = zip(cells, self._widths, strict=True)
+        texts = zip(cells, (column.width for column in self._columns), strict=True)
         lines = (_lines_needed(cell, width) for cell, width in texts if isinstance(cell, str))
         self._sheet.set_row(self._row, min(_TALLEST_POINTS, _LINE_POINTS * max(lines, default=1)))
-        self.line(cells, text_wrap=True, **style)
+        self.line(cells, text_wrap=True, bottom=1, bottom_color="#C3CCD6", **style)
 
     def line(self, cells: Sequence[Cell] = (), **style: object) -> None:
         """A row whose texts run on into the empty cells beside them."""
         for column, cell in enumerate(cells):
             money = {"num_format": "#,##0.00##"} if isinstance(cell, Decimal) else {}
-            look = self._book.add_format({"valign": "top", **money, **style})
+            place = {"valign": "top", "align": self._columns[column].align}
+            look = self._book.add_format({**place, **money, **style})
             if isinstance(cell, str):
                 self._sheet.write_string(self._row, column, cell, look)
-            elif cell is not None:
+            elif cell is None:
+                self._sheet.write_blank(self._row, column, None, look)
+            else:
                 self._sheet.write_number(self._row, column, cell, look)
         self._row += 1
 
@@ -94,11 +104,17 @@ def _letterhead(sheet: _Sheet, quote: Quote, wording: Wording, presentation: Pre
     sheet.line([_("Quotation")], bold=True, font_size=16)
     if presentation.company:
         sheet.line([presentation.company], bold=True)
-    sheet.line([_("Project"), quote.project])
-    sheet.line([_("Customer"), quote.customer])
-    sheet.line([_("Enquiry number"), quote.reference])
-    sheet.line([_("Prepared by"), presentation.prepared_by])
-    sheet.line([_("Date"), wording.date(quote.date.isoformat())])
+    for label, text in (
+        (_("Project"), quote.project),
+        (_("Customer"), quote.customer),
+        (_("Enquiry number"), quote.reference),
+        (_("Prepared by"), presentation.prepared_by),
+        (_("Date"), wording.date(quote.date.isoformat())),
+    ):
+        sheet.line([label, text], align="left")
+    if invalid := [line.saved.tag or "" for line in quote.lines if line.verdict.reasons]:
+        notice = _("No longer valid. Select these again before ordering.")
+        sheet.line([f"{notice} {', '.join(invalid)}"], bold=True, font_color="#A00000")
     sheet.line()
 
 
