@@ -25,6 +25,7 @@ def brought_up(stored: dict[str, Any]) -> dict[str, Any]:
     sizing = {"wide_open_cg": None, "heated_c": None, "critical_from_barg": _step(stored)}
     sheet = sheet | {
         "limits": None,
+        "exact_classes": [],
         "no_limit": [],
         "own_values": [],
         "code_name": _CODE_NAME,

@@ -140,6 +140,8 @@ class SheetData(TypedDict):
     own_values: list[OwnValue]
     accuracy_class: float | None
     lock_up_class: float | None
+    #: Those of the two that are given for this set point, and not as the best that is possible.
+    exact_classes: list[str]
     #: The code of practice in use.
     code_name: str
     noise: NoiseData | None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from configurator.catalog.contents import Contents, Row
+from configurator.catalog.open_tables import CLASSES
 from configurator.duty.names import naturally
 from configurator.explain.noise import noise_band
 from configurator.physics.sizing import PRINTED_LOSS
@@ -43,6 +44,7 @@ def sheet_of(chosen: Chosen) -> SheetData:
         "limits": limits_of(chosen),
         "accuracy_class": facts["limits"]["accuracy_class"],
         "lock_up_class": facts["limits"]["lock_up_class"],
+        "exact_classes": [name for name in CLASSES if f"_{name}_row" in family.values],
         "no_limit": facts["no_limit"],
         "own_values": facts["own"],
         "code_name": code.name,

@@ -5,6 +5,8 @@ import zipfile
 
 import pytest
 
+from configurator import Presentation
+from configurator.datasheet.writer import Writer
 from tests.datasheet.sheets import RELEASED, page, released_snapshots, snapshot_of, words
 
 TEMPLATES = zipfile.ZipFile(RELEASED / "templates.zip")
@@ -40,13 +42,19 @@ def test_a_device_whose_maker_was_not_recorded_does_not_borrow_the_regulators():
     assert "Slam-shut valve, Alphard CA Maker to be confirmed†" in text
 
 
+@pytest.fixture(scope="module")
+def todays(book):
+    return snapshot_of(book, "aperflux-101")
+
+
 @pytest.mark.parametrize("own", [FILES, *([name] for name in FILES)], ids=["all", *FILES])
-def test_a_users_copy_of_its_templates_still_renders(book, tmp_path, own):
+def test_a_users_copy_of_its_templates_still_renders(todays, tmp_path, own):
     TEMPLATES.extractall(tmp_path, own)
-    text = words(page(snapshot_of(book, "aperflux-101"), templates=tmp_path, lang="it"))
+    writer = Writer(Presentation(templates=tmp_path, lang="it", units="us"), pdf=False)
+    text = words(writer.render(todays).decode())
     assert "APERFLUX-101-DN80-ANSI600" in text
     assert text.count(" kW") >= 1
     assert not re.findall(r"\b(?:the|with|and|is|of|not|range)\b", text)
-    old = words(page(released_snapshots()["gate"], templates=tmp_path, units="us"))
+    old = words(writer.render(released_snapshots()["gate"]).decode())
     assert "Aperflux 101" in old
     assert "Dz.U" not in old

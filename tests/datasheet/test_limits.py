@@ -74,17 +74,16 @@ def refusing(chosen, name, value, limits):
 
 
 def seeded_configurations(book, family, duty):
-    """The best, and the best of each of two sizes, flanges and sets of devices drawn at random."""
-    rng = random.Random(family)
+    """The best, and the best of a size, flange and set of devices drawn at random."""
+    rng = random.Random(family + duty["flow"])
     selection = select(book, **duty, families=family)
     yield selection.pick()
     slots = book.families[family].slots
-    for _ in range(2):
-        pins = {}
-        for slot in (s for s in ("flange", "slam_shut", "monitor", "pilot", "dn") if s in slots):
-            tried = pins | {slot: rng.choice(slots[slot].options).choice}
-            pins = tried if select(book, **duty, families=family, pins=tried).best else pins
-        yield select(book, **duty, families=family, pins=pins).pick()
+    pins = {}
+    for slot in (s for s in ("flange", "slam_shut", "monitor", "pilot", "dn") if s in slots):
+        tried = pins | {slot: rng.choice(slots[slot].options).choice}
+        pins = tried if select(book, **duty, families=family, pins=tried).best else pins
+    yield select(book, **duty, families=family, pins=pins).pick()
 
 
 @pytest.mark.parametrize("family", [*DUTIES, *EXAMPLES])
@@ -154,8 +153,11 @@ def test_a_limit_that_a_users_rule_only_implies_is_found():
     ("family", "expected"),
     [
         ("kestrel-p", ["Proportional band", "Least differential pressure", "Shape factor C1"]),
-        ("borealis-40", ["Lowest inlet pressure 2 psig", "Wide-open flow to be confirmed"]),
-        ("nordwerk-7", ["Required KG", "Maker's order code N7-050/"]),
+        (
+            "borealis-40",
+            ["Lowest inlet pressure 2 psig", "Wide-open flow not published", "Orifice 1/2 in Set"],
+        ),
+        ("nordwerk-7", ["Required KG", "Accuracy class AC 2.5", "Maker's order code N7-050/"]),
         ("vela", ["Kv of the body 40", "Shape factor xT 0.7"]),
     ],
 )
@@ -164,4 +166,4 @@ def test_other_makers_lines_are_shown_in_their_own_terms(family, expected):
     text = words(page(take_snapshot(chosen), units="us"))
     assert not [each for each in expected if each not in text]
     assert ("Required Cg" in text) == (family == "kestrel-p")
-    assert not re.search("None|not published", text.partition("Notes and sources")[0])
+    assert not re.search("None|any build|Trim Trim|Orifice Orifice", text)

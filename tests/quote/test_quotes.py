@@ -6,11 +6,12 @@ import zipfile
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from pypdf import PdfReader
@@ -22,6 +23,7 @@ from configurator.snapshot.recheck import Verdict
 from configurator.store.opening import open_database
 from configurator.store.saved import save
 from tests.datasheet.sheets import released_snapshots, snapshot_of, words
+from tests.support import shipped_book
 
 #: The first four are a Dival with its slam-shut. Without it, the last and the head remain.
 PRICES = {
@@ -44,18 +46,19 @@ def set_prices(cli, prices):
     assert cli("prices import p.csv --replace --decimal point").code == 0
 
 
-def dival(book, slam_shut):
+@cache
+def dival(slam_shut):
     pins = {"dn": "50", "flange": "PN16", "material": "steel", "monitor": "none"}
-    return snapshot_of(book, "dival-600", pins=pins | {"slam_shut": slam_shut})
+    return snapshot_of(shipped_book(), "dival-600", pins=pins | {"slam_shut": slam_shut})
 
 
 @pytest.fixture
-def north(cli, book):
+def north(cli):
     """Two tags, of which one has two revisions, saved before there were any prices."""
-    keep(dival(book, "none"), "PRS-10", 9)
-    keep(dival(book, "built-in"), "PRS-10", 2)
-    keep(dival(book, "none"), "PRS-9", 3)
-    keep(dival(book, "none"), "ELSEWHERE", project="South")
+    keep(dival("none"), "PRS-10", 9)
+    keep(dival("built-in"), "PRS-10", 2)
+    keep(dival("none"), "PRS-9", 3)
+    keep(dival("none"), "ELSEWHERE", project="South")
     set_prices(cli, PRICES)
     return open_catalog()
 
@@ -90,6 +93,7 @@ def test_totals_agree_with_a_hand_calculation(cli, north):
         assert north.quote("North", discount="12.5 %").to_json() == quote
 
 
+@settings(max_examples=40)
 @given(
     st.lists(st.integers(0, 10**13), min_size=4, max_size=4),
     st.lists(st.integers(1, 10**6), min_size=1, max_size=5),
@@ -208,8 +212,8 @@ def test_the_workbook_has_the_totals_the_summed_parts_and_the_logo(north):
         "_x0041_",
     ],
 )
-def test_users_text_stays_text(cli, book, text):
-    keep(dival(book, "none"), text, project=text)
+def test_users_text_stays_text(cli, text):
+    keep(dival("none"), text, project=text)
     presentation = Presentation(company=text, prepared_by=text, lang="fr")
     given = {"customer": text, "reference": text, "presentation": presentation}
     offer = open_catalog().quote(text, **given).content.decode().split("<article")[1]

@@ -71,7 +71,9 @@ def test_bad_input_is_refused_with_its_cause(cli, line, typed, said):
 def test_no_secret_is_stored_as_it_is(db, users):
     secrets = [PASSWORD, users.token("eng"), users.log_in("eng", PASSWORD, "127.0.0.1")]
     assert users.log_in(PASSWORD, "typed in the wrong field", "127.0.0.1") is None
-    stored = str([sql(db, f"SELECT * FROM {t}") for t in ("users", "credentials", "login_failures")])
+    stored = str(
+        [sql(db, f"SELECT * FROM {t}") for t in ("users", "credentials", "login_failures")]
+    )
     assert "$argon2id$" in stored
     assert not [secret for secret in secrets if secret in stored]
 
