@@ -53,7 +53,7 @@ def test_a_users_copy_of_its_templates_still_renders(todays, tmp_path, own):
     writer = Writer(Presentation(templates=tmp_path, lang="it", units="us"), pdf=False)
     text = words(writer.render(todays).decode())
     assert "APERFLUX-101-DN80-ANSI600" in text
-    assert text.count(" kW") >= 1
+    assert "Un riscaldatore da 820 000 Btu/h" in text
     assert not re.findall(r"\b(?:the|with|and|is|of|not|range)\b", text)
     old = words(writer.render(released_snapshots()["gate"]).decode())
     assert "Aperflux 101" in old
