@@ -1,6 +1,6 @@
 """The values of a duty that a fix may turn, and the round figures to which it turns them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import floor, log10
 from typing import NamedTuple
 
@@ -9,13 +9,28 @@ from configurator.duty.quantities import Quantity, Span
 from configurator.duty.typed import OPTIONS
 from configurator.duty.understanding import DEFAULT_PREHEAT_C
 from configurator.duty.units import UNITS, Unit
+from configurator.selection.problem import FLOW
 from configurator.selection.request import Request
 
 #: Three significant digits give 900 figures to a decade.
 _PER_DECADE = 900
-_FACTORS = (1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000, 100_000)
-_DEGREES = (2, 5, 10, 20, 40, 80, 160, 320, 1000)
 _WHOLE_STEPS = ("temperature", "share")
+_UP, _DOWN = 1, -1
+
+
+class Gait(NamedTuple):
+    """How far the strides of a search go: as factors, or in degrees and percent."""
+
+    factors: tuple[float, ...]
+    steps: tuple[int, ...]
+
+
+#: A set point must land within a part's range, which a long stride would jump over.
+_SHORT = Gait((1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000), (2, 5, 10, 20, 40, 80))
+#: A limit, once passed, stays passed.
+_LONG = Gait((1.15, 2, 10, 100, 100_000), (8, 32, 128, 1000))
+#: Less flow always cures a lack of capacity, so nothing else is moved far for it.
+_NEARBY = Gait((1.3, 3), (8, 100))
 
 
 class Adjustment(NamedTuple):
@@ -26,10 +41,10 @@ class Adjustment(NamedTuple):
     end: int
     #: The field of the conditions that it sets, and then the others that follow it.
     fields: tuple[str, ...]
+    #: Up, down, or both. A range is only ever narrowed, and a requirement eased.
+    ways: tuple[int, ...] = (_UP, _DOWN)
     #: Another option that is moved to the same value.
     together_with: str | None = None
-    #: Up, down, or both.
-    ways: tuple[int, ...] = (1, -1)
 
 
 _DERIVED = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
@@ -38,27 +53,27 @@ _DEW = "vapour_pressure_bara"
 
 #: The downstream MOP and the PED setting are not here: to move them is to switch off a safety rule.
 ADJUSTMENTS = (
-    Adjustment("inlet", 0, ("inlet_min_barg",)),
-    Adjustment("inlet", 1, ("inlet_max_barg", *_COOLING)),
-    Adjustment("flow", 1, ("flow_max_sm3h",)),
-    Adjustment("flow", 0, ("flow_min_sm3h",)),
+    Adjustment("flow", 1, (FLOW,), (_DOWN,)),
+    Adjustment("flow", 0, ("flow_min_sm3h",), (_UP,)),
+    Adjustment("inlet", 0, ("inlet_min_barg",), (_UP,)),
+    Adjustment("inlet", 1, ("inlet_max_barg", *_COOLING), (_DOWN,)),
     Adjustment("outlet", 0, ("outlet_barg", *_DERIVED)),
     # A relief valve that opens later protects less.
-    Adjustment("relief_set", 0, ("inlet_min_barg", "inlet_max_barg"), ways=(-1,)),
+    Adjustment("relief_set", 0, ("inlet_min_barg", "inlet_max_barg"), (_DOWN,)),
     Adjustment("back_pressure", 0, ("outlet_barg",)),
     Adjustment("monitor_set", 0, ("monitor_set_barg",)),
     Adjustment("accelerator_set", 0, ("accelerator_set_barg",)),
     Adjustment("opso", 0, ("opso_barg",)),
     Adjustment("upso", 0, ("upso_barg",)),
     Adjustment("intermediate", 0, ("intermediate_barg",)),
-    Adjustment("temperature", 0, ("gas_min_c", _DEW, *_COOLING)),
-    Adjustment("temperature", 1, ("gas_max_c",)),
-    Adjustment("ambient", 0, ("ambient_min_c", _DEW)),
-    Adjustment("temperature", 0, (_DEW,), together_with="ambient"),
-    Adjustment("ambient", 1, ("ambient_max_c",)),
-    Adjustment("max_load", 0, ("max_load",)),
-    Adjustment("hydrogen", 0, ("hydrogen_percent",)),
-    Adjustment("max_velocity", 0, ("max_velocity_ms",)),
+    Adjustment("temperature", 0, ("gas_min_c", _DEW, *_COOLING), (_UP,)),
+    Adjustment("temperature", 1, ("gas_max_c",), (_DOWN,)),
+    Adjustment("ambient", 0, ("ambient_min_c", _DEW), (_UP,)),
+    Adjustment("temperature", 0, (_DEW,), (_UP,), together_with="ambient"),
+    Adjustment("ambient", 1, ("ambient_max_c",), (_DOWN,)),
+    Adjustment("max_load", 0, ("max_load",), (_UP,)),
+    Adjustment("hydrogen", 0, ("hydrogen_percent",), (_DOWN,)),
+    Adjustment("max_velocity", 0, ("max_velocity_ms",), (_UP,)),
     Adjustment("preheat", 0, ("preheat_c",)),
 )
 #: For a field of the conditions: the option that sets it, and the texts to try, nearest first.
@@ -106,12 +121,24 @@ def index_of(value: float, unit: Unit) -> int:
     return decade * _PER_DECADE + round(value / 10.0 ** (decade - 2)) - 100
 
 
-def strides(start: Quantity, direction: int) -> Iterator[int]:
+def gait_for(adjustment: Adjustment, fields: Collection[str]) -> Gait | None:
+    """How to move a value out of a conflict that reads these fields; None where that is no cure."""
+    if not any(field in fields for field in adjustment.fields):
+        return None
+    kind = OPTIONS[adjustment.option].kind
+    if FLOW in fields and kind == "temperature":
+        return None
+    if FLOW in fields and kind == "pressure":
+        return _NEARBY
+    return _SHORT if len(adjustment.ways) > 1 or adjustment.option == "relief_set" else _LONG
+
+
+def strides(start: Quantity, way: int, gait: Gait) -> Iterator[int]:
     """Ever farther figures on one side."""
     if start.unit.kind in _WHOLE_STEPS:
-        yield from (round(start.value) + direction * step for step in _DEGREES)
+        yield from (round(start.value) + way * step for step in gait.steps)
     elif start.value > 0:
-        yield from (index_of(start.value * factor**direction, start.unit) for factor in _FACTORS)
+        yield from (index_of(start.value * factor**way, start.unit) for factor in gait.factors)
 
 
 def as_typed(span: Span) -> str:

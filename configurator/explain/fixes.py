@@ -6,12 +6,12 @@ the user's would be.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import inf
 from typing import NamedTuple
 
-from configurator.duty.quantities import Span
 from configurator.explain import adjustments
-from configurator.explain.adjustments import Adjustment
+from configurator.explain.adjustments import Adjustment, Gait
 from configurator.explain.difference import Fix, fix_of
 from configurator.explain.reasons import conflicts
 from configurator.explain.trials import ANY_SIZE, Reach, Size, Trial
@@ -20,6 +20,7 @@ from configurator.selection.pins import ANY
 from configurator.selection.problem import Demand, Pin, Problem
 from configurator.selection.request import make_request
 
+_ONE_CHANGE = Size(Reach.DUTY, 1, inf)
 _MOST_FIXES = 4
 #: The most conflicts that one family's search works through, which bounds its time.
 _MOST_CONFLICTS = 12
@@ -43,11 +44,11 @@ class _Move(NamedTuple):
     resolved: list[Demand]
 
 
-def fixes_for(problem: Problem, within: Size = ANY_SIZE) -> Fixes:
+def fixes_for(problem: Problem) -> Fixes:
     """One fix for each way out of the first conflict that leads somewhere."""
-    search = _Search(problem, within)
+    search = _Search(problem)
     kept: list[tuple[Size, Fix]] = []
-    for trial in sorted(search.valid_trials(), key=lambda trial: trial.size):
+    for trial in sorted(search.valid_trials(ANY_SIZE), key=lambda trial: trial.size):
         fix = fix_of(trial)
         changes = {*fix.set, *fix.unpin}
         is_new = not any({*other.set, *other.unpin} <= changes for _, other in kept)
@@ -57,80 +58,87 @@ def fixes_for(problem: Problem, within: Size = ANY_SIZE) -> Fixes:
 
 
 def nearest_fix(problems: Sequence[Problem]) -> tuple[Problem, Fix] | None:
-    """The one nearest fix of all. Each that is found narrows the search in the other families."""
-    for within in (Size(Reach.DUTY, 1, inf), ANY_SIZE):
-        best, best_protected = None, False
-        for problem in problems:
-            found = fixes_for(problem, within)
-            if found.sized and found.protected >= best_protected:
-                size, fix = found.sized[0]
-                best, best_protected = (problem, fix), found.protected
-                within = size if found.protected else within
-        if best:
-            return best
+    """The one nearest fix of all. Each that is found narrows the rest of the search."""
+    searches = list(map(_Search, problems))
+    for protected, within in product([True, False], [_ONE_CHANGE, ANY_SIZE]):
+        found = []
+        for search in (each for each in searches if each.protected == protected):
+            for trial in search.valid_trials(within):
+                found.append((search, trial))
+                search.within = within = min(within, trial.size)
+        for search, trial in sorted(found, key=lambda each: each[1].size):
+            if search.confirms(fix := fix_of(trial)):
+                return search.problem, fix
     return None
 
 
 class _Search:
-    """The search for one family's fixes that are smaller than a given size."""
+    """The search for one family's fixes."""
 
-    def __init__(self, problem: Problem, within: Size) -> None:
-        self._problem = problem
-        self._within = within
-        self._conflicts_left = _MOST_CONFLICTS
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        #: Only what is smaller than this is looked for.
+        self.within = ANY_SIZE
         self.complete = True
+        self._conflicts_left = _MOST_CONFLICTS
         # The protection that the family can give with the user's pins must stay.
         protective = [rule for rule in problem.applying("warning") if rule.protective]
         pins = [pin for pin in problem.pins if pin.slot in _PROTECTING and problem.can_meet([pin])]
         self._protection = [rule for rule in protective if problem.can_meet([*pins, rule])]
         self.protected = self._protection == protective
 
-    def valid_trials(self) -> Iterator[Trial]:
-        request = self._problem.request
-        for move in self._moves(self._problem, _Move(Trial(request, request), [])):
+    def valid_trials(self, within: Size) -> Iterator[Trial]:
+        self.within, self._conflicts_left = within, _MOST_CONFLICTS
+        request = self.problem.request
+        moves = self._moves(self.problem, _Move(Trial(request, request), []))
+        # With no bound the search may stop short, so the nearest go first.
+        for move in sorted(moves, key=_size) if within == ANY_SIZE else moves:
             if (valid := self._completed(move)) is not None:
                 yield self._trimmed(valid)
 
     def confirms(self, fix: Fix) -> bool:
         """Whether the fix is valid as it is printed."""
-        request = make_request(self._problem.request.book, fix.duty, with_house=False)
-        return Problem(request, self._problem.family).can_meet()
+        request = make_request(self.problem.request.book, fix.duty, with_house=False)
+        return Problem(request, self.problem.family).can_meet()
 
     def _under(self, trial: Trial) -> Problem:
-        return Problem(trial.request, self._problem.family)
+        return Problem(trial.request, self.problem.family)
 
     def _is_valid(self, problem: Problem) -> bool:
         return problem.can_meet(also=self._protection)
 
     def _completed(self, move: _Move) -> Trial | None:
         """A valid trial, found by taking the nearest move each time and leaving dead ends."""
+        if move.trial.size >= self.within:
+            return None
         problem = self._under(move.trial)
         if self._is_valid(problem):
             return move.trial
-        reach, changes, distance = move.trial.size
-        if Size(reach, changes + 1, distance) >= self._within:
-            return None
         if not self._conflicts_left:
             self.complete = False
             return None
         self._conflicts_left -= 1
-        return next(filter(None, map(self._completed, self._moves(problem, move))), None)
+        moves = sorted(self._moves(problem, move), key=_size)
+        return next(filter(None, map(self._completed, moves)), None)
 
-    def _moves(self, problem: Problem, last: _Move) -> list[_Move]:
+    def _moves(self, problem: Problem, last: _Move) -> Iterator[_Move]:
         """The ways out of the first conflict that has any, keeping what is resolved so far."""
         for conflict in conflicts(problem, self._protection):
-            kept = [*last.resolved, *(each for each in conflict if each not in last.resolved)]
-            fields = {
-                f for each in conflict if isinstance(each, Rule) for f in each.test.duty_fields
-            }
-            pins = (each for each in conflict if isinstance(each, Pin))
-            moves = [move for pin in pins if (move := _loosened(last.trial, pin, kept))]
-            moves += (_Move(trial, kept) for trial in self._reworded(last.trial, fields, kept))
-            moves += (_Move(trial, kept) for trial in self._turns(last.trial, fields, kept))
-            moves = [move for move in moves if move.trial.size < self._within]
-            if moves or self._within != ANY_SIZE:
-                return sorted(moves, key=lambda move: move.trial.size)
-        return []
+            is_last = self.within != ANY_SIZE
+            for move in self._ways_out(conflict, last):
+                is_last = True
+                yield move
+            if is_last:
+                return
+
+    def _ways_out(self, conflict: list[Demand], last: _Move) -> Iterator[_Move]:
+        kept = [*last.resolved, *(each for each in conflict if each not in last.resolved)]
+        rules = (each for each in conflict if isinstance(each, Rule))
+        fields = {field for rule in rules for field in rule.test.duty_fields}
+        pins = (each for each in conflict if isinstance(each, Pin))
+        yield from filter(None, (_loosened(last.trial, pin, kept) for pin in pins))
+        yield from (_Move(trial, kept) for trial in self._reworded(last.trial, fields, kept))
+        yield from (_Move(trial, kept) for trial in self._turns(last.trial, fields, kept))
 
     def _reworded(self, trial: Trial, fields: set[str], kept: list[Demand]) -> Iterator[Trial]:
         for field, (option, texts) in adjustments.ALTERNATIVES.items():
@@ -140,34 +148,30 @@ class _Search:
                     yield found
 
     def _turns(self, trial: Trial, fields: set[str], kept: list[Demand]) -> Iterator[Trial]:
-        tried = set()
         for each in adjustments.ADJUSTMENTS:
-            if fields.isdisjoint(each.fields):
-                continue
-            span = adjustments.span_of(trial.request, each.option)
-            if span and (place := (each.option, each.together_with, span[each.end])) not in tried:
-                tried.add(place)
-                turned = (self._turn(trial, each, span, way, kept) for way in each.ways)
+            gait = adjustments.gait_for(each, fields)
+            if gait and trial.least_size_with(each.option) < self.within:
+                turned = (self._turn(trial, each, way, gait, kept) for way in each.ways)
                 yield from filter(None, turned)
 
     def _turn(
-        self, trial: Trial, adjustment: Adjustment, span: Span, way: int, kept: list[Demand]
+        self, trial: Trial, adjustment: Adjustment, way: int, gait: Gait, kept: list[Demand]
     ) -> Trial | None:
         """The nearest trial without the conflict: it strides out, and then halves back."""
+        span = adjustments.span_of(trial.request, adjustment.option)
+        if span is None:
+            return None
         start = span[adjustment.end]
 
         def at(index: int) -> Trial | None:
             value = adjustments.figure(index, start.unit)
             return trial.moved(adjustments.turned(trial.request, adjustment, span, value))
 
-        def fails(moved: Trial | None) -> bool:
-            return moved is not None and self._fails(moved, kept)
-
         near = None
-        for far in adjustments.strides(start, way):
-            if not fails(found := at(far)):
+        for far in adjustments.strides(start, way, gait):
+            if (found := at(far)) is None or not self._fails(found, kept):
                 break
-            if found and found.size >= self._within:
+            if found.size >= self.within:
                 return None
             near = far
         else:
@@ -176,10 +180,12 @@ class _Search:
             near = adjustments.index_of(start.value, start.unit) - way
         while abs(far - near) > 1:
             middle = (near + far) // 2
-            if fails(moved := at(middle)):
-                near = middle
-            else:
+            if (moved := at(middle)) is None or not self._fails(moved, kept):
                 far, found = middle, moved
+            elif moved.size >= self.within:
+                return None
+            else:
+                near = middle
         return found
 
     def _fails(self, trial: Trial, demands: list[Demand]) -> bool:
@@ -196,6 +202,10 @@ class _Search:
             undone = trial.without(option)
             trial = undone if undone and self._is_valid(self._under(undone)) else trial
         return trial
+
+
+def _size(move: _Move) -> Size:
+    return move.trial.size
 
 
 def _loosened(trial: Trial, pin: Pin, kept: list[Demand]) -> _Move | None:

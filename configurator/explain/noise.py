@@ -41,6 +41,8 @@ def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand |
     )
     if service.device != "regulator" or not (formula and cg and shape and pipe):
         return None
+    if formula.coefficient != "Cg":
+        return None
     c1 = shape if formula.shape_factor == "C1" else SHAPE_PRODUCT / shape
     air = service.atmosphere_bara
     inlet_barg = service.intermediate_barg or service.inlet_max_barg

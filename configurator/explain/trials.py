@@ -34,6 +34,12 @@ _SETTINGS = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate", "
 _REQUIREMENTS = ("max_load", "max_velocity", "accuracy", "lock_up", "maker", "face_to_face")
 _REACH = dict.fromkeys(_SETTINGS, Reach.EQUIPMENT) | dict.fromkeys(_REQUIREMENTS, Reach.REQUIREMENT)
 
+_LEAST_REACH = _REACH | {
+    "flow": Reach.ARRANGEMENT,
+    "temperature": Reach.HEATING,
+    "ambient": Reach.HEATING,
+}
+
 
 class Size(NamedTuple):
     """How far a fix goes. Less reach is nearer, then fewer changes, then smaller ones."""
@@ -107,6 +113,14 @@ class Trial:
         moved = sum(max(map(self._distance, self.before(n), s)) for n, s in self.spans.items())
         reach = max(map(self._reach, options), default=Reach.EQUIPMENT)
         return Size(reach, len(self.spans) + steps, moved + steps * _STEP_DISTANCE)
+
+    def least_size_with(self, option: str) -> Size:
+        """A size that no trial is below which goes on from this one by moving the option."""
+        reach, changes, distance = self.size
+        if option in self.spans:
+            return Size(reach, changes, 0)
+        least = _LEAST_REACH.get(option, Reach.DUTY)
+        return Size(max(reach, least), changes + 1, distance)
 
     def is_warmed(self, option: str) -> bool:
         """Whether the option is the gas's or the site's temperature, and only its lowest rose."""
