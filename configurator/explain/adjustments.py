@@ -133,10 +133,12 @@ def gait_for(adjustment: Adjustment, fields: Collection[str]) -> Gait | None:
     return _SHORT if len(adjustment.ways) > 1 or adjustment.option == "relief_set" else _LONG
 
 
-def strides(start: Quantity, way: int, gait: Gait) -> Iterator[int]:
-    """Ever farther figures on one side."""
+def strides(start: Quantity, way: int, gait: Gait, most_factor: float) -> Iterator[int]:
+    """Ever farther figures on one side. Where the way has an end, one stride goes there."""
     if start.unit.kind in _WHOLE_STEPS:
         yield from (round(start.value) + way * step for step in gait.steps)
+    elif start.value > 0 and gait != _SHORT and most_factor < gait.factors[-1]:
+        yield index_of(start.value * most_factor**way, start.unit) - way
     elif start.value > 0:
         yield from (index_of(start.value * factor**way, start.unit) for factor in gait.factors)
 

@@ -17,7 +17,7 @@ from configurator.explain.reasons import conflicts
 from configurator.explain.trials import ANY_SIZE, Reach, Size, Trial
 from configurator.rulebook.model import Rule
 from configurator.selection.pins import ANY
-from configurator.selection.problem import Demand, Pin, Problem
+from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.request import make_request
 
 _ONE_CHANGE = Size(Reach.DUTY, 1, inf)
@@ -123,6 +123,13 @@ class _Search:
 
     def _moves(self, problem: Problem, last: _Move) -> Iterator[_Move]:
         """The ways out of the first conflict that has any, keeping what is resolved so far."""
+        flowless = [*problem.flowless_demands, *self._protection]
+        if self.within != ANY_SIZE and not problem.pins and problem.can_meet(flowless):
+            # Only the flow is at fault, so its rules are all met in one move.
+            rules = [rule for rule in problem.errors if FLOW in rule.test.duty_fields]
+            kept = [*flowless, *rules]
+            yield from (_Move(trial, kept) for trial in self._changed(last.trial, rules, kept))
+            return
         for conflict in conflicts(problem, self._protection):
             is_last = self.within != ANY_SIZE
             for move in self._ways_out(conflict, last):
@@ -133,12 +140,16 @@ class _Search:
 
     def _ways_out(self, conflict: list[Demand], last: _Move) -> Iterator[_Move]:
         kept = [*last.resolved, *(each for each in conflict if each not in last.resolved)]
-        rules = (each for each in conflict if isinstance(each, Rule))
-        fields = {field for rule in rules for field in rule.test.duty_fields}
         pins = (each for each in conflict if isinstance(each, Pin))
         yield from filter(None, (_loosened(last.trial, pin, kept) for pin in pins))
-        yield from (_Move(trial, kept) for trial in self._reworded(last.trial, fields, kept))
-        yield from (_Move(trial, kept) for trial in self._turns(last.trial, fields, kept))
+        rules = [each for each in conflict if isinstance(each, Rule)]
+        yield from (_Move(trial, kept) for trial in self._changed(last.trial, rules, kept))
+
+    def _changed(self, trial: Trial, rules: list[Rule], kept: list[Demand]) -> Iterator[Trial]:
+        """The trials that meet the kept demands, by a change to something that the rules read."""
+        fields = {field for rule in rules for field in rule.test.duty_fields}
+        yield from self._reworded(trial, fields, kept)
+        yield from self._turns(trial, fields, kept)
 
     def _reworded(self, trial: Trial, fields: set[str], kept: list[Demand]) -> Iterator[Trial]:
         for field, (option, texts) in adjustments.ALTERNATIVES.items():
@@ -167,8 +178,8 @@ class _Search:
             value = adjustments.figure(index, start.unit)
             return trial.moved(adjustments.turned(trial.request, adjustment, span, value))
 
-        near = None
-        for far in adjustments.strides(start, way, gait):
+        near, most = None, trial.most_factor(adjustment.option, self.within)
+        for far in adjustments.strides(start, way, gait, most):
             if (found := at(far)) is None or not self._fails(found, kept):
                 break
             if found.size >= self.within:

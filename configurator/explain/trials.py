@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from math import ceil, inf, log
+from math import ceil, exp, inf, log
 from typing import NamedTuple
 
 from configurator.caching import cached_property
@@ -121,6 +121,13 @@ class Trial:
             return Size(reach, changes, 0)
         least = _LEAST_REACH.get(option, Reach.DUTY)
         return Size(max(reach, least), changes + 1, distance)
+
+    def most_factor(self, option: str, within: Size) -> float:
+        """The factor past which a first and only move of the option is not below this size."""
+        if self.size.changes or within.changes > 1 or option in _REACH:
+            return inf
+        is_shared = option == "flow" and within.reach > Reach.ARRANGEMENT
+        return max(exp(within.distance), _MOST_LINES + 0.1 if is_shared else 1)
 
     def is_warmed(self, option: str) -> bool:
         """Whether the option is the gas's or the site's temperature, and only its lowest rose."""
