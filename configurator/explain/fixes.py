@@ -22,8 +22,8 @@ from configurator.selection.request import make_request
 
 _ONE_CHANGE = Size(Reach.DUTY, 1, inf)
 _MOST_FIXES = 4
-#: The most conflicts that one family's search works through, which bounds its time.
-_MOST_CONFLICTS = 12
+#: The most changed duties that one family's search tries before it stops going deeper.
+_MOST_TRIALS = 400
 #: A pin on one of these may become `any`, but is never dropped.
 _PROTECTING = ("monitor", "slam_shut")
 
@@ -80,7 +80,7 @@ class _Search:
         #: Only what is smaller than this is looked for.
         self.within = ANY_SIZE
         self.complete = True
-        self._conflicts_left = _MOST_CONFLICTS
+        self._trials_left = _MOST_TRIALS
         # The protection that the family can give with the user's pins must stay.
         protective = [rule for rule in problem.applying("warning") if rule.protective]
         pins = [pin for pin in problem.pins if pin.slot in _PROTECTING and problem.can_meet([pin])]
@@ -88,7 +88,7 @@ class _Search:
         self.protected = self._protection == protective
 
     def valid_trials(self, within: Size) -> Iterator[Trial]:
-        self.within, self._conflicts_left = within, _MOST_CONFLICTS
+        self.within, self._trials_left = within, _MOST_TRIALS
         request = self.problem.request
         moves = self._moves(self.problem, _Move(Trial(request, request), []))
         # With no bound the search may stop short, so the nearest go first.
@@ -101,7 +101,11 @@ class _Search:
         request = make_request(self.problem.request.book, fix.duty, with_house=False)
         return Problem(request, self.problem.family).can_meet()
 
+    def _is_too_far(self, trial: Trial) -> bool:
+        return self.within != ANY_SIZE and trial.size >= self.within
+
     def _under(self, trial: Trial) -> Problem:
+        self._trials_left -= 1
         return Problem(trial.request, self.problem.family)
 
     def _is_valid(self, problem: Problem) -> bool:
@@ -109,15 +113,14 @@ class _Search:
 
     def _completed(self, move: _Move) -> Trial | None:
         """A valid trial, found by taking the nearest move each time and leaving dead ends."""
-        if move.trial.size >= self.within:
+        if self._is_too_far(move.trial):
             return None
         problem = self._under(move.trial)
         if self._is_valid(problem):
             return move.trial
-        if not self._conflicts_left:
+        if self._trials_left <= 0:
             self.complete = False
             return None
-        self._conflicts_left -= 1
         moves = sorted(self._moves(problem, move), key=_size)
         return next(filter(None, map(self._completed, moves)), None)
 
@@ -182,7 +185,7 @@ class _Search:
         for far in adjustments.strides(start, way, gait, most):
             if (found := at(far)) is None or not self._fails(found, kept):
                 break
-            if found.size >= self.within:
+            if self._is_too_far(found):
                 return None
             near = far
         else:
@@ -193,7 +196,7 @@ class _Search:
             middle = (near + far) // 2
             if (moved := at(middle)) is None or not self._fails(moved, kept):
                 far, found = middle, moved
-            elif moved.size >= self.within:
+            elif self._is_too_far(moved):
                 return None
             else:
                 near = middle

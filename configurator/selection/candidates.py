@@ -14,11 +14,14 @@ from configurator.solver import Constraint, Cost, Solutions
 
 _UNPRICED = -1
 
+#: Whether it is ranked without a price, and its cost.
+Rank = tuple[bool, int]
+
 
 class Candidate(NamedTuple):
     """A valid choice of parts. Lower ranks are better, and compare across families."""
 
-    rank: tuple[bool, int]
+    rank: Rank
     problem: Problem
     choices: Choices
 
@@ -53,16 +56,23 @@ class Candidates:
                 yield Candidate((True, cost), problem, choices)
 
     @cached_property
-    def best(self) -> Candidate:
-        return next(iter(self))
+    def best(self) -> Candidate | None:
+        return None if self.problem.is_past_a_limit else next(iter(self), None)
+
+    def least_rank(self) -> Rank | None:
+        """A rank that its best cannot beat, found quickly; None where it plainly has no best."""
+        cost = self.problem.least_cost()
+        return None if cost is None else (self._prices is None, cost)
 
     def shortlist(self) -> list[Candidate]:
         """The best, and the best of the smallest valid size where that differs."""
+        if self.best is None:
+            return []
         smallest: Part = self._solutions.valid_values()["dn"][0]
         if self.best.choices["dn"] is smallest:
             return [self.best]
         pins = {**self.problem.request.pins, "dn": smallest.choice}
-        small = Candidates(self.problem.pinned(pins), self._prices).best
+        small = next(iter(Candidates(self.problem.pinned(pins), self._prices)))
         return [self.best, small._replace(problem=self.problem)]
 
     def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:

@@ -7,7 +7,7 @@ from operator import attrgetter
 from configurator.caching import cached_property
 from configurator.errors import InputError
 from configurator.prices.price import Prices
-from configurator.selection.candidates import Candidate, Candidates
+from configurator.selection.candidates import Candidate, Candidates, Rank
 from configurator.selection.configuration import Configuration, configure
 from configurator.selection.problem import Problem
 from configurator.selection.ranking import above_all, deciding
@@ -35,8 +35,15 @@ class Matches:
 
     @cached_property
     def best(self) -> Configuration | None:
-        best = min((family.best for family in self._valid), key=_RANK, default=None)
-        return self._configure(best) if best else None
+        """The first of all. A family is solved only if it could beat the best so far."""
+        bounds = ((family.least_rank(), place) for place, family in enumerate(self._families))
+        found: dict[tuple[Rank, int], Candidate] = {}
+        for least, place in sorted((least, place) for least, place in bounds if least):
+            if found and min(found) < (least, place):
+                break
+            if best := self._families[place].best:
+                found[best.rank, place] = best
+        return self._configure(found[min(found)]) if found else None
 
     @cached_property
     def shortlist(self) -> tuple[Configuration, ...]:

@@ -24,6 +24,8 @@ class Plan:
         self._code, self._slots, self._fixed = family.code, family.slots, family.fixed
         #: The part of the ranking that does not depend on the duty.
         self.costs = fixed_costs(family)
+        #: The slots that decide its bodies and devices, and so most of its rank.
+        self.main_slots = frozenset(slot for cost in self.costs for slot in cost.scope)
         self._sizes = {
             n: len(s.options) if s.default is None else 2 for n, s in self._slots.items()
         }

@@ -111,6 +111,22 @@ class Problem:
         for cost, solution in ranked(self.domains, constraints, costs, self.plan.layout(costs)):
             yield cost, dict(zip(self.domains, solution, strict=True))
 
+    def least_cost(self) -> int | None:
+        """The cost of the best if only the main slots had rules; None where even they fail."""
+        if self.is_past_a_limit:
+            return None
+        main = self.plan.main_slots
+        domains = {name: d if name in main else d[:1] for name, d in self.domains.items()}
+        constraints = [each for each in self.constraints() if main.issuperset(each.scope)]
+        costs = [each for each in self.ranking if main.issuperset(each.scope)]
+        found = ranked(domains, constraints, costs, self.plan.layout(self.ranking))
+        return next((cost for cost, _ in found), None)
+
+    @property
+    def is_past_a_limit(self) -> bool:
+        """Whether the duty fails a rule whatever is chosen."""
+        return self._failed_limit is not None
+
     @cached_property
     def ranking(self) -> list[Cost]:
         """The costs by which its configurations are put in order."""
@@ -118,11 +134,14 @@ class Problem:
         return duty_costs(self.family, self.values, warnings, self.errors) + self.plan.costs
 
     @cached_property
+    def _failed_limit(self) -> Rule | None:
+        return next((rule for rule in self.plan.limits if not rule.test.holds(self.values)), None)
+
+    @cached_property
     def _all_constraints(self) -> list[Constraint]:
         """Every constraint, or just the limit that fails whatever is chosen, as most do."""
-        for rule in self.plan.limits:
-            if not rule.test.holds(self.values):
-                return [self.constraint(rule)]
+        if self._failed_limit:
+            return [self.constraint(self._failed_limit)]
         return [*self.constraints(d for d in self.demands if d not in self.plan.limits)]
 
     def _extra(self, slot: Slot) -> Sequence[Part]:
