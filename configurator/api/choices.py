@@ -28,15 +28,16 @@ class Vocabulary:
     def main_slots(self, device: str) -> dict[str, list[str]]:
         """The slots worth pinning before a family is known, with their values.
 
-        Those are the optional devices, and what every family of this kind of device has.
+        Those are the optional devices, and what every family of this kind must have.
         """
         families = [each for each in self.families.values() if each.device == device]
         values: dict[str, set[str]] = {}
         for family in families:
             for name, slot in family.slots.items():
-                is_shared = slot.default is None and all(name in f.slots for f in families)
-                if slot.is_device or is_shared:
-                    values.setdefault(name, set()).update(part.choice for part in slot.options)
+                is_shared = all(name in each.slots for each in families)
+                offered = [part.choice for part in slot.options]
+                if slot.is_device or (is_shared and "none" not in offered):
+                    values.setdefault(name, set()).update(offered)
         return {name: sorted(values[name], key=naturally) for name in self.labels if name in values}
 
 
@@ -90,9 +91,9 @@ def _slot_choices(chosen: Chosen, slot: Slot) -> SlotChoices:
 def exact_duty(request: Request, code: str, choices: Mapping[str, str]) -> Duty:
     """A request's duty, pinned to one configuration in place of its own pins.
 
-    A slot that `choices` leaves out is as standard, or else not fitted.
+    Of the slots that `choices` leaves out, an extra is as standard, and any other is not fitted.
     """
     families = request.book.families
     family = families[resolve(code, families, "a family")]
-    standard = {n: s.default.choice if s.default else "none" for n, s in family.slots.items()}
-    return replace(request.duty, families=[family.code], pins={**standard, **choices})
+    not_fitted = {name: "none" for name, slot in family.slots.items() if slot.default is None}
+    return replace(request.duty, families=[family.code], pins={**not_fitted, **choices})

@@ -1,5 +1,7 @@
 """A datasheet's drawings, each alone, for a page to show."""
 
+from typing import NamedTuple
+
 from configurator.api.saved import Answer, snapshot_of
 from configurator.datasheet.html import Renderer
 from configurator.datasheet.presentation import Presentation
@@ -7,22 +9,37 @@ from configurator.datasheet.station import station_view
 from configurator.datasheet.views import views_of
 from configurator.station.snapshot import StationSnapshot
 
-#: Each drawing, and what its template needs in order to draw anything.
-_DRAWINGS = {"capacity": "chart", "ladder": "ladder"}
+
+class Drawings(NamedTuple):
+    """The SVG of each drawing that an answer has, and what their captions must explain."""
+
+    station: str | None = None
+    capacity: str | None = None
+    ladder: str | None = None
+    #: The highest flow, where a rule allows less than the capacity.
+    lower_flow_sm3h: float | None = None
+    turns_critical: bool = False
+    has_derived_set_points: bool = False
 
 
-def drawings_of(answer: Answer, us: bool) -> dict[str, str]:
-    """SVG by name: a `station`'s diagram, or the `capacity` curve and the set-point `ladder`."""
+def drawings_of(answer: Answer, us: bool) -> Drawings:
     renderer, saved = Renderer(Presentation(units="us" if us else "metric")), snapshot_of(answer)
     if isinstance(saved, StationSnapshot):
-        return {"station": renderer.html(station_view(saved, "station/diagram.svg"))}
+        return Drawings(station=renderer.html(station_view(saved, "station/diagram.svg")))
     view = views_of(saved, notes=False)[0]
     names = view.more(renderer.wording(view))
-    return {
-        name: renderer.html(view._replace(template=f"drawings/{name}.svg", more=lambda _: names))
-        for name, needed in _DRAWINGS.items()
-        if names[needed]
-    }
+    chart, ladder, lower_flow = names["chart"], names["ladder"], names["lower_flow"]
+
+    def drawn(name: str) -> str:
+        return renderer.html(view._replace(template=f"drawings/{name}.svg", more=lambda _: names))
+
+    return Drawings(
+        capacity=drawn("capacity") if chart else None,
+        ladder=drawn("ladder") if ladder else None,
+        lower_flow_sm3h=lower_flow["value"] if lower_flow else None,
+        turns_critical=bool(chart) and chart["critical_from"] is not None,
+        has_derived_set_points=bool(ladder) and any(r["is_derived"] for r in ladder["rungs"]),
+    )
 
 
 def check_presentation(presentation: Presentation) -> None:

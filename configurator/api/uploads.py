@@ -4,6 +4,7 @@ import secrets
 import time
 from collections.abc import Mapping
 
+from configurator.errors import NotFoundError
 from configurator.store import uploads
 from configurator.store.connection import Database
 from configurator.store.uploads import Upload as Upload
@@ -56,8 +57,10 @@ class Uploads:
         return upload.state != "running" and uploads.start(self._database, upload, settings)
 
     def report(self, upload: Upload, rows_done: int, row_count: int) -> None:
-        """Note how far its run is."""
-        uploads.advance(self._database, upload.id, {}, rows_done=rows_done, row_count=row_count)
+        """Note how far its run is. This stops a run whose owner has been removed."""
+        counts = {"rows_done": rows_done, "row_count": row_count}
+        if not uploads.advance(self._database, upload.id, {}, **counts):
+            raise NotFoundError("This tender is no longer here.")
 
     def finish(self, upload: Upload, files: Mapping[str, bytes]) -> None:
         """End its run, and keep these results."""

@@ -30,6 +30,7 @@ COMMANDS = (
     "catalog",
     "prices",
     "db",
+    "serve",
     "users",
 )
 _INTERRUPTED = 130

@@ -84,13 +84,15 @@ def start(database: Database, seen: Upload, settings: str) -> bool:
     return True
 
 
-def advance(database: Database, id: str, files: Mapping[str, bytes], **values: Any) -> None:
-    """Change a running upload's columns, and store these files with it."""
+def advance(database: Database, id: str, files: Mapping[str, bytes], **values: Any) -> bool:
+    """Change a running upload's columns, and store these files. False where it is not running."""
     running = (uploads.c.id == id) & (uploads.c.state == "running")
     with database.writing() as connection:
         update = uploads.update().where(running).values(**values, touched_at=time.time())
-        if connection.execute(update).rowcount:
-            _put_files(connection, id, files)
+        if not connection.execute(update).rowcount:
+            return False
+        _put_files(connection, id, files)
+    return True
 
 
 def _put_files(connection: sa.Connection, id: str, files: Mapping[str, bytes]) -> None:

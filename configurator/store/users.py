@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from configurator.errors import InputError, NotFoundError, quoted, suggestion
 from configurator.store.connection import Database
-from configurator.store.tables import credentials, login_failures, users
+from configurator.store.tables import credentials, login_failures, uploads, users
 
 
 class User(NamedTuple):
@@ -46,9 +46,10 @@ def add(database: Database, user: User, password_hash: str) -> None:
 
 
 def remove(database: Database, name: str) -> None:
-    """Delete a user, and with them their tokens and sessions."""
+    """Delete a user, and with them their tokens, sessions and uploads."""
     with database.writing() as connection:
         _check_known(connection, name)
+        connection.execute(uploads.delete().where(uploads.c.owner == name))
         connection.execute(users.delete().where(users.c.name == name))
 
 

@@ -1,0 +1,210 @@
+"""The processes in which views run.
+
+A thread cannot be stopped, and a busy one slows all others. A process can be killed at the time
+limit, whatever it is doing, and the system shares the processors fairly among several.
+"""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from configurator.api import InputError
+from configurator.api.users import User
+from configurator.web.query import Query
+from configurator.web.replies import Refusal, Reply, log, refusal_for
+from configurator.web.site import Site
+from configurator.web.visit import Visit
+
+#: When every engine has been at its job for this long, another is started.
+_SLOW_SECONDS = 0.3
+_LOOK_SECONDS = 0.05
+_NICENESS = 10
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+class Job(NamedTuple):
+    """A view, with what it is to be called with after the `Visit`."""
+
+    view: Callable[..., Reply]
+    user: User | None
+    query: Query
+    arguments: tuple[Any, ...] = ()
+
+
+class Engine:
+    """One process, with a catalog of its own. It keeps nothing from one job to the next."""
+
+    def __init__(self, site: Site, warm_up: Job | None, is_background: bool) -> None:
+        context = multiprocessing.get_context("spawn")  # forking a program with threads is unsafe
+        self._pipe, theirs = context.Pipe()
+        arguments = (theirs, site, warm_up, is_background)
+        self._process = context.Process(target=_work, args=arguments, daemon=True)
+        self._process.start()
+        theirs.close()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
+
+    def wait_until_ready(self) -> None:
+        self._pipe.recv()
+
+    def run(self, job: Job, seconds: float) -> Reply:
+        """The view's reply. Past the time limit the process is killed."""
+        try:
+            self._pipe.send(job)
+            answer = self._pipe.recv() if self._pipe.poll(seconds) else None
+        except (OSError, EOFError):
+            self.stop()
+            raise Refusal(503, "The work was cut off. Try again.", retry_seconds=1) from None
+        if answer is None:
+            self.stop()
+            raise Refusal(
+                503,
+                f"This takes longer than the limit of {seconds:g} s, and was stopped. "
+                "Ask for less at a time, or use the command line, which has no limit.",
+            )
+        if isinstance(answer, Refusal):
+            raise answer
+        assert isinstance(answer, Reply)
+        return answer
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+
+
+class Engines:
+    """Engines that are lent for one job at a time. There are from `least` to `most` of them."""
+
+    def __init__(
+        self,
+        site: Site,
+        *,
+        least: int,
+        most: int,
+        warm_up: Job | None = None,
+        is_background: bool = False,
+    ) -> None:
+        self._new_engine = partial(Engine, site, warm_up, is_background)
+        self._queue_seconds = site.limits.queue_seconds
+        self._least, self._most = least, most
+        self._changed = threading.Condition()
+        self._idle: list[Engine] = []
+        self._busy_since: dict[Engine, float] = {}
+        self._starting = 0
+        self._is_closed = False
+
+    def start(self) -> None:
+        """Begin to start the least number of engines."""
+        with self._changed:
+            for _ in range(self._least):
+                self._start_one()
+
+    def close(self) -> None:
+        """Stop them all, also those that are at work."""
+        with self._changed:
+            self._is_closed = True
+            for engine in (*self._idle, *self._busy_since):
+                engine.stop()
+
+    def take(self) -> Engine:
+        """A free engine, which must be given back."""
+        deadline = time.monotonic() + self._queue_seconds
+        with self._changed:
+            while not (engine := self._free_engine()):
+                if self._is_closed or time.monotonic() > deadline:
+                    raise Refusal(429, "The server is busy. Try again shortly.", retry_seconds=10)
+                if self._needs_another():
+                    self._start_one()
+                self._changed.wait(_LOOK_SECONDS)
+            self._busy_since[engine] = time.monotonic()
+            return engine
+
+    def give_back(self, engine: Engine) -> None:
+        with self._changed:
+            del self._busy_since[engine]
+            self._idle.append(engine)
+            self._changed.notify()
+
+    @contextmanager
+    def lent(self) -> Iterator[Engine]:
+        engine = self.take()
+        try:
+            yield engine
+        finally:
+            self.give_back(engine)
+
+    def _free_engine(self) -> Engine | None:
+        """The one that was used last, whose caches are the warmest."""
+        while self._idle:
+            if (engine := self._idle.pop()).is_alive:
+                return engine
+        return None
+
+    def _needs_another(self) -> bool:
+        count = len(self._busy_since)
+        if self._starting or count >= self._most:
+            return False
+        slow = time.monotonic() - _SLOW_SECONDS
+        return count < self._least or all(since < slow for since in self._busy_since.values())
+
+    def _start_one(self) -> None:
+        self._starting += 1
+        threading.Thread(target=self._add_when_ready, daemon=True).start()
+
+    def _add_when_ready(self) -> None:
+        ready = []
+        try:
+            engine = self._new_engine()
+            engine.wait_until_ready()
+            ready.append(engine)
+        except (OSError, EOFError) as error:
+            log.error("An engine did not start: %r", error)
+            time.sleep(1)  # or a lasting cause would have them started without a pause
+        with self._changed:
+            self._starting -= 1
+            self._idle += ready
+            if self._is_closed:
+                self.close()
+            self._changed.notify_all()
+
+
+def _work(pipe: Any, site: Site, warm_up: Job | None, is_background: bool) -> None:
+    """An engine's life: answer each job that comes down the pipe."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the worker, which then stops us
+    threading.Thread(target=_end_with_the_worker, daemon=True).start()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if is_background and hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    catalog = cache(site.open_catalog)  # a failure is not kept, so the next job tries again
+
+    def answer(job: Job) -> Reply:
+        return job.view(Visit(catalog(), site, job.user, job.query), *job.arguments)
+
+    if warm_up:
+        with suppress(InputError):
+            answer(warm_up)
+    gc.freeze()
+    with suppress(EOFError, ConnectionError):
+        pipe.send(None)
+        while True:
+            job = pipe.recv()
+            try:
+                pipe.send(answer(job))
+            except Exception as error:
+                pipe.send(refusal_for(error, site))
+
+
+def _end_with_the_worker() -> None:
+    worker = multiprocessing.parent_process()
+    assert worker
+    worker.join()
+    os._exit(0)

@@ -1,0 +1,166 @@
+"""What every request passes before it reaches a route: its origin, its sender and its size.
+
+A new route is therefore closed to strangers unless it is named here.
+"""
+
+import ipaddress
+import re
+
+import anyio
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.requests import ClientDisconnect, Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from configurator.api.users import User
+from configurator.web.replies import Refusal, refusal_for
+from configurator.web.site import Limits
+from configurator.web.worker import bearer_token, refused, worker_of
+
+SESSION_COOKIE = "configurator_session"
+
+_PUBLIC = ("/health", "/login")
+#: The style sheet, script and icon, which the login page and the page for a lost database need.
+_STATIC = ("/static/", "/favicon.ico")
+_TAKES_A_FILE = ("/api/batch", "/tenders")
+#: Room for the other fields that travel with a file.
+_ENVELOPE_BYTES = 16_000
+_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip", "via")
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+
+
+class Guard:
+    """The ASGI middleware that makes these checks, and puts the user in `request.state`."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        request, has_begun = Request(scope, receive), False
+        site = worker_of(request).site
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal has_begun
+            if message["type"] == "http.response.start":
+                has_begun = True
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        try:
+            _check_origin(request)
+            if not scope["path"].startswith(_STATIC):
+                request.state.user = await run_in_threadpool(_admitted, request)
+            body = await _body(request, site.limits)
+            await self._app(scope, _replaying(body, receive), send_with_headers)
+        except ClientDisconnect:
+            pass
+        except Exception as error:
+            if has_begun:
+                raise
+            await refused(request, refusal_for(error, site))(scope, receive, send_with_headers)
+        return None
+
+
+def is_loopback(host: str) -> bool:
+    """Whether a host is this machine for certain. No name is looked up, as DNS can lie."""
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _check_origin(request: Request) -> None:
+    """Refuse a write that a page of another site has made a browser send.
+
+    Browsers say where a request comes from, and a page cannot change that. A request with none of
+    these headers is a program's. This is the method of Go's `http.CrossOriginProtection`.
+    """
+    if request.method in ("GET", "HEAD", "OPTIONS"):
+        return
+    headers = request.headers
+    if site := headers.get("sec-fetch-site"):
+        is_own = site in ("same-origin", "none")
+    elif origin := headers.get("origin") or headers.get("referer"):
+        host = origin.partition("://")[2].partition("/")[0]
+        is_own = bool(host) and host.lower() == headers.get("host", "").lower()
+    else:
+        is_own = True
+    if not is_own:
+        raise Refusal(403, "This request comes from another site, and is refused.")
+
+
+def _admitted(request: Request) -> User | None:
+    """The user; None where none is needed. Anyone else is refused."""
+    worker, token = worker_of(request), bearer_token(request)
+    session = request.cookies.get(SESSION_COOKIE)
+    user, has_users = worker.catalog().users.access(token=token, session=session)
+    is_open = request.state.is_open = not has_users and worker.site.may_be_open
+    if is_open and not _is_local(request):
+        raise Refusal(
+            403,
+            "This server has no users, so it answers only its own machine, under the name "
+            "localhost. To let others in, run `configurator users add` there.",
+        )
+    if user or request.scope["path"] in _PUBLIC or (is_open and token is None):
+        return user
+    if token is not None:
+        raise Refusal(401, "This token is not valid. `configurator users token` makes a new one.")
+    raise Refusal(401, "Log in, or send a token as `Authorization: Bearer TOKEN`.")
+
+
+def _is_local(request: Request) -> bool:
+    """Whether a request was made on this machine, and meant for it.
+
+    A page whose own name has been pointed at this machine gives itself away by the Host header.
+    """
+    host = re.fullmatch(r"(?:\[(.+)\]|([^:]+))(?::\d+)?", request.headers.get("host", ""))
+    return (
+        bool(host and is_loopback(host[1] or host[2]))
+        and bool(request.client and is_loopback(request.client.host))
+        and not any(name in request.headers for name in _PROXY_HEADERS)
+    )
+
+
+async def _body(request: Request, limits: Limits) -> bytes:
+    """The whole body. One that is too large is refused before more of it is read."""
+    if request.scope["path"] in _TAKES_A_FILE:
+        most = limits.upload_bytes + _ENVELOPE_BYTES
+        advice = f"The file is over {limits.upload_bytes / 1e6:g} MB. Split it."
+    else:
+        most = limits.body_bytes
+        advice = f"The request is over {most / 1e3:g} kB. Send less."
+    stated = request.headers.get("content-length", "")
+    if stated.isdecimal() and int(stated) > most:
+        raise Refusal(413, advice)
+    body = bytearray()
+    with anyio.move_on_after(limits.receive_seconds):
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > most:
+                raise Refusal(413, advice)
+        return bytes(body)
+    raise Refusal(408, f"The request did not arrive within {limits.receive_seconds:g} s.")
+
+
+def _replaying(body: bytes, receive: Receive) -> Receive:
+    waiting: list[Message] = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return waiting.pop() if waiting else await receive()
+
+    return replay

@@ -1,0 +1,98 @@
+"""What a view gives back, and how an error becomes a status."""
+
+import hashlib
+import html
+import json
+import logging
+import re
+from base64 import b64encode
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from configurator.api import DatabaseError, InputError, NotFoundError
+from configurator.web.site import Site
+
+MEDIA_TYPES = {
+    "html": "text/html; charset=utf-8",
+    "json": "application/json",
+    "csv": "text/csv; charset=utf-8",
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_STYLE_SHEET = re.compile(r"<style[^>]*>(.*?)</style>", re.DOTALL | re.IGNORECASE)
+_STYLE_ATTRIBUTE = re.compile(r"""\sstyle=(["'])(.*?)\1""", re.DOTALL | re.IGNORECASE)
+
+#: Apart from the log of notices, which the terminal prints without their tracebacks.
+log = logging.getLogger("configurator-web")
+
+
+class Reply(NamedTuple):
+    """A response as plain data, which can pass from one process to another."""
+
+    body: bytes
+    media_type: str
+    status: int = 200
+    headers: Mapping[str, str] = {}
+
+
+class Refusal(Exception):
+    """A request that is not answered, with a message that anyone may see."""
+
+    def __init__(
+        self, status: int, message: str, option: str | None = None, retry_seconds: int = 0
+    ) -> None:
+        super().__init__(status, message, option, retry_seconds)
+        self.status = status
+        self.message = message
+        self.option = option
+        self.retry_seconds = retry_seconds
+
+
+def refusal_for(error: Exception, site: Site) -> Refusal:
+    """What the client is told of an error. Whatever is kept from it goes to the log."""
+    if isinstance(error, Refusal):
+        return error
+    if isinstance(error, DatabaseError):
+        log.error("%s", error)
+        message = "The database is not available. Try again in a moment."
+        return Refusal(503, message, retry_seconds=5)
+    if isinstance(error, InputError):
+        status = 404 if isinstance(error, NotFoundError) else 400
+        return Refusal(status, site.without_places(str(error)), error.option)
+    log.error("A request failed.", exc_info=error)
+    return Refusal(500, "Something unforeseen went wrong. The server's log says what.")
+
+
+def as_json(data: Any, status: int = 200) -> Reply:
+    return Reply(json.dumps(data, separators=(",", ":")).encode(), MEDIA_TYPES["json"], status)
+
+
+def redirect(url: str) -> Reply:
+    return Reply(b"", MEDIA_TYPES["html"], 303, {"Location": url})
+
+
+def document(content: bytes, format: str, name: str) -> Reply:
+    """A file: shown where a browser can show it, and else downloaded."""
+    stem = re.sub(r"[^\w.-]+", "_", name).strip("._")[:80] or "document"
+    plain = stem.encode("ascii", "replace").decode().replace("?", "_")
+    kind = "inline" if format in ("html", "pdf") else "attachment"
+    names = f"filename=\"{plain}.{format}\"; filename*=UTF-8''{quote(stem)}.{format}"
+    headers = {"Content-Disposition": f"{kind}; {names}"}
+    if format == "html":
+        headers["Content-Security-Policy"] = _document_policy(content.decode())
+    return Reply(content, MEDIA_TYPES[format], headers=headers)
+
+
+def _document_policy(page: str) -> str:
+    """A policy that allows a self-contained document its own styles and pictures, and no more."""
+    attributes = [html.unescape(text) for _, text in _STYLE_ATTRIBUTE.findall(page)]
+    styles = dict.fromkeys([*_STYLE_SHEET.findall(page), *attributes])
+    digests = (b64encode(hashlib.sha256(style.encode()).digest()).decode() for style in styles)
+    sources = [f"'sha256-{digest}'" for digest in digests] or ["'none'"]
+    if attributes:
+        sources.append("'unsafe-hashes'")
+    return (
+        f"default-src 'none'; style-src {' '.join(sources)}; img-src 'self' data:; "
+        "font-src data:; form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
+    )

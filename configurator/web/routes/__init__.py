@@ -1,0 +1,1 @@
+"""The routes. They parse a request and hand it to a view."""

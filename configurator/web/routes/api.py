@@ -1,0 +1,203 @@
+"""The HTTP API."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFile
+from fastapi.security import HTTPBearer
+from pydantic import ValidationError
+
+from configurator.api import Duty, OptionError
+from configurator.web.replies import MEDIA_TYPES
+from configurator.web.routes import answers
+from configurator.web.routes.bodies import (
+    DutyBody,
+    SaveBody,
+    StationBody,
+    duty_of,
+    layout_of,
+    refusal_of_invalid,
+)
+from configurator.web.routes.tenders import file_of
+from configurator.web.views import calls
+from configurator.web.views.tender_runs import Reading
+from configurator.web.visit import check_may_save
+from configurator.web.worker import answered
+
+_MOST_LISTED = 1000
+_LARGEST = 10**9
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {
+        "model": answers.Error,
+        "description": "400 bad input, 401 no valid token, 403 not allowed, 404 not found, "
+        "413 past a limit, 429 busy.",
+    },
+    503: {"model": answers.Error, "description": "The database is away, or time ran out."},
+}
+
+# The guard checks the token. It is declared here for /openapi.json.
+_bearer = HTTPBearer(auto_error=False, description="From `configurator users token NAME`.")
+router = APIRouter(prefix="/api", responses=_REFUSALS, dependencies=[Depends(_bearer)])
+public = APIRouter(responses=_REFUSALS)
+
+Limit = Annotated[int, Query(ge=0, le=_MOST_LISTED, description="List at most so many.")]
+Every = Annotated[bool, Query(alias="all")]
+Sort = Literal["rank", "price"]
+
+
+def _files(*formats: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": {MEDIA_TYPES[name].partition(";")[0]: {} for name in formats}}}
+
+
+async def _engineer(request: Request) -> None:
+    check_may_save(request.state.user)
+
+
+async def _presentation(
+    lang: Literal["en", "it", "fr"] | None = None,
+    units: Literal["metric", "us"] | None = None,
+    prices: bool | None = None,
+    notes: bool | None = None,
+    customer: str | None = None,
+    reference: str | None = None,
+) -> None:
+    """Declares and checks what `Visit.presentation` reads from the address."""
+
+
+@public.get("/health")
+async def health() -> dict[str, str]:
+    """Whether the server and its database answer."""
+    return {"status": "ok"}  # the guard has just asked the database
+
+
+@router.post("/select", response_model=answers.Selection)
+def select(
+    request: Request,
+    body: DutyBody,
+    every: Every = False,
+    limit: Limit = _MOST_LISTED,
+    sort: Sort = "rank",
+) -> Response:
+    """The valid configurations for a duty, best first, and why the other families fail."""
+    return answered(request, calls.select, duty_of(body), sort == "price", every, limit)
+
+
+@router.post("/options", response_model=answers.Options)
+def options(request: Request, body: DutyBody) -> Response:
+    """The values that are still possible in each slot, and why the others are not."""
+    return answered(request, calls.options, duty_of(body))
+
+
+@router.post("/explain", response_model=answers.Explanation)
+def explain(
+    request: Request, body: DutyBody, pick: Annotated[int, Query(ge=1, le=_LARGEST)] = 1
+) -> Response:
+    """Every cause and fix of each family that fails, and the checks of one that is valid."""
+    return answered(request, calls.explain, duty_of(body), pick)
+
+
+@router.post("/capacity", response_model=answers.Capacities)
+def capacity(request: Request, body: DutyBody) -> Response:
+    """What each size and build can pass between the duty's pressures."""
+    return answered(request, calls.capacity, duty_of(body))
+
+
+@router.post("/station", response_model=answers.Station)
+def station(request: Request, body: StationBody) -> Response:
+    """A whole station: lines, stages, set points, heater, relief and pipes."""
+    return answered(request, calls.station, duty_of(body), layout_of(body))
+
+
+@router.post("/saved", response_model=answers.Saved, dependencies=[Depends(_engineer)])
+def save(request: Request, body: SaveBody) -> Response:
+    """Save the best as the tag's next revision, so pin what you want. For engineers only."""
+    layout = body.station and layout_of(body.station)
+    where = body.tag, body.project, body.quantity
+    return answered(request, calls.save, duty_of(body.duty), layout, *where)
+
+
+@router.get("/saved", response_model=answers.SavedList)
+def saved(
+    request: Request,
+    project: str | None = None,
+    every: Every = False,
+    limit: Limit = 100,
+    offset: Annotated[int, Query(ge=0, le=_LARGEST)] = 0,
+) -> Response:
+    """A page of the saved tags. The headers X-Total-Count and Link lead to the rest."""
+    return answered(request, calls.saved, project, every, limit, offset)
+
+
+@router.get(
+    "/datasheet",
+    response_class=Response,
+    responses=_files("html", "pdf", "json"),
+    dependencies=[Depends(_presentation)],
+)
+def datasheet(
+    request: Request,
+    tag: str,
+    project: str | None = None,
+    revision: Annotated[int | None, Query(ge=1, le=_LARGEST)] = None,
+    format: Literal["html", "pdf", "json"] = "html",
+) -> Response:
+    """The datasheet of a saved tag. As JSON it is what `saved show` prints."""
+    arguments = tag, project, revision, format
+    if format == "pdf":
+        return answered(request, calls.datasheet, *arguments, lane="document")
+    return answered(request, calls.datasheet, *arguments)
+
+
+@router.get(
+    "/quote",
+    response_model=answers.Quote,
+    responses=_files("html", "pdf", "xlsx"),
+    dependencies=[Depends(_presentation)],
+)
+def quote(
+    request: Request,
+    project: str,
+    discount: str | None = None,
+    format: Literal["json", "html", "pdf", "xlsx"] = "json",
+) -> Response:
+    """The offer for all that a project holds, at today's prices."""
+    return answered(request, calls.quote, project, discount or None, format, lane="document")
+
+
+@router.post("/batch", response_model=answers.Batch, responses=_files("xlsx", "csv"))
+def batch(
+    request: Request,
+    file: UploadFile,
+    columns: Annotated[list[str] | None, Form(description="As 'P in=inlet-min:bar'.")] = None,
+    sheet: Annotated[str | None, Form()] = None,
+    encoding: Annotated[str | None, Form()] = None,
+    decimal: Annotated[Literal["point", "comma"] | None, Form()] = None,
+    defaults: Annotated[str | None, Form(description="A duty as JSON, for all rows.")] = None,
+    project: Annotated[str | None, Form(description="Saves the rows. For engineers.")] = None,
+    stations: Annotated[bool, Form()] = False,
+    sort: Annotated[Sort, Form()] = "rank",
+    format: Annotated[Literal["json", "xlsx", "csv"], Form()] = "json",
+) -> Response:
+    """A selection, or a station, for every row of a sheet."""
+    for name in request.query_params:
+        raise OptionError(name, "Send it as a field of the form, beside `file`.")
+    if project is not None:
+        check_may_save(request.state.user)
+    reading = Reading(
+        columns=tuple(columns or ()),
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        defaults=_defaults(defaults),
+        project=project,
+        stations=stations,
+        by_price=sort == "price",
+    )
+    return answered(request, calls.batch, *file_of(request, file), reading, format, lane="tender")
+
+
+def _defaults(text: str | None) -> Duty:
+    try:
+        return duty_of(DutyBody.model_validate_json(text or "{}"))
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise refusal_of_invalid({**first, "loc": ("body", "defaults", *first["loc"])}) from None

@@ -1,0 +1,22 @@
+"""The pages of the catalog."""
+
+from configurator.api import InputError, NotFoundError
+from configurator.display.families import family_limits, family_overview, family_tables
+from configurator.web.replies import Reply
+from configurator.web.views.saving import unless_fatal
+from configurator.web.visit import Visit
+
+
+def listing(visit: Visit) -> Reply:
+    families = list(family_overview(visit.catalog.parts.list()))
+    return visit.page("catalog.html", families=families)
+
+
+def family(visit: Visit, code: str) -> Reply:
+    try:
+        facts = visit.catalog.parts.show(code)
+    except InputError as error:
+        raise NotFoundError(str(unless_fatal(error))) from None
+    return visit.page(
+        "family.html", family=facts.family, stated=family_limits(facts), tables=family_tables(facts)
+    )

@@ -1,0 +1,217 @@
+"""The journeys, in a real browser, with no console error and no serious finding by axe."""
+
+import io
+import re
+from contextlib import contextmanager
+
+import openpyxl
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.web.servers import PASSWORD, chromium
+
+DUTY = "inlet=2..5bar&outlet=300mbar&flow=1500Sm3/h"
+TENDER = "Tag,Inlet [bar],Zz,Flow [Sm3/h]\nST-1,4,22,250\nST-2,4,300,nonsense\n"
+DRAGGED = """text => {
+    const dragged = new DataTransfer();
+    dragged.items.add(new File([text], "north.csv"));
+    return dragged;
+}"""
+PHONE = {"width": 375, "height": 700}
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def visit(team):
+    """Opens a page as the engineer, or with `logged_in=False` as nobody."""
+    session = team.catalog.users.log_in("engineer", PASSWORD, "browser")
+    cookie = {"name": "configurator_session", "value": session, "url": team.address}
+    with chromium() as browser:
+
+        @contextmanager
+        def opened(path, logged_in=True, **options):
+            with browser.new_context(base_url=team.address, **options) as context:
+                context.add_cookies([cookie] if logged_in else [])
+                context.set_default_timeout(30_000)
+                errors = []
+                context.on("console", lambda said: errors.append(said.text))
+                context.on("weberror", lambda raised: errors.append(raised.error))
+                page = context.new_page()
+                page.goto(path)
+                yield page
+                assert errors == []
+
+        yield opened
+
+
+def check(page):
+    """The page is accessible, and fits its window."""
+    found = Axe().run(page).response["violations"]
+    serious = [each for each in found if each["impact"] in ("serious", "critical")]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def heading(page):
+    return expect(page.locator("#answer [data-announce]"))
+
+
+def test_the_answer_follows_the_keyboard_and_the_address_holds_it(visit):
+    with visit("/") as page:
+        check(page)
+        page.get_by_label("Inlet pressure").focus()
+        for text in ("2..5bar", "300mbar"):
+            page.keyboard.type(text)
+            page.keyboard.press("Tab")
+        page.keyboard.type("1500")
+        flow = page.locator("#flow")
+        expect(flow).to_have_attribute("aria-invalid", "true")
+        expect(flow).to_have_accessible_description(re.compile("unit"))
+        page.keyboard.type("Sm3/h")
+        heading(page).to_contain_text("Aperval DN 65")
+        expect(flow).to_be_focused()
+        expect(flow).not_to_have_attribute("aria-invalid", "true")
+        for drawing in ("#curve svg", "#ladder svg", "#alternatives", "#refusals"):
+            expect(page.locator(drawing)).to_be_visible()
+        assert page.url.endswith(f"/?{DUTY}")
+
+        page.get_by_label("Outlet set point").fill("1.8bar")
+        heading(page).to_have_text("No valid configuration")
+        check(page)
+        page.get_by_role("link", name=re.compile("Apply.*Raise the lowest inlet")).click()
+        expect(page.locator("#recommendation")).to_be_visible()
+        expect(page.locator("#inlet")).not_to_have_value("2..5bar")
+
+        page.go_back()
+        heading(page).to_have_text("No valid configuration")
+        page.go_back()
+        heading(page).to_contain_text("Aperval DN 65")
+        expect(page.locator("#outlet")).to_have_value("300mbar")
+        page.reload()
+        heading(page).to_contain_text("Aperval DN 65")
+
+        page.get_by_label("Relief valve").check()
+        page.get_by_label("Relief set pressure").fill("5bar")
+        expect(page.locator("#recommendation")).to_be_visible()
+        expect(page.locator("#inlet")).to_be_hidden()
+
+
+def test_parts_are_changed_and_configurations_compared(visit):
+    with visit(f"/?{DUTY}") as page:
+        page.locator("#compare-shown").click()
+        expect(page.locator("#compare")).to_contain_text("is kept")
+        page.locator("#slot-dn summary").press("Enter")
+        expect(page.locator("#slot-dn .refused")).to_contain_text(re.compile(r"DN\s25\s+Flow 1500"))
+        page.locator("#choose-dn-80").press("Enter")
+        heading(page).to_contain_text("Aperval DN 80")
+        expect(page.locator("#choose-dn-80")).to_be_focused()
+        page.locator("#compare-shown").click()
+        expect(page.locator(".differs", has_text="Size")).to_contain_text(
+            re.compile("65.*80", re.S)
+        )
+        expect(page.locator(".differs", has_text="Flange")).to_have_count(0)
+        check(page)
+        page.locator("#slot-dn").get_by_role("link", name="What would it take?").click()
+        expect(page.locator("#fixes")).to_contain_text("Size: DN 25")
+        page.get_by_role("link", name="Apply").first.click()
+        expect(page.locator("#recommendation")).to_be_visible()
+
+
+def test_a_station_is_designed_saved_revised_and_quoted_on_a_phone(visit):
+    with visit("/?inlet=40..70bar&outlet=300mbar&flow=3000Sm3/h", viewport=PHONE) as page:
+        page.get_by_role("link", name="Design the station").click()
+        expect(page.locator("#diagram svg")).to_contain_text("Stage 2")
+        check(page)
+        page.get_by_label("Tag", exact=True).fill("GATE")
+        page.get_by_label("Project").fill("City")
+        page.get_by_role("button", name="Save").click()
+        page.get_by_role("link", name="Revise").click()
+        page.get_by_label("Lines").fill("2+1")
+        heading(page).to_contain_text("2 working")
+        page.get_by_role("button", name="Save").click()
+        expect(page.locator("#revisions tbody tr")).to_have_text([re.compile("by engineer")] * 2)
+        check(page)
+        page.get_by_role("link", name="City").click()
+        check(page)
+        page.get_by_label("Customer").fill("Gas Works")
+        page.get_by_role("button", name="Open quote").click()
+        expect(page.locator("body")).to_contain_text("Gas Works")
+        assert page.evaluate("getComputedStyle(document.body).fontFamily").startswith("Arial")
+
+
+def test_a_tender_is_dropped_in_corrected_run_and_downloaded(visit):
+    with visit("/tenders") as page:
+        check(page)
+        page.dispatch_event(
+            ".drop", "drop", {"dataTransfer": page.evaluate_handle(DRAGGED, TENDER)}
+        )
+        run = page.get_by_role("button", name="Run 2 rows")
+        expect(run).to_be_disabled()
+        page.get_by_label("Read column C as").select_option("outlet")
+        page.get_by_label("Unit of column C").select_option("outlet:mbar")
+        expect(run).to_be_enabled()
+        check(page)
+        run.click()
+        expect(page.locator(".results tbody .badge")).to_have_text(["answered", "bad row"])
+        check(page)
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download Excel").click()
+        assert download.value.suggested_filename == "north-results.xlsx"
+        book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
+        assert "ST-1" in [cell.value for row in book.worksheets[0] for cell in row]
+
+
+def test_a_run_shows_its_progress_until_it_ends(team, visit):
+    uploads = team.catalog.uploads
+    upload = uploads.add("engineer", "long.csv", TENDER.encode())
+    uploads.start(upload, "")
+    uploads.report(upload, 10, 400)
+    with visit(f"/tenders/{upload.id}") as page:
+        check(page)
+        uploads.report(upload, 250, 400)
+        expect(page.get_by_role("progressbar")).to_have_attribute("value", "250")
+        uploads.fail(upload, "Too slow.")
+        expect(page.get_by_role("alert")).to_contain_text("Too slow.")
+
+
+def test_a_login_leads_to_the_page_that_was_wanted_and_the_catalog_is_browsed(visit):
+    with visit("/catalog", logged_in=False, viewport=PHONE) as page:
+        check(page)
+        page.get_by_label("Name").fill("viewer")
+        page.get_by_label("Password").fill(PASSWORD)
+        page.keyboard.press("Enter")
+        page.get_by_role("link", name="Aperval").click()
+        page.get_by_text("Pilots", exact=False).first.click()
+        check(page)
+        page.goto(f"/?{DUTY}")
+        expect(page.locator("#save")).to_have_count(0)
+        check(page)
+        page.get_by_role("button", name="Log out").click()
+        page.goto("/projects")
+        expect(page.get_by_role("heading")).to_have_text("Log in")
+
+
+def test_it_all_works_with_scripts_off(visit):
+    with visit("/", java_script_enabled=False) as page:
+        for name, text in {"inlet": "1.2bar", "outlet": "1bar", "flow": "1500"}.items():
+            page.locator(f"#{name}").fill(text)
+        page.keyboard.press("Enter")
+        expect(page.locator("#flow")).to_have_attribute("aria-invalid", "true")
+        page.locator("#flow").fill("1500Sm3/h")
+        page.keyboard.press("Enter")
+        page.get_by_role("link", name="Apply").first.click()
+        page.locator("#slot-dn summary").click()
+        page.locator("#slot-dn .chips a").last.click()
+        expect(page.locator("#slot-dn summary")).to_contain_text("your choice")
+        page.get_by_label("Tag", exact=True).fill("PLAIN")
+        page.keyboard.press("Enter")
+        expect(page.locator("main")).to_contain_text("Saved as PLAIN, revision 1.")
+
+        page.goto("/tenders")
+        text = TENDER.replace("Zz", "Outlet [mbar]").encode()
+        page.set_input_files("#file", {"name": "t.csv", "mimeType": "text/csv", "buffer": text})
+        page.get_by_role("button", name="Upload").click()
+        page.get_by_role("button", name="Run 2 rows").click()
+        expect(page.get_by_role("link", name="Download Excel")).to_be_visible()

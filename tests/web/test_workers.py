@@ -1,0 +1,75 @@
+"""Two workers on one Postgres."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from sqlalchemy import make_url
+
+from configurator import open_catalog
+from tests.support import DISTRICT_DUTY, sql
+from tests.web.servers import PASSWORD, client_of, serving
+
+SAVES = 64
+
+
+@pytest.fixture(scope="module")
+def shared(server, tmp_path_factory):
+    """A database's URL, and a client of its server which connects anew for each request."""
+    url = server.new_database(filled=True)
+    users = open_catalog(url).users
+    users.add("eng", PASSWORD, role="engineer")
+    log = tmp_path_factory.mktemp("workers") / "log"
+    with (
+        serving(url, log, "--workers", "2") as address,
+        client_of(address, users.token("eng")) as client,
+    ):
+        client.headers["Connection"] = "close"
+        yield url, client
+
+
+def test_two_workers_take_64_saves_at_once_and_lose_none(shared):
+    url, client = shared
+    duty = DISTRICT_DUTY | {"families": ["aperval"]}
+
+    def save(number):
+        body = {"tag": f"T{number % 2}", "project": "Rush", "quantity": number + 1, "duty": duty}
+        return client.post("/api/saved", json=body)
+
+    with ThreadPoolExecutor(SAVES) as pool:
+        answers = list(pool.map(save, range(SAVES)))
+    assert [each.status_code for each in answers] == [200] * SAVES
+    told = sorted((a["tag"], a["revision"], a["quantity"]) for a in (e.json() for e in answers))
+    assert told == sorted(sql(url, "SELECT tag, revision, quantity FROM sales_configurations"))
+    assert [revision for _, revision, _ in told] == [*range(1, SAVES // 2 + 1)] * 2
+
+
+def test_any_worker_goes_on_with_a_tender(shared):
+    _, client = shared
+    file = ("t.csv", "Tag,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\nPRS-77,4,22,250\n")
+    place = client.post("/tenders", files={"file": file}).headers["location"]
+    client.post(f"{place}/run")
+    for _ in range(300):
+        if "Download Excel" in client.get(place).text:
+            break
+        time.sleep(0.2)
+    assert all("PRS-77" in client.get(f"{place}/results.csv").text for _ in range(6))
+
+
+def test_they_answer_503_while_the_database_is_away_and_then_recover(server, shared):
+    url, client = shared
+    parts = make_url(url)
+
+    def answers():
+        selections = [client.post("/api/select", json=DISTRICT_DUTY) for _ in range(6)]
+        return [*selections, client.get("/health"), client.get("/projects")]
+
+    server.execute(f"ALTER DATABASE {parts.database} ALLOW_CONNECTIONS false")
+    try:
+        away = answers()
+    finally:
+        server.execute(f"ALTER DATABASE {parts.database} ALLOW_CONNECTIONS true")
+    assert {each.status_code for each in away} == {503}
+    places = (parts.database, parts.username, parts.host or "postgresql")
+    assert not [place for each in away for place in places if place in each.text]
+    assert {each.status_code for each in answers()} == {200}
