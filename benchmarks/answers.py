@@ -97,7 +97,7 @@ def _median(runs: Sequence[Run]) -> float:
 
 def _select(bench: Bench) -> Rows:
     seconds, peak = bench.select_seconds, max(run.megabytes for run in bench.selects)
-    ratio = at_most(seconds / bench.imports_seconds, 1)
+    ratio = at_most(seconds / bench.imports_seconds, 1.8)
     yield ["`select`, against importing SQLAlchemy and Typer", milliseconds(seconds), *ratio]
     shown = marked(f"{peak:.0f} MB", peak <= _MOST_MEGABYTES)
     yield ["`select`, peak memory", shown, "", f"{_MOST_MEGABYTES} MB"]

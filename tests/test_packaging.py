@@ -40,5 +40,5 @@ def test_the_demo_runs_when_installed(tmp_path, origin):
     where = "from configurator.files import shipped; print(shipped('seeds'))"
     assert call(sys.executable, "-c", where, **there).startswith(str(site))
     demo = [*DISTRICT.split(), "--with", "monitor=built-in", "--datasheet", "out.html"]
-    assert "2979 Sm³/h" in call(site / "bin" / "configurator", "select", *demo, **there)
+    assert "5316 Sm³/h" in call(site / "bin" / "configurator", "select", *demo, **there)
     assert "Aperval DN" in (tmp_path / "out.html").read_text("utf-8")

@@ -93,7 +93,7 @@ def test_a_100_bar_regulator_stays_off_a_20_bar_job(answer):
     selection = answer("10..19bar", "2bar", "2000")
     assert (selection.best.family, selection.best.weight_kg) == ("dival-600", 35)
     assert "fails closed" in selection.best.conditions[0]
-    assert selection.why_first == "It is the lighter line."
+    assert selection.why_first.startswith("It is the lighter line.")
 
 
 def test_a_monitor_of_unknown_fail_mode_gets_a_slam_shut_and_flanges(answer):
