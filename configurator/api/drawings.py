@@ -42,6 +42,15 @@ def drawings_of(answer: Answer, us: bool) -> Drawings:
     )
 
 
+def usable_flow_sm3h(answer: Answer) -> float | None:
+    """The highest flow that keeps to every limit; None for what has no capacity."""
+    saved = snapshot_of(answer)
+    if isinstance(saved, StationSnapshot) or saved.configuration.capacity_sm3h is None:
+        return None
+    limit = saved.sheet["limits"].get("flow_max_sm3h")
+    return limit["value"] if limit else None
+
+
 def check_presentation(presentation: Presentation) -> None:
     """Refuse a logo or a folder of templates that cannot be used."""
     Renderer(presentation)

@@ -53,14 +53,14 @@ def saved_style(duty: Mapping[str, Any]) -> Style:
 
 
 def key_figures(
-    configuration: Configuration, style: Style, lower_flow_sm3h: float | None = None
+    configuration: Configuration, style: Style, usable_sm3h: float | None = None
 ) -> dict[str, str]:
     """The figures by which a configuration is judged, by label; only those that it has."""
     figures = {}
     if configuration.capacity_sm3h is not None:
         figures["Capacity"] = style.figure(configuration.capacity_sm3h, "sm3h")
-    if lower_flow_sm3h is not None:
-        figures["Highest flow"] = style.figure(lower_flow_sm3h, "sm3h", "down")
+    if usable_sm3h is not None:
+        figures["Usable flow"] = style.figure(usable_sm3h, "sm3h", "down")
     if configuration.load is not None:
         figures["Load"] = load_text(configuration, style)
     others = (
@@ -82,10 +82,15 @@ def key_figures(
 
 
 def compared_rows(
-    configurations: Sequence[Configuration | None], labels: Mapping[str, str], style: Style
+    compared: Sequence[tuple[Configuration | None, float | None]],
+    labels: Mapping[str, str],
+    style: Style,
 ) -> list[ComparedRow]:
-    """Figures, parts and warnings side by side. None is a column that has nothing to show."""
-    columns = [_facts(each, labels, style) if each else {} for each in configurations]
+    """Figures, parts and warnings side by side.
+
+    Each of `compared` is a configuration, or None for an empty column, with its usable flow.
+    """
+    columns = [_facts(each, flow, labels, style) if each else {} for each, flow in compared]
     known = dict.fromkeys(label for column in columns for label in column)
     last = [*labels.values(), "Conditions", "Warnings"]
     rows = []
@@ -96,8 +101,10 @@ def compared_rows(
     return rows
 
 
-def _facts(configuration: Configuration, labels: Mapping[str, str], style: Style) -> dict[str, str]:
-    facts = key_figures(configuration, style)
+def _facts(
+    configuration: Configuration, usable_sm3h: float | None, labels: Mapping[str, str], style: Style
+) -> dict[str, str]:
+    facts = key_figures(configuration, style, usable_sm3h)
     for slot, value in configuration.choices.items():
         if value != "none" and slot not in configuration.at_default:
             facts[labels[slot]] = value_text(slot, value)

@@ -25,7 +25,7 @@ from configurator.web.visit import Visit
 #: When every engine has been at its job for this long, another is started.
 _SLOW_SECONDS = 0.3
 _LOOK_SECONDS = 0.05
-_NICENESS = 10
+_NICENESS = 5
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 

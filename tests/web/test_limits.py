@@ -37,6 +37,7 @@ def test_a_tender_past_the_limit_of_rows_is_413_and_saves_nothing(team):
     )
     assert (answer.status_code, "5000 rows" in answer.json()["error"]) == (413, True)
     assert not team.catalog.saved.list(project="Big").total
+    assert team.clients["viewer"].post("/tenders", files=tender(20_001)).status_code == 413
 
 
 def test_a_tender_past_the_time_limit_is_stopped_and_says_so(local):

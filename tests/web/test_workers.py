@@ -1,13 +1,15 @@
 """Two workers on one Postgres."""
 
+import re
 import time
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import make_url
 
 from configurator import open_catalog
-from tests.support import DISTRICT_DUTY, sql
+from tests.support import DISTRICT_DUTY, ROOT, sql
 from tests.web.servers import PASSWORD, client_of, serving
 
 SAVES = 64
@@ -15,17 +17,29 @@ SAVES = 64
 
 @pytest.fixture(scope="module")
 def shared(server, tmp_path_factory):
-    """A database's URL, and a client of its server which connects anew for each request."""
+    """A database's URL, and a client of its server which connects anew for each request.
+
+    The server's role has only the rights that the docs give it.
+    """
     url = server.new_database(filled=True)
     users = open_catalog(url).users
     users.add("eng", PASSWORD, role="engineer")
+    role = f"web_{uuid.uuid4().hex}"
+    sql(url, f"CREATE ROLE {role} LOGIN PASSWORD 'secret'")
+    pages = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("database.md", "web.md"))
+    for statement in re.findall(
+        r"^ *(\w+ .* (?:TO|FROM)) (?:engineer|engineer_read|web);", pages, re.M
+    ):
+        sql(url, f"{statement} {role}")
+    own_url = server.address(make_url(url).database, username=role, password="secret")
     log = tmp_path_factory.mktemp("workers") / "log"
     with (
-        serving(url, log, "--workers", "2") as address,
+        serving(own_url, log, "--workers", "2") as address,
         client_of(address, users.token("eng")) as client,
     ):
         client.headers["Connection"] = "close"
         yield url, client
+    sql(url, f"DROP OWNED BY {role}; DROP ROLE {role}")
 
 
 def test_two_workers_take_64_saves_at_once_and_lose_none(shared):
@@ -53,6 +67,11 @@ def test_any_worker_goes_on_with_a_tender(shared):
         if "Download Excel" in client.get(place).text:
             break
         time.sleep(0.2)
+    form = {"name": "eng", "password": PASSWORD}
+    with client_of(str(client.base_url)) as person:
+        person.headers["Connection"] = "close"
+        assert person.post("/login", data=form).status_code == 303
+        assert all("PRS-77" in person.get(place).text for _ in range(4))
     assert all("PRS-77" in client.get(f"{place}/results.csv").text for _ in range(6))
 
 
@@ -70,6 +89,6 @@ def test_they_answer_503_while_the_database_is_away_and_then_recover(server, sha
     finally:
         server.execute(f"ALTER DATABASE {parts.database} ALLOW_CONNECTIONS true")
     assert {each.status_code for each in away} == {503}
-    places = (parts.database, parts.username, parts.host or "postgresql")
+    places = (parts.database, "web_", "secret", parts.host or "postgresql")
     assert not [place for each in away for place in places if place in each.text]
     assert {each.status_code for each in answers()} == {200}

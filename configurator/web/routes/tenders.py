@@ -69,11 +69,13 @@ def download(request: Request, id: str, format: str) -> Response:
 
 def file_of(request: Request, file: UploadFile) -> tuple[str, bytes]:
     """An uploaded file's name, without any folder, and its content."""
-    content, most = file.file.read(), worker_of(request).site.limits.upload_bytes
-    if len(content) > most:
-        raise Refusal(413, f"The file is over {most / 1e6:g} MB. Split it.")
+    content, limits = file.file.read(), worker_of(request).site.limits
+    if len(content) > limits.upload_bytes:
+        raise Refusal(413, f"The file is over {limits.upload_bytes / 1e6:g} MB. Split it.")
     name = "".join(filter(str.isprintable, re.split(r"[/\\]", file.filename or "")[-1]))
-    return name[-_LONGEST_NAME:] or "the file", content
+    name = name[-_LONGEST_NAME:] or "the file"
+    tender_runs.check_length_roughly(name, content, limits.upload_rows)
+    return name, content
 
 
 def _owner(request: Request) -> str:

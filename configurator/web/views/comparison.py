@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from configurator.api import Catalog, Configuration, InputError, Selection, name_key
 from configurator.api.choices import exact_duty
+from configurator.api.drawings import usable_flow_sm3h
 from configurator.display.duty import style_for
 from configurator.display.figures import ComparedRow, compared_rows
 from configurator.web.query import Query
@@ -21,6 +22,7 @@ class Column(NamedTuple):
     #: The page without it, and the page that shows it alone.
     removing: str
     opening: str
+    usable_sm3h: float | None = None
 
 
 class Comparison(NamedTuple):
@@ -40,7 +42,7 @@ def key_of(configuration: Configuration) -> str:
 
 def compared(catalog: Catalog, query: Query, selection: Selection) -> Comparison:
     columns = [_column(catalog, query, selection, key) for key in query.all("compare")[:MOST]]
-    configurations = [each.configuration for each in columns]
+    configurations = [(each.configuration, each.usable_sm3h) for each in columns]
     request = selection.request
     return Comparison(
         columns, compared_rows(configurations, request.book.labels, style_for(request))
@@ -60,6 +62,6 @@ def _column(catalog: Catalog, query: Query, selection: Selection, key: str) -> C
     pins = [f"{slot}={value}" for slot, value in request.pins.items() if slot in choices]
     opening = query.without("pick", "with").setting(family=family).adding("with", *pins).url("/")
     if found.best:
-        return Column(title, found.best, None, removing, opening)
+        return Column(title, found.best, None, removing, opening, usable_flow_sm3h(found))
     reason = style_for(request).phrase(found.rejected[0].first_reason.phrase)
     return Column(title, None, reason, removing, opening)

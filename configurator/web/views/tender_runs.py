@@ -2,9 +2,11 @@
 
 import io
 import json
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import PurePosixPath
 
 from configurator.api import Duty
@@ -19,6 +21,11 @@ from configurator.web.visit import Visit
 #: The stored file from which the page of results is made.
 OUTLINE = "outline"
 _REPORT_SECONDS = 1.0
+#: How xlsx and ods files begin, and how xls files do.
+_WORKBOOKS = (b"PK", b"\xd0\xcf")
+_LINE_WITH_A_NUMBER = re.compile(rb"\d[^\r\n]*")
+#: A quoted cell may run over several lines.
+_LINES_A_ROW = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,12 +82,21 @@ def read(visit: Visit, name: str, content: bytes, reading: Reading) -> TenderFil
     )
     most = visit.site.limits.upload_rows
     if any(number > most for number, _ in enumerate(file.tender.rows(), 1)):
-        raise Refusal(
-            413,
-            f"{name} has more than {most} rows. Split it, or run `configurator batch` on it.",
-            "file",
-        )
+        raise _too_long(name, most)
     return file
+
+
+def check_length_roughly(name: str, content: bytes, most_rows: int) -> None:
+    """Refuse a text file that is far too long, without the seconds that reading it would take."""
+    if not content.startswith(_WORKBOOKS):
+        beyond = islice(_LINE_WITH_A_NUMBER.finditer(content), most_rows * _LINES_A_ROW, None)
+        if any(beyond):
+            raise _too_long(name, most_rows)
+
+
+def _too_long(name: str, most_rows: int) -> Refusal:
+    way_out = "Split it, or run `configurator batch` on it."
+    return Refusal(413, f"{name} has more than {most_rows} rows. {way_out}", "file")
 
 
 def answer(
