@@ -24,6 +24,7 @@ from configurator.station.model import Heater, Stage, Station
 from configurator.station.options import StationOptions, read_options
 from configurator.station.search import Found, Search
 from configurator.station.site import Site
+from configurator.station.texts import ALSO
 
 
 def station_request(book: Rulebook, duty: Duty) -> Request:
@@ -141,14 +142,18 @@ def _totals(supplied: list[Configuration]) -> dict[str, Any]:
     counts: Counter[str] = Counter()
     for item in listed:
         counts[item.code] += item.quantity
-    first = {item.code: item for item in reversed(listed)}
+    uses = {code: [item for item in listed if item.code == code] for code in counts}
+    items = (
+        replace(same[0], name=ALSO.join({item.name: 0 for item in same}), quantity=counts[code])
+        for code, same in uses.items()
+    )
     price = total(
         Price(each.price, each.currency) if each.price is not None and each.currency else None
         for each in supplied
     )
     weights = [each.weight_kg for each in supplied]
     return {
-        "items": tuple(replace(first[code], quantity=count) for code, count in counts.items()),
+        "items": tuple(items),
         "weight_kg": round(sum(filter(None, weights)), 6) or None,
         "weight_complete": all(each.weight_complete for each in supplied),
         "price": price.amount if price else None,

@@ -92,6 +92,8 @@ def _overlaps(site: Site, number: int, found: Found, stage: Stage) -> Iterator[F
 
 def _stage_notes(site: Site, number: int, found: Found) -> Iterator[Finding]:
     duty, (working, _) = found.duty, found.pair
+    ac, sg, ag = (round(share * 100, 6) for share in working.ladder.classes)
+    yield texts.finding("classes", "note", texts.CLASSES, stage=number, ac=ac, sg=sg, ag=ag)
     devices = sum(fitted(working.candidate, slot) for slot in ("monitor", "slam_shut"))
     if devices == 1 and duty.inlet_barg[1] > working.limit_barg:
         highest = duty.inlet_barg[1]

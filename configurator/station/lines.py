@@ -212,8 +212,10 @@ class StageLines:
         except InputError as error:
             self._failed[family] = texts.impossible_duty(error)
             return None
-        unasked = {f"{o}_given": False for rung, (o, _) in _GIVEN.items() if rung not in asked}
-        service = replace(request.understood.service, **unasked)  # type: ignore[arg-type]
+        unasked: dict[str, Any] = {
+            f"{option}_given": False for rung, (option, _) in _GIVEN.items() if rung not in asked
+        }
+        service = replace(request.understood.service, **unasked)
         understood = replace(request.understood, service=service)
         return Problem(replace(request, understood=understood), family)
 

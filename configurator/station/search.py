@@ -42,6 +42,8 @@ class Search:
 
         Where every number of lines is too fast at some outlet, it gives the most lines.
         """
+        if self._has_no_differential:
+            return []
         has_middle = self._site.service.intermediate_barg is not None
         for stages in (2,) if has_middle else self._site.arrangement.stages:
             too_fast: list[Found] = []
@@ -59,12 +61,19 @@ class Search:
 
     def reasons(self) -> Iterator[Finding]:
         """Why each family failed, with the most lines that were tried."""
+        if self._has_no_differential:
+            lost_bar = self._site.service.inlet_min_barg - self._inlet[0]
+            yield texts.no_differential(lost_bar, self._site.service.outlet_barg)
         for where, lines in self._failed.values():
             by_message: dict[str, tuple[Finding, list[str]]] = {}
             for family, reason in lines.reasons():
                 by_message.setdefault(reason.message, (reason, []))[1].append(family.name)
             for reason, names in by_message.values():
                 yield texts.placed(reason, f"{where}, {', '.join(names)}")
+
+    @property
+    def _has_no_differential(self) -> bool:
+        return self._inlet[0] <= self._site.service.outlet_barg
 
     def _more_lines_may_help(self) -> bool:
         return any(lines.flow_matters() for lines in self._tried)

@@ -124,12 +124,12 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         if line
     }
     lines = tuple(placed.values())
-    names: dict[str, Any] = {}
+    names: dict[str, list[Phrase]] = {}
     for line in lines:
         for item, kept in zip(line.configuration.items, line.sheet["items"], strict=True):
-            names.setdefault(item.code, kept["name"])
+            names.setdefault(item.code, []).append(Phrase.from_json(kept["name"]))
     sheet: StationSheet = {
-        "items": [names[item.code] for item in station.items],
+        "items": [_joined(names[item.code]) for item in station.items],
         "requirements": [requirement.phrase for requirement in station.requirements],
         "findings": [finding.phrase for finding in station.findings],
         "roles": list(placed),
@@ -159,9 +159,16 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
     )
 
 
+def _joined(names: list[Phrase]) -> Phrase:
+    """One name for a part with several uses, such as the spring of both pilot and monitor."""
+    values = {key: value for name in reversed(names) for key, value in name.values.items()}
+    return Phrase(texts.ALSO.join({name.template: 0 for name in names}), values)
+
+
 def _translated(contents: Contents, text: str, language: str) -> str:
     start = texts.PLACED if text.startswith(texts.PLACED) else ""
-    return start + translate(contents, text.removeprefix(start), language)
+    parts = text.removeprefix(start).split(texts.ALSO)
+    return start + texts.ALSO.join(translate(contents, part, language) for part in parts)
 
 
 def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:

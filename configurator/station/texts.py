@@ -32,6 +32,12 @@ ASSUMED_MOP = (
 )
 MIDDLE_MOP = "The pipe between the stages must be rated for an MOP of at least {mop_barg}."
 ASSUMED_CLASS = "Where a class is not published, the set points allow {usual_percent} for it."
+CLASSES = (
+    "The set points of stage {stage} rest on AC {ac}, SG {sg} and AG {ag}. These classes are to be "
+    "confirmed at order."
+)
+#: Between the names of a part that has several uses.
+ALSO = " · "
 PIN_LEFT_OFF = (
     "The choice {slot} = {value} holds for the last stage only; the first cannot meet it."
 )
@@ -98,8 +104,17 @@ def no_room(limit_barg: float, mop_barg: float, fitting_mop_barg: float | None) 
     )
 
 
+def no_differential(lost_bar: float, outlet_barg: float) -> Finding:
+    template = (
+        "What stands before the regulators may lose {lost_bar}, which leaves them no differential. "
+        "The lowest inlet pressure must be above {least_barg}, by as much as a regulator needs."
+    )
+    least_barg = outlet_barg + lost_bar
+    return finding("line-duty", "error", template, lost_bar=lost_bar, least_barg=least_barg)
+
+
 def impossible_duty(error: InputError) -> Finding:
-    """The reason where a line's own duty makes no sense, as when losses take the differential."""
+    """The reason where a line's own duty makes no sense, as when its set points cannot rise."""
     problem = error.problem if isinstance(error, OptionError) else str(error)
-    template = "After the station's losses and staggering, a line has no duty: {problem}"
+    template = "The station's losses and set points leave a line an impossible duty. {problem}"
     return finding("line-duty", "error", template, problem=problem)

@@ -223,3 +223,16 @@ def test_any_station_is_sound(book, asked):
         )
         assert taken["inlet_max_barg"] >= max(set_points(first).values())
         assert taken["inlet_max_barg"] >= max(f["pressure_barg"] for f in data["failures"])
+
+
+def test_losses_that_take_the_whole_differential_are_the_one_reason():
+    # Filter and heater lose 0.5 bar each, so 24.8 bar needs more than 25.8.
+    (reason,) = station({"inlet": "25..60bar", "outlet": "24.8bar", "flow": "5000Sm3/h"})["reasons"]
+    assert "above 25.8 bar" in reason["message"]
+
+
+def test_a_spring_with_two_uses_is_named_for_both():
+    (spring,) = (item for item in gate()["items"] if item["code"] == "5ML060I5")
+    assert spring["quantity"] == 4
+    assert "system D4" in spring["name"]
+    assert "system M4" in spring["name"]
