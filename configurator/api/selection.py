@@ -91,7 +91,7 @@ class Selection:
     def lazy_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
         """The JSON with the configurations as an iterator, for a list too long to hold."""
         return {
-            "conditions": list(self.best.conditions) if self.best else [],
+            "conditions": list(self.shortlist[0].conditions) if self.shortlist else [],
             "duty": self.duty,
             "count": self.count,
             "why_first": self.why_first,

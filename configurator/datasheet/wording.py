@@ -10,13 +10,12 @@ from typing import Any
 from markupsafe import Markup
 
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
+from configurator.duty.pipework import nps_of
 from configurator.prices.price import amount_text
 
 _NO_BREAK = "\u00a0"
 #: A point or a comma between thousands could be misread abroad. Only US sheets have the comma.
 _THOUSANDS = "\u202f"
-#: The NPS of each DN below 100. From there on, it is a 25th of the DN.
-_SMALL_NPS = {15: "½", 20: "¾", 25: "1", 32: "1¼", 40: "1½", 50: "2", 65: "2½", 80: "3", 90: "3½"}
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
 
@@ -59,7 +58,7 @@ class Wording:
         """A nominal size: DN 50 or DN 50/100, and on a US sheet NPS 2 (DN 50)."""
         sizes = dict.fromkeys([dn, outlet_dn or dn])
         metric = f"DN{_NO_BREAK}{'/'.join(map(str, sizes))}"
-        nps = [str(n // 25) if n >= 100 and n % 25 == 0 else _SMALL_NPS.get(n, "") for n in sizes]
+        nps = [nps_of(size) or "" for size in sizes]
         return (
             f"NPS{_NO_BREAK}{' × '.join(nps)} ({metric})" if self.style.us and all(nps) else metric
         )

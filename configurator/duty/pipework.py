@@ -10,6 +10,7 @@ _INCHES = re.compile(rf"(?P<nps>nps ?)?{_SIZE} ?(?P<mark>{_INCH})?", re.IGNORECA
 _CLASS = re.compile(r"(?:ansi|asme)? ?(?:class|cl\.?)? ?(\d{3,4}) ?(?:#|lbs?)?", re.IGNORECASE)
 #: ISO 6708's sizes up to NPS 3½. From NPS 4 on, DN is 25 times the NPS.
 _SMALL = {0.5: 15, 0.75: 20, 1: 25, 1.25: 32, 1.5: 40, 2: 50, 2.5: 65, 3: 80, 3.5: 90}
+_QUARTERS = {0: "", 0.25: "¼", 0.5: "½", 0.75: "¾"}
 
 
 def dn_of_inches(text: str) -> int | None:
@@ -27,6 +28,18 @@ def dn_of_inches(text: str) -> int | None:
     if inches >= 4 and inches.denominator == 1:
         return 25 * int(inches)
     return _SMALL.get(float(inches))
+
+
+def nps_of(dn: int) -> str | None:
+    """The NPS of a size; None where it has none.
+
+    >>> [nps_of(dn) for dn in (20, 40, 50, 150, 70)]
+    ['¾', '1½', '2', '6', None]
+    """
+    if dn >= 100 and dn % 25 == 0:
+        return str(dn // 25)
+    inches = next((inches for inches, small in _SMALL.items() if small == dn), None)
+    return None if inches is None else f"{int(inches) or ''}{_QUARTERS[inches % 1]}"
 
 
 def flange_of_class(text: str) -> str | None:

@@ -18,7 +18,7 @@ from configurator.rulebook.documents import HOUSE_FILE
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import Part
 from configurator.selection.house_defaults import NO_DEFAULTS, defaults_for
-from configurator.selection.pins import resolve_pins as resolve_pins
+from configurator.selection.pins import resolve_pins
 
 _CLASSES = {"AC": "accuracy_class", "SG": "lock_up_class"}
 

@@ -22,5 +22,4 @@ def key_picker(positions: Sequence[int]) -> Picker:
 
 
 def _no_key(_: Sequence[Any]) -> None:
-    return
-    return
+    """The one key of no positions."""

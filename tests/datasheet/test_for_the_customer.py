@@ -156,6 +156,14 @@ def test_a_damaged_logo_is_refused(cli, content):
     assert "logo.img is damaged" in result.err
 
 
+@pytest.mark.parametrize(("size", "code"), [(2_000_000, 0), (2_000_001, 2)])
+def test_a_logo_may_have_two_megabytes(cli, size, code):
+    Path("logo.svg").write_bytes(LOGO.ljust(size))
+    result = cli(f"select {DISTRICT} --datasheet a.html --logo logo.svg")
+    assert (result.code, Path("a.html").exists()) == (code, not code)
+    assert ("2 MB" in result.err) == bool(code)
+
+
 @pytest.mark.parametrize("kind", ["png", "jpeg"])
 def test_one_presentation_with_a_streamed_logo_serves_many_threads(book, kind):
     snapshot = snapshot_of(book, "aperval")

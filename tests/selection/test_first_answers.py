@@ -192,3 +192,10 @@ def test_the_first_answer_is_subsonic_no_faster_than_it_must_be_and_flanged(book
     if best.velocity_ms > 150:
         slower = select(book, **duty, max_velocity=f"{best.velocity_ms * 0.999:.2f}m/s").best
         assert slower is None or "safety-devices" in rules(slower)
+
+
+@pytest.mark.parametrize("liquids", ["H2O=2.1", "C6+=2.1", "H2O=1.1,iC5=1"])
+def test_a_gas_with_over_two_percent_of_liquids_is_not_taken(answer, liquids):
+    assert answer("0.5bar", "20mbar", "100", gas="CH4=98,H2O=2").count
+    with pytest.raises(InputError, match="over 2 % of water, pentane and heavier"):
+        answer("0.5bar", "20mbar", "100", gas=f"CH4=97.9,{liquids}")

@@ -149,7 +149,7 @@ def test_house_rules_and_the_stations_own_figures_apply():
         (GATE | {"families": "aperval"}, {}, "first of two stages"),
         (GATE | {"gas": "CH4=95,H2S=5"}, {}, "The gas is sour"),
         (GATE | {"preheat": "none", "temperature": "0C"}, {}, "Heat the gas upstream"),
-        (DISTRICT_DUTY | {"inlet": "0.31bar"}, {}, "After the station's losses"),
+        (DISTRICT_DUTY | {"inlet": "0.31bar"}, {}, "leaves them no differential"),
         (DISTRICT_DUTY | {"pins": {"slam_shut": "none", "monitor": "none"}}, {}, "not protected"),
     ],
 )

@@ -81,7 +81,7 @@ def test_the_pdf_begins_with_the_station(cli):
 @pytest.mark.parametrize("language", ["it", "fr"])
 def test_every_text_of_a_station_is_translated(book, language):
     own = [v for name, v in vars(texts).items() if name.isupper() and isinstance(v, str)]
-    same = {texts.PLACED, "UPSO", "monitor"}
+    same = {texts.PLACED, texts.ALSO, "UPSO", "monitor"}
     for text in {*own, *texts.RUNGS.values()} - same:
         assert translate(book.contents, text, language) != text
     known = {

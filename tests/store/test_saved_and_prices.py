@@ -1,9 +1,12 @@
 import csv
+import re
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
+import sqlalchemy as sa
 
+from configurator.store.connection import Database
 from tests.support import DISTRICT, sql
 
 BARE = (
@@ -141,3 +144,17 @@ def test_a_bad_price_stops_the_whole_import(cli, row, words):
     assert result.code == 2
     assert words in result.err
     assert sql("test.sqlite", "SELECT count(*) FROM prices") == [(0,)]
+
+
+@pytest.mark.parametrize("command", ["select", "station"])
+def test_a_snapshot_of_a_newer_format_is_refused_and_kept(cli, db, command):
+    cli(f"{command} {DISTRICT} --save PRS-01")
+    ((stored,),) = sql(db, "SELECT snapshot FROM saved_configurations")
+    newer = re.sub(r'"format": ?1\b', '"format": 2', stored)
+    assert newer != stored
+    with Database(db).writing() as connection:
+        connection.execute(sa.text("UPDATE saved_configurations SET snapshot = :s"), {"s": newer})
+    for line in ("saved show PRS-01", "datasheet PRS-01 -o sheet.html", "quote ''"):
+        result = cli(line)
+        assert (result.code, "saved by a newer release" in result.err) == (2, True), line
+    assert sql(db, "SELECT snapshot FROM saved_configurations") == [(newer,)]
