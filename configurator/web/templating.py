@@ -63,7 +63,9 @@ def spelt(message: str) -> str:
 
 def _column_advice(mapping: str) -> str:
     """A mapping such as C=inlet:UNIT, as the fields of the table of columns."""
-    target = mapping.rpartition("=")[2]
+    column, _, target = mapping.rpartition("=")
+    if column == "HEADING":
+        return "the list for each column"
     if target.endswith(":UNIT"):
         return "“Unit”"
     return f"“Read as: {'Leave out' if target == 'ignore' else target}”"
