@@ -61,6 +61,18 @@ def test_a_released_database_comes_through_whole(cli, empty_db, release):
     assert cli("saved show half-done --format json").json["configuration"]["choices"]["dn"] == "80"
 
 
+@pytest.mark.parametrize("release", [each for each in RELEASES if each != "1.0.0"])
+def test_released_stations_and_users_come_through(cli, empty_db, release):
+    restore(empty_db, release)
+    before = {name: rows_of(empty_db, name) for name in ("sales_stations", "sales_station_lines")}
+    assert cli("db upgrade").code == 0
+    for name, rows in before.items():
+        assert_kept(rows, rows_of(empty_db, name))
+    (line,) = cli("quote North -o offer.html --format json").json["lines"]
+    assert (line["tag"], line["quantity"]) == ("RS-1", 2)
+    assert open_catalog(empty_db).users.log_in("sales", "a long password", "127.0.0.1")
+
+
 def test_the_roles_of_the_first_release_keep_their_access(cli, server, role):
     url = restore(server.new_database(filled=False))
     crm, reader = role(url, "crm"), role(url, "engineer_read")

@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 DISTRICT = "--inlet 2..5bar --outlet 300mbar --flow 1500Sm3/h"
+GATE = "--inlet 40..70bar --outlet 300mbar --flow 3000Sm3/h"
 PRICES = "code,price\nAPERVAL-DN50-PN16,1234.5\nAPERVAL-DN65-PN16,1500.0625\n"
 EDITS = (
     "UPDATE pilots SET set_max_barg = 1.9 WHERE code = '301/TR'",
@@ -25,7 +26,7 @@ def command(*arguments, typed=""):
     return subprocess.run(line, input=typed, text=True, check=True, stdout=subprocess.PIPE).stdout
 
 
-def fill(address, examples, folder):
+def fill(address, examples, folder, release):
     def run(line, *more, typed=""):
         command(*line.split(), *more, "--db", address, typed=typed)
 
@@ -38,6 +39,9 @@ def fill(address, examples, folder):
     run("select --relief-set 5bar --flow 1500Sm3/h --save PSV-7 --project Città")
     run("select --inlet 2..5bar --outlet 300mbar --flow 200Sm3/h --family acme-r1 --save OWN-1")
     run(f"configure {DISTRICT} --family aperval --with dn=80 --save half-done", typed="\nquit\n")
+    if release != "1.0.0":
+        run(f"station {GATE} --save RS-1 --project North --quantity 2")
+        run("users add sales --role engineer", typed="a long password\n")
 
 
 def main(examples, url):
@@ -47,7 +51,7 @@ def main(examples, url):
     with tempfile.TemporaryDirectory() as name:
         file = Path(name) / "catalog.sqlite"
         for address, connect in ((file, sqlite3.connect), (url, psycopg.connect)):
-            fill(address, Path(examples), Path(name))
+            fill(address, Path(examples), Path(name), release)
             with closing(connect(address)) as connection:
                 for edit in EDITS:
                     connection.execute(edit)
