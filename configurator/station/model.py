@@ -164,6 +164,7 @@ class Station:
             "heater": self.heater and self.heater._asdict(),
             "inlet_dn": self.inlet_dn,
             "outlet_dn": self.outlet_dn,
+            "pipe_velocity": self.options.pipe_velocity,
             "ped": dict(self.ped),
             "noise_dba": self.noise and [self.noise.low_dba, self.noise.high_dba],
             "failures": [failure._asdict() for failure in self.failures],

@@ -128,9 +128,11 @@ def test_what_is_saved_is_what_was_shown(page):
 
 
 def test_a_saved_station_opens_again_as_it_was_designed(page):
-    page(stations.save, f"{DUTY}&lines=2+1", Query.parse("tag=S&project=P&quantity=2"))
+    layout = "lines=2+1&pipe_velocity=13m/s"
+    page(stations.save, f"{DUTY}&{layout}", Query.parse("tag=S&project=P&quantity=2"))
     again = page(stations.page, link(page(projects.tag, "", "S", "P"), "Revise"))
     assert "2 working + 1 standby" in again
+    assert 'value="13m/s"' in again
     assert 'name="quantity" value="2"' in again
 
 

@@ -79,7 +79,7 @@ def _revising(saved: Saved) -> str:
         lines = f"{station['working_lines']}+{station['standby_lines']}"
         stages = station["stages"]
         layout = {"lines": lines, "stages": len(stages), "relief": stages[0]["relief"]["kind"]}
-        return query.setting(**layout).url("/station")
+        return query.setting(**layout, pipe_velocity=station["pipe_velocity"]).url("/station")
     # Its parts are not pinned, or a change of duty would find little. It stands beside the answer.
     shown = saved.configuration
     return query.setting(family=shown.family, compare=key_of(shown)).url("/")
