@@ -24,8 +24,8 @@ class Intake(NamedTuple):
 def take_in(before: Contents, release: Contents, own: Contents) -> Intake:
     """The user's catalog with what changed from `before` to `release`, as far as it then loads.
 
-    A rule file that both sides changed stays the user's. Only where our other files cannot do
-    without our changes to it are those added to it.
+    A rule file that both sides changed gets our changes to the lines that the user left alone.
+    Where the catalog would not load so, that file stays as the user has it.
     """
     old, ours, users = _texts(before), _texts(release), _texts(own)
     both = [
@@ -35,13 +35,15 @@ def take_in(before: Contents, release: Contents, own: Contents) -> Intake:
     ]
     # To the merge, those files look as if we had not changed them.
     merged, conflicts = merge(_with(before, {name: ours[name] for name in both}), release, own)
-    fault = None if merged == own else _fault(merged)
+    texts = {name: _with_ours(old.get(name, ""), ours[name], users[name]) for name in both}
+    mended = _with(merged, texts) if texts else merged
+    fault = None if mended == own else _fault(mended)
     if fault and own == before:
         raise fault
-    if fault and both:
-        texts = {name: joined(old.get(name, ""), ours[name], users[name]) for name in both}
-        if not _fault(mended := _with(merged, texts)):
-            merged, fault = mended, None
+    if not fault:
+        merged = mended
+    elif both and not _fault(merged):
+        fault = None
     if fault:
         return Intake(own, [*conflicts, *_all_kept_out(before, release, own, fault)], False)
     return Intake(merged, [*_kept_out(both, old, ours, _texts(merged)), *conflicts])
@@ -58,11 +60,17 @@ def edited_rules(shipped: Contents, own: Contents) -> list[str]:
     return [f"rules/{name}: {', '.join(entries)}" for name, entries in found if entries]
 
 
+def _with_ours(before: str, ours: str, own: str) -> str:
+    """The user's text with our changes, unless it has all that can be added to it."""
+    text = joined(before, ours, own)
+    return text if {*missing(before, ours, text)} < {*missing(before, ours, own)} else own
+
+
 def _kept_out(names: list[str], old: _Texts, ours: _Texts, users: _Texts) -> Iterator[str]:
     for name in names:
         if entries := missing(old.get(name, ""), ours[name], users.get(name, "")):
             yield (
-                f"rules/{name}: you and the release both changed this file, and yours stays. "
+                f"rules/{name}: you and the release both changed this file, and your lines stay. "
                 f"That keeps out our corrections to: {', '.join(entries)}."
             )
 

@@ -118,7 +118,7 @@ saved_configurations = sa.Table(
     _column("snapshot", "text"),
     sa.Column("quantity", sa.Integer, nullable=False, server_default="1"),
     _column("saved_by", "text", required=False),
-    *(_column(name, "integer", required=False) for name in STATION_COLUMNS),
+    *(sa.Column(name, sa.Integer) for name in STATION_COLUMNS),
     _column("heater_kw", "number", required=False),
     sa.UniqueConstraint("tag", "project", "revision"),
     sqlite_autoincrement=True,  # other programs keep the id, so it is never used twice

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from configurator.catalog.folders import shipped_contents
 from configurator.store.rule_texts import joined
-from tests.store.released import run
-from tests.support import edited
+from tests.store.released import client, run
+from tests.support import DISTRICT, edited
 
 FILE = "aperval.toml"
 RULE = '\n[[rule]]\nid = "{}"\nrequire = "{}"\nmessage = "No."\nsource = "A test"\n'
@@ -50,19 +50,50 @@ def head():
     return run("test.sqlite", "SELECT set_max_barg FROM heads WHERE code = '280'")[0][0]
 
 
-def test_a_rule_that_is_kept_out_is_named_until_the_user_takes_it_in(cli, release):
+def test_our_corrections_join_the_users_own_in_one_file(cli, release):
     text = text_of()
     put(text + USERS)
     put("# Ours alone\n", "house.toml")
     release({FILE: text + OURS})
+    assert "corrections to" not in cli("saved list").err
+    assert (text_of(), text_of("house.toml")) == (text + OURS + USERS, "# Ours alone\n")
+    assert (status(cli)["conflicts"], status(cli)["up_to_date"]) == ([], True)
+
+
+def test_a_rule_that_is_kept_out_is_named_until_the_user_takes_it_in(cli, release):
+    text, name = text_of(), 'id = "ped-accelerator"'
+    own, ours = text.replace(name, 'id = "mine"'), text.replace(name, 'id = "corrected"')
+    put(own)
+    release({FILE: ours + USERS})
     assert "corrections to: rule corrected" in cli("saved list").err
-    assert (text_of(), text_of("house.toml"), head()) == (text + USERS, "# Ours alone\n", 0.35)
+    assert (text_of(), head()) == (own + USERS, 0.35)
     again = cli("db upgrade --format json").json
-    assert again["backup"] is None
+    assert (again["backup"], text_of()) == (None, own + USERS)
     assert again["conflicts"] == status(cli)["conflicts"] != []
     assert "Conflict: rules/aperval.toml" in cli("db status").out
-    put(text + USERS + OURS)
+    put(ours + USERS)
     assert status(cli)["conflicts"] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("common/regulator.toml", lambda text: text.replace("_ms = 150", "_ms = 120")),
+        ("common/regulator.toml", lambda text: text + USERS),
+        ("common/safety.toml", lambda text: text + USERS),
+    ],
+    ids=range(3),
+)
+def test_an_edit_to_a_file_of_the_first_release_keeps_no_safety_rule_out(cli, old_file, name, edit):
+    ((text,),) = run(old_file, f"SELECT text FROM rule_files WHERE name = '{name}'")
+    assert edit(text) != text
+    with client(old_file) as connection:
+        connection.execute("UPDATE rule_files SET text = ? WHERE name = ?", (edit(text), name))
+    frozen = "--inlet 40..85bar --outlet 2bar --flow 3000Sm3/h --temperature 0C --preheat none"
+    assert cli(f"select {frozen}").code == 1
+    assert cli(f"select {DISTRICT} --code pl --with slam_shut=none --strict").code == 1
+    ((now,),) = run(old_file, f"SELECT text FROM rule_files WHERE name = '{name}'")
+    assert set(edit(text).splitlines()) - set(text.splitlines()) <= set(now.splitlines())
 
 
 def test_a_change_that_was_kept_out_arrives_once_the_edit_is_undone(cli, release):
