@@ -41,6 +41,9 @@ def design_station(
     site = Site(request, prices, rules, read_options(options, rules))
     if request.understood.service.intermediate_barg and site.arrangement.stages == (1,):
         raise OptionError("stages", "An intermediate pressure asks for two stages. Leave one out.")
+    if liquid := site.of_the_gas("error"):
+        # A heater's duty has no heat of vaporisation in it.
+        return Station(request=request, options=options, reasons=tuple(liquid))
     heater = equipment.heater_for(site)
     search = Search(site, heater)
     found = search.best()

@@ -21,9 +21,13 @@ def findings_of(
     """The conditions, and then the other warnings and the notes."""
     conditions = [_heater_condition(site, heater)] if heater else []
     warnings = list(_arrangement_warnings(site, found[0].duty.working_lines, noise))
+    warnings += site.of_the_gas("warning") if heater else ()
     notes: list[Finding] = []
+    if heater and (gas_c := site.service.gas_min_c) < 0:
+        notes.append(texts.finding("cold-inlet", "note", texts.COLD_INLET, gas_c=gas_c))
     for number, (each, stage) in enumerate(zip(found, stages, strict=True), 1):
         warnings += _overlaps(site, number, each, stage)
+        warnings += _upso_warnings(number, stage)
         notes += _stage_notes(site, number, each)
         said = set()
         for line in filter(None, [stage.working, stage.standby, stage.relief.valve]):
@@ -87,6 +91,21 @@ def _overlaps(site: Site, number: int, found: Found, stage: Stage) -> Iterator[F
             lower=texts.RUNGS[lower],
             upper=texts.RUNGS[upper],
             mop_barg=mop_barg or 0,
+        )
+
+
+def _upso_warnings(number: int, stage: Stage) -> Iterator[Finding]:
+    """A UPSO within the band of the lowest regulator would trip while that is working."""
+    upso, lowest, *_ = stage.set_points
+    if upso.name == "upso" and upso.high_barg > lowest.low_barg:
+        yield texts.finding(
+            "bands-overlap",
+            "warning",
+            texts.UPSO_IN_BAND,
+            stage=number,
+            upso_barg=upso.high_barg,
+            regulator=texts.RUNGS[lowest.name],
+            held_barg=lowest.low_barg,
         )
 
 

@@ -110,7 +110,7 @@ class StageLines:
         """The lowest downstream MOP under which the usual gaps fit."""
         site, outlet = self._site, self._stage.outlet_barg
         usual = usual_points(outlet, classes, self._gaps, self._given, site.arrangement.standby > 0)
-        highest = max(usual.values()) * (1 + classes.trip)
+        highest = max([*usual.values(), *self._given.values()]) * (1 + classes.trip)
         for step in range(_MOST_MOP_STEPS):
             mop = site.rounded(outlet * _MOP_STEP**step, self._like, ceil)
             monitor_fits = self._ceilings(mop).get("monitor", usual["monitor"]) >= usual["monitor"]
@@ -206,6 +206,9 @@ class StageLines:
         # A slam-shut takes a failed line out of service, so every line that needs a device has one.
         needs_device = not stage.is_last or stage.inlet_barg[1] > self._limit(mop_barg)
         wants_slam_shut = needs_device and stage.pins.get("slam_shut") != "none"
+        if wants_slam_shut and not _offers_slam_shut(family):
+            self._failed[family] = texts.no_slam_shut()
+            return None
         asked = {*self._given, *(["opso"] if wants_slam_shut else [])}
         try:
             request = self._site.part_request(self._duty(line_texts, family, stage.pins))
@@ -251,6 +254,11 @@ class StageLines:
         protective = dict.fromkeys(rule.id for rule in family.rules if rule.protective)
         enforce = [*dict.fromkeys([*duty.enforce, *protective])]
         return changed(duty, {"families": family.code, "pins": pins, "enforce": enforce})
+
+
+def _offers_slam_shut(family: Family) -> bool:
+    slot = family.slots.get("slam_shut")
+    return slot is not None and any(part is not NONE for part in slot.options)
 
 
 def is_too_fast(*lines: Candidate) -> bool:

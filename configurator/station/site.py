@@ -15,6 +15,8 @@ from configurator.explain.adjustments import as_typed
 from configurator.prices.price import Prices
 from configurator.rulebook.runtime import Part
 from configurator.rulebook.station import CodeTerms, StationRules
+from configurator.selection.findings import Finding, judge
+from configurator.selection.problem import Problem
 from configurator.selection.request import Request, make_request
 from configurator.station.options import Arrangement
 
@@ -45,6 +47,18 @@ class Site:
         """What the filter may lose, and the heater too."""
         lowest_bara = self.service.inlet_min_barg + self.service.atmosphere_bara
         return min(lowest_bara * self.rules.losses.percent / 100, self.rules.losses.most_bar)
+
+    def of_the_gas(self, level: str) -> list[Finding]:
+        """What the rules on condensation say of the gas as it arrives, before any heater."""
+        found: list[Finding | None] = []
+        for family in self.request.families[:1]:
+            problem = Problem(self.request, family)
+            found += (
+                judge(rule, level, problem.values, {})
+                for rule in problem.applying(level)
+                if "vapour_pressure_bara" in rule.test.duty_fields and not rule.test.slots
+            )
+        return [finding for finding in found if finding]
 
     def result(self, name: str, **fields: float) -> Any:
         """A result of the regulators' rules that no choice affects; None where it is unknown.

@@ -14,6 +14,11 @@ OVERLAP = (
     "Stage {stage}: the bands of {lower} and {upper} overlap. An MOP of {mop_barg} would part them."
 )
 GIVEN_OVERLAP = "Stage {stage}: the bands of {lower} and {upper} overlap. Set them further apart."
+UPSO_IN_BAND = (
+    "Stage {stage}: the UPSO may trip at {upso_barg}, and the {regulator} may hold only "
+    "{held_barg}. Lower the UPSO, or the lines may shut needlessly."
+)
+COLD_INLET = "The inlet pipe, filter and heater see gas at {gas_c}, and must be rated for that."
 SPLIT = (
     "This code asks for two lines that can each carry the whole flow. {working} working and "
     "{standby} standby may not comply."
@@ -102,6 +107,14 @@ def no_room(limit_barg: float, mop_barg: float, fitting_mop_barg: float | None) 
     return make_finding(
         "set-point-limit", "error", Phrase(template, values), "The code of practice"
     )
+
+
+def no_slam_shut() -> Finding:
+    template = (
+        "It has no slam-shut, which a station's line gets. "
+        "To protect it by a monitor alone, pin slam_shut=none."
+    )
+    return finding("no-slam-shut", "error", template)
 
 
 def no_differential(lost_bar: float, outlet_barg: float) -> Finding:

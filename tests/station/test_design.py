@@ -236,3 +236,29 @@ def test_a_spring_with_two_uses_is_named_for_both():
     assert spring["quantity"] == 4
     assert "system D4" in spring["name"]
     assert "system M4" in spring["name"]
+
+
+def test_a_heater_does_not_make_a_liquid_feed_valid():
+    # Propane condenses at about 5 bar(a) and 2 °C, and arrives at up to 7.
+    feed = {"inlet": "4..6bar", "outlet": "1bar", "flow": "200Sm3/h", "gas": "C3H8=100"}
+    data = station(feed | {"temperature": "2C", "ambient": "20C"})
+    assert [reason["rule"] for reason in data["reasons"]] == ["liquid"]
+
+
+def test_what_stands_before_the_heater_is_told_of_cold_gas():
+    assert "-30 °C" in messages(station(GATE | {"temperature": "-30..15C"}), "cold-inlet")[0]
+    assert messages(gate(), "cold-inlet") == []
+
+
+def test_a_upso_within_the_standbys_band_warns():
+    # The standby may hold only 0.95 × 271 = 258 mbar, and a UPSO trips up to 5 % high.
+    (warning,) = messages(station(DISTRICT_DUTY | {"upso": "270mbar"}), "bands-overlap")
+    assert "258 mbar" in warning
+    assert messages(station(DISTRICT_DUTY | {"upso": "240mbar"}), "bands-overlap") == []
+
+
+def test_the_mop_that_is_named_for_a_given_opso_serves():
+    duty = DISTRICT_DUTY | {"opso": "520mbar", "families": "aperval"}
+    (reason,) = messages(station(duty, lines="1+0"), "set-point-limit")
+    mop = reason.rpartition("such as ")[2].removesuffix(".")
+    assert station(duty | {"downstream_mop": mop}, lines="1+0")["stages"]
