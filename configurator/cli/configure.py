@@ -124,7 +124,7 @@ def _deliver(
         answer = catalog.save(
             chosen, tag, project=delivery.project, quantity=delivery.quantity or 1
         )
-        notify(saved_notice(answer))
+        notify(saved_notice(catalog, answer))
 
     def write(file: str) -> None:
         path = Path(file).expanduser()

@@ -32,7 +32,7 @@ def delivered(
     try:
         if answer and tag is not None:
             answer = catalog.save(answer, tag, project=project, quantity=quantity)
-            done.append(saved_notice(answer))
+            done.append(saved_notice(catalog, answer))
         if answer and datasheet:
             catalog.datasheet(answer, datasheet, project=project, presentation=presentation)
             done.append(f"Wrote {datasheet}.")
@@ -41,7 +41,8 @@ def delivered(
         notify(*done)
 
 
-def saved_notice(saved: Saved) -> str:
-    from configurator.display.saved import saved_name
+def saved_notice(catalog: Catalog, saved: Saved) -> str:
+    from configurator.display.saved import saved_text
 
-    return f"Saved as {saved_name(saved)}, revision {saved.revision}."
+    revisions = catalog.saved.list(project=saved.project or "", tag=saved.tag, every=True).saved
+    return saved_text(saved, revisions[-2] if revisions[1:] else None)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from configurator.api.saved import LISTED_KEYS, SavedCheck, SavedList
 from configurator.display.configuration import csv_rows, price_text, summary_lines
-from configurator.display.layout import Rows, Value, records, table, wrapped
+from configurator.display.layout import Rows, Value, counted, records, table, wrapped
 from configurator.errors import quoted
 from configurator.selection.request import duty_text
 from configurator.snapshot.model import Summary
@@ -64,7 +64,10 @@ def check_rows(check: SavedCheck) -> Rows:
 
 def _verdicts(check: SavedCheck) -> Rows:
     for saved, (reasons, changes) in zip(check.saved, check.verdicts, strict=True):
-        why = [*(reason.message for reason in reasons), *(f"{change}." for change in changes)]
+        why = [
+            *(reason.message for reason in reasons),
+            *(f"{change.removesuffix('.')}." for change in changes),
+        ]
         yield *_identity(saved), "INVALID" if reasons else "valid", " ".join(why)
 
 
@@ -75,3 +78,15 @@ def _identity(saved: Summary) -> tuple[Value, ...]:
 def _nothing(listed: SavedList) -> str:
     under = "" if listed.project is None else f" under the project {quoted(listed.project)}"
     return f"Nothing is saved{under} in {listed.database}."
+
+
+def saved_text(saved: Summary, before: Summary | None) -> str:
+    """That it is saved, and how its line in a quote differs from the revision before."""
+    text = f"Saved as {saved_name(saved)}, revision {saved.revision}."
+    if before and _as_quoted(before) != _as_quoted(saved):
+        return f"{text} It is now {_as_quoted(saved)}, and was {_as_quoted(before)}."
+    return text
+
+
+def _as_quoted(saved: Summary) -> str:
+    return counted(saved.quantity, "station" if "station" in saved.to_json() else "configuration")

@@ -34,6 +34,8 @@ FOR_STATIONS = (
     Heading("Inlet pipe DN", 8),
     Heading("Outlet pipe DN", 8),
 )
+#: The first heading, for a tender that has a column of that name itself.
+OTHER_FIRST = "Valid only if"
 #: Every release's results have these side by side.
 _SIGNATURE = ("Status", "Source row", "Duty as understood")
 
@@ -43,8 +45,9 @@ def earlier_results(header: Sequence[str]) -> set[int]:
     starts = (n for n in range(len(header)) if tuple(header[n : n + 3]) == _SIGNATURE)
     if (start := next(starts, None)) is None:
         return set()
-    titles = {heading.title for heading in (*ADDED, *FOR_STATIONS)}
+    firsts = (ADDED[0].title, OTHER_FIRST)
+    titles = {OTHER_FIRST, *(heading.title for heading in (*ADDED, *FOR_STATIONS))}
     # Release 1.0.0 added neither Conditions nor Notices, so there the first is the user's own.
-    if start and header[start - 1] == ADDED[0].title and ADDED[-1].title in header[start:]:
+    if start and header[start - 1] in firsts and ADDED[-1].title in header[start:]:
         start -= 1
     return {n for n in range(start, len(header)) if header[n] in titles}

@@ -10,7 +10,7 @@ from configurator.sheets.notices import IGNORED, ColumnReading
 from configurator.sheets.writing import Heading, Page, Value, write_workbook
 from configurator.tender.columns import Tender, TenderColumn
 from configurator.tender.headings import OTHER_TARGETS, Meaning, read_heading
-from configurator.tender.layout import ADDED, FOR_STATIONS
+from configurator.tender.layout import ADDED, FOR_STATIONS, OTHER_FIRST
 from configurator.tender.rows import RowResult
 
 _SHADES = {"ok": "#DDEFD9", "no-match": "#FFF0C2", "error": "#F8D3D0"}
@@ -31,10 +31,12 @@ def _added(stations: bool) -> Sequence[Heading]:
 
 
 def _headings(tender: Tender, stations: bool) -> list[Heading]:
-    titles = map(_title, tender.columns)
+    titles = [*map(_title, tender.columns)]
+    first, *others = _added(stations)
     return [
         *(Heading(title, min(max(12, len(title) // 2 + 4), 30)) for title in titles),
-        *_added(stations),
+        first._replace(title=OTHER_FIRST) if first.title in titles else first,
+        *others,
     ]
 
 

@@ -93,3 +93,9 @@ def test_every_text_of_a_station_is_translated(book, language):
         assert {
             m[1] for m in re.findall(r"""_\((["'])(.*?)\1\)""", path.read_text("utf-8"))
         } <= known
+
+
+def test_a_revision_of_another_kind_or_quantity_says_so(cli):
+    cli(f"station {DISTRICT} --save S1 --quantity 3")
+    assert "now 1 configuration, and was 3 stations" in cli(f"select {DISTRICT} --save S1").err
+    assert cli(f"select {DISTRICT} --save S1").err.strip().endswith("revision 3.")

@@ -384,6 +384,13 @@ def test_results_of_release_1_0_0_run_again(catalog):
     assert (header[5:8], header.count("Status")) == (["Remark", "Conditions", "Status"], 1)
 
 
+def test_a_tenders_own_conditions_keep_their_heading_to_themselves(catalog):
+    table = [[*HEADER, "Conditions"], [*ROW, ""]]
+    for _ in range(2):
+        table = list(run(catalog, saved("csv", table)).table())
+        assert table[0][4:7] == ["Conditions", "Valid only if", "Status"]
+
+
 def test_a_page_can_show_what_to_settle_and_send_it_back(catalog):
     rows = [["Tag", "Inlet", "Outlet [bar]", "P2 [bar]", "Demand"], [*ROW[:3], 4, 5000]]
     tender = catalog.read_tender(saved("csv", rows))
