@@ -20,6 +20,7 @@ class Selection:
 
     def __init__(self, request: Request, prices: Prices, by_price: bool = False) -> None:
         self.request = request
+        self.by_price = by_price
         self._prices = prices
         self._matches = Matches(request, prices, by_price)
 

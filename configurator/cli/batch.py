@@ -24,7 +24,13 @@ from configurator.cli.arguments import (
 )
 from configurator.cli.terminal import Format, notify, print_lines, show
 from configurator.display.layout import replacing_text
-from configurator.display.tenders import batch_lines, reading_lines, report_lines, tally_lines
+from configurator.display.tenders import (
+    batch_lines,
+    reading_lines,
+    report_lines,
+    saved_lines,
+    tally_lines,
+)
 
 _ENDINGS = {".xlsx": "xlsx", ".csv": "csv", ".json": "json", ".txt": "table"}
 _FEWEST_ROWS_FOR_A_BAR = 100
@@ -113,8 +119,7 @@ def command(
     if datasheets:
         notify(f"Datasheets are in {datasheets}.")
     if project is not None:
-        saved = batch.counts["ok"]
-        notify(f"Saved {saved} in {project}, {batch.revised} of them as a further revision.")
+        notify(*saved_lines(batch, project))
     if not batch.all_ok:
         raise typer.Exit(1)
 

@@ -51,7 +51,7 @@ def selection_lines(selection: Selection, every: bool, limit: int | None) -> Ite
     if limit == 0:
         yield f"{count}."
         return
-    yield f"{count}. Recommended:"
+    yield f"{count}. {'Cheapest' if selection.by_price else 'Recommended'}:"
     yield ""
     yield from _recommendation(request, best, style)
     others = islice(selection.listed(every=every, limit=limit), 1, None)

@@ -1,6 +1,7 @@
 """A tender and its results in words."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 from configurator.api.tenders import Batch, TenderFile
@@ -9,6 +10,8 @@ from configurator.display.layout import counted, table, wrapped
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import METRIC
 from configurator.selection.request import duty_text
+
+_MOST_NAMED = 20
 
 
 def reading_lines(file: TenderFile) -> Iterator[str]:
@@ -81,3 +84,13 @@ def tally_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:
     if bad and with_bad_rows:
         yield from (row.message or "" for row in batch.rows if row.status == "error")
     yield f"{len(batch.rows)} rows: {ok} ok, {no_match} with no match, {bad} bad."
+
+
+def saved_lines(batch: Batch, project: str) -> Iterator[str]:
+    """What was saved, and which rows a quote of the project will lack."""
+    ok = batch.counts["ok"]
+    yield f"Saved {ok} in {project}, {batch.revised} of them as a further revision."
+    if left := len(batch.rows) - ok:
+        names = (row.tag or f"row {row.row}" for row in batch.rows if row.status != "ok")
+        listed = ", ".join(islice(names, _MOST_NAMED)) + (", …" if left > _MOST_NAMED else ".")
+        yield wrapped(f"Not saved, so a quote does not offer them as asked: {listed}")

@@ -102,7 +102,9 @@ def _line_row(line: QuoteLine, wording: Wording) -> LineRow:
 def _duty_text(duty: Mapping[str, Any], wording: Wording) -> str:
     ends = (wording.figure(duty[key], "barg") for key in ("inlet_min_barg", "inlet_max_barg"))
     pressures = " … ".join(dict.fromkeys(ends))
-    if duty["device"] != "relief":
+    if duty["device"] == "relief":
+        pressures = f"{wording.text('Relief valve')}; {wording.text('Set pressure')} {pressures}"
+    else:
         pressures += f" → {wording.figure(duty['outlet_barg'], 'barg')}"
     flow = wording.figure(duty["flow_max_sm3h"], "sm3h")
     return f"{pressures}; {flow}; {wording.decimals(wording.text(duty['gas_name']))}"

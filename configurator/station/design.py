@@ -24,7 +24,7 @@ from configurator.station.model import Heater, Stage, Station
 from configurator.station.options import StationOptions, read_options
 from configurator.station.search import Found, Search
 from configurator.station.site import Site
-from configurator.station.texts import ALSO
+from configurator.station.texts import ALSO, telling
 
 
 def station_request(book: Rulebook, duty: Duty) -> Request:
@@ -147,7 +147,7 @@ def _totals(supplied: list[Configuration]) -> dict[str, Any]:
         counts[item.code] += item.quantity
     uses = {code: [item for item in listed if item.code == code] for code in counts}
     items = (
-        replace(same[0], name=ALSO.join({item.name: 0 for item in same}), quantity=counts[code])
+        replace(same[0], name=ALSO.join(telling([i.name for i in same])), quantity=counts[code])
         for code, same in uses.items()
     )
     price = total(

@@ -137,3 +137,4 @@ def requirements(
                 "flow_sm3h": creep_sm3h,
             }
             yield Requirement("creep valve", quantity, Phrase(texts.CREEP_VALVE, values))
+    yield Requirement("pipework", 1, Phrase(texts.PIPEWORK))

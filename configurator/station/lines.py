@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from configurator.duty.typed import Duty, changed
 from configurator.errors import InputError
-from configurator.explain.reasons import first_reason
+from configurator.explain.reasons import causes, first_reason
 from configurator.physics.set_points import band_for
-from configurator.rulebook.model import Family
+from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import NONE
 from configurator.selection.candidates import Candidate, Candidates
 from configurator.selection.chosen import Chosen
@@ -87,7 +87,7 @@ class StageLines:
     def reasons(self) -> Iterator[tuple[Family, Finding]]:
         """Why each family failed in `best`."""
         for family, why in self._failed.items():
-            yield family, first_reason(why) if isinstance(why, Problem) else why
+            yield family, self._reason(why) if isinstance(why, Problem) else why
 
     def flow_matters(self) -> bool:
         """Whether some family that failed in `best` could serve a smaller flow."""
@@ -117,6 +117,18 @@ class StageLines:
             if monitor_fits and self._limit(mop) >= highest:
                 return mop
         return None
+
+    def _reason(self, problem: Problem) -> Finding:
+        """The first cause. The temperature behind a heater is ours, so it is blamed last."""
+        if self._stage.gas_c[1] <= self._site.service.gas_max_c:
+            return first_reason(problem)
+        of_heat = None
+        for demands, (finding, *_) in causes(problem):
+            blamed = demands[-1] if demands else None
+            if not (isinstance(blamed, Rule) and blamed.test.duty_fields == {"gas_max_c"}):
+                return finding
+            of_heat = of_heat or texts.placed(finding, "Behind the heater")
+        return of_heat or first_reason(problem)
 
     @property
     def _like(self) -> str:

@@ -64,10 +64,13 @@ class Search:
         if self._has_no_differential:
             lost_bar = self._site.service.inlet_min_barg - self._inlet[0]
             yield texts.no_differential(lost_bar, self._site.service.outlet_barg)
+        said: set[tuple[str, str]] = set()
         for where, lines in self._failed.values():
             by_message: dict[str, tuple[Finding, list[str]]] = {}
             for family, reason in lines.reasons():
-                by_message.setdefault(reason.message, (reason, []))[1].append(family.name)
+                if (family.code, reason.message) not in said:
+                    said.add((family.code, reason.message))
+                    by_message.setdefault(reason.message, (reason, []))[1].append(family.name)
             for reason, names in by_message.values():
                 yield texts.placed(reason, f"{where}, {', '.join(names)}")
 
@@ -129,7 +132,7 @@ class Search:
 
     def _first(self, middle_barg: float, working: int) -> Found | None:
         """The first stage, with each of the user's pins that it can meet."""
-        where = f"As the first of two stages, down to {self._site.text(middle_barg, 'inlet')}"
+        where = f"As the first of two stages, down to {self._site.shown(middle_barg, 'inlet')}"
 
         def with_pins(pins: Mapping[str, str]) -> Found | None:
             duty = StageDuty(self._inlet, middle_barg, self._gas_c, working, False, pins)
@@ -152,7 +155,7 @@ class Search:
         coldest = site.leaving_c(self._inlet[1], highest, self._gas_c[0])
         warmest = max(coldest, site.leaving_c(self._inlet[0], highest, self._gas_c[1]))
         duty = self._last((lowest, highest), (coldest, warmest), first.duty.working_lines)
-        middle = site.text(first.duty.outlet_barg, "inlet")
+        middle = site.shown(first.duty.outlet_barg, "inlet")
         return self._stage(duty, 2, f"As the second of two stages, from {middle}")
 
 

@@ -98,6 +98,11 @@ class Site:
         quantity = self._quantity(value, like, rounding)
         return as_typed(Span(quantity, quantity))
 
+    def shown(self, value: float, like: str) -> str:
+        """The same as it stands in a sentence."""
+        quantity = self._quantity(value, like, round)
+        return Span(quantity, quantity).text()
+
     def range_text(self, low: float, high: float, like: str) -> str:
         """A range, rounded outwards."""
         return as_typed(Span(self._quantity(low, like, floor), self._quantity(high, like, ceil)))

@@ -161,6 +161,8 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
 
 def _joined(names: list[Phrase]) -> Phrase:
     """One name for a part with several uses, such as the spring of both pilot and monitor."""
+    by_text = {str(name): name for name in names}
+    names = [by_text[text] for text in texts.telling([*by_text])]
     values = {key: value for name in reversed(names) for key, value in name.values.items()}
     return Phrase(texts.ALSO.join({name.template: 0 for name in names}), values)
 

@@ -1,5 +1,7 @@
 """What a station's design has to say. seeds/station/ has the translations."""
 
+from collections.abc import Sequence
+
 from configurator.duty.phrases import Phrase
 from configurator.errors import InputError, OptionError
 from configurator.selection.findings import Finding, make_finding
@@ -32,9 +34,7 @@ ONE_DEVICE = (
     "Stage {stage} has one safety device, which is what the code asks for. If that failed as well, "
     "up to {inlet_barg} would pass. A second device would cover that."
 )
-ASSUMED_MOP = (
-    "The downstream MOP is taken as {mop_barg}. State it if the pipe is rated for another."
-)
+ASSUMED_MOP = "The downstream MOP is not stated, and is taken as {mop_barg}."
 MIDDLE_MOP = "The pipe between the stages must be rated for an MOP of at least {mop_barg}."
 ASSUMED_CLASS = "Where a class is not published, the set points allow {usual_percent} for it."
 CLASSES = (
@@ -53,6 +53,7 @@ FILTER = (
 )
 HEATER_ITEM = "{count} × heater {flange} of {rated_kw}, to {heated_c}, losing at most {loss_bar}"
 CREEP_VALVE = "{count} × creep relief valve for stage {stage}, set at {set_barg}, for {flow_sm3h}"
+PIPEWORK = "Isolating valves and pipework"
 OUTSIDE_PED = "outside the directive"
 
 #: What each rung of the ladder is called inside a sentence.
@@ -92,8 +93,20 @@ def finding(
 def placed(reason: Finding, place: str) -> Finding:
     """A line's finding with the line named before it."""
     template, values = reason.phrase
+    if template.startswith(PLACED):
+        template, place = template.removeprefix(PLACED), f"{place}: {values['station_part']}"
     phrase = Phrase(PLACED + template, {**values, "station_part": place})
     return make_finding(reason.rule, reason.level, phrase, reason.source)
+
+
+def telling(names: Sequence[str]) -> list[str]:
+    """The names of one part, without those that only repeat a shorter one.
+
+    >>> telling(["Monitor pilot 301", "Pilot 301", "Pilot 301", "Spare 7"])
+    ['Pilot 301', 'Spare 7']
+    """
+    folded = {name.casefold(): name for name in names}
+    return [name for key, name in folded.items() if sum(other in key for other in folded) == 1]
 
 
 def no_room(limit_barg: float, mop_barg: float, fitting_mop_barg: float | None) -> Finding:

@@ -158,7 +158,7 @@ def _find(
     if project is None and len(projects) == 1:
         project = projects[0]
     if project not in projects:
-        listed = ", ".join(map(quoted, projects))
+        listed = ", ".join(quoted(name) if name else "no project ('')" for name in projects)
         raise InputError(
             f"{quoted(tag)} is saved in {listed}. Name the one you mean with `project`."
         )

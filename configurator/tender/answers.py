@@ -54,6 +54,7 @@ def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
         row=entry.row,
         tag=entry.tag,
         cells=entry.cells,
+        source=entry.source,
         quantity=entry.quantity,
         notices=entry.notices,
         message=entry.error,
@@ -61,7 +62,7 @@ def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
     if entry.duty is None:
         return Outcome(result)
     try:
-        tag = check_name(entry.tag or f"row-{entry.row}", "tag") if job.snapshots else None
+        tag = check_name(entry.tag or f"row-{entry.source}", "tag") if job.snapshots else None
         request = make_request(book, entry.duty)
         result = replace(result, duty=request.to_json())
         if entry.error:

@@ -43,6 +43,8 @@ class Tender:
     header_notices: tuple[str, ...]
     #: Whether its pressures are in US units.
     is_us: bool
+    #: In the results of an earlier run, the position of the column `Source row`.
+    source_position: int | None = None
 
     @cached_property
     def by_target(self) -> Mapping[str, list[TenderColumn]]:
@@ -64,6 +66,12 @@ class Tender:
     def rows(self) -> Iterator[SheetRow]:
         """The rows that ask for something."""
         return (row for row in self.sheet.rows(self.header_end) if not self.why_skipped(row))
+
+    def source_of(self, row: SheetRow) -> str:
+        """The row's number in the first tender, which stays as results are run again."""
+        if self.source_position is None:
+            return str(row.number)
+        return row.sheet_cells[self.source_position].text or f"added-{row.number}"
 
     def why_skipped(self, row: SheetRow) -> str | None:
         """Why a row beneath the header is no duty; None where it is one."""

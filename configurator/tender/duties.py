@@ -34,6 +34,8 @@ class DutyRow(NamedTuple):
     place: str
     tag: str | None
     cells: list[Cell]
+    #: Its number in the first tender, after which it is named where it has no tag.
+    source: str
     duty: Duty | None = None
     #: With a duty, this says why the duty may not be all that the row asks for.
     error: str | None = None
@@ -90,7 +92,9 @@ class DutyReader:
     def _entry(self, row: SheetRow) -> DutyRow:
         cells, place = row.sheet_cells, self._tender.place(row.number)
         tag = "".join(cells[c.position].text for c in self._tender.by_target.get("tag", ()))
-        entry = DutyRow(row.number, place, tag or None, self._echoed(row))
+        entry = DutyRow(
+            row.number, place, tag or None, self._echoed(row), self._tender.source_of(row)
+        )
         if error := self._refusal(row, tag):
             return entry._replace(error=error)
         try:

@@ -51,3 +51,8 @@ def earlier_results(header: Sequence[str]) -> set[int]:
     if start and header[start - 1] in firsts and ADDED[-1].title in header[start:]:
         start -= 1
     return {n for n in range(start, len(header)) if header[n] in titles}
+
+
+def source_position(header: Sequence[str]) -> int | None:
+    """The position of an earlier run's `Source row`, if there is one."""
+    return next((n for n in earlier_results(header) if header[n] == _SIGNATURE[1]), None)

@@ -17,15 +17,16 @@ from configurator.sheets.tables import Sheet, SheetRow, open_sheet
 from configurator.tender.columns import Tender, TenderColumn
 from configurator.tender.header import Header, HeaderCell, whole_header
 from configurator.tender.headings import Meaning, read_heading, unit_in
-from configurator.tender.layout import earlier_results
+from configurator.tender.layout import earlier_results, source_position
 from configurator.tender.mappings import position_of, read_mapping, with_unit_of
 from configurator.tender.rivals import settled
 from configurator.tender.stacks import read_stack, take_apart, with_units
 from configurator.tender.vocabulary import is_blank, slot_names
 
 _NUMBER = re.compile(r"^[\d\s.,/+-]+")
-
-
+#: Under these headings stand running numbers, descriptions, or tags such as PCV-101.
+_MAY_BE_TAGS = ("item", "itemno")
+_LIKE_A_TAG = re.compile(r"(\d+-)?[A-Z]{1,5}-?\d[\w-]*")
 _WANTED = (
     "Name the columns, such as Tag, Inlet [bar], Outlet [mbar] and Flow [Sm3/h], "
     "or map your own with `columns=HEADING=inlet:bar`."
@@ -57,6 +58,7 @@ def open_tender(
         texts_above=(*above, *reader.unused),
         header_notices=tuple(reader.notices),
         is_us=reader.is_us,
+        source_position=source_position(sheet.header),
     )
 
 
@@ -216,12 +218,17 @@ class _ColumnReader:
         ]
 
     def _with_tag(self, columns: list[TenderColumn]) -> list[TenderColumn]:
-        """With one station a column, the names stand on top, whatever is written beside them."""
+        """Where no heading says Tag, the column that plainly holds the tags."""
         read = [column for column in columns if column.meaning]
-        if not self.sheet.grid.turned or any(c.meaning == Meaning("tag") for c in read) or not read:
+        if any(c.meaning == Meaning("tag") for c in read) or not read:
             return columns
-        tops = [c for c in columns if c.position < read[0].position and c.first and not c.chosen]
-        return [c._replace(meaning=Meaning("tag")) if c in tops[-1:] else c for c in columns]
+        before = [c for c in columns if c.position < read[0].position and c.first and not c.chosen]
+        if self.sheet.grid.turned:  # the names stand on top, whatever is written beside them
+            tags = before[-1:]
+        else:
+            named = (c for c in before if name_key(c.heading) in _MAY_BE_TAGS)
+            tags = [c for c in named if c.first and _LIKE_A_TAG.fullmatch(c.first.text)][:1]
+        return [c._replace(meaning=Meaning("tag")) if c in tags else c for c in columns]
 
     def _with_cfh(self, columns: list[TenderColumn]) -> list[TenderColumn]:
         """A US schedule means standard cubic feet where it says CFH."""

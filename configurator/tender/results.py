@@ -76,7 +76,7 @@ def _rows(results: Iterable[RowResult], stations: bool) -> Iterator[list[Value]]
         found |= {
             "Conditions": " ".join(result.conditions),
             "Status": result.status,
-            "Source row": result.row,
+            "Source row": int(result.source) if result.source.isdecimal() else result.source,
             "Duty as understood": duty_text(result.duty) if result.duty else None,
             "Valid configurations": result.count,
             "Reason": result.message,

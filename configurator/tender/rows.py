@@ -19,6 +19,8 @@ class RowResult:
     tag: str | None
     #: The row's own cells, to stand beside its results.
     cells: list[Cell]
+    #: Its number in the first tender, where this one is the results of an earlier run.
+    source: str
     #: How many of this station are wanted.
     quantity: int = 1
     #: What of the row was left out, or was used though it is not seen.

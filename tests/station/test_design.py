@@ -262,3 +262,8 @@ def test_the_mop_that_is_named_for_a_given_opso_serves():
     (reason,) = messages(station(duty, lines="1+0"), "set-point-limit")
     mop = reason.rpartition("such as ")[2].removesuffix(".")
     assert station(duty | {"downstream_mop": mop}, lines="1+0")["stages"]
+
+
+def test_the_customers_pressure_is_blamed_before_our_heater():
+    data = station({"inlet": "150..200bar", "outlet": "40bar", "flow": "9000Sm3/h"})
+    assert all("Inlet 200 bar is above" in reason["message"] for reason in data["reasons"])

@@ -322,3 +322,20 @@ def test_no_worker_and_no_draft_outlives_the_command(cli, name):
         assert command.wait() != 0
         eventually(lambda: not any(map(is_running, workers)))
     assert not [*Path().glob("*.part"), *Path().glob("r.xlsx")]
+
+
+def test_results_that_are_run_again_revise_the_same_items(cli):
+    write(
+        "RFQ 4471\n\nInlet [bar],Outlet [mbar],Flow [Sm3/h]\n4,22,250\n5,300,1500\n200,40000,9000"
+    )
+    assert "does not offer them as asked: row 6." in cli("batch t.csv --project P -o a.xlsx").err
+    cli("batch a.xlsx --project P -o b.csv")
+    cli("batch b.csv --project P")
+    saved = cli("saved list --format json").json["saved"]
+    assert [(each["tag"], each["revision"]) for each in saved] == [("row-4", 3), ("row-5", 3)]
+
+
+@pytest.mark.parametrize(("item", "tag"), [("PCV-101", "PCV-101"), ("1", None), ("Valve", None)])
+def test_an_item_is_the_tag_where_it_looks_like_one(cli, item, tag):
+    write(f"Item,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\n{item},4,22,250")
+    assert answers(cli)[0]["tag"] == tag

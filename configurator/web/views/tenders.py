@@ -106,7 +106,7 @@ def _column_fields(file: TenderFile) -> list[ColumnField]:
                 heading=heading,
                 first_value=firsts.get(letter, ""),
                 target=name,
-                label=target.label if target else read_as if name else "Left out",
+                label=target.label if target else read_as if name else "Not recognised",
                 unit=unit,
                 units=target.units if target else (),
                 problems=[each.message for each in file.ambiguities if each.letter == letter],
