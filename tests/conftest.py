@@ -1,6 +1,7 @@
 import gc
 import io
 import json
+import os
 import shlex
 import shutil
 import sys
@@ -16,6 +17,8 @@ from tests import postgres
 from tests.support import shipped_book
 
 gc.set_threshold(200_000, 2, 2)  # as the command does
+# The tests start the command some hundred times, and each start would compile it again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -34,6 +37,11 @@ class Result(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+def pytest_collection_finish():
+    """What is imported by now stays, so no collection of garbage need look through it."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -146,7 +146,7 @@ def test_house_rules_and_the_stations_own_figures_apply():
     ("duty", "options", "words"),
     [
         (GATE, {"stages": 1}, "In one stage, Aperval: Inlet 70 bar is above"),
-        (GATE | {"families": "aperval"}, {}, "first of two stages"),
+        (GATE | {"families": "aperval"}, {"stages": 2}, "first of two stages"),
         (GATE | {"gas": "CH4=95,H2S=5"}, {}, "The gas is sour"),
         (GATE | {"preheat": "none", "temperature": "0C"}, {}, "Heat the gas upstream"),
         (DISTRICT_DUTY | {"inlet": "0.31bar"}, {}, "leaves them no differential"),

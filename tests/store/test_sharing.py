@@ -57,7 +57,7 @@ def test_a_reader_never_sees_half_an_import(db, book):
     """The import starts when the reader has read some of the tables."""
     database = open_database(db)
     importing = threading.Thread(
-        target=import_folder, args=(open_database(db), ROOT / "examples/acme", False)
+        target=import_folder, args=(open_database(db), ROOT / "examples/acme", False, False)
     )
     with database.reading() as connection:
 

@@ -244,9 +244,7 @@ def test_results_can_be_corrected_and_run_again(cli, results):
     write("Tag;Pe min;Pe max (bar);Pa;Q\n;bar;bar;bar;Sm3/h\nA;2;5;0,3;1.500\nB;1,5;4;0,022;250")
     cli(f"batch t.csv -o {results}")
     assert read_as(cli, results) == EXPECTED
-    assert cli(f"batch {results} --format csv").out == cli("batch t.csv --format csv").out.replace(
-        ",ok,3,", ",ok,2,"
-    ).replace(",ok,4,", ",ok,3,")
+    assert cli(f"batch {results} --format csv").out == cli("batch t.csv --format csv").out
 
 
 def test_the_input_is_never_overwritten(cli):
