@@ -112,6 +112,9 @@ class Style:
             return self.translate(NOT_PUBLISHED)
         display = self._display(unit, value)
         shown = value * display.per_base + display.zero
+        if self.us and self.decimal_mark == "," and abs(shown) < 10:
+            # "7,252 psig" would be taken for thousands.
+            display = display._replace(digits=min(display.digits, 3))
         if rounded:
             shown = _rounded(shown, display, rounded == "up")
         elif unit == "kw" and self.us:

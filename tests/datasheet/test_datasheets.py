@@ -57,7 +57,7 @@ def test_us_units_and_decimal_commas(book):
     sheet = page(snapshot_of(book, "aperval"), lang="it", units="us")
     assert "size: Letter" in sheet
     assert re.search(r"Capacità 105 [34]\d\d SCFH", words(sheet))
-    assert "4,351 psig" in words(sheet)
+    assert "4,35 psig" in words(sheet)
     assert "523 ft/s" in words(sheet).partition("Il gas lascia")[2]
 
 

@@ -2,7 +2,7 @@ import contextlib
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from configurator import InputError
@@ -138,6 +138,7 @@ def test_a_quantity_that_we_print_reads_back_the_same(low, high, unit, gap):
 @given(
     st.floats(0.002, 300), st.sampled_from(["barg", "sm3h"]), st.booleans(), st.sampled_from(".,")
 )
+@example(0.5, "barg", True, ",")
 def test_a_rounded_figure_in_a_message_reads_back_as_near(value, unit, us, mark):
     text = Style(us=us, decimal_mark=mark, thousands="\u202f").figure(value, unit)
     found = read_span(text, "pressure" if unit == "barg" else "flow")
