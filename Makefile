@@ -11,11 +11,11 @@ serve: .venv/installed-web
 	$(BIN)/configurator serve
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # The same tests, on the lowest versions that pyproject.toml allows.
 test-lowest: .venv-lowest/installed
-	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

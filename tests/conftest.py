@@ -75,12 +75,15 @@ def cli(capsys, monkeypatch, tmp_path, filled_sqlite):
     """Runs a command line in this process, in a scratch folder with a filled SQLite file."""
     shutil.copy(filled_sqlite, tmp_path / "test.sqlite")
     monkeypatch.chdir(tmp_path)
-    # Checking the same rules hundreds of times over would double the suite's time.
+    # Reading the same seeds and rules hundreds of times over would double the suite's time.
     shipped = shipped_book()
-    monkeypatch.setattr(
-        "configurator.store.loading.load_rulebook",
-        lambda contents: shipped if contents == shipped.contents else load_rulebook(contents),
-    )
+    for module in ("store.loading", "store.intake", "store.catalog", "api.parts"):
+        monkeypatch.setattr(
+            f"configurator.{module}.load_rulebook",
+            lambda contents: shipped if contents == shipped.contents else load_rulebook(contents),
+        )
+    for module in ("store.upgrade", "store.status"):
+        monkeypatch.setattr(f"configurator.{module}.shipped_contents", lambda: shipped.contents)
 
     def call(line, *more, typed=""):
         monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
