@@ -1,6 +1,6 @@
 """One family's valid configurations, in the order of the ranking or of price."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.caching import cached_property
@@ -40,18 +40,21 @@ class Candidates:
         return self.problem.solve()
 
     def __iter__(self) -> Iterator[Candidate]:
+        return self._ranked()
+
+    def _ranked(self, *also: Constraint) -> Iterator[Candidate]:
         """The candidates, best first. By price, those without a total follow the others."""
         problem = self.problem
-        priced: Sequence[Constraint] = ()
+        constraints = [*problem.constraints(), *also]
+        priced: list[Constraint] = []
         if self._prices is not None:
             costs = [self._price_cost(item, self._prices) for item in problem.family.items]
             priced = [
                 Constraint(scope, lambda *p, of=of: of(*p) != _UNPRICED) for scope, of in costs
             ]
-            constraints = [*problem.constraints(), *priced]
-            for cost, choices in problem.ranked([*costs, *problem.ranking], constraints):
+            for cost, choices in problem.ranked([*costs, *problem.ranking], constraints + priced):
                 yield Candidate((False, cost), problem, choices)
-        for cost, choices in problem.ranked(problem.ranking):
+        for cost, choices in problem.ranked(problem.ranking, constraints):
             if not priced or not all(has(*(choices[s] for s in scope)) for scope, has, _ in priced):
                 yield Candidate((True, cost), problem, choices)
 
@@ -71,9 +74,7 @@ class Candidates:
         smallest: Part = self._solutions.valid_values()["dn"][0]
         if self.best.choices["dn"] is smallest:
             return [self.best]
-        pins = {**self.problem.request.pins, "dn": smallest.choice}
-        small = next(iter(Candidates(self.problem.pinned(pins), self._prices)))
-        return [self.best, small._replace(problem=self.problem)]
+        return [self.best, next(self._ranked(Constraint(("dn",), lambda dn: dn is smallest)))]
 
     def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:
         values, unit = self.problem.values, above_all(self.problem.family)

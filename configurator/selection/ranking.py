@@ -5,6 +5,7 @@ it outweighs all that the later ones can add up to.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 
 from configurator.rulebook.criteria import OTHERS
 from configurator.rulebook.model import Body, Criterion, Family, ItemRule, Rule
@@ -41,14 +42,7 @@ def deciding(family: Family, better: int, worse: int) -> Criterion | None:
 def cost_over(terms: Iterable[Term], of: Callable[[Choices], int]) -> Cost:
     """A cost that reads the slots of these terms."""
     scope = tuple(sorted({slot for term in terms for slot in term.slots}))
-    known: dict[tuple[Part, ...], int] = {}
-
-    def cost(*parts: Part) -> int:
-        if parts not in known:
-            known[parts] = of(dict(zip(scope, parts, strict=True)))
-        return known[parts]
-
-    return Cost(scope, cost)
+    return Cost(scope, cache(lambda *parts: of(dict(zip(scope, parts, strict=True)))))
 
 
 def fixed_costs(family: Family) -> list[Cost]:
