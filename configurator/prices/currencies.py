@@ -45,8 +45,12 @@ def currency_code(word: str) -> str:
     """The ISO 4217 code for a code or a sign."""
     code = _SIGNS.get(word.upper(), word.upper())
     if code not in _names():
-        raise InputError(f"{quoted(word)} is not an ISO 4217 currency code, such as EUR or USD.")
+        raise InputError(not_a_currency(word))
     return code
+
+
+def not_a_currency(word: str) -> str:
+    return f"{quoted(word)} is not an ISO 4217 currency code, such as EUR or USD."
 
 
 def one_currency(named: Iterable[str], fallback: str | None) -> str:

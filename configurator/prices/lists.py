@@ -9,7 +9,7 @@ from configurator.errors import InputError, about_option, quoted, refuse, sugges
 from configurator.files import Source
 from configurator.prices.amounts import has_no_price, read_amount
 from configurator.prices.columns import PriceSheet, open_price_list
-from configurator.prices.currencies import currency_code, one_currency
+from configurator.prices.currencies import currency_code, is_currency, not_a_currency, one_currency
 from configurator.prices.price import Price, Prices
 from configurator.sheets.notices import ColumnReading, rows_notice, sheet_notices
 from configurator.sheets.tables import SheetRow, plain_words
@@ -112,6 +112,8 @@ class _ListReader:
                 self._refuse(row, "code", f"no part has the code {quoted(typed)}. {hint}")
         elif unusable := [role for role, cell in cells.items() if cell.problem]:
             self._refuse(row, unusable[0], cells[unusable[0]].problem)
+        elif "currency" in cells and (word := cells["currency"].text) and not is_currency(word):
+            self._refuse(row, "currency", not_a_currency(word))
         else:
             self._take_price(row, code)
             if any(cell.hidden for cell in cells.values()):

@@ -63,7 +63,7 @@ def test_a_price_is_what_the_list_shows(ending, headings, cells, expected):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (f"code,price,currency\n{A},5,XYZ", "not an ISO 4217"),
+        (f"code,price,currency\n{A},5,XYZ", "column currency: 'XYZ' is not an ISO 4217"),
         (f"code,price\n{A},5 kEUR", "not a number"),
         (f"code,price\n{A},$5", "shows \\$, but the currency is EUR"),
         (f"code,price,per\n{A},5,M", "number of pieces"),
