@@ -1,6 +1,6 @@
 """Why a family has no valid configuration: minimal conflicts, put into sentences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from configurator.duty.phrases import Phrase
@@ -11,8 +11,8 @@ from configurator.selection.findings import UNCHECKED, Finding, judge, make_find
 from configurator.selection.measures import shortfall
 from configurator.selection.pins import ANY, slot_in_sentence
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
-from configurator.selection.ranking import cost_over
-from configurator.solver import Cost, minimal_conflict, satisfiable
+from configurator.selection.ranking import cost_over, summed
+from configurator.solver import Constraint, Cost, Domains, minimal_conflict
 
 _THE_DUTY = "The duty"
 _ASKED = {"none": "no {slot}.", ANY: "any {slot}."}
@@ -29,19 +29,43 @@ class Cause(NamedTuple):
 
 def conflicts(problem: Problem, also: Sequence[Rule] = ()) -> Iterator[list[Demand]]:
     """One conflict after another. Each is found without the last member of those before it."""
-    demands = []
+    constraints = {}
     for demand in sorted([*problem.demands, *also], key=_preference):
         constraint = problem.constraint(demand)
         if constraint.scope:
-            demands.append(demand)
+            constraints[demand] = constraint
         elif not constraint.allows():
             yield [demand]
-    while not problem.can_meet(demands):
-        conflict = minimal_conflict(demands, problem.can_meet)
+    constraints = _worked_out(constraints, problem.domains)
+
+    def can_meet(demands: Iterable[Demand]) -> bool:
+        return problem.can_hold([*map(constraints.__getitem__, demands), *problem.structure])
+
+    while not can_meet(constraints):
+        conflict = minimal_conflict([*constraints], can_meet)
         yield conflict
         if not conflict:
             return
-        demands.remove(conflict[-1])
+        del constraints[conflict[-1]]
+
+
+def _worked_out(
+    constraints: dict[Demand, Constraint], domains: Domains
+) -> dict[Demand, Constraint]:
+    """These constraints, made ready for many searches.
+
+    One on a single slot is tried once on each part, and is left out if it refuses none.
+    """
+    kept = {}
+    for demand, constraint in constraints.items():
+        if len(constraint.scope) > 1:
+            kept[demand] = constraint
+            continue
+        domain = domains[constraint.scope[0]]
+        allowed = frozenset(filter(constraint.allows, domain))
+        if len(allowed) < len(domain):
+            kept[demand] = Constraint(constraint.scope, allowed.__contains__)
+    return kept
 
 
 def causes(problem: Problem) -> Iterator[Cause]:
@@ -100,11 +124,11 @@ def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding
         miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
         rest = [demand for demand in problem.demands if demand is not rule]
         flowless = [demand for demand in problem.flowless_demands if demand is not rule]
-        demands = next(filter(problem.can_meet, [rest, [*others, *flowless]]), others)
         # A table has no nearer and farther misses, and its cost would tie all its slots together.
         costs = _pin_costs(problem) if rule.allowed is not None else [miss, *_pin_costs(problem)]
-        nearest = problem.ranked(costs, problem.constraints(demands))
-        choices = next(nearest, (0, choices))[1]
+        tiers = map(problem.constraints, [rest, [*others, *flowless], others])
+        nearest = (found for tier in tiers for _, found in problem.ranked(summed(costs), tier))
+        choices = next(nearest, choices)
     finding = judge(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
     return finding
@@ -124,8 +148,7 @@ def _structure(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
     """Pins that clash through the slots' own conditions, or a slot with nothing to put in it."""
 
     def can_hold(rules: list[Rule]) -> bool:
-        constraints = [*map(problem.constraint, pins), *map(problem.constraint, rules)]
-        return satisfiable(problem.domains, constraints, problem.plan.layout())
+        return problem.can_hold([*map(problem.constraint, pins), *map(problem.constraint, rules)])
 
     source = problem.family.part.row["citation"]
     for name, domain in problem.domains.items():

@@ -56,7 +56,7 @@ class Term:
     def get(self, values: Values, choices: Choices) -> Any:
         """Like `at`, but None where a value is missing."""
         try:
-            return self.at(values, choices)
+            return self.function(values, *map(choices.__getitem__, self.scope))
         except MISSING:
             return None
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 from configurator.caching import cached_property
 from configurator.prices.price import DECIMALS, Prices
 from configurator.rulebook.model import ItemRule
-from configurator.rulebook.runtime import Part
 from configurator.rulebook.terms import Choices
 from configurator.selection.problem import Problem
-from configurator.selection.ranking import above_all, cost_over
-from configurator.solver import Constraint, Cost, Solutions
+from configurator.selection.ranking import above_all, cost_over, summed
+from configurator.solver import Constraint, Cost, Domains, Solutions
 
 _UNPRICED = -1
 
@@ -40,21 +39,21 @@ class Candidates:
         return self.problem.solve()
 
     def __iter__(self) -> Iterator[Candidate]:
-        return self._ranked()
+        return self._ranked(self.problem.domains, [*self.problem.constraints()])
 
-    def _ranked(self, *also: Constraint) -> Iterator[Candidate]:
+    def _ranked(self, domains: Domains, constraints: list[Constraint]) -> Iterator[Candidate]:
         """The candidates, best first. By price, those without a total follow the others."""
         problem = self.problem
-        constraints = [*problem.constraints(), *also]
         priced: list[Constraint] = []
         if self._prices is not None:
             costs = [self._price_cost(item, self._prices) for item in problem.family.items]
             priced = [
                 Constraint(scope, lambda *p, of=of: of(*p) != _UNPRICED) for scope, of in costs
             ]
-            for cost, choices in problem.ranked([*costs, *problem.ranking], constraints + priced):
+            by_price = summed(costs) + problem.ranking
+            for cost, choices in problem.ranked(by_price, constraints + priced, domains):
                 yield Candidate((False, cost), problem, choices)
-        for cost, choices in problem.ranked(problem.ranking, constraints):
+        for cost, choices in problem.ranked(problem.ranking, constraints, domains):
             if not priced or not all(has(*(choices[s] for s in scope)) for scope, has, _ in priced):
                 yield Candidate((True, cost), problem, choices)
 
@@ -69,12 +68,16 @@ class Candidates:
 
     def shortlist(self) -> list[Candidate]:
         """The best, and the best of the smallest valid size where that differs."""
-        if self.best is None:
+        if not self.count:
             return []
-        smallest: Part = self._solutions.valid_values()["dn"][0]
-        if self.best.choices["dn"] is smallest:
-            return [self.best]
-        return [self.best, next(self._ranked(Constraint(("dn",), lambda dn: dn is smallest)))]
+        valid = self._solutions.valid_values()
+        # Among the valid values, only a constraint on two slots that are still open can fail.
+        is_open = {slot for slot, parts in valid.items() if len(parts) > 1}
+        binding = [c for c in self.problem.constraints() if len(is_open.intersection(c.scope)) > 1]
+        best, smallest = next(self._ranked(valid, binding)), valid["dn"][0]
+        if best.choices["dn"] is smallest:
+            return [best]
+        return [best, next(self._ranked(valid | {"dn": [smallest]}, binding))]
 
     def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:
         values, unit = self.problem.values, above_all(self.problem.family)

@@ -13,7 +13,7 @@ from configurator.selection.pins import ANY
 from configurator.selection.plan import plan_for
 from configurator.selection.ranking import duty_costs
 from configurator.selection.request import Request
-from configurator.solver import Constraint, Cost, Solutions, ranked, satisfiable, solve
+from configurator.solver import Constraint, Cost, Domains, Solutions, ranked, satisfiable, solve
 
 
 class Pin(NamedTuple):
@@ -94,21 +94,34 @@ class Problem:
         """These demands, or all, with the family's structure."""
         if demands is None:
             return iter(self._all_constraints)
-        return map(self.constraint, chain(self.family.structure, demands))
+        return chain(self.structure, map(self.constraint, demands))
+
+    @cached_property
+    def structure(self) -> list[Constraint]:
+        """What the slots' own conditions ask."""
+        return [*map(self.constraint, self.family.structure)]
 
     def can_meet(self, demands: Iterable[Demand] | None = None, also: Iterable[Rule] = ()) -> bool:
         """Whether some configuration meets these demands, or all, and also these rules."""
-        constraints = chain(self.constraints(demands), map(self.constraint, also))
+        return self.can_hold(chain(self.constraints(demands), map(self.constraint, also)))
+
+    def can_hold(self, constraints: Iterable[Constraint]) -> bool:
+        """Whether some configuration meets just these constraints."""
         return satisfiable(self.domains, constraints, self.plan.layout())
 
     def solve(self) -> Solutions:
         return solve(self.domains, self.constraints(), self.plan.layout())
 
     def ranked(
-        self, costs: Sequence[Cost] = (), constraints: Iterable[Constraint] | None = None
+        self,
+        costs: Sequence[Cost] = (),
+        constraints: Iterable[Constraint] | None = None,
+        domains: Domains | None = None,
     ) -> Iterator[tuple[int, Choices]]:
+        """The solutions of all constraints and domains, or of these, cheapest first."""
         constraints = self.constraints() if constraints is None else constraints
-        for cost, solution in ranked(self.domains, constraints, costs, self.plan.layout(costs)):
+        found = ranked(domains or self.domains, constraints, costs, self.plan.layout(costs))
+        for cost, solution in found:
             yield cost, dict(zip(self.domains, solution, strict=True))
 
     def least_cost(self) -> int | None:

@@ -5,13 +5,13 @@ it outweighs all that the later ones can add up to.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 
 from configurator.rulebook.criteria import OTHERS
 from configurator.rulebook.model import Body, Criterion, Family, ItemRule, Rule
 from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices, Term
-from configurator.selection.measures import measure, shortfall
+from configurator.selection.measures import shortfall
 from configurator.solver import Cost
 
 #: Amounts count to a millionth, and one term to at most a million.
@@ -42,7 +42,22 @@ def deciding(family: Family, better: int, worse: int) -> Criterion | None:
 def cost_over(terms: Iterable[Term], of: Callable[[Choices], int]) -> Cost:
     """A cost that reads the slots of these terms."""
     scope = tuple(sorted({slot for term in terms for slot in term.slots}))
-    return Cost(scope, cache(lambda *parts: of(dict(zip(scope, parts, strict=True)))))
+    return Cost(scope, lambda *parts: of(dict(zip(scope, parts, strict=True))))
+
+
+def summed(costs: Iterable[Cost]) -> list[Cost]:
+    """One cost for each scope, which is worked out once for each choice of its parts."""
+    by_scope: dict[tuple[str, ...], list[Callable[..., int]]] = {}
+    for scope, of in costs:
+        by_scope.setdefault(scope, []).append(of)
+    return [Cost(scope, cache(partial(_total, terms))) for scope, terms in by_scope.items()]
+
+
+def _total(terms: list[Callable[..., int]], *parts: Part) -> int:
+    total = 0
+    for term in terms:
+        total += term(*parts)
+    return total
 
 
 def fixed_costs(family: Family) -> list[Cost]:
@@ -53,7 +68,7 @@ def fixed_costs(family: Family) -> list[Cost]:
         if value and not value.duty_fields:
             amounts.append(_of_value(value, family.fixed))
         costs += [_cost(terms, amount, _unit(family, place)) for terms, amount in amounts]
-    return costs
+    return summed(costs)
 
 
 def duty_costs(
@@ -73,7 +88,7 @@ def duty_costs(
         if criterion.measure == "tight-ranges":
             room = criterion.room_percent / 100
             costs += [_cost([r.test], _tight(r, values, room), unit) for r in errors if r.ladder]
-    return costs
+    return summed(costs)
 
 
 def _unit(family: Family, place: int) -> int:
@@ -114,12 +129,15 @@ def _warning_cost(rule: Rule, values: Values, unit: int, by_how_far: bool) -> Co
 
 def _tight(rule: Rule, values: Values, room: float) -> Amount:
     """1 where a set point cannot move by this share either way within its part's range."""
+    operands = rule.comparisons[0].operands
 
     def amount(choices: Choices) -> float:
-        for each in measure(rule, values, choices)[:1] if rule.when.get(values, choices) else ():
-            low, set_point, high = each.numbers
-            return round(min(set_point - low, high - set_point) - room * set_point, 9) < 0
-        return 0
+        if not rule.when.get(values, choices):
+            return 0
+        low, set_point, high = numbers = [term.get(values, choices) for term in operands]
+        if None in numbers:
+            return 0
+        return bool(round(min(set_point - low, high - set_point) - room * set_point, 9) < 0)
 
     return amount
 

@@ -10,7 +10,7 @@
 
 from configurator.solver.conflict import minimal_conflict
 from configurator.solver.layout import Layout
-from configurator.solver.model import Constraint, Cost
+from configurator.solver.model import Constraint, Cost, Domains
 from configurator.solver.ranking import ranked
 from configurator.solver.search import satisfiable, solve
 from configurator.solver.solutions import Solutions
@@ -18,6 +18,7 @@ from configurator.solver.solutions import Solutions
 __all__ = [
     "Constraint",
     "Cost",
+    "Domains",
     "Layout",
     "Solutions",
     "minimal_conflict",

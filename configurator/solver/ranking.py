@@ -20,8 +20,9 @@ class _Node:
     variable: int
     below: list[Level]
     values: list[Any]
-    #: A heap. Until a branch's children are looked at, its own cost stands in as a lower bound.
-    waiting: list[tuple[int, Any, list["_Node"] | None]]
+    #: A heap of each branch's cost, own cost, value and children. Until the children are solved
+    #: they are None, and the cost is a lower bound.
+    waiting: list[tuple[int, int, Any, list["_Node"] | None]]
     #: Each with the cost of its best completion, cheapest first.
     ordered: list[tuple[int, Any, list["_Node"]]]
 
@@ -41,8 +42,10 @@ def ranked(
     if space is None:
         return
     search = _Ranking(space, costs)
-    best, roots = search.best_of(space.roots, space.values)
-    queue = [] if roots is None else [(search.constant + best, 0, roots, space.values)]
+    best, roots = search.best_of(space.roots, space.values, None)
+    if best is None or roots is None:
+        return
+    queue = [(search.constant + best, 0, roots, space.values)]
     while queue:
         total, turn, pending, values = heappop(queue)
         values = values[:]
@@ -54,7 +57,7 @@ def ranked(
         yield total // search.scale, tuple(values)
         for turn, pending in passed:
             node = pending[0]
-            if search.reach(node, turn + 1):
+            if turn + 1 < len(node.ordered) or search.order_next(node, None):
                 dearer = total - node.ordered[turn][0] + node.ordered[turn + 1][0]
                 heappush(queue, (dearer, turn + 1, pending, values))
 
@@ -87,35 +90,49 @@ class _Ranking:
                     self._own[last][place] += of(*arguments(values)) * self.scale
             else:
                 self._terms[last].append((of, arguments))
+        for own in self._own.values():
+            # What every value costs would only make the lower bounds fall short.
+            if least := min(own):
+                self.constant += least
+                own[:] = [cost - least for cost in own]
 
-    def best_of(self, levels: list[Level], values: list[Any]) -> tuple[int, list[_Node] | None]:
-        """The least that these levels cost, and their nodes; None if one has no solution."""
+    def best_of(
+        self, levels: list[Level], values: list[Any], limit: int | None
+    ) -> tuple[int | None, list[_Node] | None]:
+        """The least that these levels cost, and their nodes.
+
+        Past the limit it may give only a lower bound, and no nodes. Where there is no solution it
+        gives neither.
+        """
         total, nodes = 0, []
         for level in levels:
             node = level.seen.get(context := level.context(values))
             if node is None:
                 node = level.seen[context] = self._open(level, values)
-            if not node.ordered:
-                return 0, None
+            if not (node.ordered or self.order_next(node, _less(limit, total))):
+                return (total + node.waiting[0][0] if node.waiting else None), None
             total += node.ordered[0][0]
             nodes.append(node)
         return total, nodes
 
-    def reach(self, node: _Node, turn: int) -> bool:
-        """Put the node's branches in order up to this one, if it has so many."""
-        while len(node.ordered) <= turn and node.waiting:
-            cost, value, children = heappop(node.waiting)
+    def order_next(self, node: _Node, limit: int | None) -> bool:
+        """Put one more of the node's branches in order, if it has one within the limit."""
+        while node.waiting and (limit is None or node.waiting[0][0] <= limit):
+            cost, own, value, children = heappop(node.waiting)
             if children is not None:
                 node.ordered.append((cost, value, children))
-                continue
+                return True
             node.values[node.variable] = value
-            rest, children = self.best_of(node.below, node.values)
-            if children is not None:
-                heappush(node.waiting, (cost + rest, value, children))
-        return len(node.ordered) > turn
+            rest, children = self.best_of(node.below, node.values, _less(limit, own))
+            if rest is not None:
+                heappush(node.waiting, (own + rest, own, value, children))
+                if children is not None and (limit is None or own + rest < limit):
+                    # The other branches now matter only as far as they may beat this one.
+                    limit = own + rest
+        return False
 
     def _open(self, level: Level, values: list[Any]) -> _Node:
-        """A new node, with its cheapest branch found."""
+        """A new node, with the own cost of each of its branches."""
         variable, below = level.variable, level.children
         candidates, terms = level.candidates(values), self._terms[variable]
         own = self._own[variable]
@@ -127,10 +144,13 @@ class _Ranking:
                 for of, arguments in terms:
                     if term := of(*arguments(values)):
                         cost += term * self.scale
-                branches.append((cost, value, None if below else []))
+                branches.append((cost, cost, value, None) if below else (cost, value, []))
         branches.sort()
         if not below:
             return _Node(variable, below, values, [], branches)
-        node = _Node(variable, below, values[:], branches, [])
-        self.reach(node, 0)
-        return node
+        return _Node(variable, below, values[:], branches, [])
+
+
+def _less(limit: int | None, cost: int) -> int | None:
+    """What is left of a limit. None is no limit: costs can be too large to take from infinity."""
+    return None if limit is None else limit - cost
