@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import shutil
+import signal
 import sys
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ from tests.support import shipped_book
 gc.set_threshold(200_000, 2, 2)  # as the command does
 # The tests start the command some hundred times, and each start would compile it again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# A shell's background job ignores Ctrl-C, and the commands that the tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded",
     derandomize=True,
