@@ -80,7 +80,7 @@ def cli(capsys, monkeypatch, tmp_path, filled_sqlite):
     monkeypatch.chdir(tmp_path)
     # Reading the same seeds and rules hundreds of times over would double the suite's time.
     shipped = shipped_book()
-    for module in ("store.loading", "store.intake", "store.catalog", "api.parts"):
+    for module in ("store.loading", "store.catalog_merge", "store.catalog", "api.parts"):
         monkeypatch.setattr(
             f"configurator.{module}.load_rulebook",
             lambda contents: shipped if contents == shipped.contents else load_rulebook(contents),

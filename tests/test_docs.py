@@ -15,7 +15,7 @@ from configurator.duty.service import ServiceConditions
 from configurator.duty.units import UNITS
 from configurator.rulebook.book import load_rulebook
 from configurator.rulebook.families import RESULTS
-from configurator.rulebook.functions import SIGNATURES
+from configurator.rulebook.runtime import SIGNATURES
 from configurator.store.opening import open_database
 from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, select, sql, with_rules
 

@@ -8,12 +8,11 @@ from configurator.api.catalog import Catalog, open_catalog, upgrade_database
 from configurator.api.selection import Selection
 from configurator.datasheet.presentation import Presentation, is_pdf
 from configurator.duty.names import check_name, name_key, resolve
-from configurator.duty.typed import OPTIONS, Duty, hyphenated, split_pins
+from configurator.duty.options import OPTIONS, Duty, hyphenated, split_pins
 from configurator.errors import DatabaseError, InputError, NotFoundError, OptionError, quoted
-from configurator.explain.difference import Fix
 from configurator.explain.rejection import Rejection
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import Configuration, Item
+from configurator.explain.trials import Fix
+from configurator.selection.configuration import Chosen, Configuration, Item
 from configurator.selection.findings import Finding
 from configurator.store.address import ENVIRONMENT
 from configurator.version import VERSION

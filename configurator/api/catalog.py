@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from configurator.api.selection import Selection
 from configurator.datasheet.presentation import Presentation
-from configurator.duty.typed import Duty
+from configurator.duty.options import Duty
 from configurator.files import Source, Target
 from configurator.selection.request import make_request
 from configurator.store.connection import Database
@@ -16,11 +16,9 @@ from configurator.store.loading import CachedCatalog
 from configurator.store.opening import open_database
 
 if TYPE_CHECKING:
-    from configurator.api.capacity import Capacities
+    from configurator.api.answers import Capacities, Explanation, Options
     from configurator.api.choices import Vocabulary
     from configurator.api.documents import Document
-    from configurator.api.explanation import Explanation
-    from configurator.api.options import Options
     from configurator.api.parts import Parts
     from configurator.api.prices import PriceList
     from configurator.api.quotes import Quotation
@@ -53,19 +51,19 @@ class Catalog:
 
     def options(self, duty: Duty) -> Options:
         """The values that are still possible in each slot, and why the others are not."""
-        from configurator.api.options import options_for
+        from configurator.api.answers import options_for
 
         return options_for(make_request(self._cache.current().book, duty))
 
     def explain(self, duty: Duty, *, pick: int = 1) -> Explanation:
         """Every cause and fix of each family that fails, and the checks of one that is valid."""
-        from configurator.api.explanation import explain
+        from configurator.api.answers import explain
 
         return explain(self.select(duty), pick)
 
     def capacity(self, duty: Duty) -> Capacities:
         """What each size and build can pass between the duty's pressures, whatever its flow."""
-        from configurator.api.capacity import capacities_for
+        from configurator.api.answers import capacities_for
 
         return capacities_for(self._cache.current().book, duty)
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from configurator.duty.names import naturally, resolve
-from configurator.duty.typed import Duty
+from configurator.duty.options import Duty
 from configurator.explain.reasons import first_reason
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Slot
-from configurator.selection.chosen import Chosen
+from configurator.selection.configuration import Chosen
 from configurator.selection.findings import Finding
 from configurator.selection.request import Request
 

@@ -1,13 +1,15 @@
-"""Documents for the customer."""
+"""Datasheets and station sheets, and their drawings for a web page."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from configurator.api.saved import Answer, Saved, snapshot_of
 from configurator.datasheet.presentation import Presentation, is_pdf
-from configurator.datasheet.station import all_views
-from configurator.datasheet.writer import Writer
+from configurator.datasheet.station import all_views, station_view
+from configurator.datasheet.views import views_of
+from configurator.datasheet.writer import Renderer, Writer
 from configurator.files import Target, write_whole
+from configurator.station.snapshot import StationSnapshot
 
 
 @dataclass(frozen=True)
@@ -38,3 +40,49 @@ def datasheet(
     if output is not None:
         write_whole(output, content)
     return Document("pdf" if pdf else "html", content, snapshot)
+
+
+class Drawings(NamedTuple):
+    """The SVG of each drawing that an answer has, and what their captions must explain."""
+
+    station: str | None = None
+    capacity: str | None = None
+    ladder: str | None = None
+    #: The highest flow, where a rule allows less than the capacity.
+    lower_flow_sm3h: float | None = None
+    turns_critical: bool = False
+    has_derived_set_points: bool = False
+
+
+def drawings_of(answer: Answer, us: bool) -> Drawings:
+    renderer, saved = Renderer(Presentation(units="us" if us else "metric")), snapshot_of(answer)
+    if isinstance(saved, StationSnapshot):
+        return Drawings(station=renderer.html(station_view(saved, "station/diagram.svg")))
+    view = views_of(saved, notes=False)[0]
+    names = view.more(renderer.wording(view))
+    chart, ladder, lower_flow = names["chart"], names["ladder"], names["lower_flow"]
+
+    def drawn(name: str) -> str:
+        return renderer.html(view._replace(template=f"drawings/{name}.svg", more=lambda _: names))
+
+    return Drawings(
+        capacity=drawn("capacity") if chart else None,
+        ladder=drawn("ladder") if ladder else None,
+        lower_flow_sm3h=lower_flow["value"] if lower_flow else None,
+        turns_critical=bool(chart) and chart["critical_from"] is not None,
+        has_derived_set_points=bool(ladder) and any(r["is_derived"] for r in ladder["rungs"]),
+    )
+
+
+def usable_flow_sm3h(answer: Answer) -> float | None:
+    """The highest flow that keeps to every limit; None for what has no capacity."""
+    saved = snapshot_of(answer)
+    if isinstance(saved, StationSnapshot) or saved.configuration.capacity_sm3h is None:
+        return None
+    limit = saved.sheet["limits"].get("flow_max_sm3h")
+    return limit["value"] if limit else None
+
+
+def check_presentation(presentation: Presentation) -> None:
+    """Refuse a logo or a folder of templates that cannot be used."""
+    Renderer(presentation)

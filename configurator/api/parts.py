@@ -9,8 +9,7 @@ from typing import Any
 from configurator.catalog.changes import Change
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.export import write_folder
-from configurator.catalog.extras import unpacked
-from configurator.catalog.open_tables import OPEN_TABLES, as_typed
+from configurator.catalog.extras import OPEN_TABLES, as_typed, unpacked
 from configurator.catalog.schema import TABLES
 from configurator.check.lint import lint
 from configurator.check.remarks import Proof, Remark
@@ -161,7 +160,7 @@ class Parts:
 
     def new(self, folder: str | os.PathLike[str]) -> NewLine:
         """Write a folder to fill in for a new line, whose code is the folder's name."""
-        from configurator.catalog.blank import line_code, write_blank_line
+        from configurator.catalog.export import line_code, write_blank_line
 
         code = line_code(Path(folder))
         if code in self._cache.current().book.families:

@@ -8,9 +8,9 @@ from configurator.errors import InputError
 from configurator.files import Source, name_of
 from configurator.prices.lists import ListOptions, read_price_list
 from configurator.selection.part_codes import part_codes
-from configurator.sheets.notices import ColumnReading, ignored_headings
+from configurator.sheets.tables import ColumnReading, ignored_headings
+from configurator.store.catalog import write_prices
 from configurator.store.loading import CachedCatalog
-from configurator.store.prices import write_prices
 
 
 @dataclass(frozen=True)

@@ -11,17 +11,15 @@ from typing import Any
 
 from configurator.caching import cached_property
 from configurator.catalog.contents import Contents
-from configurator.datasheet.html import Renderer
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.station import all_views
-from configurator.datasheet.writer import Writer
+from configurator.datasheet.writer import Renderer, Writer
 from configurator.duty.names import naturally
 from configurator.errors import InputError, NotFoundError, OptionError, quoted, suggestion
 from configurator.files import Target, check_destination, write_whole
 from configurator.prices.price import Prices
-from configurator.quote.discount import read_discount
 from configurator.quote.model import Quote as Quote
-from configurator.quote.model import QuoteLine, priced_line, summed_parts
+from configurator.quote.model import QuoteLine, priced_line, read_discount, summed_parts
 from configurator.quote.rows import quote_view
 from configurator.rulebook.book import Rulebook
 from configurator.snapshot.model import Snapshot

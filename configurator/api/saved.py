@@ -6,7 +6,7 @@ from typing import Any
 
 from configurator.api.selection import Selection
 from configurator.errors import InputError
-from configurator.selection.chosen import Chosen
+from configurator.selection.configuration import Chosen
 from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot as Snapshot
 from configurator.snapshot.model import Summary

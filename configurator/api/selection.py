@@ -5,12 +5,11 @@ from itertools import islice
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.duty.typed import as_flags
+from configurator.duty.options import as_flags
 from configurator.errors import InputError, OptionError
 from configurator.explain.rejection import Rejection
 from configurator.prices.price import Prices
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import Configuration
+from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
 from configurator.selection.request import Request
 
@@ -64,7 +63,7 @@ class Selection:
         if self.count or self.request.understood.service.device != "regulator":
             return None
         from configurator.station.design import design_station
-        from configurator.station.options import StationOptions
+        from configurator.station.site import StationOptions
 
         station = design_station(self.request, self._prices, StationOptions(), with_noise=False)
         return f"configurator station {as_flags(self.request.typed())}" if station.stages else None

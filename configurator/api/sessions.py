@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from configurator.duty.typed import Duty, changed
-from configurator.guide.session import Session
-from configurator.guide.steps import Lacks as Lacks
-from configurator.guide.steps import NothingFits as NothingFits
-from configurator.guide.steps import Offer as Offer
-from configurator.guide.steps import Progress as Progress
-from configurator.guide.steps import Question as Question
-from configurator.guide.steps import State
+from configurator.duty.options import Duty, changed
+from configurator.guide.session import Lacks as Lacks
+from configurator.guide.session import NothingFits as NothingFits
+from configurator.guide.session import Offer as Offer
+from configurator.guide.session import Progress as Progress
+from configurator.guide.session import Question as Question
+from configurator.guide.session import Session, State
 from configurator.selection.request import check_partial
 from configurator.store import sessions
 from configurator.store.loading import CachedCatalog

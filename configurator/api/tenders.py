@@ -12,7 +12,7 @@ from configurator.caching import cached_property
 from configurator.datasheet.presentation import Presentation
 from configurator.duty.names import check_name
 from configurator.duty.numbers import decimal_mark_named
-from configurator.duty.typed import OPTIONS, Duty, hyphenated
+from configurator.duty.options import OPTIONS, Duty, hyphenated
 from configurator.errors import InputError, OptionError, quoted, refuse
 from configurator.files import (
     Source,
@@ -26,22 +26,20 @@ from configurator.files import (
 from configurator.rulebook.book import Rulebook
 from configurator.selection.matches import check_comparable
 from configurator.selection.request import check_partial
-from configurator.sheets.notices import ColumnReading, ignored_headings
+from configurator.sheets.tables import ColumnReading, ignored_headings
 from configurator.sheets.writing import Value, write_csv
 from configurator.spool import Spool
 from configurator.store.loading import CachedCatalog
 from configurator.tender import results
 from configurator.tender.ambiguities import Ambiguity, find_ambiguities
-from configurator.tender.answers import Job, Outcome
+from configurator.tender.answers import Job, Outcome, RowResult, run
 from configurator.tender.columns import Tender
 from configurator.tender.duties import DutyReader, column_places, lacking_options
 from configurator.tender.mappings import ColumnTarget, column_targets
 from configurator.tender.notices import Account, account_for
 from configurator.tender.opening import open_tender
 from configurator.tender.outputs import DatasheetFolder, saving
-from configurator.tender.rows import RowResult
 from configurator.tender.values import check_quantity
-from configurator.tender.workers import run
 
 FORMATS = ("xlsx", "csv", "json")
 
@@ -220,7 +218,7 @@ def _for_all_stations(book: Rulebook, options: BatchOptions) -> dict[str, str] |
     if options.by_price:
         raise InputError("Stations are not ranked by price. Leave out `by_price` or `stations`.")
     from configurator.rulebook.station import station_rules
-    from configurator.station.options import StationOptions, read_options
+    from configurator.station.site import StationOptions, read_options
 
     read_options(StationOptions(**given), station_rules(book))
     return given

@@ -6,8 +6,14 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from configurator.catalog.contents import Contents, Key, Row, describe, key_of
-from configurator.catalog.extras import NO_LIMIT, Extras, extras_of, is_limit, is_packed
-from configurator.catalog.open_tables import open_columns
+from configurator.catalog.extras import (
+    NO_LIMIT,
+    Extras,
+    extras_of,
+    is_limit,
+    is_packed,
+    open_columns,
+)
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Column, Table
 from configurator.errors import quoted, suggestion
 

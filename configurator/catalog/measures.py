@@ -5,15 +5,14 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
-from configurator.duty.names import name_key
+from configurator.duty.names import dn_of_inches, flange_of_class, name_key
 from configurator.duty.numbers import UNSIGNED, read_number, readings, tidy
-from configurator.duty.pipework import dn_of_inches, flange_of_class
 from configurator.duty.quantities import Quantity, read_span
 from configurator.duty.units import USUAL_UNITS, Kind, Unit, find_unit
 from configurator.errors import InputError, quoted
 from configurator.physics.constants import AIR_KG_SM3, KG_PER_POUND, SEA_LEVEL_BARA
 from configurator.physics.sizing import AIR_KG_NM3
-from configurator.sheets.grid import Cell, text_of
+from configurator.sheets.cells import Cell, text_of
 
 #: By the ending of a column's name in the database.
 _KINDS: dict[str, Kind] = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from configurator.catalog.extras import NO_LIMIT, OWN, is_limit
+from configurator.catalog.extras import LIMITS, NO_LIMIT, OWN, is_limit, is_open, open_columns
 from configurator.catalog.measures import (
     Measure,
     measure_of,
@@ -14,12 +14,11 @@ from configurator.catalog.measures import (
     split_ending,
     usual_units,
 )
-from configurator.catalog.open_tables import LIMITS, is_open, open_columns
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Column
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number, readings
 from configurator.errors import InputError, quoted, suggestion
-from configurator.sheets.grid import Cell, read_flag, text_of
+from configurator.sheets.cells import Cell, read_flag, text_of
 from configurator.sheets.tables import Sheet, plain_words
 
 _LARGEST_INTEGER = 2**31 - 1

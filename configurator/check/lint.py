@@ -5,18 +5,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from configurator.catalog.contents import Contents
-from configurator.catalog.open_tables import open_rows
+from configurator.catalog.extras import open_rows
 from configurator.check import rows, unread
-from configurator.check.answers import failures
-from configurator.check.coefficients import impossible_figures
-from configurator.check.gaps import gaps
-from configurator.check.proof import Prover
+from configurator.check.proof import Prover, failures
 from configurator.check.remarks import Proof, Remark
+from configurator.check.rows import gaps, impossible_figures
 from configurator.errors import InputError
 from configurator.rulebook.book import Rulebook
-from configurator.rulebook.documents import HOUSE_FILE
 from configurator.rulebook.model import Family
-from configurator.selection.plan import plan_for
+from configurator.rulebook.rule_files import HOUSE_FILE
+from configurator.selection.problem import plan_for
 from configurator.selection.request import check_partial
 
 #: The shipped families need under a tenth of this many branches in the worst case.

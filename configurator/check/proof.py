@@ -1,16 +1,19 @@
-"""The proof that a family and each of its parts can be chosen: a duty for which it is valid."""
+"""Proves that each family and part can be chosen, and runs its known answers."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, product
+from math import inf
+from typing import Any, NamedTuple
 
-from configurator.catalog.extras import extras_of
-from configurator.catalog.open_tables import open_rows
-from configurator.check.answers import duty_of
-from configurator.check.duties import Duties, Typed
-from configurator.check.problems import problem_for
+from configurator.catalog.contents import Contents, Row
+from configurator.catalog.extras import ANSWERS, Extras, extras_of, open_rows
 from configurator.check.remarks import Remark
+from configurator.duty.numbers import round_to, write_number
+from configurator.duty.options import Duty, changed
+from configurator.duty.phrases import METRIC, unit_of
+from configurator.duty.service import DEFAULT_C
 from configurator.errors import InputError
 from configurator.explain.reasons import first_reason
 from configurator.physics.sizing import BY_TABLE
@@ -18,10 +21,129 @@ from configurator.rulebook.book import Rulebook
 from configurator.rulebook.line_tables import held_by
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Part
+from configurator.rulebook.terms import Choices
 from configurator.selection.part_codes import whatever_the_duty
-from configurator.selection.plan import plan_for
-from configurator.selection.problem import Problem
+from configurator.selection.problem import Problem, plan_for
+from configurator.selection.request import make_request
 from configurator.solver import solve
+
+
+def problem_for(book: Rulebook, family: Family, typed: Mapping[str, str]) -> Problem:
+    duty = changed(Duty(families=[family.code]), typed)
+    return Problem(make_request(book, duty, with_house=False), family)
+
+
+TRICKLE = "0.001 Sm3/h"
+#: For each set point of a duty: its option, and what it is tried at as multiples of the outlet.
+_SET_POINTS = {
+    "monitor_set_barg": ("monitor_set", (1.1, 1.02, 1.5)),
+    "accelerator_set_barg": ("accelerator_set", (1.3, 1.05, 2)),
+    "opso_barg": ("opso", (1.5, 3, 1.15, 10)),
+    "upso_barg": ("upso", (0.5, 0.2, 0.05, 0.85)),
+    "intermediate_barg": ("intermediate", (2, 1.2, 5)),
+}
+#: From the highest set point up to the inlet.
+_STEPS_BAR = (3, 1, 0.2, 8, 0.02)
+_MOST_TRIED = 200
+
+Typed = dict[str, str]
+
+
+class Reach(NamedTuple):
+    """The range of a set point that a part covers."""
+
+    field: str
+    low: float
+    high: float
+
+
+def quantity(value: float, unit: str) -> str:
+    return f"{write_number(value)} {unit}"
+
+
+def reaches(family: Family, chosen: Mapping[str, Part]) -> list[Reach]:
+    """The ranges on the family's ladder that depend on the one chosen part, or else all."""
+    found = []
+    for rule in (rule for rule in family.rules if rule.ladder):
+        low, set_point, high = rule.comparisons[0].operands
+        if chosen.keys() <= low.slots:
+            fields = set_point.duty_fields & _SET_POINTS.keys()
+            field = min(fields) if len(set_point.duty_fields) == 1 and fields else "outlet_barg"
+            scope = sorted(low.slots | high.slots)
+            options = ([chosen[n]] if n in chosen else family.slots[n].options for n in scope)
+            for parts in islice(product(*options), _MOST_TRIED):
+                choices = dict(zip(scope, parts, strict=True))
+                ends = low.get(family.fixed, choices), high.get(family.fixed, choices)
+                if None not in ends:
+                    found.append(Reach(field, *ends))
+    return list(dict.fromkeys(found))
+
+
+class Duties:
+    """Makes duties for one family from the pressures that stand in its rows."""
+
+    def __init__(self, family: Family, contents: Contents) -> None:
+        self._family = family
+        limits = vars(family.part)
+        rows = [limits, *map(extras_of, contents.where("line_rows", family=family.code))]
+        rows += [vars(part) for slot in family.slots.values() for part in slot.options]
+        self._inlets = _printed(rows, "inlet_barg", "inlet_min_barg", "inlet_max_barg")
+        self._outlets = _printed(rows, "outlet_barg", "outlet_min_barg", "outlet_max_barg")
+        self._range = limits.get("outlet_min_barg", 0.001), limits.get("outlet_max_barg", 1000)
+        self._site = {
+            option: quantity(min(max(DEFAULT_C, low), high), "C")
+            for option, place in (("temperature", "gas"), ("ambient", "ambient"))
+            for low, high in [[limits.get(f"{place}_{end}_c", DEFAULT_C) for end in ("min", "max")]]
+            if not low <= DEFAULT_C <= high
+        }
+
+    def suiting(self, chosen: Mapping[str, Part]) -> Iterator[Typed]:
+        """Duties that may suit a part, or the family if none is chosen; the likeliest first."""
+        ranges = (chosen and reaches(self._family, chosen)) or self._whole_range()
+        settings = [each for share in (0.5, 0.1, 0.9, 0, 1) for each in self._at(ranges, share)]
+        settings += [{"outlet": outlet} for outlet in self._outlets]
+        if any(part.choice == "active" for part in chosen.values()):
+            settings = [each | {"intermediate": each["outlet"] * 1.5 + 2} for each in settings]
+        listed = [[self._typed(each, inlet) for inlet in self._above(each)] for each in settings]
+        # Along the diagonals, so that neither the set points nor the inlets are exhausted first.
+        turns = sorted((3 * i + j, i, j) for i, row in enumerate(listed) for j in range(len(row)))
+        return (listed[i][j] for _, i, j in turns)
+
+    def _whole_range(self) -> list[Reach]:
+        ranges = reaches(self._family, {})
+        own = [each for each in ranges if each.field == "outlet_barg"] or ranges
+        return own or [Reach("outlet_barg", self._range[0], min(self._range[1], 10))]
+
+    def _at(self, ranges: list[Reach], share: float) -> Iterator[dict[str, float]]:
+        """The set points, by option, that put one of them this far along each of its ranges."""
+        for field, low, high in ranges:
+            if field == "outlet_barg":
+                low, high = max(low, self._range[0]), min(high, self._range[1])
+            if 0 < low <= high:
+                point = low * (high / low) ** share
+                point = float(f"{point:.3g}") if low * 1.02 < point < high / 1.02 else point
+                option, multiples = _SET_POINTS.get(field, ("outlet", (1,)))
+                yield from (
+                    {"outlet": float(f"{point / times:.4g}"), option: point} for times in multiples
+                )
+
+    def _above(self, settings: Mapping[str, float]) -> list[float]:
+        top = settings.get("intermediate", settings["outlet"])
+        inlets = [float(f"{top + step:.3g}") for step in _STEPS_BAR] + self._inlets
+        return [inlet for inlet in dict.fromkeys(inlets) if inlet > top]
+
+    def _typed(self, settings: Mapping[str, float], inlet: float) -> Typed:
+        pressures = {"inlet": inlet, **settings}
+        if self._family.device == "relief":
+            pressures = {"relief_set": settings["outlet"]}
+        typed = {option: quantity(value, "bar") for option, value in pressures.items()}
+        return typed | {"flow": TRICKLE} | self._site
+
+
+def _printed(rows: list[Mapping[str, Any]], *columns: str) -> list[float]:
+    figures = {row.get(column) for row in rows for column in columns}
+    return sorted(each for each in figures if isinstance(each, float) and 0 < each < inf)
+
 
 _MOST_DUTIES = 150
 _MOST_ASKED_WHY = 12
@@ -138,3 +260,97 @@ def _identity(slot: str, part: Part) -> Identity:
     if "family" in part.row:
         return "", part.label
     return "spring" if slot.endswith("spring") else slot, part.choice
+
+
+#: Brochures round their results, and take the atmosphere as 1 bar or 14.7 psi.
+_TOLERANCE_PERCENT = 0.5
+_OPTIONS = {
+    "inlet_barg": ("inlet", "bar"),
+    "outlet_barg": ("outlet", "bar"),
+    "opso_barg": ("opso", "bar"),
+    "flow_sm3h": ("flow", "Sm3/h"),
+    "temperature_c": ("temperature", "C"),
+}
+_ON_A_RELIEF_VALVE = {"inlet": "relief_set", "outlet": "back_pressure"}
+_RESULTS = {
+    "required_coefficient": "required_cg",
+    "accuracy_class": "_accuracy_class",
+    "lock_up_class": "_lock_up_class",
+}
+_NEED_A_FLOW = ("required_coefficient", "velocity_ms", "pressure_loss_bar")
+
+
+def duty_of(family: Family, cells: Extras) -> Typed:
+    typed = {"flow": TRICKLE}
+    for column, (option, unit) in _OPTIONS.items():
+        if column in cells:
+            name = _ON_A_RELIEF_VALVE.get(option, option) if family.device == "relief" else option
+            typed[name] = quantity(float(cells[column]), unit)
+    if "density" in cells:
+        typed["density"] = write_number(float(cells["density"]))
+    return typed | ({"gas": str(cells["gas"])} if "gas" in cells else {})
+
+
+def failures(book: Rulebook, family: Family, row: Row) -> Iterator[str]:
+    """In what the catalog differs from one known answer."""
+    cells = extras_of(row)
+    figures = [column for column in (*ANSWERS, "order_code") if column in cells]
+    pins = {slot: part.choice for slot, part in held_by(row, family.slots)}
+    typed = duty_of(family, cells)
+    try:
+        problem = problem_for(book, family, typed).pinned(pins)
+    except InputError as error:
+        yield f"its duty cannot be read. {error}".replace("`", "")
+        return
+    if cells.get("valid") == "no":
+        if problem.can_meet():
+            yield "it should be refused, but it is valid."
+        return
+    if "flow_sm3h" not in cells and (lacking := [c for c in figures if c in _NEED_A_FLOW]):
+        yield f"its {lacking[0]} needs a flow."
+        return
+    # A sizing example may well ask for more than the body passes, so its flow need not be valid.
+    is_sizing = figures and "valid" not in cells
+    sized = (
+        problem_for(book, family, typed | {"flow": TRICKLE}).pinned(pins) if is_sizing else problem
+    )
+    if not sized.can_meet():
+        yield f"it is not valid. {first_reason(sized).message}"
+        return
+    choices = _plainest(sized)
+    for column in figures:
+        if difference := _difference(problem, choices, column, cells):
+            yield difference
+
+
+def _plainest(problem: Problem) -> Choices:
+    """The best choices without a device that is not asked for, as a brochure's example has none."""
+    for name, slot in problem.family.slots.items():
+        if slot.is_device and name not in problem.request.pins:
+            without = problem.pinned({**problem.request.pins, name: NONE.choice})
+            problem = without if without.can_meet() else problem
+    return next(problem.ranked(problem.ranking))[1]
+
+
+def _difference(problem: Problem, choices: Choices, column: str, cells: Extras) -> str | None:
+    family, values, expected = problem.family, problem.values, cells[column]
+    if isinstance(expected, str):
+        code = family.order_code and family.order_code.fill(values, choices)
+        return (
+            None if code == expected else f"the order code is {code or 'missing'}, not {expected}."
+        )
+    unit = unit_of(column)
+    name = column.removesuffix(f"_{unit}").replace("_", " ")
+    term = family.results.get(_RESULTS.get(column, column))
+    if term is None or (found := term.get(values, choices)) is None:
+        return f"the {name} does not follow from the seeds."
+    off_percent = abs(found / expected - 1) * 100
+    if off_percent <= float(cells.get("tolerance_percent", _TOLERANCE_PERCENT)):
+        return None
+    fitted = (slot for slot in family.slots if slot == "dn" or slot in term.slots)
+    parts = ", ".join(f"{slot} {choices[slot]}" for slot in fitted if choices[slot] is not NONE)
+    return (
+        f"with {parts}, the {name} is {METRIC.figure(found, unit)}. That is "
+        f"{round_to(off_percent, 2)} % {'more' if found > expected else 'less'} than the "
+        f"{METRIC.figure(expected, unit)} of the example."
+    )

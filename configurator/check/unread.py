@@ -10,11 +10,10 @@ from configurator.catalog.schema import TABLES
 from configurator.check.remarks import Remark
 from configurator.errors import suggestion
 from configurator.files import shipped
-from configurator.rulebook.book import Rulebook
-from configurator.rulebook.criteria import OTHERS, RANKING_FILE
-from configurator.rulebook.documents import Library
+from configurator.rulebook.book import OTHERS, RANKING_FILE, Rulebook
 from configurator.rulebook.families import RESULTS
 from configurator.rulebook.model import Family
+from configurator.rulebook.rule_files import Library
 from configurator.rulebook.runtime import Values
 from configurator.rulebook.terms import Term
 

@@ -5,7 +5,7 @@ import typer
 from configurator.api import Duty, open_catalog
 from configurator.cli.arguments import Db, Form, takes_duty
 from configurator.cli.terminal import Format, show
-from configurator.display.capacity import capacity_lines, capacity_rows
+from configurator.display.answers import capacity_lines, capacity_rows
 
 
 @takes_duty(without=("flow", "heating_value", "max_load", "enforce", "strict"))

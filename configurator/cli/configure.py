@@ -29,9 +29,8 @@ from configurator.cli.arguments import (
     takes_duty,
     takes_presentation,
 )
-from configurator.cli.dialogue import Dialogue, report
+from configurator.cli.dialogue import Dialogue, Prompts, prompts, report
 from configurator.cli.output import saved_notice
-from configurator.cli.prompts import Prompts, prompts
 from configurator.cli.terminal import Format, notify, show
 from configurator.display.layout import wrapped
 from configurator.display.sessions import (

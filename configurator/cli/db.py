@@ -5,7 +5,7 @@ import typer
 from configurator.api import open_catalog, upgrade_database
 from configurator.cli.arguments import Db, Form
 from configurator.cli.terminal import Format, notify, show
-from configurator.display.database import status_lines, status_rows, upgrade_lines, upgrade_rows
+from configurator.display.admin import status_lines, status_rows, upgrade_lines, upgrade_rows
 
 group = typer.Typer(help="Look at the database, make it, or bring it up to this release.")
 

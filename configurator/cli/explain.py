@@ -7,7 +7,7 @@ import typer
 from configurator.api import Duty, open_catalog
 from configurator.cli.arguments import Db, Form, option, takes_duty
 from configurator.cli.terminal import Format, show
-from configurator.display.explanation import explanation_lines, explanation_rows
+from configurator.display.answers import explanation_lines, explanation_rows
 
 
 @takes_duty()

@@ -5,7 +5,7 @@ import typer
 from configurator.api import Duty, open_catalog
 from configurator.cli.arguments import Db, Form, takes_duty
 from configurator.cli.terminal import Format, show
-from configurator.display.options import options_lines, options_rows
+from configurator.display.answers import options_lines, options_rows
 
 
 @takes_duty()

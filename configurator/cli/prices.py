@@ -8,7 +8,7 @@ import typer
 from configurator.api import open_catalog
 from configurator.cli.arguments import Db, Decimals, Encoding, SheetName, option
 from configurator.cli.terminal import Format, notify, show
-from configurator.display.prices import import_notices, import_rows
+from configurator.display.admin import import_notices, import_rows
 
 group = typer.Typer(help="Take in your own price list.")
 

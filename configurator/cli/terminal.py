@@ -10,8 +10,7 @@ from enum import StrEnum
 from typing import IO, Any
 
 from configurator.api import hyphenated
-from configurator.display.layout import Rows, plain, write_csv, write_json
-from configurator.display.messages import with_options
+from configurator.display.layout import Rows, plain, with_options, write_csv, write_json
 
 _PASSWORD = re.compile(r"(:/+[^:/\s]*:)\S*@|(password=)[^\s&]+", re.IGNORECASE)
 #: The keywords whose flag is not their own name.

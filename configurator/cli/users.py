@@ -9,7 +9,7 @@ import typer
 from configurator.api import open_catalog, quoted
 from configurator.cli.arguments import Db, Form, option
 from configurator.cli.terminal import Format, notify, print_lines, show
-from configurator.display.users import user_lines, user_rows
+from configurator.display.admin import user_lines, user_rows
 
 group = typer.Typer(help="Say who may use the web page and the HTTP API.")
 

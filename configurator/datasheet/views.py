@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from configurator.datasheet import drawings
 from configurator.datasheet.wording import Wording
-from configurator.snapshot.earlier import brought_up
 from configurator.snapshot.model import Snapshot
+from configurator.snapshot.upgrades import brought_up
 
 #: A capacity that a rule lowers by less than this share is still the capacity.
 _SAME_FLOW = 0.001

@@ -9,8 +9,8 @@ from typing import Any
 
 from markupsafe import Markup
 
+from configurator.duty.names import nps_of
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
-from configurator.duty.pipework import nps_of
 from configurator.prices.price import amount_text
 
 _NO_BREAK = "\u00a0"

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from configurator.display.layout import wrapped
 from configurator.duty.numbers import round_to
+from configurator.duty.options import OPTIONS, label_in_sentence
 from configurator.duty.phrases import Style
 from configurator.duty.quantities import Quantity, Span
-from configurator.duty.typed import OPTIONS, label_in_sentence
 from configurator.explain.adjustments import span_of
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import Request, house_text, requirement_texts

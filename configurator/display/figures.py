@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from configurator.display.configuration import has_prices, load_text, weight_text
 from configurator.display.duty import STYLE
 from configurator.duty.phrases import Style
-from configurator.explain.difference import Fix
 from configurator.explain.margins import Check
 from configurator.explain.rejection import Rejection, nearest_fixes
+from configurator.explain.trials import Fix
 from configurator.prices.price import amount_text
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text

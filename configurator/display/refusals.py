@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from configurator.display.layout import wrapped
 from configurator.duty.phrases import Style
-from configurator.explain.difference import Fix
 from configurator.explain.rejection import Rejection, nearest_fixes
+from configurator.explain.trials import Fix
 
 _NEAREST_FIXES = 3
 STOPPED_SHORT = "The search for fixes stopped at its limit, so there may be others."

@@ -21,8 +21,7 @@ from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.display.refusals import nearest_lines, refusal_lines
 from configurator.duty.phrases import Style
 from configurator.explain.capacities import flow_limits
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import Configuration
+from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.request import Request
 
 #: What another family differs in. Its pilots and springs are its own anyway.

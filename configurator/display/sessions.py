@@ -7,8 +7,8 @@ from configurator.display.configuration import csv_rows, load_text, summary_line
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.duty.phrases import Style
-from configurator.guide.steps import Progress
-from configurator.selection.chosen import Chosen
+from configurator.guide.session import Progress
+from configurator.selection.configuration import Chosen
 
 
 def progress_line(step: Progress, style: Style) -> str:

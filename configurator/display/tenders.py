@@ -1,15 +1,17 @@
-"""A tender and its results in words."""
+"""A tender and its results as text, for the terminal and the web page."""
 
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
 from configurator.api.tenders import Batch, TenderFile
-from configurator.display.configuration import load_text, parts_text, weight_text
+from configurator.display.configuration import load_text, parts_text, title, weight_text
+from configurator.display.figures import duty_in_words, key_figures, saved_style
 from configurator.display.layout import counted, table, wrapped
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import METRIC
 from configurator.selection.request import duty_text
+from configurator.tender.answers import RowResult
 
 _MOST_NAMED = 20
 
@@ -94,3 +96,34 @@ def saved_lines(batch: Batch, project: str) -> Iterator[str]:
         names = (row.tag or f"row {row.row}" for row in batch.rows if row.status != "ok")
         listed = ", ".join(islice(names, _MOST_NAMED)) + (", …" if left > _MOST_NAMED else ".")
         yield wrapped(f"Not saved, so a quote does not offer them as asked: {listed}")
+
+
+def results_outline(batch: Batch) -> dict[str, Any]:
+    return {
+        "counts": dict(batch.counts),
+        "ignored_columns": batch.file.ignored_columns,
+        "notices": batch.file.notices,
+        "conditions": list(batch.shared_conditions),
+        "rows": [_row(each, batch.shared_conditions) for each in batch.rows],
+    }
+
+
+def _row(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
+    best, style = row.answer, saved_style(row.duty or {})
+    warnings = [w for w in best.warnings if not best.is_condition(w)] if best else []
+    return {
+        "row": row.row,
+        "tag": row.tag,
+        "status": row.status,
+        "quantity": row.quantity,
+        "revision": row.revision,
+        "duty": duty_in_words(row.duty) if row.duty else "",
+        "title": title(best) if best else "",
+        "parts": parts_text(best) if best else "",
+        "figures": key_figures(best, style) if best else {},
+        "conditions": [each for each in row.conditions if each not in shared],
+        "warnings": [style.phrase(each.phrase) for each in warnings],
+        "message": row.message or "",
+        "fix": row.fix.message if row.fix else "",
+        "notices": list(row.notices),
+    }

@@ -1,6 +1,26 @@
-"""The duty as understood: numbers in known units. Rules read these as `duty.<field>`."""
+"""The service conditions: a complete duty as numbers in known units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from configurator.duty.gases import has_lump
+from configurator.duty.options import OPTIONS, Duty, is_word, label_in_sentence, text_given
+from configurator.duty.quantities import Span
+from configurator.duty.reading import (
+    ABOVE_OUTLET,
+    Code,
+    Measured,
+    ReferenceData,
+    lacking,
+    measure,
+    remeasured,
+)
+from configurator.duty.units import Basis
+from configurator.errors import OptionError
+from configurator.physics import gerg
+from configurator.physics.gases import dew_pressure_bara
+from configurator.physics.set_points import Band, band_for, derive_under
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,3 +88,148 @@ class ServiceConditions:
     code: str
     #: Whether its pressures were typed in US units.
     us_units: bool
+
+
+DEFAULT_C = 15.0
+DEFAULT_PREHEAT_C = 5.0
+
+
+@dataclass(frozen=True)
+class Understood:
+    """The service conditions, with each quantity also in the user's own unit."""
+
+    service: ServiceConditions
+    measured: Measured
+
+    @property
+    def spans(self) -> Mapping[str, Span]:
+        return self.measured.spans
+
+    @property
+    def basis(self) -> Basis:
+        return self.measured.basis
+
+    def moved(self, spans: Mapping[str, Span], reference: ReferenceData) -> "Understood":
+        """The duty with other values for some quantities, without reading any text again."""
+        measured, service = remeasured(self.measured, spans), self.service
+        has_upso, has_heater = service.upso_barg is not None, service.preheat_c is not None
+        numbers = _numbers(measured, service.device, reference, has_upso, has_heater)
+        return Understood(replace(service, **numbers), measured)
+
+
+def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
+    """The service conditions of a complete duty."""
+    measured = measure(duty, device, reference)
+    _check_complete(duty, device, reference.codes[measured.requirements.code])
+    gas, spans = measured.gas, measured.spans
+    has_upso, has_heater = (
+        text_given(duty, "upso") is not None,
+        not is_word("preheat", duty.preheat),
+    )
+    by_power = any(end.unit.measures == "power" for end in spans["flow"])
+    service = ServiceConditions(
+        device=device,
+        gas=gas.code,
+        gas_name=gas.name,
+        density=gas.density,
+        hydrogen_percent=round(gas.hydrogen * 100, 9),
+        oxygen_percent=gas.percent("O2"),
+        lpg_percent=gas.percent("C3H8") + gas.percent("C4H10"),
+        h2s_ppm=round(gas.percent("H2S") * 1e4, 6),
+        water_percent=gas.percent("H2O"),
+        co2_percent=gas.percent("CO2"),
+        by_composition=bool(gas.composition),
+        lumped_as_hexane=bool(gas.composition) and has_lump(duty.gas or ""),
+        heating_value_mj_sm3=gas.heating_value_mj_sm3 if by_power else None,
+        altitude_m=measured.ends.get("altitude", (0.0, 0.0))[0],
+        atmosphere_bara=measured.basis.atmosphere_bara,
+        ped_monitor=duty.ped_monitor,
+        us_units=any(low.unit.is_us and low.unit.kind == "pressure" for low, _ in spans.values()),
+        **measured.requirements._asdict(),
+        **_numbers(measured, device, reference, has_upso, has_heater),
+    )
+    return Understood(service, measured)
+
+
+def _check_complete(duty: Duty, device: str, code: Code) -> None:
+    if missing := lacking(duty, device):
+        option = OPTIONS[missing[0]]
+        listed = ", ".join(f"`{name}`" for name in missing[1:])
+        others = f" Also missing: {listed}." if listed else ""
+        raise OptionError(missing[0], f"{option.label} is missing. {option.help}.{others}")
+    for name in lacking_for(code, duty, device):
+        raise OptionError(name, f"{code.name} needs the {label_in_sentence(name)}. Give it.")
+
+
+def lacking_for(code: Code, duty: Duty, device: str) -> list[str]:
+    """The options that a code of practice needs, and the duty lacks."""
+    needed = (name for name in code.needs if device in OPTIONS[name].devices)
+    return [name for name in needed if text_given(duty, name) is None]
+
+
+def _numbers(
+    measured: Measured, device: str, reference: ReferenceData, has_upso: bool, has_heater: bool
+) -> dict[str, Any]:
+    """The service conditions that follow from the duty's pressures, flows and temperatures."""
+    spans, ends, gas, basis, requirements = measured
+    given = {name: low for name, (low, _) in ends.items()}
+    inlet = ends["relief_set" if device == "relief" else "inlet"]
+    outlet_barg = given.get("back_pressure", 0.0) if device == "relief" else given["outlet"]
+    gas_c = ends.get("temperature", (DEFAULT_C, DEFAULT_C))
+    ambient_c = ends.get("ambient", (DEFAULT_C, DEFAULT_C))
+    preheat_c = given.get("preheat", DEFAULT_PREHEAT_C)
+    code = reference.codes[requirements.code]
+    points = _set_points(has_upso, device, given, reference.bands, code)
+    expansion = None
+    if gas.composition:
+        pressures = inlet[1] + basis.atmosphere_bara, outlet_barg + basis.atmosphere_bara
+        expansion = gerg.expand(gas.composition, *pressures, gas_c[0], preheat_c)
+    coldest_c = min(gas_c[0], ambient_c[0])
+    return {
+        "inlet_min_barg": inlet[0],
+        "inlet_max_barg": inlet[1],
+        "outlet_barg": outlet_barg,
+        "flow_min_sm3h": None if spans["flow"].low == spans["flow"].high else ends["flow"][0],
+        "flow_max_sm3h": ends["flow"][1],
+        "max_load": given.get("max_load", 1.0),
+        "gas_min_c": gas_c[0],
+        "gas_max_c": gas_c[1],
+        "ambient_min_c": ambient_c[0],
+        "ambient_max_c": ambient_c[1],
+        "vapour_pressure_bara": dew_pressure_bara(gas, reference.gases, coldest_c),
+        "preheat_c": preheat_c if has_heater else None,
+        "gerg_outlet_c": expansion and expansion.outlet_c,
+        "gerg_preheat_kj_kg": expansion and expansion.preheat_kj_kg,
+        "gerg_heat_kj_kg": expansion and expansion.heat_kj_kg,
+        "gerg_heated_c": expansion and expansion.heated_c,
+        "monitor_set_barg": points.get("monitor_set"),
+        "accelerator_set_barg": points.get("accelerator_set"),
+        "opso_barg": points.get("opso"),
+        "upso_barg": points.get("upso"),
+        "monitor_set_given": "monitor_set" in given,
+        "accelerator_set_given": "accelerator_set" in given,
+        "opso_given": "opso" in given,
+        "upso_given": "upso" in given,
+        "intermediate_barg": given.get("intermediate"),
+        "downstream_mop_barg": given.get("downstream_mop"),
+        "max_velocity_ms": given.get("max_velocity"),
+        "face_to_face_mm": given.get("face_to_face"),
+    }
+
+
+def _set_points(
+    has_upso: bool, device: str, given: Mapping[str, float], bands: Sequence[Band], code: Code
+) -> dict[str, float]:
+    """The given set points, and the derived ones, which stay under the code's ceilings."""
+    if device == "relief":
+        return {}
+    band = band_for(bands, given["outlet"])
+    names = [name for name in ABOVE_OUTLET if device in OPTIONS[name].devices]
+    steps = [band.steps[name] for name in names]
+    ceilings = code.ceilings(given["downstream_mop"]) if "downstream_mop" in given else {}
+    fixed, highest = ([known.get(name) for name in names] for known in (given, ceilings))
+    derived = derive_under(given["outlet"], steps, fixed, highest)
+    points = dict(zip(names, derived, strict=True))
+    if has_upso:
+        points["upso"] = given.get("upso", round(given["outlet"] * band.upso_times, 12))
+    return points

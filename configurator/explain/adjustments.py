@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from math import floor, log10
 from typing import NamedTuple
 
-from configurator.duty.measuring import SET_POINTS, STAGES
+from configurator.duty.options import OPTIONS
 from configurator.duty.quantities import Quantity, Span
-from configurator.duty.typed import OPTIONS
-from configurator.duty.understanding import DEFAULT_PREHEAT_C
+from configurator.duty.reading import SET_POINTS, STAGES
+from configurator.duty.service import DEFAULT_PREHEAT_C
 from configurator.duty.units import UNITS, Unit
 from configurator.selection.problem import FLOW
 from configurator.selection.request import Request

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from configurator.duty.typed import Duty
+from configurator.duty.options import Duty
 from configurator.errors import InputError
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import Part, Values

@@ -12,13 +12,11 @@ from typing import NamedTuple
 
 from configurator.explain import adjustments
 from configurator.explain.adjustments import Adjustment, Gait
-from configurator.explain.difference import Fix, fix_of
 from configurator.explain.reasons import conflicts
-from configurator.explain.trials import ANY_SIZE, Reach, Size, Trial
+from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, fix_of
 from configurator.rulebook.model import Rule
-from configurator.selection.pins import ANY
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
-from configurator.selection.request import make_request
+from configurator.selection.request import ANY, make_request
 
 _ONE_CHANGE = Size(Reach.DUTY, 1, inf)
 _MOST_FIXES = 4

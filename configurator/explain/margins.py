@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from configurator.duty.phrases import METRIC
 from configurator.rulebook.terms import Choices
-from configurator.selection.measures import Measure, measure
+from configurator.selection.findings import Measure, measure
 from configurator.selection.problem import Problem
 
 

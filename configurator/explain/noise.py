@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from configurator.explain.capacities import values_at
 from configurator.physics.noise import SHAPE_PRODUCT, Valve, noise_dba
-from configurator.physics.pipes import pipe_dn
-from configurator.physics.sizing import FORMULAS, Flowing
+from configurator.physics.sizing import FORMULAS, Flowing, pipe_dn
 from configurator.rulebook.station import station_rules
-from configurator.selection.chosen import Chosen
+from configurator.selection.configuration import Chosen
 
 CAVEAT = "estimate, unsilenced, not checked against a measurement"
 

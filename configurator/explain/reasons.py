@@ -7,11 +7,10 @@ from configurator.duty.phrases import Phrase
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
-from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding
-from configurator.selection.measures import shortfall
-from configurator.selection.pins import ANY, slot_in_sentence
+from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding, shortfall
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.ranking import cost_over, summed
+from configurator.selection.request import ANY, slot_in_sentence
 from configurator.solver import Constraint, Cost, Domains, minimal_conflict
 
 _THE_DUTY = "The duty"

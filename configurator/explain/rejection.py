@@ -4,10 +4,9 @@ from math import log
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.explain.difference import Fix
 from configurator.explain.fixes import Fixes, fixes_for
 from configurator.explain.reasons import causes, first_reason
-from configurator.explain.trials import Reach
+from configurator.explain.trials import Fix, Reach
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
 

@@ -1,18 +1,18 @@
-"""A duty with some changes made to it, on the way to a fix."""
+"""A duty with trial changes, and the fix that describes those changes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from math import ceil, exp, inf, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from configurator.caching import cached_property
+from configurator.duty.options import OPTIONS, Duty, changed, hyphenated, label_in_sentence
 from configurator.duty.quantities import Quantity, Span
-from configurator.duty.typed import Duty, changed
-from configurator.duty.understanding import understand
+from configurator.duty.service import understand
 from configurator.errors import InputError
 from configurator.explain.adjustments import as_typed, span_of
-from configurator.selection.request import Request
+from configurator.selection.request import ANY, Request, slot_in_sentence
 
 #: A distance of 1 is a factor of e. A changed pin or word weighs as much as a change by a tenth.
 _STEP_DISTANCE = 0.1
@@ -165,3 +165,78 @@ class Trial:
         except InputError:
             return None
         return replace(self, request=replace(self.request, understood=understood))
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A change to the duty that makes a family valid.
+
+    `set` maps an option's name to text that can be passed back as it is. The pins of `unpin` go,
+    and those of `pin` take the place of some.
+    """
+
+    message: str
+    set: Mapping[str, str]
+    unpin: tuple[str, ...]
+    #: The whole duty with the fix applied.
+    duty: Duty
+    pin: Mapping[str, str] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "message": self.message,
+            "set": dict(self.set),
+            "unpin": list(self.unpin),
+            "pin": dict(self.pin),
+        }
+
+
+def fix_of(trial: Trial) -> Fix:
+    texts, pins = trial.texts, trial.request.pins
+    options = [option for option in OPTIONS if option in texts]
+    clauses = [_pin_clause(trial, slot) for slot in trial.repinned]
+    clauses += [_option_clause(trial, option) for option in options]
+    text = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+    return Fix(
+        f"{text[0].upper()}{text[1:]}.",
+        {hyphenated(option): texts[option] for option in options},
+        tuple(trial.repinned),
+        trial.duty(),
+        {slot: pins[slot] for slot in trial.repinned if slot in pins},
+    )
+
+
+def _pin_clause(trial: Trial, slot: str) -> str:
+    label, value = slot_in_sentence(trial.start.book, slot), trial.start.pins[slot]
+    article = "an" if label[0] in "aeiouO" else "a"
+    if value == "none":
+        return f"allow {article} {label}"
+    if value in (ANY, "yes"):
+        return f"do without the {label}"
+    return f"allow {article} {label} other than {value}"
+
+
+def _option_clause(trial: Trial, option: str) -> str:
+    label = label_in_sentence(option)
+    if option not in trial.spans:
+        text = trial.words[option]
+        if option == "preheat":
+            return "add a heater"
+        return f"leave the {label} open" if text == ANY else f"accept the {label} {text}"
+    old, new = trial.before(option), trial.spans[option]
+    if option == "flow" and trial.lines:
+        most = Span(new.high, new.high).text()
+        return f"share the flow among {trial.lines} lines in parallel, of up to {most} each"
+    if trial.is_warmed(option):
+        lowest = Span(new.low, new.low).text()
+        if option == "ambient":
+            return f"install it in an enclosure that is heated to {lowest}"
+        return f"heat the gas to {lowest} upstream"
+    ends = [end for end in (0, 1) if old[end] != new[end]] or [0]
+    if new.low != new.high:
+        if len(ends) == 2:
+            return f"change the {label} to {new.text()}"
+        label = f"{'highest' if ends[0] else 'lowest'} {label}"
+    value = new[ends[0]]
+    rises = trial.base(value) > trial.base(old[ends[0]])
+    return f"{'raise' if rises else 'lower'} the {label} to {Span(value, value).text()}"

@@ -4,33 +4,102 @@ Every answer that a step offers leads to at least one valid configuration.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
+from typing import Any, NamedTuple
 
-from configurator.duty.measuring import lacking
 from configurator.duty.names import resolve
-from configurator.duty.requirements import read_requirements
-from configurator.duty.typed import Duty, changed
-from configurator.duty.understanding import lacking_for
+from configurator.duty.options import Duty, changed
+from configurator.duty.reading import lacking, read_requirements
+from configurator.duty.service import lacking_for
 from configurator.errors import InputError
-from configurator.explain.difference import Fix
 from configurator.explain.reasons import first_reason
-from configurator.explain.rejection import Rejection
-from configurator.guide.steps import Lacks, NothingFits, Offer, Progress, Question, State, Step
+from configurator.explain.rejection import Rejection, nearest_fixes
+from configurator.explain.trials import Fix
 from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import Configuration
+from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
-from configurator.selection.pins import ANY, resolve_pins, resolve_value
 from configurator.selection.problem import Problem
 from configurator.selection.request import (
+    ANY,
     Request,
     check_partial,
     find_families,
     make_request,
+    resolve_pins,
+    resolve_value,
     with_defaults,
 )
+
+_MOST_FIXES = 4
+
+
+@dataclass(frozen=True)
+class State:
+    """All that is stored of a session. `answers` are the family and slots, in their order."""
+
+    duty: Duty
+    answers: Mapping[str, str] = field(default_factory=dict)
+    #: The parts of the duty that were asked for, so that going back can ask again.
+    asked: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {"duty": self.duty.stated(), "answers": dict(self.answers), "asked": self.asked}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "State":
+        return cls(Duty(**data["duty"]), data["answers"], tuple(data["asked"]))
+
+
+class Offer(NamedTuple):
+    """One answer to a question."""
+
+    value: str
+    #: Why it cannot be chosen; None where it can.
+    refusal: str | None
+
+
+class Lacks(NamedTuple):
+    """The duty needs this option."""
+
+    option: str
+
+
+class NothingFits(NamedTuple):
+    """The duty has to change."""
+
+    rejected: tuple[Rejection, ...]
+
+    @property
+    def fixes(self) -> list[Fix]:
+        """The nearest changes that would do."""
+        return [fix for fix, _ in nearest_fixes(self.rejected, _MOST_FIXES)]
+
+
+class Question(NamedTuple):
+    """A choice of the family, or of one slot's value."""
+
+    key: str
+    label: str
+    offers: tuple[Offer, ...]
+    recommended: str
+
+
+class Progress(NamedTuple):
+    """The duty can be met: what is left, and what to ask next."""
+
+    remaining: int
+    #: What comes of accepting the recommendation for all the rest.
+    recommended: Configuration
+    #: What nobody chose, and has one possible value.
+    forced: Mapping[str, str]
+    #: None when all is settled.
+    question: Question | None
+
+
+Step = Lacks | NothingFits | Progress
+
 
 FAMILY = "family"
 

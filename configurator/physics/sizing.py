@@ -4,7 +4,7 @@ Every sine takes degrees. Its angle is capped at 90°, past which flow would fal
 differential grows. Capacity steps up at the critical ratio; that is how the makers print it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from math import radians, sin, sqrt
 from typing import NamedTuple
 
@@ -287,3 +287,49 @@ FORMULAS = {
 #: The `formula` of a family that is rated by a table of capacities.
 BY_TABLE = "table"
 PRINTED_LOSS = "Δp [bar] = (Q [Nm³/h] / Cg)² / Pu · (d / 0.6) · (273.15 + t) / 288.15"
+
+
+#: K1 times C1.
+SHAPE_PRODUCT = 3417
+#: Every real valve's C1 lies below this, and its K1 above.
+SHAPE_DIVIDE = 60
+
+#: By their names in lower case.
+Printed = Mapping[str, float | None]
+
+
+def coefficient_of(formula: Formula | None, printed: Printed) -> float | None:
+    """Cg, KG, Kv or Cv. Only the last two follow from each other. Without a formula it is Cg.
+
+    >>> from configurator.physics.sizing import FORMULAS
+    >>> coefficient_of(FORMULAS["iec-kv"], {"cv": 100}), coefficient_of(None, {"kg": 100})
+    (86.5, None)
+    """
+    name = formula.coefficient.lower() if formula else "cg"
+    kv, cv = printed.get("kv"), printed.get("cv")
+    converted = {"kv": cv and cv * KV_PER_CV, "cv": kv and kv / KV_PER_CV}
+    return printed.get(name) or converted.get(name)
+
+
+def shape_of(formula: Formula, printed: Printed) -> float | None:
+    """K1, C1 or xT; 1 for a formula that has none. K1 and C1 follow from each other."""
+    k1, c1 = printed.get("k1"), printed.get("c1")
+    match formula.shape_factor:
+        case "K1":
+            return k1 or (c1 and SHAPE_PRODUCT / c1)
+        case "C1":
+            # Release 1.0.0 read only the column k1, so that is where its users put their C1.
+            return c1 or (k1 and (k1 if k1 < SHAPE_DIVIDE else SHAPE_PRODUCT / k1))
+        case "xT":
+            return printed.get("xt")
+    return 1.0
+
+
+def pipe_dn(flow_sm3h: float, barg: float, most_ms: float, sizes: Iterable[int]) -> int | None:
+    """The smallest size within a velocity, with the DN as bore; None where none is large enough.
+
+    >>> pipe_dn(1500, 0.3, 25, [100, 125, 150, 200])
+    150
+    """
+    fitting = (dn for dn in sizes if velocity_ms(flow_sm3h, dn, barg) <= most_ms + TOLERANCE)
+    return min(fitting, default=None)

@@ -10,8 +10,14 @@ from configurator.duty.numbers import tidy
 from configurator.errors import InputError, quoted
 from configurator.files import Source
 from configurator.prices.currencies import WORD, is_currency
-from configurator.sheets.notices import IGNORED, ColumnReading
-from configurator.sheets.tables import Sheet, SheetRow, open_sheet, plain_words
+from configurator.sheets.tables import (
+    IGNORED,
+    ColumnReading,
+    Sheet,
+    SheetRow,
+    open_sheet,
+    plain_words,
+)
 
 _WANTED = "It needs the columns code and price; `catalog export` writes such a list."
 _LONGEST = 100

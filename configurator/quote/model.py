@@ -4,6 +4,7 @@ A unit price is the exact sum of its parts' prices. A line's amount and the disc
 rounded to two decimals, halves upwards, so that the printed figures add up.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -12,9 +13,33 @@ from typing import Any, NamedTuple, Protocol
 
 from configurator.caching import cached_property
 from configurator.duty.phrases import Phrase
+from configurator.errors import OptionError, quoted
 from configurator.prices.price import Price, Prices, amount_text, total
 from configurator.selection.configuration import Item
 from configurator.snapshot.recheck import Additions, Verdict
+
+_PERCENTAGE = re.compile(r"\s*(\d{1,3}(?:[.,]\d{1,4})?)\s*(%?)\s*", re.ASCII)
+
+
+def read_discount(text: str | None) -> Decimal:
+    """The discount in percent.
+
+    >>> read_discount("12%"), read_discount("7,5 %"), read_discount(None)
+    (Decimal('12'), Decimal('7.5'), Decimal('0'))
+    """
+    if text is None or text == "":
+        return Decimal(0)
+    typed = str(text).replace("\u00a0", " ").replace("\u202f", " ")
+    found = _PERCENTAGE.fullmatch(typed)
+    percent = Decimal(found[1].replace(",", ".")) if found else None
+    if not found or percent is None or percent > 100:
+        problem = f"{quoted(typed)} is not a discount from 0 to 100 %. Write one such as 12%."
+        raise OptionError("discount", problem)
+    if not found[2] and 0 < percent <= 1:
+        problem = f"{quoted(typed)} may be a fraction or a percentage. Write it with %, as in 12%."
+        raise OptionError("discount", problem)
+    return percent
+
 
 _CENT = Decimal("0.01")
 #: Our own, so that nothing is rounded by the calling program's settings.

@@ -1,4 +1,4 @@
-"""All the families of a catalog, with the gases and default set points that go with them."""
+"""Loads the rulebook: the families, gases, default set points, ranking and house defaults."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -7,22 +7,81 @@ from math import inf
 
 from configurator.catalog.contents import Contents
 from configurator.catalog.schema import OWN_SLOTS_FILE, SLOTS_FILE
-from configurator.duty.reference import ReferenceData
-from configurator.duty.typed import Duty
-from configurator.errors import InputError
+from configurator.duty.options import OPTIONS, Duty
+from configurator.duty.reading import ReferenceData
+from configurator.errors import InputError, quoted, suggestion
 from configurator.files import shipped
 from configurator.physics.gases import Gas
 from configurator.physics.set_points import Band, Step
-from configurator.rulebook.criteria import RANKING_FILE, read_criteria
-from configurator.rulebook.documents import CODES_FOLDER, Document, Library, at, check_shape, texts
 from configurator.rulebook.families import Shared, build_family, derived_values
 from configurator.rulebook.fields import field_types
 from configurator.rulebook.forms import FORMS_FOLDER, VALVE_FILE, Line, usual_valve
-from configurator.rulebook.general import GENERAL_FOLDER, GeneralRules
-from configurator.rulebook.house import house_defaults
-from configurator.rulebook.model import Family
+from configurator.rulebook.general import GENERAL_FOLDER, GeneralRules, check_names
+from configurator.rulebook.model import Criterion, Family
+from configurator.rulebook.rule_files import (
+    CODES_FOLDER,
+    HOUSE_FILE,
+    Document,
+    Library,
+    Shape,
+    at,
+    check_shape,
+    texts,
+)
 from configurator.rulebook.runtime import Parts
 from configurator.rulebook.slots import SlotFiller
+from configurator.rulebook.syntax import parse
+
+RANKING_FILE = "ranking.toml"
+#: Stands in `warnings` for every warning that no criterion names and that is no condition.
+OTHERS = "others"
+MEASURES = ("devices", "unweighed", "metal", "bodies", "tight-ranges")
+_SHAPE: Shape = {
+    "because!": str,
+    "value": str,
+    "warnings": list,
+    "by_how_far": bool,
+    "measure": str,
+    "room_percent": (float, int),
+}
+
+
+def read_criteria(library: Library, defined: Collection[str]) -> tuple[Criterion, ...]:
+    """The criteria, the one that counts most first. `defined` are the names of all rule files."""
+    data = library.toml(RANKING_FILE)
+    with at(f"rules/{RANKING_FILE}"):
+        listed = check_shape(data, {"criterion!": list})["criterion"]
+    criteria = []
+    for number, entry in enumerate(listed, 1):
+        with at(place := f"rules/{RANKING_FILE}, criterion {number}"):
+            warnings = tuple(texts(check_shape(entry, _SHAPE).get("warnings", []), "warnings"))
+            criterion = Criterion(place, **entry | {"warnings": warnings})
+            if not (criterion.value or warnings or criterion.measure):
+                raise InputError("add `value`, `warnings` or `measure`.")
+            if criterion.measure and criterion.measure not in MEASURES:
+                hint = suggestion(criterion.measure, MEASURES)
+                raise InputError(f"there is no measure {quoted(criterion.measure)}. {hint}")
+            check_names(place, parse(criterion.value or "0").names, defined)
+        criteria.append(criterion)
+    return tuple(criteria)
+
+
+_DEFAULTS: Shape = {
+    **{name: (str, float, int) for name, option in OPTIONS.items() if name != "device"},
+    "families": (list, str),
+    "enforce": (list, str),
+    "strict": bool,
+}
+
+
+def house_defaults(house: Document) -> Duty:
+    """The options and pins that a duty gets where it states none."""
+    given = {key.replace("-", "_"): v for key, v in house.settings.get("defaults", {}).items()}
+    with at(f"rules/{HOUSE_FILE}"):
+        if "ped_monitor" in given:
+            raise InputError("ped_monitor cannot be a default, as no duty could then switch it on.")
+        return Duty(**check_shape(given, _DEFAULTS), pins=house.settings.get("pins", {}))
+
 
 SET_POINTS_FILE = "set-points.toml"
 _NUMBER = (float, int)

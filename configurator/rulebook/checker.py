@@ -12,7 +12,7 @@ from configurator.duty.service import ServiceConditions
 from configurator.duty.units import Kind
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
-from configurator.rulebook.functions import SIGNATURES
+from configurator.rulebook.runtime import SIGNATURES
 from configurator.rulebook.terms import FLAG, NUMBER, TEXT, Term, Type, combine
 
 #: The tables that a rule can look a row up in, as in `bodies(family, dn, flange, material)`.

@@ -4,8 +4,14 @@ from math import inf
 from typing import Any
 
 from configurator.catalog.contents import Contents, Row, describe, key_of
-from configurator.catalog.extras import NO_LIMIT, OWN, extras_of, is_limit, is_lower_limit
-from configurator.catalog.open_tables import open_columns
+from configurator.catalog.extras import (
+    NO_LIMIT,
+    OWN,
+    extras_of,
+    is_limit,
+    is_lower_limit,
+    open_columns,
+)
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
 from configurator.errors import InputError
 from configurator.physics.constants import ZERO_CELSIUS_K

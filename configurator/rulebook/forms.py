@@ -9,15 +9,14 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import without_limit
-from configurator.catalog.open_tables import open_table_names
+from configurator.catalog.extras import open_table_names, without_limit
 from configurator.catalog.schema import OUTLET
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.files import shipped
 from configurator.physics.sizing import BY_TABLE
-from configurator.rulebook.documents import Declaration, Document, Library, at, check_shape, texts
-from configurator.rulebook.line_slots import add_slots
+from configurator.rulebook.rule_files import Declaration, Document, Library, at, check_shape, texts
+from configurator.rulebook.slots import add_slots
 from configurator.rulebook.syntax import names_reached
 
 VALVE_FILE = "upstream-valve.toml"

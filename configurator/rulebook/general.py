@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 
 from configurator.catalog.contents import Contents
+from configurator.duty.options import OPTIONS
 from configurator.duty.phrases import PLACEHOLDER
-from configurator.duty.reference import DEFAULT_CODE, Code
-from configurator.duty.typed import OPTIONS
+from configurator.duty.reading import DEFAULT_CODE, Code
 from configurator.errors import InputError, quoted, suggestion
-from configurator.rulebook.documents import (
+from configurator.rulebook.namespace import Functions, Namespace
+from configurator.rulebook.rule_files import (
     CODES_FOLDER,
     HOUSE_FILE,
     Declaration,
@@ -21,7 +22,6 @@ from configurator.rulebook.documents import (
     check_shape,
     texts,
 )
-from configurator.rulebook.namespace import Functions, Namespace
 from configurator.rulebook.runtime import NONE, Part, Parts, Values
 from configurator.rulebook.syntax import parse
 from configurator.rulebook.terms import Term

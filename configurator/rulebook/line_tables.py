@@ -5,11 +5,13 @@ from math import inf, prod, sqrt
 from typing import Any
 
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import OWN, extras_of, is_lower_limit
-from configurator.catalog.open_tables import (
+from configurator.catalog.extras import (
     BANDS,
     CLASSES,
     LIMITS,
+    OWN,
+    extras_of,
+    is_lower_limit,
     open_columns,
     open_rows,
     open_table_names,
@@ -18,9 +20,9 @@ from configurator.catalog.open_tables import (
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
-from configurator.rulebook.documents import Declaration
 from configurator.rulebook.fields import extra_fields
 from configurator.rulebook.model import Slot
+from configurator.rulebook.rule_files import Declaration
 from configurator.rulebook.runtime import NoValueError, Part, Parts
 from configurator.rulebook.terms import Term, Type, interned, slot_variable
 

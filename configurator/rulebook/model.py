@@ -7,9 +7,30 @@ from typing import NamedTuple
 
 from configurator.caching import cached_property
 from configurator.duty.phrases import NOT_PUBLISHED, PLACEHOLDER, Phrase
-from configurator.rulebook.order_code import OrderCode
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import FLAG, Choices, Term, combine
+
+#: A name, and perhaps the number of digits to which it is filled up with zeros.
+FIELD = re.compile(r"\{([a-z_][a-z0-9_.]*)(?::0?(\d))?\}")
+
+
+class OrderCode(NamedTuple):
+    pattern: str
+    terms: Mapping[str, Term]
+
+    def fill(self, values: Values, choices: Choices) -> str | None:
+        """The code, in which a part that is not fitted is left out. None if a field is missing."""
+        found = {name: term.get(values, choices) for name, term in self.terms.items()}
+        if None in found.values():
+            return None
+
+        def text(field: re.Match[str]) -> str:
+            value = found[field[1]]
+            plain = f"{value:.10g}" if isinstance(value, float) else str(value)
+            return ("" if plain == "none" else plain).zfill(int(field[2] or 0))
+
+        return FIELD.sub(text, self.pattern)
+
 
 LEVELS = ("error", "warning", "note")
 #: In the order of flow.

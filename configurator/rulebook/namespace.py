@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from configurator.duty.phrases import PLACEHOLDER, unit_of
 from configurator.errors import InputError, quoted, suggestion
 from configurator.rulebook.checker import Checker, as_kind, scalar
-from configurator.rulebook.documents import Declaration, at
 from configurator.rulebook.model import Comparison, Slot, Template
+from configurator.rulebook.rule_files import Declaration, at
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.syntax import LONGEST, parse
 from configurator.rulebook.terms import (

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, get_type_hints
 from configurator.errors import InputError
 from configurator.files import shipped
 from configurator.rulebook.book import Rulebook
-from configurator.rulebook.documents import Library, at, check_shape
+from configurator.rulebook.rule_files import Library, at, check_shape
 
 STATION_FILE = "station.toml"
 _TOML_TYPES: Mapping[object, type | tuple[type, ...]] = {

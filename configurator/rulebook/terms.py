@@ -6,8 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from configurator.caching import cached_property
-from configurator.rulebook.functions import GLOBALS
-from configurator.rulebook.runtime import MISSING, Part, Values
+from configurator.rulebook.runtime import GLOBALS, MISSING, Part, Values
 
 Choices = Mapping[str, Part]
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Any
 
+from configurator.caching import cached_property
 from configurator.catalog.contents import Contents
 from configurator.duty.names import name_key
 from configurator.duty.phrases import Phrase
 from configurator.prices.price import Prices, amount_text, total
 from configurator.rulebook.model import Family
-from configurator.rulebook.runtime import NONE
+from configurator.rulebook.runtime import NONE, Values
 from configurator.rulebook.terms import Choices
 from configurator.selection.findings import Finding, judge, make_finding
 from configurator.selection.hardware import (
@@ -20,8 +21,8 @@ from configurator.selection.hardware import (
     fitted_bodies,
     part_errata,
 )
-from configurator.selection.line_facts import rating_of
 from configurator.selection.problem import Problem
+from configurator.selection.request import Request
 
 ASSUMED_FACTOR = "{name}: its Cg factor, {value}, is our assumption."
 NO_WEIGHT = "No weight is published for {name} DN {dn} {flange}."
@@ -29,6 +30,7 @@ UNWEIGHED = "{name}: no weight is published, so the total is a lower limit."
 #: The sentences that come from here and not from a rule file.
 TEMPLATES = (ASSUMED_FACTOR, NO_WEIGHT, UNWEIGHED)
 
+RATING_FIGURES = {"body": "body_cg", "effective": "effective_cg", "required": "required_cg"}
 _RESULTS = (
     "capacity_sm3h",
     "load",
@@ -208,6 +210,16 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
     )
 
 
+def rating_of(family: Family, values: Values, choices: Choices) -> dict[str, Any] | None:
+    """The flow coefficient's name and figures; None where the line is not rated by one."""
+    if family.coefficient is None:
+        return None
+    terms = {key: family.results.get(name) for key, name in RATING_FIGURES.items()}
+    return {"name": family.coefficient} | {
+        k: t and t.get(values, choices) for k, t in terms.items()
+    }
+
+
 def _rule_findings(problem: Problem, choices: Choices) -> tuple[list[Finding], list[Finding]]:
     """The conditions, and the other warnings and notes."""
     conditions: list[Finding] = []
@@ -257,3 +269,27 @@ def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[BillLine
 
 def _note(rule: str, template: str, source: str, **values: float | str) -> Finding:
     return make_finding(rule, "note", Phrase(template, values), source)
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A configuration with its duty: what can be explained, saved, or put on a datasheet."""
+
+    request: Request
+    configuration: Configuration
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.request, self.request.book.families[self.configuration.family])
+
+    @cached_property
+    def parts(self) -> Choices:
+        """The catalog's part for each of the configuration's choices."""
+        chosen = self.configuration.choices
+        return {
+            name: next(part for part in slot.options if part.choice == chosen[name])
+            for name, slot in self.problem.family.slots.items()
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return {"duty": self.request.to_json(), "configuration": self.configuration.to_json()}

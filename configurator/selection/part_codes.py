@@ -6,7 +6,7 @@ from itertools import product
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Part
-from configurator.selection.plan import plan_for
+from configurator.selection.problem import plan_for
 from configurator.solver import Constraint, satisfiable
 
 Domains = dict[str, tuple[Part, ...]]

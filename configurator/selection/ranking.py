@@ -7,11 +7,11 @@ it outweighs all that the later ones can add up to.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 
-from configurator.rulebook.criteria import OTHERS
+from configurator.rulebook.book import OTHERS
 from configurator.rulebook.model import Body, Criterion, Family, ItemRule, Rule
 from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices, Term
-from configurator.selection.measures import shortfall
+from configurator.selection.findings import shortfall
 from configurator.solver import Cost
 
 #: Amounts count to a millionth, and one term to at most a million.

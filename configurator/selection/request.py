@@ -1,4 +1,4 @@
-"""A duty with every name in it resolved against the catalog."""
+"""A duty with the house defaults added, and every name in it found in the catalog."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -6,19 +6,101 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.duty.measuring import measure
-from configurator.duty.names import resolve
+from configurator.duty.names import (
+    NO,
+    YES,
+    dn_of_inches,
+    flange_of_class,
+    name_key,
+    naturally,
+    resolve,
+)
 from configurator.duty.numbers import round_to
-from configurator.duty.reference import DEFAULT_CODE
-from configurator.duty.typed import DEVICES, Duty, changed, hyphenated
-from configurator.duty.understanding import Understood, understand
-from configurator.errors import OptionError, about_option, quoted
+from configurator.duty.options import DEVICES, OPTIONS, Duty, changed, hyphenated
+from configurator.duty.reading import DEFAULT_CODE, measure
+from configurator.duty.service import Understood, understand
+from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
-from configurator.rulebook.documents import HOUSE_FILE
 from configurator.rulebook.model import Family, Rule
+from configurator.rulebook.rule_files import HOUSE_FILE, at
 from configurator.rulebook.runtime import Part
-from configurator.selection.house_defaults import NO_DEFAULTS, defaults_for
-from configurator.selection.pins import resolve_pins
+
+#: As a pin: anything but none.
+ANY = "any"
+
+
+def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Slot to value. A flange may also be pinned to a series, such as PN."""
+    pins: dict[str, str] = {}
+    with about_option("pins"):
+        for name, text in typed:
+            slot = resolve(name, book.slot_values, "a slot")
+            series = [
+                row["series"] for row in book.contents["flanges"].values() if slot == "flange"
+            ]
+            value = resolve_value(slot, text, {*book.slot_values[slot], *series})
+            if pins.setdefault(slot, value) != value:
+                raise InputError(f"{slot} is pinned to both {pins[slot]} and {value}. Keep one.")
+    return pins
+
+
+def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
+    """The value that was meant. `DN 50` does for dn, and no and yes for `none` and `any`."""
+    known = [*sorted(values, key=naturally), ANY]
+    spelt = (
+        dict.fromkeys(NO - {"0"}, "none")
+        | dict.fromkeys(YES - {"1"}, ANY)
+        | {name_key(v): v for v in known}
+    )
+    if slot in ("dn", "outlet_dn"):
+        text = str(dn_of_inches(text) or text)
+    elif slot == "flange" and name_key(text) not in spelt:
+        text = flange_of_class(text) or text
+    found = spelt.get(name_key(text)) or spelt.get(name_key(text).removeprefix(name_key(slot)))
+    return found or resolve(text, known, f"a value of {slot}")
+
+
+def slot_in_sentence(book: Rulebook, slot: str) -> str:
+    """A slot's label without its first capital, unless it begins with an abbreviation."""
+    label = book.labels.get(slot, slot)
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+NO_DEFAULTS = Duty()
+#: The slot that an option asks to have filled.
+_ASKS_FOR = {
+    "monitor_set": "monitor",
+    "intermediate": "monitor",
+    "accelerator_set": "accelerator",
+    "opso": "slam_shut",
+    "upso": "slam_shut",
+}
+
+
+def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
+    """The house's defaults that suit this device, and that nothing in the duty overrules."""
+    pins = resolve_pins(book, duty.pins.items())
+    of_device = {code: f for code, f in book.families.items() if f.device == device}
+    with at(f"rules/{HOUSE_FILE}"):
+        house_pins = resolve_pins(book, book.house.pins.items())
+        named = [resolve(name, book.families, "a family") for name in book.house.families]
+    overruled = {*duty.stated(), *(o for o, slot in _ASKS_FOR.items() if pins.get(slot) == "none")}
+    if overruled & {"families", "maker"}:
+        overruled |= {"families", "maker"}
+    if "gas" in overruled:
+        overruled |= {"density", "heating_value", "hydrogen"}
+    overruled |= {name for name, option in OPTIONS.items() if device not in option.devices}
+    offered: dict[str, Any] = book.house.stated() | {
+        "families": [code for code in named if code in of_device]
+    }
+    used = {name: value for name, value in offered.items() if name not in overruled}
+    used["pins"] = {
+        slot: value
+        for slot, value in house_pins.items()
+        if slot not in pins and any(slot in family.slots for family in of_device.values())
+    }
+    return Duty(**used)
+
 
 _CLASSES = {"AC": "accuracy_class", "SG": "lock_up_class"}
 

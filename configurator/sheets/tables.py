@@ -4,14 +4,13 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from configurator.duty.numbers import UNSIGNED, decimal_mark_of, tidy
 from configurator.errors import InputError, quoted
 from configurator.files import Source, read_file
-from configurator.sheets.cells import EMPTY, Cell, SheetCell
-from configurator.sheets.grid import MOST_BYTES, Grid, check_extent, letter
+from configurator.sheets.cells import EMPTY, MOST_BYTES, Cell, Grid, SheetCell, check_extent, letter
 from configurator.sheets.text_files import text_grids
 
 _ROWS_SEARCHED_FOR_HEADER = 100
@@ -211,3 +210,44 @@ def plain_words(heading: str) -> str:
     """
     bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading)).casefold()
     return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+IGNORED = "ignored"
+
+
+class ColumnReading(NamedTuple):
+    """A column, and what we took it for."""
+
+    letter: str
+    heading: str
+    read_as: str
+
+
+def ignored_headings(columns: Iterable[ColumnReading]) -> list[str]:
+    """The heading of each column that is ignored, or else its letter."""
+    return [each.heading or each.letter for each in columns if each.read_as == IGNORED]
+
+
+def sheet_notices(sheet: Sheet, titles: Iterable[SheetRow]) -> Iterator[str]:
+    """The notices about the other sheets, and about the rows above the header."""
+    for name, hidden in sheet.other_sheets:
+        yield f"{'The hidden sheet' if hidden else 'Sheet'} {quoted(name)} is not read."
+    for row in titles:
+        texts = ", ".join(quoted(cell.text) for cell in row.sheet_cells if cell.is_own)
+        place = capital(sheet.row_name(row.number))
+        yield f"{place} stands before the header, and is not read: {texts}."
+
+
+def rows_notice(sheet: Sheet, what: str, numbers: Sequence[int]) -> str:
+    """A sentence such as "Hidden, and used: rows 3, 7 to 9."."""
+    name = (lambda number: letter(number - 1)) if sheet.grid.turned else str
+    stretches = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        first, *rest = (number for _, number in pairs)
+        stretches.append(f"{name(first)} to {name(rest[-1])}" if rest else name(first))
+    noun = "column" if sheet.grid.turned else "row"
+    return f"{what}: {noun}{'s' if len(numbers) > 1 else ''} {', '.join(stretches)}."
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

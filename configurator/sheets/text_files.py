@@ -8,8 +8,14 @@ from collections.abc import Iterator
 from functools import partial
 
 from configurator.errors import InputError, quoted
-from configurator.sheets.cells import SheetCell, text_cell
-from configurator.sheets.grid import MOST_CELLS, MOST_ROWS, Grid, check_extent
+from configurator.sheets.cells import (
+    MOST_CELLS,
+    MOST_ROWS,
+    Grid,
+    SheetCell,
+    check_extent,
+    text_cell,
+)
 from configurator.sheets.other_files import refuse_other_text
 
 _SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}

@@ -1,14 +1,176 @@
-"""The snapshot of a chosen configuration."""
+"""Takes the snapshot of a chosen configuration: all that its datasheet shows."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import TypeVar
 
+from configurator.catalog.contents import Contents, Row
+from configurator.catalog.extras import CLASSES
 from configurator.catalog.translations import LANGUAGES, translate
-from configurator.selection.chosen import Chosen
-from configurator.snapshot.model import Snapshot
-from configurator.snapshot.sheet import sheet_of
+from configurator.duty.names import naturally
+from configurator.explain.noise import noise_band
+from configurator.physics.sizing import PRINTED_LOSS
+from configurator.rulebook.runtime import NONE
+from configurator.rulebook.terms import Choices
+from configurator.selection.configuration import Chosen
+from configurator.selection.findings import measure
+from configurator.selection.hardware import Fitted, bill_of_materials, fitted_bodies, part_errata
+from configurator.selection.problem import Problem
+from configurator.snapshot.limits import curve_of, limits_of
+from configurator.snapshot.line_facts import line_facts
+from configurator.snapshot.model import (
+    BodyData,
+    FactorData,
+    NoiseData,
+    SettingData,
+    SheetData,
+    Snapshot,
+)
+
+
+def sheet_of(chosen: Chosen) -> SheetData:
+    """The parts, ranges, curve and sources of a configuration."""
+    configuration, problem, choices = chosen.configuration, chosen.problem, chosen.parts
+    family, values, contents = problem.family, problem.values, problem.request.book.contents
+    results = {name: term.get(values, choices) for name, term in family.results.items()}
+    bodies = fitted_bodies(family, values, choices)
+    lines = bill_of_materials(family, values, choices)
+    suspect_parts = {row["part_code"] for row in part_errata(contents, lines)}
+    facts = line_facts(problem, choices)
+    rating = facts["rating"]
+    devices = [_body(contents, body) for body in bodies]
+    curve, critical_from_barg = curve_of(chosen)
+    code = problem.request.book.reference.codes[problem.request.understood.service.code]
+    set_by_range = {s for rule in family.rules if rule.ladder for s in rule.test.slots}
+    cited = [*facts["cited"], *(body.family for body in bodies), *(body.build for body in bodies)]
+    cited += [row for b in bodies for row in contents.where("materials", family=b.family["code"])]
+    cited += [*(line.part for line in lines), getattr(results.get("coefficient"), "row", None)]
+    return {
+        "family": dict(family.part.row),
+        "body_material": devices[-1]["body_material"],
+        "materials": devices[-1]["materials"],
+        "approvals": devices[-1]["approvals"],
+        "limits": limits_of(chosen),
+        "accuracy_class": facts["limits"]["accuracy_class"],
+        "lock_up_class": facts["limits"]["lock_up_class"],
+        "exact_classes": [name for name in CLASSES if f"_{name}_row" in family.values],
+        "no_limit": facts["no_limit"],
+        "own_values": facts["own"],
+        "code_name": code.name,
+        "noise": _noise(chosen),
+        "choices": [
+            {"slot": name, "label": slot.label, "value": part.choice, "name": part.row.get("name")}
+            for name, slot in family.slots.items()
+            if ((part := choices[name]) is not NONE or slot.is_device) and name not in set_by_range
+        ],
+        "settings": list(_settings(problem, choices)),
+        "sizing": {
+            "body_cg": rating["body"] if rating["name"] == "Cg" else None,
+            "shape_factor": rating["shape"],
+            "rating_barg": results.get("rating_barg"),
+            "mop_barg": results.get("mop_barg"),
+            "mip_barg": results.get("mip_barg"),
+            "formula": rating["formula"],
+            "legend": rating["legend"],
+            "loss_formula": PRINTED_LOSS if configuration.pressure_loss_bar is not None else None,
+            "shape_name": rating["shape_name"],
+            "factors": list(_factors(problem, choices)),
+            "curve": curve,
+            "critical_from_barg": critical_from_barg,
+            "wide_open_cg": results.get("_wide_open_cg"),
+            "heated_c": results.get("_heated_c"),
+        },
+        "bodies": devices,
+        "items": [
+            {
+                "name": line.name,
+                "suspect": line.code in suspect_parts,
+                "makers_code": line.makers_code,
+            }
+            for line in lines
+        ],
+        "findings": [
+            {"rule": each.rule, "level": each.level, "message": each.phrase, "source": each.source}
+            for each in configuration.findings
+        ],
+        "sources": _sources(contents, filter(None, cited)),
+    }
+
+
+def _noise(chosen: Chosen) -> NoiseData | None:
+    if (band := noise_band(chosen)) is None:
+        return None
+    return {"low_dba": band.low_dba, "high_dba": band.high_dba, "is_loud": band.is_loud}
+
+
+def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[str]]]:
+    """Each document, with the places in it that were used."""
+    places: dict[str, set[str]] = {}
+    for row in rows:
+        places.setdefault(contents.title(row), set()).add(row["source_ref"])
+    return [(title, sorted(found, key=naturally)) for title, found in sorted(places.items())]
+
+
+def _settings(problem: Problem, choices: Choices) -> Iterator[SettingData]:
+    """Each part's range, taken from the very rule that checked the set point against it."""
+    values = problem.values
+    for rule in problem.errors:
+        if rule.ladder and rule.when.get(values, choices):
+            for each in measure(rule, values, choices)[:1]:
+                low, value, high = each.numbers
+                yield {
+                    "set_point": each.comparison.names[1],
+                    "part": rule.ladder.fill(values, choices),
+                    "low_barg": low,
+                    "value_barg": value,
+                    "high_barg": high,
+                }
+
+
+def _factors(problem: Problem, choices: Choices) -> Iterator[FactorData]:
+    values = problem.values
+    for factor in problem.family.factors:
+        if factor.when.get(values, choices) and (value := factor.value.get(values, choices)) != 1:
+            yield {
+                "name": factor.name.fill(values, choices),
+                "value": value,
+                "assumed": bool(factor.assumed.get(values, choices)),
+                "source": str(factor.source.fill(values, choices)),
+            }
+
+
+def _body(contents: Contents, fitted: Fitted) -> BodyData:
+    build, family = fitted.build, fitted.family
+    materials = contents.where("materials", family=family["code"])
+    approvals = contents.where("approvals", family=family["code"])
+    return {
+        "role": fitted.role,
+        "name": family["name"],
+        "dn": fitted.body["dn"],
+        "outlet_dn": fitted.body["outlet_dn"] or fitted.body["dn"],
+        "flange": fitted.body["flange"],
+        "face_to_face_letter": family["face_to_face_letter"],
+        "face_to_face_mm": fitted.face_to_face_mm,
+        "weight_kg": fitted.weight_kg,
+        "dimensions_mm": fitted.dimensions_mm,
+        "threads": fitted.threads,
+        "bare_only": fitted.bare_only,
+        "suspect": sorted({row["figure"] for row in fitted.errata}),
+        "figure": build["figure"] if build else None,
+        "source": contents.citation(build) if build else None,
+        "bare_face_to_face_mm": build["face_to_face_mm"] if build and fitted.bare_only else None,
+        "maker": family["maker"],
+        "publisher": contents["sources"].get((family["source"],), {}).get("publisher"),
+        "operation": family["operation"],
+        "fail_mode": family["fail_mode"],
+        "tubing": family["tubing"],
+        "accuracy_group": family["accuracy_group_min"],
+        "body_material": contents["grades"].get((fitted.body["grade"],), {}).get("name"),
+        "materials": [[row["part"], row["material"]] for row in materials],
+        "approvals": [row["approval"] for row in approvals],
+    }
+
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from typing import Any, NotRequired, TypedDict
 from configurator.duty.phrases import Phrase
 from configurator.errors import InputError, quoted
 from configurator.selection.configuration import Configuration, Item
-from configurator.selection.line_facts import OwnValue
+from configurator.snapshot.line_facts import OwnValue
 
 FORMAT = 1
 LOUD = (

@@ -4,8 +4,8 @@ from dataclasses import replace
 from math import isclose
 from typing import Any, NamedTuple
 
+from configurator.duty.options import Duty
 from configurator.duty.phrases import METRIC, Phrase, unit_of
-from configurator.duty.typed import Duty
 from configurator.errors import InputError
 from configurator.explain.rejection import Rejection
 from configurator.rulebook.book import Rulebook

@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from configurator.duty.typed import Duty
+from configurator.duty.options import Duty
 from configurator.errors import OptionError
 from configurator.explain.noise import NoiseBand, noise_band
-from configurator.physics.pipes import pipe_dn
+from configurator.physics.sizing import pipe_dn
 from configurator.prices.price import Price, Prices, total
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.station import station_rules
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import Configuration
+from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.request import Request, find_families, make_request
 from configurator.station import equipment
 from configurator.station.equipment import NoStationError
@@ -21,9 +20,8 @@ from configurator.station.failures import failures, fitted
 from configurator.station.findings import findings_of
 from configurator.station.ladder import Rung
 from configurator.station.model import Heater, Stage, Station
-from configurator.station.options import StationOptions, read_options
 from configurator.station.search import Found, Search
-from configurator.station.site import Site
+from configurator.station.site import Site, StationOptions, read_options
 from configurator.station.texts import ALSO, telling
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from math import ceil
 
+from configurator.duty.options import OPTIONS
 from configurator.duty.phrases import Phrase
-from configurator.duty.typed import OPTIONS
 from configurator.explain.reasons import first_reason
 from configurator.physics.constants import SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
-from configurator.physics.pipes import pipe_dn
-from configurator.selection.chosen import Chosen
+from configurator.physics.sizing import pipe_dn
+from configurator.selection.configuration import Chosen
 from configurator.selection.findings import Finding
 from configurator.selection.matches import Matches
 from configurator.station import texts

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from configurator.rulebook.runtime import NONE
-from configurator.selection.candidates import Candidate
+from configurator.selection.matches import Candidate
 from configurator.station import texts
 from configurator.station.ladder import Ladder
 from configurator.station.lines import Pair, StageDuty

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any, NamedTuple
 
-from configurator.duty.typed import Duty, changed
+from configurator.duty.options import Duty, changed
 from configurator.errors import InputError
 from configurator.explain.reasons import causes, first_reason
 from configurator.physics.set_points import band_for
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import NONE
-from configurator.selection.candidates import Candidate, Candidates
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import configure
+from configurator.selection.configuration import Chosen, configure
 from configurator.selection.findings import Finding
+from configurator.selection.matches import Candidate, Candidates
 from configurator.selection.problem import Problem
 from configurator.station import texts
 from configurator.station.ladder import Classes, Gaps, Ladder, stagger, usual_points

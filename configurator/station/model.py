@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 from configurator.duty.phrases import Phrase
 from configurator.explain.noise import NoiseBand
 from configurator.prices.price import amount_text
-from configurator.selection.chosen import Chosen
-from configurator.selection.configuration import Configuration, Item
+from configurator.selection.configuration import Chosen, Configuration, Item
 from configurator.selection.findings import Finding
 from configurator.selection.request import Request
 from configurator.station.ladder import Rung
-from configurator.station.options import StationOptions
+from configurator.station.site import StationOptions
 
 
 class Relief(NamedTuple):

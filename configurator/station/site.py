@@ -1,16 +1,18 @@
 """A station's duty as a whole, and the duties of its parts that follow from it."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.duty.quantities import Quantity, Span
+from configurator.duty.names import resolve
+from configurator.duty.options import Duty, changed
+from configurator.duty.quantities import Quantity, Span, read_span
 from configurator.duty.service import ServiceConditions
-from configurator.duty.typed import Duty, changed
 from configurator.duty.units import UNITS
-from configurator.errors import InputError
+from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.explain.adjustments import as_typed
 from configurator.prices.price import Prices
 from configurator.rulebook.runtime import Part
@@ -18,7 +20,56 @@ from configurator.rulebook.station import CodeTerms, StationRules
 from configurator.selection.findings import Finding, judge
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request, make_request
-from configurator.station.options import Arrangement
+
+RELIEF_KINDS = ("creep", "full")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationOptions:
+    """A station's options as they were typed. None leaves the choice to the design."""
+
+    lines: str | None = None
+    stages: int | str | None = None
+    relief: str | None = None
+    pipe_velocity: str | None = None
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """A station's options as they are understood."""
+
+    #: The numbers of working lines and of stages to try, in this order.
+    working: tuple[int, ...]
+    stages: tuple[int, ...]
+    standby: int
+    relief: str
+    inlet_ms: float
+    outlet_ms: float
+
+
+def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
+    most = rules.lines.most_working
+    working, standby = tuple(range(1, most + 1)), 1
+    if options.lines is not None:
+        found = re.fullmatch(r" *(\d{1,3}) *(?:\+ *(\d{1,3}) *)?", str(options.lines), re.ASCII)
+        if not found or not 1 <= int(found[1]) <= most or int(found[2] or 1) > most:
+            problem = f"Write working + standby lines, as in 2+1, with 1 to {most} working."
+            raise OptionError("lines", f"{quoted(str(options.lines))} will not do. {problem}")
+        working, standby = (int(found[1]),), int(found[2] or 1)
+    stages = {"None": (1, 2), "1": (1,), "2": (2,)}.get(str(options.stages).strip())
+    if stages is None:
+        raise OptionError("stages", f"{quoted(str(options.stages))} is not 1 or 2.")
+    with about_option("relief"):
+        relief = resolve(str(options.relief or RELIEF_KINDS[0]), RELIEF_KINDS, "a kind of relief")
+    velocities = rules.pipes.inlet_ms, rules.pipes.outlet_ms
+    if options.pipe_velocity is not None:
+        with about_option("pipe_velocity"):
+            low, high = read_span(str(options.pipe_velocity), "velocity")
+        if low != high or low.to_base() <= 0:
+            raise OptionError("pipe_velocity", "Give one velocity above zero, as in 20m/s.")
+        velocities = low.to_base(), low.to_base()
+    return Arrangement(working, stages, standby, relief, *velocities)
+
 
 #: Rounds to a whole number: to the nearest, or to the safe side.
 Rounding = Callable[[float], int]

@@ -1,4 +1,4 @@
-"""Changing the catalog and its rules in the database."""
+"""Writes the catalog, its rules and the price list to the database."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -8,16 +8,18 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from configurator.catalog.changes import Change, changes
-from configurator.catalog.combining import combined
 from configurator.catalog.contents import Contents
 from configurator.catalog.folders import read_folder
+from configurator.catalog.importing import combined
 from configurator.catalog.integrity import faults
 from configurator.errors import refuse
+from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
-from configurator.selection.plan import plan_for
+from configurator.selection.problem import plan_for
 from configurator.store.connection import Database
-from configurator.store.loading import read_contents
+from configurator.store.loading import read_contents, read_prices
 from configurator.store.tables import CATALOG
+from configurator.store.tables import prices as table
 
 
 def apply(connection: sa.Connection, found: Sequence[Change]) -> None:
@@ -90,3 +92,15 @@ def _affected(book: Rulebook, found: Sequence[Change]) -> set[str]:
         elif change.old:  # any family may use it
             return set(book.families)
     return codes
+
+
+def write_prices(database: Database, prices: Prices, replace: bool) -> None:
+    with database.writing() as connection:
+        kept = {} if replace else read_prices(connection)
+        rows = [
+            {"part_code": code, "amount": price.amount, "currency": price.currency}
+            for code, price in {**kept, **prices}.items()
+        ]
+        connection.execute(table.delete())
+        if rows:
+            connection.execute(table.insert(), rows)

@@ -1,11 +1,17 @@
-"""Running the migrations so that nothing is lost with a table or view that one of them rebuilds.
+"""Runs the migrations, keeping a backup, the views, the triggers and the grants.
 
 A migration changes only tables. Views, grants, triggers and id counters are seen to here.
 """
 
+import os
+import sqlite3
+import stat
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from alembic import command
@@ -15,9 +21,151 @@ from alembic.operations import Operations
 
 from configurator.errors import DatabaseError
 from configurator.files import shipped
-from configurator.store.grants import grants_kept
-from configurator.store.tables import metadata
+from configurator.store.tables import CATALOG, change_marks, metadata
 from configurator.store.views import VIEWS
+
+
+def back_up(file: Path, writer: sqlite3.Connection) -> Path:
+    """A whole copy beside the file, as private as the file. `writer` has changed nothing yet."""
+    copy = file.with_name(f"{file.name}.{datetime.now():%Y%m%d-%H%M%S-%f}.bak")
+    # Only the holder of the lock gets here, so one name does, and the next try clears a killed one.
+    draft = file.with_name(f".{file.name}.bak.part")
+    try:
+        draft.unlink(missing_ok=True)
+        draft.touch(0o600, exist_ok=False)
+        with _source(file, writer) as source, closing(sqlite3.connect(draft)) as target:
+            target.execute("PRAGMA journal_mode = OFF")
+            source.backup(target)
+        _copy_access(file, draft)
+        draft.replace(copy)
+    except (sqlite3.Error, OSError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise DatabaseError(
+            f"Cannot back the database up to {copy}: {cause}. Nothing changed. Check that you may "
+            "write in that folder, and that it has room."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return copy
+
+
+@contextmanager
+def _source(file: Path, writer: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
+    """A connection to copy from while the lock is held. SQLite copies from none that is writing."""
+    if writer.execute("PRAGMA journal_mode").fetchone() == ("wal",):
+        with closing(sqlite3.connect(file)) as reader:
+            yield reader
+    else:
+        writer.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the lock past COMMIT
+        writer.execute("COMMIT")
+        yield writer
+        writer.execute("BEGIN EXCLUSIVE")
+        writer.execute("PRAGMA locking_mode = NORMAL")
+
+
+def _copy_access(file: Path, copy: Path) -> None:
+    found = file.stat()
+    mode = stat.S_IMODE(found.st_mode)
+    if hasattr(os, "chown"):
+        try:
+            os.chown(copy, found.st_uid if os.geteuid() == 0 else -1, found.st_gid)
+        except OSError:
+            mode &= ~stat.S_IRWXG  # the copy's group is another
+    with suppress(OSError):  # some network shares have no modes
+        copy.chmod(mode)
+
+
+_RELATIONS = """
+    SELECT oid, relname, oid::regclass::text, relkind, relowner::regrole::text,
+        ARRAY(SELECT quote_ident(attname) FROM pg_attribute WHERE attrelid = c.oid)
+    FROM pg_class c
+    WHERE relkind IN ('r', 'v', 'S') AND pg_table_is_visible(oid)
+        AND relnamespace <> 'pg_catalog'::regnamespace
+    ORDER BY relkind = 'S'
+"""
+_GRANTS = """
+    SELECT id, privilege_type, name,
+        CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, is_grantable
+    FROM (
+        SELECT oid AS id, NULL AS name, relacl AS acl FROM pg_class
+        UNION ALL
+        SELECT attrelid, quote_ident(attname), attacl FROM pg_attribute WHERE NOT attisdropped
+    ) AS lists, aclexplode(acl)
+    WHERE acl IS NOT NULL
+"""
+
+
+class _Grant(NamedTuple):
+    privilege: str
+    column: str | None
+    role: str
+    is_grantable: bool
+
+
+class _Relation(NamedTuple):
+    """A table, view or sequence. Its names are quoted for SQL."""
+
+    oid: int
+    name: str
+    kind: str
+    owner: str
+    columns: list[str]
+    grants: list[_Grant]
+
+
+@contextmanager
+def grants_kept(connection: sa.Connection) -> Iterator[None]:
+    """Give what is rebuilt inside its owner and grants again, and what is new those of its like."""
+    before = _relations(connection)
+    yield
+    for name, now in _relations(connection).items():
+        old = before.get(name)
+        if old and old.oid == now.oid:
+            continue
+        if like := old or before.get(_model(name, now.kind)):
+            grants = old.grants if old else _inherited(name, like)
+            for statement in _statements(now, like.owner, grants):
+                connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
+
+
+def _model(name: str, kind: str) -> str:
+    """What a new relation is like: who may read or write that needs this one to go on doing so."""
+    if kind == "v":
+        return "sales_configurations"
+    if kind == "S":
+        return "saved_configurations_id_seq"
+    return "families" if name in (*CATALOG, change_marks.name) else "saved_configurations"
+
+
+def _inherited(name: str, model: _Relation) -> list[_Grant]:
+    if name in metadata.tables and metadata.tables[name].info.get("private"):
+        return []
+    grants = [grant for grant in model.grants if grant.column is None]
+    if name == change_marks.name:
+        return [grant for grant in grants if grant.privilege == "SELECT"]
+    return grants
+
+
+def _statements(relation: _Relation, owner: str, grants: list[_Grant]) -> Iterator[str]:
+    if relation.owner != owner and relation.kind != "S":  # a sequence follows its table
+        yield f"ALTER TABLE {relation.name} OWNER TO {owner}"
+    for privilege, column, role, is_grantable in grants:
+        if column is None or column in relation.columns:
+            what = f"{privilege} ({column})" if column else privilege
+            option = " WITH GRANT OPTION" if is_grantable else ""
+            yield f"GRANT {what} ON {relation.name} TO {role}{option}"
+
+
+def _relations(connection: sa.Connection) -> dict[str, _Relation]:
+    grants: dict[int, list[_Grant]] = {}
+    for oid, *grant in connection.exec_driver_sql(_GRANTS):
+        grants.setdefault(oid, []).append(_Grant(*grant))
+    return {
+        name: _Relation(oid, quoted, kind, owner, columns, grants.get(oid, []))
+        for oid, name, quoted, kind, owner, columns in connection.exec_driver_sql(_RELATIONS)
+    }
+
 
 #: Every trigger, and the indexes that users made: ours are named ix_….
 _ATTACHED = """

@@ -8,9 +8,8 @@ import sqlalchemy as sa
 from configurator.catalog.changes import changes
 from configurator.catalog.folders import shipped_contents
 from configurator.store import tables
-from configurator.store.baseline import read_baseline
+from configurator.store.catalog_merge import edited_rules, read_baseline, take_in
 from configurator.store.connection import Database
-from configurator.store.intake import edited_rules, take_in
 from configurator.store.loading import read_contents
 from configurator.store.revisions import revisions
 

@@ -9,13 +9,12 @@ import sqlalchemy as sa
 from configurator.catalog.changes import Change, changes
 from configurator.catalog.folders import shipped_contents
 from configurator.errors import InputError
-from configurator.store.backup import back_up
-from configurator.store.baseline import read_baseline, write_baseline
 from configurator.store.catalog import apply
+from configurator.store.catalog_merge import read_baseline, take_in, write_baseline
 from configurator.store.connection import Database
-from configurator.store.intake import take_in
 from configurator.store.loading import read_contents
 from configurator.store.marker import read_marks
+from configurator.store.migrating import back_up
 from configurator.store.revisions import Age, read_age, release_numbers, revisions
 from configurator.store.triggers import watch_changes
 from configurator.version import VERSION

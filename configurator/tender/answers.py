@@ -1,23 +1,92 @@
-"""The answer to one row's duty: a configuration, or a whole station."""
+"""Answers the rows of a tender, in order, and on all cores where the file is long."""
 
-from collections.abc import Mapping
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from configurator.catalog.contents import Contents
 from configurator.duty.names import check_name
 from configurator.errors import InputError
 from configurator.explain.fixes import nearest_fix
 from configurator.explain.reasons import first_reason
+from configurator.explain.trials import Fix
 from configurator.prices.price import Prices
-from configurator.rulebook.book import Rulebook
-from configurator.selection.chosen import Chosen
+from configurator.rulebook.book import Rulebook, load_rulebook
+from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request, make_request
+from configurator.sheets.cells import Cell
 from configurator.snapshot.capture import take_snapshot
 from configurator.tender.duties import DutyRow, locate
-from configurator.tender.rows import RowResult
+
+Status = Literal["ok", "no-match", "error"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowResult:
+    """A row's best configuration or its station, or why it has none."""
+
+    row: int
+    tag: str | None
+    #: The row's own cells, to stand beside its results.
+    cells: list[Cell]
+    #: Its number in the first tender, where this one is the results of an earlier run.
+    source: str
+    #: How many of this station are wanted.
+    quantity: int = 1
+    #: What of the row was left out, or was used though it is not seen.
+    notices: tuple[str, ...] = ()
+    status: Status = "error"
+    message: str | None = None
+    #: The duty as it was understood, under the keys of the JSON output.
+    duty: dict[str, Any] | None = None
+    count: int = 0
+    best: Configuration | None = None
+    #: Where a station was asked for: its JSON, and the station as one item if one is possible.
+    station: dict[str, Any] | None = None
+    whole_station: Configuration | None = None
+    fix: Fix | None = None
+    #: The family that the fix makes valid.
+    fix_family: str | None = None
+    #: These two only where the row was saved, or got a datasheet.
+    revision: int | None = None
+    datasheet: Path | None = None
+
+    @property
+    def answer(self) -> Configuration | None:
+        """What to quote: the best configuration, or the station as one item."""
+        return self.best or self.whole_station
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What must be true for the answer to be valid, such as a heater."""
+        return self.answer.conditions if self.answer else ()
+
+    def to_json(self) -> dict[str, Any]:
+        kept = {"revision": self.revision, "datasheet": self.datasheet and str(self.datasheet)}
+        return {
+            "row": self.row,
+            "tag": self.tag,
+            "status": self.status,
+            "message": self.message,
+            "duty": self.duty,
+            "count": self.count,
+            "best": self.best and self.best.to_json(),
+            "fix": self.fix and self.fix.to_json() | {"family": self.fix_family},
+            "station": self.station,
+            "quantity": self.quantity,
+            "notices": list(self.notices),
+        } | {key: value for key, value in kept.items() if value}
+
 
 if TYPE_CHECKING:
     from configurator.station.snapshot import Saved
@@ -113,7 +182,7 @@ def _no_match(result: RowResult, problems: list[Problem]) -> RowResult:
 def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:
     """The result with a whole station. The row's own station options win over the job's."""
     from configurator.station.design import design_station
-    from configurator.station.options import StationOptions
+    from configurator.station.site import StationOptions
     from configurator.station.snapshot import take_station_snapshot
 
     assert job.stations is not None
@@ -125,3 +194,61 @@ def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Ou
         return Outcome(replace(result, status="no-match", message=message))
     result = replace(result, status="ok", message="", count=1, whole_station=station.as_one_item())
     return Outcome(result, take_station_snapshot(station) if job.snapshots else None)
+
+
+_CHUNK = 25
+_CHUNK_OF_STATIONS = 4
+#: Below this many chunks, starting other processes costs more than it saves.
+_FEWEST_CHUNKS_TO_SHARE = 4
+_MOST_WORKERS = 32
+
+
+def run(
+    job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool
+) -> Generator[Outcome, None, None]:
+    """The outcome of each row. It holds only a few chunks at a time, however long the file."""
+    rows, size = iter(entries), _CHUNK if job.stations is None else _CHUNK_OF_STATIONS
+    chunks = iter(lambda: list(islice(rows, size)), [])
+    first = list(islice(chunks, _FEWEST_CHUNKS_TO_SHARE))
+    workers = min(_cores(), _MOST_WORKERS) if parallel else 1
+    if len(first) < _FEWEST_CHUNKS_TO_SHARE or workers == 1:
+        yield from (answer(job, book, entry) for chunk in chain(first, chunks) for entry in chunk)
+        return
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(job,))
+    try:
+        running: deque[Future[list[Outcome]]] = deque()
+        for chunk in chain(first, chunks):
+            running.append(pool.submit(_answer_chunk, chunk))
+            if len(running) > 3 * workers:
+                yield from running.popleft().result()
+        for future in running:
+            yield from future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+#: In a worker process: its job, and its own compiled rules.
+_worker: tuple[Job, Rulebook]
+
+
+def _start_worker(job: Job) -> None:
+    global _worker
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _worker = job, load_rulebook(job.contents)
+
+
+def _end_with_parent() -> None:
+    """End this worker once its parent is gone. One that is killed cannot tell its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _answer_chunk(chunk: list[DutyRow]) -> list[Outcome]:
+    return [answer(*_worker, entry) for entry in chunk]

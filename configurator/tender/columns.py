@@ -7,8 +7,7 @@ from typing import NamedTuple
 from configurator.caching import cached_property
 from configurator.errors import quoted
 from configurator.sheets.cells import SheetCell
-from configurator.sheets.notices import capital
-from configurator.sheets.tables import Sheet, SheetRow
+from configurator.sheets.tables import Sheet, SheetRow, capital
 from configurator.tender.headings import Meaning
 
 

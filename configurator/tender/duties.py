@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number
-from configurator.duty.typed import OPTIONS, Duty, changed, split_pins
+from configurator.duty.options import OPTIONS, Duty, changed, split_pins
 from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
-from configurator.selection.pins import ANY, resolve_pins
-from configurator.selection.request import find_families
-from configurator.sheets.cells import Cell, SheetCell
-from configurator.sheets.grid import read_flag
+from configurator.selection.request import ANY, find_families, resolve_pins
+from configurator.sheets.cells import Cell, SheetCell, read_flag
 from configurator.sheets.tables import SheetRow
 from configurator.tender.columns import Tender
 from configurator.tender.headings import STATION_TARGETS, Meaning

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple, get_args
 
 from configurator.duty.names import name_key
-from configurator.duty.typed import OPTIONS, hyphenated
+from configurator.duty.options import OPTIONS, hyphenated
 from configurator.duty.units import UNITS, Kind, Unit, find_unit, lacks_basis
 from configurator.sheets.tables import plain_words
 from configurator.tender.vocabulary import (

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from configurator.duty.names import name_key
-from configurator.duty.typed import OPTIONS, hyphenated
+from configurator.duty.options import OPTIONS, hyphenated
 from configurator.duty.units import read_unit, symbols_of
 from configurator.errors import InputError, quoted, suggestion
 from configurator.tender.headings import OTHER_TARGETS, Meaning, split_end, unit_in

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.errors import quoted
-from configurator.sheets.notices import rows_notice, sheet_notices
-from configurator.sheets.tables import SheetRow
+from configurator.sheets.tables import SheetRow, rows_notice, sheet_notices
 from configurator.tender.columns import Tender
 from configurator.tender.values import CFH
 

@@ -11,16 +11,21 @@ from configurator.duty.units import UNITS, is_cfh, lacks_basis
 from configurator.errors import quoted
 from configurator.files import Source
 from configurator.rulebook.book import Rulebook
-from configurator.sheets.cells import EMPTY, SheetCell
-from configurator.sheets.grid import letter
+from configurator.sheets.cells import EMPTY, SheetCell, letter
 from configurator.sheets.tables import Sheet, SheetRow, open_sheet
+from configurator.tender.ambiguities import settled
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.header import Header, HeaderCell, whole_header
+from configurator.tender.header import (
+    Header,
+    HeaderCell,
+    read_stack,
+    take_apart,
+    whole_header,
+    with_units,
+)
 from configurator.tender.headings import Meaning, read_heading, unit_in
-from configurator.tender.layout import earlier_results, source_position
 from configurator.tender.mappings import position_of, read_mapping, with_unit_of
-from configurator.tender.rivals import settled
-from configurator.tender.stacks import read_stack, take_apart, with_units
+from configurator.tender.results import earlier_results, source_position
 from configurator.tender.vocabulary import is_blank, slot_names
 
 _NUMBER = re.compile(r"^[\d\s.,/+-]+")

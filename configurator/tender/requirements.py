@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from configurator.duty.gases import DEFAULT_GAS
 from configurator.duty.names import name_key
 from configurator.duty.numbers import UNSIGNED, readings, tidy
-from configurator.duty.typed import OPTIONS, Duty
+from configurator.duty.options import OPTIONS, Duty
 from configurator.duty.units import Kind, find_unit, lacks_basis
 from configurator.errors import quoted
 from configurator.rulebook.book import Rulebook
 from configurator.sheets.cells import SheetCell
 from configurator.sheets.tables import SheetRow, plain_words
 from configurator.tender.columns import Tender, TenderColumn
+from configurator.tender.header import take_apart
 from configurator.tender.headings import LONGEST, read_heading, splits, unwrapped
 from configurator.tender.mappings import IGNORE
-from configurator.tender.stacks import take_apart
 from configurator.tender.vocabulary import REQUIREMENTS, in_our_words, is_blank, slot_names
 
 _CLASS = re.compile(

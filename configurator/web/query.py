@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from configurator.api import OptionError, quoted
@@ -66,3 +67,29 @@ class Query:
 
     def url(self, path: str) -> str:
         return f"{path}?{self}" if self.pairs else path
+
+
+PAGE_SIZE = 100
+
+
+class Paging(NamedTuple):
+    """Where a page stands in its list. The address gives its number, as `page`."""
+
+    path: str
+    query: Query
+
+    @property
+    def number(self) -> int:
+        return self.query.number("page") or 1
+
+    @property
+    def start(self) -> int:
+        return (self.number - 1) * PAGE_SIZE
+
+    @property
+    def end(self) -> int:
+        return self.start + PAGE_SIZE
+
+    def url(self, step: int) -> str:
+        """The address of the page that is so many further on."""
+        return self.query.setting(page=self.number + step).url(self.path)

@@ -8,7 +8,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from configurator.api import InputError, OptionError, Presentation, open_catalog, quoted
-from configurator.api.drawings import check_presentation
+from configurator.api.documents import check_presentation
 from configurator.web.app import make_app
 from configurator.web.guard import is_loopback
 from configurator.web.site import Site

@@ -10,7 +10,7 @@ import jinja2
 
 from configurator.api import OPTIONS, VERSION
 from configurator.display import configuration, figures, layout, selection
-from configurator.display.messages import with_options
+from configurator.display.layout import with_options
 from configurator.web.duty_form import DEVICES, DUTY_NAMES
 from configurator.web.query import Query
 from configurator.web.replies import MEDIA_TYPES, Reply

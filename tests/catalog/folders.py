@@ -3,8 +3,8 @@
 import shutil
 from functools import cache
 
-from configurator.catalog.combining import combined
 from configurator.catalog.folders import read_folder
+from configurator.catalog.importing import combined
 from configurator.catalog.integrity import faults
 from configurator.check.lint import lint
 from configurator.errors import refuse

@@ -9,7 +9,7 @@ import pytest
 from configurator import InputError
 from configurator.catalog.translations import translate
 from configurator.check.lint import lint
-from configurator.selection.line_facts import line_facts
+from configurator.snapshot.line_facts import line_facts
 from tests.catalog.folders import EXAMPLES, book_with, copied, examples_book, problems
 from tests.support import ROOT, select, sql
 

@@ -11,10 +11,10 @@ import pytest
 
 from configurator import Duty, open_catalog
 from configurator.catalog.changes import overlaid
-from configurator.catalog.combining import first_release
 from configurator.catalog.contents import Contents
 from configurator.catalog.export import write_folder
 from configurator.catalog.folders import WHOLE, read_folder
+from configurator.catalog.importing import first_release
 from configurator.rulebook.book import load_rulebook
 from tests.support import DISTRICT_DUTY, ROOT, select
 

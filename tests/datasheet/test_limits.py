@@ -9,7 +9,7 @@ import pytest
 
 from configurator.duty.quantities import read_span
 from configurator.rulebook.book import load_rulebook
-from configurator.selection.chosen import Chosen
+from configurator.selection.configuration import Chosen
 from configurator.snapshot.capture import take_snapshot
 from tests.catalog.folders import examples_book
 from tests.datasheet.sheets import CITY_GATE, page, snapshot_of, words

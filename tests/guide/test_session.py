@@ -3,8 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from configurator import Duty, InputError
-from configurator.guide.session import Session
-from configurator.guide.steps import Lacks, NothingFits, Progress, State
+from configurator.guide.session import Lacks, NothingFits, Progress, Session, State
 from tests.support import DISTRICT_DUTY, duties, select
 
 

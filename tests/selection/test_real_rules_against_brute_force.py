@@ -5,7 +5,7 @@ from configurator import Duty, Selection
 from configurator.explain.options import FamilyOptions
 from configurator.rulebook.runtime import NONE
 from configurator.selection.configuration import configure
-from configurator.selection.measures import measure, shortfall
+from configurator.selection.findings import measure, shortfall
 from configurator.selection.problem import Problem
 from configurator.selection.request import make_request
 from tests.support import duties

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from configurator import InputError
-from configurator.sheets import grid
+from configurator.sheets.cells import MOST_ROWS
 from configurator.sheets.tables import open_sheet
 from configurator.sheets.workbooks.number_formats import formatted, is_date_format
 from configurator.sheets.writing import Heading, Page, write_workbook
@@ -203,7 +203,7 @@ def test_a_file_of_another_kind_is_named(content, kind):
 )
 def test_too_many_rows_are_refused_before_any_is_parsed(ending, member, end, row):
     def lengthened(xml):
-        return xml.replace(end, b"<unclosed>" + row * (grid.MOST_ROWS + 200) + end)
+        return xml.replace(end, b"<unclosed>" + row * (MOST_ROWS + 200) + end)
 
     with pytest.raises(InputError, match="500,000 rows"):
         table(rewritten(saved(ending, [["a", "b"]]), member, lengthened))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from configurator import InputError
 from configurator.files import safe_stem
-from configurator.sheets import grid
+from configurator.sheets.cells import MOST_BYTES, MOST_ROWS, MOST_UNPACKED_BYTES
 from configurator.sheets.tables import open_sheet
 from configurator.sheets.writing import csv_bytes
 
@@ -168,7 +168,7 @@ def test_tables_on_two_sheets_are_not_chosen_between(tmp_path):
         (b"PK\x03\x04 broken", "damaged"),
         (b"\xd0\xcf\x11\xe0 broken", "damaged"),
         (b"\x89PNG\x00\x00\x81" + b"x" * 50, "not text"),
-        (b"a,b\n" + b"1,2\n" * (grid.MOST_ROWS + 1), "more than 500,000 rows"),
+        (b"a,b\n" + b"1,2\n" * (MOST_ROWS + 1), "more than 500,000 rows"),
     ],
     ids=["empty", "open quote", "zip", "xls", "binary", "rows"],
 )
@@ -180,7 +180,7 @@ def test_a_file_that_cannot_be_read_says_why(tmp_path, content, words):
 
 def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
     with (tmp_path / "t.csv").open("wb") as file:
-        file.truncate(grid.MOST_BYTES + 1)
+        file.truncate(MOST_BYTES + 1)
     with pytest.raises(InputError, match="over 100 MB"):
         read(tmp_path / "t.csv")
 
@@ -188,7 +188,7 @@ def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "t.xlsx", "w") as archive:
         archive.writestr("xl/worksheets/sheet1.xml", "x")
-        archive.infolist()[0].file_size = grid.MOST_UNPACKED_BYTES + 1
+        archive.infolist()[0].file_size = MOST_UNPACKED_BYTES + 1
     with pytest.raises(InputError, match="unpacks to more than 500 MB"):
         read(tmp_path / "t.xlsx")
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from configurator.catalog.folders import shipped_contents
-from configurator.store.rule_texts import joined
+from configurator.store.catalog_merge import joined
 from tests.store.released import client, run
 from tests.support import DISTRICT, edited
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
 
 from configurator.errors import InputError, quoted, suggestion
-from configurator.sheets.grid import Grid
+from configurator.sheets.cells import Grid
 from configurator.sheets.other_files import other_archive
 from configurator.sheets.workbooks.archives import Archive
 from configurator.sheets.workbooks.worksheets import Tab

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from configurator.errors import InputError
-from configurator.sheets.grid import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, check_extent
+from configurator.sheets.cells import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, check_extent
 
 _BLOCK = 1 << 20
 #: Spreadsheet programs write formatted rows that are empty, down to their last: about a million.

@@ -15,12 +15,12 @@ from configurator.sheets.cells import (
     Merge,
     Run,
     SheetCell,
+    check_extent,
     date_cell,
     error_cell,
     flag_cell,
     rich_cell,
 )
-from configurator.sheets.grid import check_extent
 from configurator.sheets.workbooks.archives import Archive
 from configurator.sheets.workbooks.number_formats import as_shown
 from configurator.sheets.workbooks.worksheets import Filled, Tab, Worksheet

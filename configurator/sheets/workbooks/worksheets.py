@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from configurator.errors import quoted
-from configurator.sheets.cells import EMPTY, Merge, SheetCell
-from configurator.sheets.grid import MOST_COLUMNS, Grid, check_extent
+from configurator.sheets.cells import EMPTY, MOST_COLUMNS, Grid, Merge, SheetCell, check_extent
 from configurator.spool import Spool
 
 #: The cells that hold something, by their column.

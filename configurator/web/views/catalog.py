@@ -1,7 +1,7 @@
 """The pages of the catalog."""
 
 from configurator.api import InputError, NotFoundError
-from configurator.display.families import family_limits, family_overview, family_tables
+from configurator.display.catalog import family_limits, family_overview, family_tables
 from configurator.web.replies import Reply
 from configurator.web.views.saving import unless_fatal
 from configurator.web.visit import Visit

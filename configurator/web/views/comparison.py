@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from configurator.api import Catalog, Configuration, InputError, Selection, name_key
 from configurator.api.choices import exact_duty
-from configurator.api.drawings import usable_flow_sm3h
+from configurator.api.documents import usable_flow_sm3h
 from configurator.display.duty import style_for
 from configurator.display.figures import ComparedRow, compared_rows
 from configurator.web.query import Query

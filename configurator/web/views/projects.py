@@ -1,11 +1,11 @@
 """The pages of saved work: the projects, one project with its quote, and one tag."""
 
 from configurator.api import Duty, InputError, NotFoundError, quoted
-from configurator.api.drawings import drawings_of
+from configurator.api.documents import drawings_of
 from configurator.api.saved import Saved
 from configurator.display.figures import saved_style
 from configurator.web.duty_form import problem_of, query_of
-from configurator.web.paging import PAGE_SIZE, Paging
+from configurator.web.query import PAGE_SIZE, Paging
 from configurator.web.replies import Reply
 from configurator.web.views import calls
 from configurator.web.views.comparison import key_of

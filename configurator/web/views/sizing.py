@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from configurator.api import Chosen, Configuration, Fix, InputError, Selection
+from configurator.api.answers import explain
 from configurator.api.choices import SlotChoices, choices_for
-from configurator.api.drawings import drawings_of
-from configurator.api.explanation import explain
+from configurator.api.documents import drawings_of
 from configurator.display.duty import style_for
 from configurator.display.figures import nearest
 from configurator.web.duty_form import (

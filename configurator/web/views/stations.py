@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from configurator.api import InputError
-from configurator.api.drawings import drawings_of
+from configurator.api.documents import drawings_of
 from configurator.api.stations import Station
 from configurator.display.duty import style_for
 from configurator.display.figures import set_point_rows, stage_text, station_figures

@@ -12,7 +12,7 @@ from pathlib import PurePosixPath
 from configurator.api import Duty
 from configurator.api.tenders import FORMATS, Batch, TenderFile
 from configurator.api.uploads import Upload
-from configurator.display.results import results_outline
+from configurator.display.tenders import results_outline
 from configurator.web.duty_form import duty_in
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, Reply, as_json

@@ -8,8 +8,7 @@ from configurator.api import OPTIONS, InputError, NotFoundError, hyphenated
 from configurator.api.tenders import FORMATS, TenderFile
 from configurator.api.uploads import KEPT_HOURS, Upload
 from configurator.web.duty_form import DutyForm
-from configurator.web.paging import Paging
-from configurator.web.query import Query
+from configurator.web.query import Paging, Query
 from configurator.web.replies import Reply, document
 from configurator.web.views import tender_runs
 from configurator.web.views.saving import unless_fatal

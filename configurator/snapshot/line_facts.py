@@ -5,6 +5,8 @@ from math import isfinite
 from typing import Any, TypedDict
 
 from configurator.catalog.extras import (
+    CLASSES,
+    LIMITS,
     NO_LIMIT,
     OWN,
     extras_of,
@@ -12,19 +14,18 @@ from configurator.catalog.extras import (
     is_lower_limit,
     without_limit,
 )
-from configurator.catalog.open_tables import CLASSES, LIMITS
 from configurator.duty.phrases import unit_of
 from configurator.physics.capacity_table import LEGEND
 from configurator.physics.sizing import BY_TABLE, FORMULAS
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import Choices, Term
+from configurator.selection.configuration import RATING_FIGURES, rating_of
 from configurator.selection.problem import Problem
 
 OWN_RULE = "The capacity follows from the line's own rule, not from a flow coefficient."
 #: The values of rules/common/ that are rows of a configuration, but neither slots nor items.
 _ROWS = ("coefficient", "spring_range", "opso", "upso")
-_FIGURES = {"body": "body_cg", "effective": "effective_cg", "required": "required_cg"}
 
 
 class OwnValue(TypedDict):
@@ -46,14 +47,6 @@ class LineFacts(TypedDict):
     no_limit: list[str]
     own: list[OwnValue]
     cited: list[dict[str, str]]
-
-
-def rating_of(family: Family, values: Values, choices: Choices) -> dict[str, Any] | None:
-    """The flow coefficient's name and figures; None where the line is not rated by one."""
-    if family.coefficient is None:
-        return None
-    terms = {key: family.results.get(name) for key, name in _FIGURES.items()}
-    return {"name": family.coefficient} | {k: _get(t, values, choices) for k, t in terms.items()}
 
 
 def line_facts(problem: Problem, choices: Choices) -> LineFacts:
@@ -94,7 +87,7 @@ def _limit(column: str, of_family: float | None, row: Part | None) -> float | No
 
 def _printed_rating(family: Family, values: Values, choices: Choices) -> dict[str, Any]:
     formula = FORMULAS.get(family.part.row["formula"]) if family.coefficient else None
-    rating = rating_of(family, values, choices) or dict.fromkeys(["name", *_FIGURES])
+    rating = rating_of(family, values, choices) or dict.fromkeys(["name", *RATING_FIGURES])
     shape_name = formula.shape_factor if formula else None
     if family.coefficient is None:
         legend = LEGEND if family.part.row["formula"] == BY_TABLE else OWN_RULE

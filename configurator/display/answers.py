@@ -1,14 +1,78 @@
-"""An explanation in words."""
+"""The results of `capacity`, `options` and `explain` as text and as CSV rows."""
 
 from collections.abc import Iterator, Sequence
 
-from configurator.api.explanation import Explanation
+from configurator.api.answers import Capacities, Explanation, Options
 from configurator.display.configuration import condition_lines, noise_text
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, table, wrapped
-from configurator.display.refusals import STOPPED_SHORT, fix_options
+from configurator.display.refusals import STOPPED_SHORT, fix_options, refusal_lines
 from configurator.duty.phrases import METRIC, Style
+from configurator.explain.capacities import Capacity
 from configurator.explain.margins import Check
+
+
+def _slots(result: Capacities) -> list[str]:
+    labels = result.request.book.labels
+    return [slot for slot in labels if any(slot in each.choices for each in result.capacities)]
+
+
+def _names(capacity: Capacity, slots: Sequence[str]) -> tuple[str, ...]:
+    return capacity.family, *(capacity.choices.get(slot, "none") for slot in slots)
+
+
+def capacity_rows(result: Capacities) -> Rows:
+    slots = _slots(result)
+    yield "family", *slots, "capacity_sm3h", "valid_up_to_sm3h"
+    for each in result.capacities:
+        yield [*_names(each, slots), each.capacity_sm3h, each.valid_up_to_sm3h]
+
+
+def capacity_lines(result: Capacities) -> Iterator[str]:
+    request, found, slots = result.request, result.capacities, _slots(result)
+    style = style_for(request)
+    yield from duty_lines(request, without="flow")
+    rows = [[*_names(each, slots), style.figure(each.capacity_sm3h, "sm3h")] for each in found]
+    header = ["family", *slots, "capacity"]
+    if any(each.valid_up_to_sm3h < each.capacity_sm3h * 0.999 for each in found):
+        header.append("valid up to")
+        for row, each in zip(rows, found, strict=True):
+            row.append(style.figure(each.valid_up_to_sm3h, "sm3h"))
+    if found:
+        yield ""
+        yield from table(
+            header, rows, " " * (1 + len(slots)) + ">" * (len(header) - len(slots) - 1)
+        )
+    yield from refusal_lines(result.rejected, style)
+
+
+def options_lines(options: Options) -> Iterator[str]:
+    style = style_for(options.request)
+    yield from duty_lines(options.request)
+    for code, each in options.families.items():
+        yield ""
+        yield f"{code}: {each.count} valid"
+        shown = {s: v for s, v in each.slots.items() if v != ["none"] and s not in each.extras}
+        yield from table(("", "", ""), (("", slot, ", ".join(v)) for slot, v in shown.items()))
+        if extras := [f"{slot}={'|'.join(values)}" for slot, values in each.extras.items()]:
+            yield wrapped(", ".join(extras), "  Extras: ", "    ")
+        if len(options.families) == 1 and each.refused:
+            yield ""
+            yield "Not possible:"
+            reasons = (
+                ("", f"{slot}={value}", style.phrase(reason.phrase))
+                for slot, refused in each.refused.items()
+                for value, reason in refused.items()
+            )
+            yield from table(("", "", ""), reasons)
+    yield from refusal_lines(options.rejected, style)
+
+
+def options_rows(options: Options) -> Rows:
+    yield "family", "count", "slot", "value"
+    for code, each in options.families.items():
+        for slot, values in each.slots.items():
+            yield from ((code, each.count, slot, value) for value in values)
 
 
 def explanation_lines(explanation: Explanation) -> Iterator[str]:

@@ -1,8 +1,11 @@
-"""A database's state and its upgrade in words."""
+"""The database, its users and an import of prices, as text and as CSV rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from configurator.display.layout import Rows, records, table, wrapped
+from configurator.api.prices import PriceImport
+from configurator.api.users import UserList
+from configurator.display.layout import Rows, counted, records, table, wrapped
+from configurator.errors import quoted
 from configurator.store.status import Status
 from configurator.store.upgrade import Upgrade
 
@@ -53,3 +56,30 @@ def upgrade_lines(done: Upgrade) -> Iterator[str]:
     yield from (wrapped(conflict, "Conflict: ") for conflict in done.conflicts)
     counts = f"{len(done.changes)} catalog changes, {len(done.conflicts)} conflicts"
     yield f"{done.database} is at schema {done.schema}: {counts}."
+
+
+def user_lines(listed: UserList) -> Iterable[str]:
+    if not listed.users:
+        return ["There are no users, so the server answers this machine alone."]
+    rows = ((*user, tokens) for user, tokens in listed.users)
+    return table(("Name", "Role", "Tokens"), rows, "  >")
+
+
+def user_rows(listed: UserList) -> Rows:
+    return records(listed.to_json()["users"], ("name", "role", "tokens"))
+
+
+def import_notices(done: PriceImport) -> Iterator[str]:
+    """How each column was read, and what came of the rows."""
+    yield "The columns are read as:"
+    yield from table(("", "", "", ""), (("", *column) for column in done.columns))
+    yield from map(wrapped, done.notices)
+    yield f"Imported {counted(done.imported, 'price')}."
+    if done.empty:
+        yield f"Rows without a price: {done.empty}."
+    if done.unknown:
+        yield f"Unknown codes, left out: {len(done.unknown)}, such as {quoted(done.unknown[0])}."
+
+
+def import_rows(done: PriceImport) -> Rows:
+    return [("imported", "empty", "unknown"), (done.imported, done.empty, len(done.unknown))]

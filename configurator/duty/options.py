@@ -1,4 +1,4 @@
-"""The duty as it was typed, and the options that make it up."""
+"""The duty as it was typed, and the declaration of each of its options."""
 
 import shlex
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,0 +1,110 @@
+"""The results of `capacity`, `options` and `explain`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from configurator.api.selection import Selection
+from configurator.duty.options import Duty
+from configurator.explain.capacities import Capacity, capacities, with_a_trickle
+from configurator.explain.margins import Check, checks
+from configurator.explain.noise import NoiseBand, noise_band
+from configurator.explain.options import FamilyOptions
+from configurator.explain.rejection import Rejection
+from configurator.rulebook.book import Rulebook
+from configurator.selection.configuration import Configuration
+from configurator.selection.problem import Problem
+from configurator.selection.request import Request, make_request
+
+
+@dataclass(frozen=True)
+class Capacities:
+    """The capacity of each size and build, and the families that cannot serve at any flow."""
+
+    request: Request
+    capacities: tuple[Capacity, ...]
+    rejected: tuple[Rejection, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "capacities": [each._asdict() for each in self.capacities],
+            "rejected": [rejection.to_json(fixes=False) for rejection in self.rejected],
+        }
+
+
+def capacities_for(book: Rulebook, duty: Duty) -> Capacities:
+    request = make_request(book, with_a_trickle(duty))
+    problems = [Problem(request, family) for family in request.families]
+    found = tuple(each for problem in problems for each in capacities(problem))
+    rejected = tuple(Rejection(problem) for problem in problems if not problem.can_meet())
+    return Capacities(request, found, rejected)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The possible values in each family that fits, and the families that do not."""
+
+    request: Request
+    families: Mapping[str, FamilyOptions]
+    rejected: tuple[Rejection, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "duty": self.request.to_json(),
+            "families": {code: each.to_json() for code, each in self.families.items()},
+            "rejected": [rejection.to_json(fixes=False) for rejection in self.rejected],
+        }
+
+
+def options_for(request: Request) -> Options:
+    problems = {family.code: Problem(request, family) for family in request.families}
+    fitting = {code: FamilyOptions(each) for code, each in problems.items() if each.can_meet()}
+    rejected = tuple(Rejection(each) for code, each in problems.items() if code not in fitting)
+    return Options(request, fitting, rejected)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The families that fail, and one valid configuration with the margin of each check."""
+
+    request: Request
+    count: int
+    rejected: tuple[Rejection, ...]
+    #: None, and no checks, where nothing is valid.
+    configuration: Configuration | None = None
+    checks: tuple[Check, ...] = ()
+    noise: NoiseBand | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        valid = []
+        if self.configuration:
+            checked = [check.to_json() for check in self.checks]
+            noise = self.noise and [self.noise.low_dba, self.noise.high_dba]
+            valid.append(
+                {
+                    "configuration": self.configuration.to_json(),
+                    "checks": checked,
+                    "noise_dba": noise,
+                }
+            )
+        return {
+            "duty": self.request.to_json(),
+            "count": self.count,
+            "rejected": [rejection.to_json() for rejection in self.rejected],
+            "valid": valid,
+        }
+
+
+def explain(selection: Selection, pick: int) -> Explanation:
+    if not selection.count:
+        return Explanation(selection.request, 0, selection.rejected)
+    chosen = selection.pick(pick)
+    checked = tuple(checks(chosen.problem, chosen.parts))
+    return Explanation(
+        selection.request,
+        selection.count,
+        selection.rejected,
+        chosen.configuration,
+        checked,
+        noise_band(chosen),
+    )
