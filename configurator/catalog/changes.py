@@ -7,6 +7,7 @@ from configurator.catalog.contents import Contents, Key, Row, describe
 from configurator.catalog.extras import unpacked
 from configurator.catalog.integrity import faults
 from configurator.catalog.schema import TABLES
+from configurator.catalog.translations import texts_of, translation_row
 
 
 class Change(NamedTuple):
@@ -108,11 +109,38 @@ def _merge_row(change: Change, own: Row | None) -> tuple[Row | None, str | None]
         return None, "you removed it and the release changes it; it stays removed"
     if new is None:
         return own, "the release removes it, but you changed it; yours stays"
+    if change.table == "translations":
+        texts, conflict = _merge_cells(texts_of(old) if old else {}, texts_of(new), texts_of(own))
+        return translation_row(own["english"], texts), conflict
     if old is None:
         return own, "the release adds a row that differs from your own; yours stays"
-    row = {column: new[column] if own[column] == old[column] else own[column] for column in own}
-    clashes = [column for column in own if new[column] not in (old[column], row[column])]
-    if clashes and change.table == "rule_files":
+    row, conflict = _merge_cells(old, new, own)
+    if conflict and change.table == "rule_files":
         return row, "you and the release both changed this file; yours stays"
-    cells = (f"{c} stays your {_shown(own[c])}, the release has {_shown(new[c])}" for c in clashes)
-    return row, "; ".join(cells) or None
+    return row, conflict
+
+
+def _merge_cells(old: Row, new: Row, own: Row) -> tuple[Row, str | None]:
+    """Return the user's cells with the release's changes, and the conflict, if there is one."""
+    merged, conflicts = {}, []
+    for name in {**own, **new}:
+        before, ours, users = old.get(name), new.get(name), own.get(name)
+        merged[name] = ours if users == before else users
+        if ours not in (before, merged[name]):
+            conflicts.append(f"{name} stays your {_shown(users)}, the release has {_shown(ours)}")
+    return merged, "; ".join(conflicts) or None
+
+
+def applied_part(change: Change, own: Row | None) -> Row | None:
+    """Return the earlier shipped row, with as much of the change as the user's row has."""
+    old, new = change.old, change.new
+    if change.table == "translations" and new and own:
+        texts = _applied_cells(texts_of(old) if old else {}, texts_of(new), texts_of(own))
+        return translation_row(new["english"], texts)
+    if old is None or new is None or own is None:
+        return new if own == new else old
+    return _applied_cells(old, new, own)
+
+
+def _applied_cells(old: Row, new: Row, own: Row) -> Row:
+    return {n: new.get(n) if own.get(n) == new.get(n) else old.get(n) for n in {**old, **new}}

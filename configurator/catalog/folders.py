@@ -13,6 +13,7 @@ from configurator.catalog.integrity import Fault, row_faults
 from configurator.catalog.measures import flange_code
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
 from configurator.catalog.seed_sheets import column_name, count_known, seed_columns, seed_rows
+from configurator.catalog.translations import texts_of, translation_row
 from configurator.duty.names import name_key
 from configurator.errors import InputError, refuse, suggestion
 from configurator.files import read_file, shipped
@@ -181,6 +182,8 @@ class Folder:
     release: str | None
     tables: dict[str, dict[Key, Row]] = field(default_factory=lambda: {t: {} for t in TABLES})
     places: dict[tuple[str, Key], str] = field(default_factory=dict)
+    #: For each row of translations, the languages that its files have a column for, and where.
+    language_places: dict[Key, dict[str, str]] = field(default_factory=dict)
 
     @property
     def contents(self) -> Contents:
@@ -300,13 +303,37 @@ def _read_seeds(seeds: _Seeds, folder: Folder, completer: Completer) -> Iterator
         yield from problems
         if problems:
             continue
-        row = completer.row(name, cells)
+        row: Row
+        if name == "translations":
+            row = translation_row(cells.pop("english", None), cells)
+        else:
+            row = completer.row(name, cells)
         wrong = list(row_faults(table, row))
         yield from (f"{place}, column {column}: {problem}" for column, problem in wrong)
-        if not wrong:
-            key = key_of(table, row)
-            if key in folder.tables[table.name]:
-                first = folder.places[table.name, key]
-                yield f"{place}: {describe(table.name, key)} is also in {first}. Keep one."
+        if wrong:
+            continue
+        key = key_of(table, row)
+        if name == "translations":
+            duplicate = _add_texts(folder, key, cells, place)
+        else:
+            duplicate = folder.places.get((table.name, key))
             folder.tables[table.name][key] = row
-            folder.places.setdefault((table.name, key), place)
+        if duplicate:
+            yield f"{place}: {describe(table.name, key)} is also in {duplicate}. Keep one."
+        folder.places.setdefault((table.name, key), place)
+
+
+def _add_texts(folder: Folder, key: Key, texts: Mapping[str, str | None], place: str) -> str | None:
+    """Add texts, by language, to the folder's row for one English text.
+
+    If the row has a different text for one of these languages, return where that was read.
+    """
+    rows, places = folder.tables["translations"], folder.language_places.setdefault(key, {})
+    joined = texts_of(rows[key]) if key in rows else {}
+    for language, text in texts.items():
+        if language not in joined:
+            places[language] = place
+        if text and joined.setdefault(language, text) != text:
+            return places[language]
+    rows[key] = translation_row(key[0], joined)
+    return None

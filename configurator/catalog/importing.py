@@ -13,6 +13,7 @@ from configurator.catalog.changes import merge, overlaid
 from configurator.catalog.contents import Contents, Key, Row
 from configurator.catalog.folders import Folder, shipped_contents
 from configurator.catalog.schema import OUTLET, OWN_SLOTS_FILE, SLOTS_FILE, TABLES
+from configurator.catalog.translations import texts_of, translation_row
 from configurator.errors import InputError, refuse
 
 _HOUSE_FILE = "house.toml"
@@ -35,6 +36,7 @@ def combined(old: Contents, folder: Folder, replace: bool) -> Combined:
     if folder.whole:
         return _upgraded(old, folder.contents)
     given = _without_stale_copies(folder)
+    _keep_other_languages(given["translations"], folder, old)
     files = given["rule_files"]
     if not replace:
         slots = files.get((SLOTS_FILE,))
@@ -49,6 +51,13 @@ def combined(old: Contents, folder: Folder, replace: bool) -> Combined:
             if name != OWN_SLOTS_FILE and _replaces_unasked(name, old, given)
         )
     return Combined(overlaid(old, Contents({t: rows.values() for t, rows in given.items()})), [])
+
+
+def _keep_other_languages(rows: dict[Key, Row], folder: Folder, old: Contents) -> None:
+    """Add to a folder's translations the catalog's texts in languages that it has no column for."""
+    for key in rows.keys() & old["translations"].keys():
+        texts = texts_of(old["translations"][key]) | dict.fromkeys(folder.language_places[key])
+        rows[key] = translation_row(key[0], texts | texts_of(rows[key]))
 
 
 _this_release = cache(shipped_contents)

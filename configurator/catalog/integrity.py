@@ -15,6 +15,7 @@ from configurator.catalog.extras import (
     open_columns,
 )
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Column, Table
+from configurator.catalog.translations import language_code
 from configurator.errors import quoted, suggestion
 
 _PYTHON_TYPES = {"text": str, "number": float, "integer": int, "flag": bool}
@@ -61,6 +62,10 @@ def row_faults(table: Table, row: Row) -> Iterator[tuple[str, str]]:
     yield from wrong
     if not wrong and table.name == "line_rows":
         yield from _open_faults(row["table_name"], extras_of(row))
+    if not wrong and table.name == "translations":
+        for language, text in extras_of(row).items():
+            if language_code(language) != language or not isinstance(text, str):
+                yield EXTRAS, f"{quoted(language)} must be a code such as de or pt_BR, with a text."
     if not wrong and 0 < (row.get(OUTLET) or 0) < row["dn"]:
         yield OUTLET, f"the outlet, DN {row[OUTLET]}, is smaller than the inlet."
     for low, high in () if wrong else table.ranges:

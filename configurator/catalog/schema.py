@@ -126,7 +126,7 @@ TABLES = {
     table.name: table
     for table in (
         _table("sources", _text("code"), _text("title revision? publisher?"), cited=False),
-        _table("translations", _text("english"), _text("it? fr?"), cited=False),
+        _table("translations", _text("english"), _text("it? fr?"), cited=False, extras=True),
         _table(
             "gases",
             _text("code"),

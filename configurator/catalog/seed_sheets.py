@@ -15,6 +15,7 @@ from configurator.catalog.measures import (
     usual_units,
 )
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Column
+from configurator.catalog.translations import language_code
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number, readings
 from configurator.errors import InputError, quoted, suggestion
@@ -114,7 +115,7 @@ def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
                 continue
             if value is not None and field.inlet_barg is not None:
                 points.append({"inlet_barg": field.inlet_barg, "flow_sm3h": value})
-            elif value is not None:
+            elif value is not None or table == "translations":  # an empty cell removes a text
                 cells[field.column.name] = value
         for point in points if points and not problems else [{}]:
             yield SeedRow(place, cells | point, problems)
@@ -134,6 +135,8 @@ def _field(sheet: Sheet, table: str, position: int, heading: str) -> Field:
     name = column_name(heading)
     if found := _declared(table, name):
         return Field(position, name, *found)
+    if table == "translations":
+        return _language_field(position, heading)
     if table == "capacities" and (at := _AT_INLET.fullmatch(heading.strip())):
         flow = _declared(table, column_name(at[1]))
         if flow and flow[0].name == "flow_sm3h":
@@ -156,6 +159,17 @@ def _field(sheet: Sheet, table: str, position: int, heading: str) -> Field:
         f"{table} has no column {quoted(heading)}. {hint} "
         f"A column of your own begins with {OWN}, as in {OWN}band_psi."
     )
+
+
+def _language_field(position: int, heading: str) -> Field:
+    """Return the field for a column of translations, whose heading is a language's code."""
+    name = column_name(heading)
+    if name.startswith(OWN) or not (language := language_code(name)):
+        raise InputError(
+            f"translations has no column {quoted(heading)}. Its columns are english, and the "
+            "code of each other language, such as it, de or pt_BR."
+        )
+    return Field(position, name, Column(language, "text", False))
 
 
 def _own_field(position: int, name: str, cells: list[Cell]) -> Field:

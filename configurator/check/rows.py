@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from configurator.catalog.contents import Contents, Row, describe
 from configurator.catalog.extras import extras_of, open_rows
 from configurator.catalog.integrity import faults
-from configurator.catalog.translations import LANGUAGES, keeps_placeholders
+from configurator.catalog.translations import keeps_placeholders, texts_of
 from configurator.check.remarks import Remark
 from configurator.duty.phrases import METRIC
 from configurator.physics.constants import SEA_LEVEL_BARA
@@ -33,8 +33,8 @@ def bad_rows(contents: Contents) -> Iterator[Remark]:
         check = "no-source" if fault.column.startswith("source") else "bad-row"
         yield Remark("reversed-range" if "reversed" in fault.problem else check, str(fault))
     for (english,), row in contents["translations"].items():
-        for language in LANGUAGES:
-            if row[language] and not keeps_placeholders(english, row[language]):
+        for language, text in texts_of(row).items():
+            if not keeps_placeholders(english, text):
                 yield Remark(
                     "translation", f"The {language} text for {english!r} has other {{names}}."
                 )
