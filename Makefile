@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo serve test test-lowest lint bench
+.PHONY: demo serve test test-quick test-lowest lint translations bench
 
 demo: .venv/installed
 	$(BIN)/configurator select --inlet 2..5bar --outlet 300mbar --flow 1500Sm3/h --with monitor=built-in --datasheet out.html
@@ -13,6 +13,11 @@ serve: .venv/installed-web
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
+# The core's tests: reading a duty, the rules, the solver, selection and fixes.
+CORE := duty physics rulebook selection solver explain guide
+test-quick: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 $(wildcard $(CORE:%=tests/%)) $(CORE:%=configurator/%) tests/test_declarations.py
+
 # The same tests, on the lowest versions that pyproject.toml allows.
 test-lowest: .venv-lowest/installed
 	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
@@ -22,6 +27,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+translations: .venv/installed-dev
+	$(BIN)/python -m scripts.translations $(NEW)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -47,8 +47,12 @@ def about_option(option: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problem = error.problem if isinstance(error, OptionError) else str(error)
-        raise OptionError(option, problem) from None
+        raise OptionError(option, problem_of(error)) from None
+
+
+def problem_of(error: InputError) -> str:
+    """Return an error's message without the name of its option."""
+    return error.problem if isinstance(error, OptionError) else str(error)
 
 
 def quoted(text: str) -> str:

@@ -34,7 +34,7 @@ def name_of(file: Source | Target) -> str:
     return os.fspath(name) if isinstance(name, str | os.PathLike) else "the file"
 
 
-def read_file(file: Source, most_bytes: int) -> NamedBytes:
+def read_file(file: Source, most_bytes: int, if_too_large: str = "Split it.") -> NamedBytes:
     """A whole file. One that is too large is refused before it is read to its end."""
     name = name_of(file)
     try:
@@ -48,7 +48,7 @@ def read_file(file: Source, most_bytes: int) -> NamedBytes:
     except ValueError as error:
         raise InputError(f"Cannot read {name}: {error}. Open it afresh, in binary mode.") from None
     if len(content) > most_bytes:
-        raise InputError(f"Cannot read {name}: it is over {most_bytes // 10**6} MB. Split it.")
+        raise InputError(f"Cannot read {name}: it is over {most_bytes // 10**6} MB. {if_too_large}")
     return NamedBytes(
         name, content.encode(errors="replace") if isinstance(content, str) else content
     )

@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-from dataclasses import fields
 
 import pytest
 import typer
@@ -11,7 +10,7 @@ import typer
 import configurator
 from configurator.catalog.schema import TABLES
 from configurator.cli import build_app
-from configurator.duty.service import ServiceConditions
+from configurator.duty.service import service_keys
 from configurator.duty.units import UNITS
 from configurator.rulebook.book import load_rulebook
 from configurator.rulebook.families import RESULTS
@@ -19,7 +18,7 @@ from configurator.rulebook.runtime import SIGNATURES
 from configurator.store.opening import open_database
 from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, select, sql, with_rules
 
-PATHS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PATHS = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
 DOCS = "\n".join(PAGES.values())
 
@@ -88,7 +87,7 @@ def test_every_name_that_a_user_meets_is_documented(book):
     }
     expected = {
         "commands.md": [*book.labels, *select(book, **DISTRICT_DUTY).best.to_json()],
-        "rules.md": [*SIGNATURES, *RESULTS, *(field.name for field in fields(ServiceConditions))],
+        "rules.md": [*SIGNATURES, *RESULTS, *service_keys()],
         "add-a-product-line.md": TABLES.keys() - {"rule_files"},
         "engineering.md": warnings,
         "python.md": configurator.__all__,

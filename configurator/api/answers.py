@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from configurator.api.selection import Selection
 from configurator.duty.options import Duty
@@ -11,6 +11,7 @@ from configurator.explain.margins import Check, checks
 from configurator.explain.noise import NoiseBand, noise_band
 from configurator.explain.options import FamilyOptions
 from configurator.explain.rejection import Rejection
+from configurator.json_data import Json, json_of
 from configurator.rulebook.book import Rulebook
 from configurator.selection.configuration import Configuration
 from configurator.selection.problem import Problem
@@ -18,18 +19,18 @@ from configurator.selection.request import Request, make_request
 
 
 @dataclass(frozen=True)
-class Capacities:
+class Capacities(Json):
     """The capacity of each size and build, and the families that cannot serve at any flow."""
+
+    JSON_KEYS = ("capacities", "rejected")
 
     request: Request
     capacities: tuple[Capacity, ...]
     rejected: tuple[Rejection, ...]
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "capacities": [each._asdict() for each in self.capacities],
-            "rejected": [rejection.to_json(fixes=False) for rejection in self.rejected],
-        }
+        """Return the result as plain data, without searching for fixes."""
+        return json_of(self, rejected=[each.to_json(fixes=False) for each in self.rejected])
 
 
 def capacities_for(book: Rulebook, duty: Duty) -> Capacities:
@@ -41,19 +42,18 @@ def capacities_for(book: Rulebook, duty: Duty) -> Capacities:
 
 
 @dataclass(frozen=True)
-class Options:
+class Options(Json):
     """The possible values in each family that fits, and the families that do not."""
+
+    JSON_KEYS = (("duty", "request"), "families", "rejected")
 
     request: Request
     families: Mapping[str, FamilyOptions]
     rejected: tuple[Rejection, ...]
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "duty": self.request.to_json(),
-            "families": {code: each.to_json() for code, each in self.families.items()},
-            "rejected": [rejection.to_json(fixes=False) for rejection in self.rejected],
-        }
+        """Return the result as plain data, without searching for fixes."""
+        return json_of(self, rejected=[each.to_json(fixes=False) for each in self.rejected])
 
 
 def options_for(request: Request) -> Options:
@@ -63,9 +63,19 @@ def options_for(request: Request) -> Options:
     return Options(request, fitting, rejected)
 
 
+class Checked(NamedTuple):
+    """A valid configuration with the margin of each check."""
+
+    configuration: Configuration
+    checks: tuple[Check, ...]
+    noise_dba: NoiseBand | None
+
+
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Json):
     """The families that fail, and one valid configuration with the margin of each check."""
+
+    JSON_KEYS = (("duty", "request"), "count", "rejected", "valid")
 
     request: Request
     count: int
@@ -75,24 +85,10 @@ class Explanation:
     checks: tuple[Check, ...] = ()
     noise: NoiseBand | None = None
 
-    def to_json(self) -> dict[str, Any]:
-        valid = []
-        if self.configuration:
-            checked = [check.to_json() for check in self.checks]
-            noise = self.noise and [self.noise.low_dba, self.noise.high_dba]
-            valid.append(
-                {
-                    "configuration": self.configuration.to_json(),
-                    "checks": checked,
-                    "noise_dba": noise,
-                }
-            )
-        return {
-            "duty": self.request.to_json(),
-            "count": self.count,
-            "rejected": [rejection.to_json() for rejection in self.rejected],
-            "valid": valid,
-        }
+    @property
+    def valid(self) -> list[Checked]:
+        """The configuration that is explained; empty where none is valid."""
+        return [Checked(self.configuration, self.checks, self.noise)] if self.configuration else []
 
 
 def explain(selection: Selection, pick: int) -> Explanation:

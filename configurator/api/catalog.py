@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from configurator.api.selection import Selection
 from configurator.datasheet.presentation import Presentation
-from configurator.duty.options import Duty
+from configurator.duty.options import Duty, StationOptions
 from configurator.files import Source, Target
 from configurator.selection.request import make_request
 from configurator.store.connection import Database
@@ -77,7 +77,7 @@ class Catalog:
         pipe_velocity: str | None = None,
     ) -> Station:
         """A whole station for a duty. Where none is possible, it has no stages but `reasons`."""
-        from configurator.api.stations import StationOptions, station
+        from configurator.api.stations import station
 
         options = StationOptions(
             lines=lines, stages=stages, relief=relief, pipe_velocity=pipe_velocity

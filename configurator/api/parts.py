@@ -15,6 +15,7 @@ from configurator.check.lint import lint
 from configurator.check.remarks import Proof, Remark
 from configurator.duty.names import resolve
 from configurator.errors import InputError
+from configurator.json_data import Json
 from configurator.prices.lists import price_list_csv
 from configurator.rulebook.book import load_rulebook
 from configurator.rulebook.model import Family
@@ -118,26 +119,20 @@ class CatalogImport:
 
 
 @dataclass(frozen=True)
-class NewLine:
+class NewLine(Json):
     """A folder that is ready to be filled in."""
 
     folder: Path
     #: The line's code, which is made of the folder's name.
     code: str
 
-    def to_json(self) -> dict[str, Any]:
-        return {"folder": str(self.folder), "code": self.code}
-
 
 @dataclass(frozen=True)
-class CatalogExport:
+class CatalogExport(Json):
     """What an export wrote."""
 
     files: int
     notices: tuple[str, ...]
-
-    def to_json(self) -> dict[str, Any]:
-        return {"files": self.files, "notices": list(self.notices)}
 
 
 class Parts:

@@ -1,11 +1,11 @@
 """The user's price list."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from configurator.duty.numbers import decimal_mark_named
 from configurator.errors import InputError
 from configurator.files import Source, name_of
+from configurator.json_data import Json
 from configurator.prices.lists import ListOptions, read_price_list
 from configurator.selection.part_codes import part_codes
 from configurator.sheets.tables import ColumnReading, ignored_headings
@@ -14,8 +14,10 @@ from configurator.store.loading import CachedCatalog
 
 
 @dataclass(frozen=True)
-class PriceImport:
+class PriceImport(Json):
     """What an import of prices did."""
+
+    JSON_KEYS = ("imported", "empty", "unknown", "columns", "ignored_columns", "notices")
 
     imported: int
     #: The number of rows without a price, which changed nothing.
@@ -27,15 +29,10 @@ class PriceImport:
     #: What else of the file was left out, rounded, or used though it is not seen.
     notices: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "imported": self.imported,
-            "empty": self.empty,
-            "unknown": list(self.unknown),
-            "columns": [column._asdict() for column in self.columns],
-            "ignored_columns": ignored_headings(self.columns),
-            "notices": list(self.notices),
-        }
+    @property
+    def ignored_columns(self) -> list[str]:
+        """The headings of the columns that were not read."""
+        return ignored_headings(self.columns)
 
 
 class PriceList:

@@ -6,29 +6,52 @@ from typing import Any
 
 from configurator.api.selection import Selection
 from configurator.errors import InputError
+from configurator.json_data import Json
 from configurator.selection.configuration import Chosen
 from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot as Snapshot
-from configurator.snapshot.model import Summary
+from configurator.snapshot.model import Summary as Summary
 from configurator.snapshot.recheck import Verdict
+from configurator.snapshot.upgrades import FORMAT
 from configurator.station.model import Station
 from configurator.station.snapshot import Saved as Saved
-from configurator.station.snapshot import StationSummary, recheck_saved, take_station_snapshot
+from configurator.station.snapshot import StationSummary as StationSummary
+from configurator.station.snapshot import recheck_saved, take_station_snapshot
 from configurator.store import saved
 from configurator.store.loading import CachedCatalog
 
 #: What can be saved or put on a datasheet. A selection stands for its best.
 Answer = Selection | Chosen | Station | Saved
 
-_IDENTITY = ("project", "tag", "revision", "saved_at", "catalog_version")
-_RESULTS = ("code", "family", "load", "weight_kg", "weight_complete", "price", "currency")
-_FURTHER = ("quantity", "saved_by")
-LISTED_KEYS = (*_IDENTITY, *_RESULTS, *_FURTHER, "kind")
+
+@dataclass(frozen=True)
+class Listed(Json):
+    """One saved revision as a list shows it."""
+
+    JSON_KEYS = (
+        *((k, f"saved.{k}") for k in ("project", "tag", "revision", "saved_at", "catalog_version")),
+        *(
+            (k, f"saved.configuration.{k}")
+            for k in ("code", "family", "load", "weight_kg", "weight_complete", "price", "currency")
+        ),
+        ("quantity", "saved.quantity"),
+        ("saved_by", "saved.saved_by"),
+        "kind",
+    )
+
+    saved: Summary
+
+    @property
+    def kind(self) -> str:
+        """What it is: a station or a configuration."""
+        return "station" if isinstance(self.saved, StationSummary) else "configuration"
 
 
 @dataclass(frozen=True)
-class SavedList:
+class SavedList(Json):
     """Saved revisions, by project, tag and revision."""
+
+    JSON_KEYS = (("saved", "rows"),)
 
     #: Where they were looked for.
     database: str
@@ -37,8 +60,10 @@ class SavedList:
     #: How many there are in all, where this is one page of them.
     total: int
 
-    def to_json(self) -> dict[str, Any]:
-        return {"saved": [_listed(each) for each in self.saved]}
+    @property
+    def rows(self) -> list[Listed]:
+        """The revisions as the list shows them."""
+        return [Listed(each) for each in self.saved]
 
 
 @dataclass(frozen=True)
@@ -52,8 +77,9 @@ class SavedCheck(SavedList):
         return not any(verdict.reasons for verdict in self.verdicts)
 
     def to_json(self) -> dict[str, Any]:
-        pairs = zip(self.saved, self.verdicts, strict=True)
-        return {"saved": [_listed(each) | verdict.to_json() for each, verdict in pairs]}
+        """Return each revision together with its verdict."""
+        pairs = zip(self.rows, self.verdicts, strict=True)
+        return {"saved": [each.to_json() | verdict.to_json() for each, verdict in pairs]}
 
 
 class SavedWork:
@@ -115,7 +141,9 @@ def save(
     saved_by: str | None,
 ) -> Saved:
     snapshot = snapshot_of(answer)
-    snapshot = replace(snapshot, tag=tag, project=project, quantity=quantity, saved_by=saved_by)
+    snapshot = replace(
+        snapshot, format=FORMAT, tag=tag, project=project, quantity=quantity, saved_by=saved_by
+    )
     return saved.save(cache.database, [snapshot])[0]
 
 
@@ -134,11 +162,3 @@ def snapshot_of(answer: Answer) -> Saved:
             "Give the selection for its best, or `selection.pick(number)` for another."
         )
     return answer
-
-
-def _listed(summary: Summary) -> dict[str, Any]:
-    data = summary.to_json()
-    results = {key: data["configuration"][key] for key in _RESULTS}
-    kind = "station" if isinstance(summary, StationSummary) else "configuration"
-    further = {key: data[key] for key in _FURTHER}
-    return {key: data[key] for key in _IDENTITY} | results | further | {"kind": kind}

@@ -8,14 +8,25 @@ from configurator.caching import cached_property
 from configurator.duty.options import as_flags
 from configurator.errors import InputError, OptionError
 from configurator.explain.rejection import Rejection
+from configurator.json_data import Json, json_of
 from configurator.prices.price import Prices
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
-from configurator.selection.request import Request
+from configurator.selection.request import DutyJson, Request
 
 
-class Selection:
+class Selection(Json):
     """The valid configurations of a duty and the families that fail, each worked out when read."""
+
+    JSON_KEYS = (
+        "conditions",
+        "duty",
+        "count",
+        "why_first",
+        ("configurations", "shortlist"),
+        "rejected",
+        "station_command",
+    )
 
     def __init__(self, request: Request, prices: Prices, by_price: bool = False) -> None:
         self.request = request
@@ -24,9 +35,14 @@ class Selection:
         self._matches = Matches(request, prices, by_price)
 
     @property
-    def duty(self) -> dict[str, Any]:
+    def duty(self) -> DutyJson:
         """The duty as it was understood, under the keys of the JSON output."""
         return self.request.to_json()
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What someone must provide or confirm for the first answer to be valid."""
+        return self.shortlist[0].conditions if self.shortlist else ()
 
     @property
     def count(self) -> int:
@@ -62,8 +78,8 @@ class Selection:
         """The command for a station that serves, where no single regulator does."""
         if self.count or self.request.understood.service.device != "regulator":
             return None
+        from configurator.duty.options import StationOptions
         from configurator.station.design import design_station
-        from configurator.station.site import StationOptions
 
         station = design_station(self.request, self._prices, StationOptions(), with_noise=False)
         return f"configurator station {as_flags(self.request.typed())}" if station.stages else None
@@ -90,12 +106,8 @@ class Selection:
 
     def lazy_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
         """The JSON with the configurations as an iterator, for a list too long to hold."""
-        return {
-            "conditions": list(self.shortlist[0].conditions) if self.shortlist else [],
-            "duty": self.duty,
-            "count": self.count,
-            "why_first": self.why_first,
-            "configurations": (each.to_json() for each in self.listed(every=every, limit=limit)),
-            "rejected": [each.to_json(fixes=not self.count) for each in self.rejected],
-            "station_command": self.station_command,
-        }
+        return json_of(
+            self,
+            configurations=(each.to_json() for each in self.listed(every=every, limit=limit)),
+            rejected=[each.to_json(fixes=not self.count) for each in self.rejected],
+        )

@@ -1,7 +1,7 @@
 """Guided sessions, stored after every answer."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from configurator.duty.options import Duty, changed
 from configurator.guide.session import Lacks as Lacks
@@ -10,6 +10,7 @@ from configurator.guide.session import Offer as Offer
 from configurator.guide.session import Progress as Progress
 from configurator.guide.session import Question as Question
 from configurator.guide.session import Session, State
+from configurator.json_data import Json
 from configurator.selection.request import check_partial
 from configurator.store import sessions
 from configurator.store.loading import CachedCatalog
@@ -34,13 +35,10 @@ class Unfinished(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SessionList:
+class SessionList(Json):
     """The unfinished sessions, oldest first."""
 
     sessions: tuple[Unfinished, ...]
-
-    def to_json(self) -> dict[str, Any]:
-        return {"sessions": [each._asdict() for each in self.sessions]}
 
 
 class StoredSession(Session):

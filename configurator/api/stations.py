@@ -1,9 +1,9 @@
 """Whole stations."""
 
-from configurator.duty.options import Duty
+from configurator.duty.options import Duty, StationOptions
 from configurator.station.design import design_station, station_request
+from configurator.station.model import NoStation as NoStation
 from configurator.station.model import Station as Station
-from configurator.station.site import StationOptions as StationOptions
 from configurator.store.loading import CachedCatalog
 
 

@@ -23,6 +23,7 @@ from configurator.files import (
     replacing_text,
     write_json,
 )
+from configurator.json_data import Json, json_of
 from configurator.rulebook.book import Rulebook
 from configurator.selection.matches import check_comparable
 from configurator.selection.request import check_partial
@@ -45,8 +46,10 @@ FORMATS = ("xlsx", "csv", "json")
 
 
 @dataclass(frozen=True)
-class TenderFile:
+class TenderFile(Json):
     """A tender's sheet as it is read."""
+
+    JSON_KEYS = ("columns", "ignored_columns", "notices", "ambiguities", "lacking", "row_count")
 
     tender: Tender
     #: The one that the user named, if any.
@@ -95,16 +98,6 @@ class TenderFile:
         """Refuse an output that is the tender itself, or the database."""
         check_destination(output, self.inputs)
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "columns": [column._asdict() for column in self.columns],
-            "ignored_columns": self.ignored_columns,
-            "notices": self.notices,
-            "ambiguities": [each._asdict() for each in self.ambiguities],
-            "lacking": list(self.lacking),
-            "row_count": self.row_count,
-        }
-
 
 @dataclass(frozen=True, kw_only=True)
 class BatchOptions:
@@ -125,8 +118,10 @@ class BatchOptions:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Batch(Json):
     """The results of a tender. `rows` can be read again and again, and are not held in memory."""
+
+    JSON_KEYS = ("rows", ("ignored_columns", "file.ignored_columns"), ("notices", "file.notices"))
 
     file: TenderFile
     #: The decimal mark that the user named or the file's numbers prove.
@@ -145,18 +140,9 @@ class Batch:
     def all_ok(self) -> bool:
         return self.counts["ok"] == len(self.rows)
 
-    def to_json(self) -> dict[str, Any]:
-        """What `batch` prints."""
-        data = self.lazy_json()
-        return data | {"rows": list(data["rows"])}
-
     def lazy_json(self) -> dict[str, Any]:
         """The JSON with the rows as an iterator, for a tender too long to hold."""
-        return {
-            "rows": (row.to_json() for row in self.rows),
-            "ignored_columns": self.file.ignored_columns,
-            "notices": self.file.notices,
-        }
+        return json_of(self, rows=(row.to_json() for row in self.rows))
 
     def table(self) -> Iterator[Sequence[Value]]:
         """A header, then each row's own cells with its results."""
@@ -217,10 +203,10 @@ def _for_all_stations(book: Rulebook, options: BatchOptions) -> dict[str, str] |
         return None
     if options.by_price:
         raise InputError("Stations are not ranked by price. Leave out `by_price` or `stations`.")
-    from configurator.rulebook.station import station_rules
-    from configurator.station.site import StationOptions, read_options
+    from configurator.duty.options import StationOptions
+    from configurator.station.site import read_options
 
-    read_options(StationOptions(**given), station_rules(book))
+    read_options(StationOptions(**given), book.station_rules)
     return given
 
 

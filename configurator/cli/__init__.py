@@ -14,6 +14,7 @@ import typer
 
 from configurator.api import ENVIRONMENT, VERSION, InputError
 from configurator.cli import terminal
+from configurator.cli.help import Command, Group
 
 #: Each is a module here, with either a `command` or a `group` of them.
 COMMANDS = (
@@ -62,6 +63,7 @@ def _root(
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
+        cls=Group,
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
@@ -72,9 +74,9 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     for name in names:
         module = import_module(f"{__name__}.{name}")
         if hasattr(module, "group"):
-            app.add_typer(module.group, name=name, no_args_is_help=True)
+            app.add_typer(module.group, name=name, cls=Group, no_args_is_help=True)
         else:
-            app.command(name)(module.command)
+            app.command(name, cls=Command)(module.command)
     return app
 
 

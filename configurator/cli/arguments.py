@@ -3,22 +3,27 @@
 import inspect
 from collections.abc import Callable, Collection
 from enum import StrEnum
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from configurator.api import OPTIONS, Duty, Presentation, check_name, is_pdf, split_pins
+from configurator.api import (
+    DUTY_OPTIONS,
+    STATION_OPTIONS,
+    Duty,
+    Option,
+    Presentation,
+    check_name,
+    is_pdf,
+    languages,
+    split_pins,
+)
+from configurator.cli.help import DOCUMENT, OUTPUT
 from configurator.cli.terminal import Format, flag
 
 Command = Callable[..., None]
-
-
-class Language(StrEnum):
-    en = "en"
-    it = "it"
-    fr = "fr"
 
 
 class Units(StrEnum):
@@ -36,8 +41,11 @@ class DecimalMark(StrEnum):
     comma = "comma"
 
 
-def option(help: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, help=help, show_default=False, case_sensitive=False, **more)
+def option(help: str, *names: str, group: str | None = None, **more: Any) -> Any:
+    """Return a Typer option, which `--help` lists under the heading `group`."""
+    return typer.Option(
+        *names, help=help, show_default=False, case_sensitive=False, rich_help_panel=group, **more
+    )
 
 
 Db = Annotated[
@@ -46,19 +54,29 @@ Db = Annotated[
         "SQLite file or Postgres URL. Default CONFIGURATOR_DB, or your own file.", metavar="URL"
     ),
 ]
-Form = Annotated[Format, option("Default table.", "--format")]
-Project = Annotated[str | None, option("The project that the tag belongs to.", metavar="NAME")]
+Form = Annotated[Format, option("Default table.", "--format", group=OUTPUT)]
+Project = Annotated[
+    str | None, option("The project that the tag belongs to.", metavar="NAME", group=OUTPUT)
+]
 Revision = Annotated[int | None, option("One revision of the tag.", metavar="N")]
 Tag = Annotated[str, typer.Argument(help="The name that it was saved under.", metavar="TAG")]
-SaveAs = Annotated[str | None, option("Save it under this tag.", "--save", metavar="TAG")]
+SaveAs = Annotated[
+    str | None, option("Save it under this tag.", "--save", metavar="TAG", group=OUTPUT)
+]
 Quantity = Annotated[
     int,
-    option("How many of it to save for the quote. Default 1.", "--quantity", min=1, metavar="N"),
+    option(
+        "How many of it to save for the quote. Default 1.",
+        "--quantity",
+        min=1,
+        metavar="N",
+        group=OUTPUT,
+    ),
 ]
 DatasheetFile = Annotated[
-    Path | None, option("Write its datasheet, .html or .pdf.", metavar="FILE")
+    Path | None, option("Write its datasheet, .html or .pdf.", metavar="FILE", group=OUTPUT)
 ]
-SortBy = Annotated[Sort, option("Default rank: the best protected first.")]
+SortBy = Annotated[Sort, option("Default rank: the best protected first.", group=OUTPUT)]
 SheetName = Annotated[
     str | None, option("The workbook's sheet, by name or number.", metavar="NAME")
 ]
@@ -69,77 +87,68 @@ Decimals = Annotated[
     DecimalMark | None, option("The file's decimal mark, where it proves none.", "--decimal")
 ]
 
-_DUTY: dict[str, tuple[Any, Any]] = {
-    name: (
-        Annotated[str | None, option(f"{each.label}. {each.help}.", flag(name), metavar="TEXT")],
-        None,
-    )
-    for name, each in OPTIONS.items()
-} | {
-    "ped_monitor": (
-        Annotated[
-            bool, option("The monitor serves as a PED safety accessory. By default it does.")
-        ],
-        True,
-    ),
-    "families": (
-        Annotated[
-            list[str] | None, option("Only this family. Repeatable.", "--family", metavar="NAME")
-        ],
-        None,
-    ),
-    "pins": (
-        Annotated[
-            list[str] | None,
-            option(
-                "Pin a slot to a value, any or none. Repeatable.", "--with", metavar="SLOT=VALUE"
-            ),
-        ],
-        None,
-    ),
-    "enforce": (
-        Annotated[list[str] | None, option("Make a warning an error. Repeatable.", metavar="RULE")],
-        None,
-    ),
-    "strict": (Annotated[bool, option("Make every warning an error.", "--strict")], False),
-}
+_METAVARS = {"text": "TEXT", "names": "NAME", "pins": "SLOT=VALUE"}
 
+
+def _parameter(name: str, declared: Option, default: object = None) -> tuple[Any, Any]:
+    """Return the annotation and the default by which Typer offers a declared option."""
+    if declared.form == "switch":
+        # Without a name, Typer also offers --no-…, which a switch that is on needs.
+        names = [] if default else [flag(name)]
+        return Annotated[bool, option(f"{declared.help}.", *names, group=declared.group)], default
+    shared: dict[str, Any] = {
+        "group": declared.group,
+        "metavar": "|".join(declared.choices) or _METAVARS[declared.form],
+    }
+    if declared.form == "text":
+        return Annotated[
+            str | None, option(f"{declared.label}. {declared.help}.", flag(name), **shared)
+        ], None
+    return Annotated[
+        list[str] | None, option(f"{declared.help}. Repeatable.", flag(name), **shared)
+    ], None
+
+
+_DUTY = {name: _parameter(name, each, getattr(Duty(), name)) for name, each in DUTY_OPTIONS.items()}
+_STATION = {name: _parameter(name, each) for name, each in STATION_OPTIONS.items()}
+
+_document = partial(option, group=DOCUMENT)
 _PRESENTATION: dict[str, tuple[Any, Any]] = {
-    "lang": (Annotated[Language, option("The document's language. Default en.")], Language.en),
-    "units": (
-        Annotated[Units, option("The document's units and paper. Default metric.")],
-        Units.metric,
+    "lang": (
+        Annotated[str, _document("The language. Default en.", metavar="|".join(languages()))],
+        "en",
     ),
-    "prices": (Annotated[bool, option("Show prices on the datasheet.", "--prices")], False),
+    "units": (Annotated[Units, _document("The units and paper. Default metric.")], Units.metric),
+    "prices": (Annotated[bool, _document("Show prices on the datasheet.", "--prices")], False),
     "company": (
         Annotated[
             str | None,
-            option("Your company's name.", envvar="CONFIGURATOR_COMPANY", metavar="NAME"),
+            _document("Your company's name.", envvar="CONFIGURATOR_COMPANY", metavar="NAME"),
         ],
         None,
     ),
     "logo": (
         Annotated[
             Path | None,
-            option("Your logo: PNG, JPEG or SVG.", envvar="CONFIGURATOR_LOGO", metavar="FILE"),
+            _document("Your logo: PNG, JPEG or SVG.", envvar="CONFIGURATOR_LOGO", metavar="FILE"),
         ],
         None,
     ),
     "templates": (
         Annotated[
             Path | None,
-            option("Your own templates.", envvar="CONFIGURATOR_TEMPLATES", metavar="DIR"),
+            _document("Your own templates.", envvar="CONFIGURATOR_TEMPLATES", metavar="DIR"),
         ],
         None,
     ),
-    "customer": (Annotated[str | None, option("The customer's name.", metavar="NAME")], None),
+    "customer": (Annotated[str | None, _document("The customer's name.", metavar="NAME")], None),
     "reference": (
-        Annotated[str | None, option("The customer's enquiry number.", metavar="TEXT")],
+        Annotated[str | None, _document("The customer's enquiry number.", metavar="TEXT")],
         None,
     ),
-    "prepared_by": (Annotated[str | None, option("Who prepared it.", metavar="NAME")], None),
+    "prepared_by": (Annotated[str | None, _document("Who prepared it.", metavar="NAME")], None),
     "notes": (
-        Annotated[bool, option("Add a page of our own errata and assumptions.", "--notes")],
+        Annotated[bool, _document("Add a page of our own errata and assumptions.", "--notes")],
         False,
     ),
 }
@@ -155,9 +164,12 @@ def check_names(tag: str | None, project: str | None, datasheet: Path | None) ->
 
 
 def _duty(**given: Any) -> Duty:
-    given |= {name: given.get(name) or () for name in ("families", "enforce")}
-    given["pins"] = split_pins(given["pins"] or ())
-    return Duty(**given)
+    return Duty(pins=split_pins(given.pop("pins") or ()), **given)
+
+
+def _presentation(lang: str, **given: Any) -> Presentation:
+    known = {each.lower(): each for each in languages(given["templates"])}
+    return Presentation(lang=known.get(lang.lower(), lang), **given)
 
 
 def _spreading(
@@ -192,9 +204,11 @@ def takes_duty(without: Collection[str] = ()) -> Callable[[Command], Command]:
     return _spreading("duty", {n: each for n, each in _DUTY.items() if n not in without}, _duty)
 
 
+#: Fills the command's `station_options`.
+takes_station_options = _spreading("station_options", _STATION, dict)
 #: Fills the command's `presentation`.
-takes_presentation = _spreading("presentation", _PRESENTATION, Presentation)
+takes_presentation = _spreading("presentation", _PRESENTATION, _presentation)
 #: The same without `--prices`, for a document that has prices of its own.
 takes_letterhead = _spreading(
-    "presentation", {n: each for n, each in _PRESENTATION.items() if n != "prices"}, Presentation
+    "presentation", {n: each for n, each in _PRESENTATION.items() if n != "prices"}, _presentation
 )

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,7 +21,9 @@ from configurator.cli.arguments import (
     option,
     takes_duty,
     takes_presentation,
+    takes_station_options,
 )
+from configurator.cli.help import OUTPUT
 from configurator.cli.terminal import Format, notify, print_lines, show
 from configurator.display.layout import replacing_text
 from configurator.display.tenders import (
@@ -38,20 +40,22 @@ _FEWEST_STATIONS_FOR_A_BAR = 5
 
 
 @takes_duty()
+@takes_station_options
 @takes_presentation
 def command(
     *,
     file: Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, xls or ods.", metavar="FILE")],
     output: Annotated[
-        Path | None, option("Write .xlsx, .csv, .json or .txt.", "--output", "-o", metavar="FILE")
+        Path | None,
+        option("Write .xlsx, .csv, .json or .txt.", "--output", "-o", metavar="FILE", group=OUTPUT),
     ] = None,
     project: Annotated[
-        str | None, option("Save each row's best in this project.", metavar="NAME")
+        str | None, option("Save each row's best in this project.", metavar="NAME", group=OUTPUT)
     ] = None,
     datasheets: Annotated[
-        Path | None, option("Write one datasheet a row here.", metavar="DIR")
+        Path | None, option("Write one datasheet a row here.", metavar="DIR", group=OUTPUT)
     ] = None,
-    pdf: Annotated[bool, option("Write the datasheets as PDF.", "--pdf")] = False,
+    pdf: Annotated[bool, option("Write the datasheets as PDF.", "--pdf", group=OUTPUT)] = False,
     columns: Annotated[
         list[str] | None,
         option(
@@ -66,16 +70,14 @@ def command(
     sort: SortBy = Sort.rank,
     quantity: Quantity = 1,
     stations: Annotated[
-        bool, option("Design a whole station for each regulator's row.", "--stations")
+        bool,
+        option("Design a whole station for each regulator's row.", "--stations", group="Station"),
     ] = False,
-    lines: Annotated[str | None, option("As for `station`.", metavar="2+1")] = None,
-    stages: Annotated[int | None, option("As for `station`.", metavar="1|2")] = None,
-    relief: Annotated[str | None, option("As for `station`.", metavar="creep|full")] = None,
-    pipe_velocity: Annotated[str | None, option("As for `station`.", metavar="TEXT")] = None,
+    station_options: dict[str, Any],
     duty: Duty,
     presentation: Presentation,
     form: Annotated[
-        Format | None, option("Default table, or by the output's ending.", "--format")
+        Format | None, option("Default table, or by the output's ending.", "--format", group=OUTPUT)
     ] = None,
     db: Db = None,
 ) -> None:
@@ -107,10 +109,7 @@ def command(
             progress=progress,
             quantity=quantity,
             stations=stations,
-            lines=lines,
-            stages=stages,
-            relief=relief,
-            pipe_velocity=pipe_velocity,
+            **station_options,
         )
     _write(batch, output, written)
     notify(*tally_lines(batch, with_bad_rows=bool(output) or written != "table"))

@@ -4,7 +4,15 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol, TypeVar
 
-from configurator.api import OPTIONS, Chosen, InputError, OptionError, hyphenated, name_key, resolve
+from configurator.api import (
+    OPTIONS,
+    Chosen,
+    InputError,
+    hyphenated,
+    name_key,
+    problem_of,
+    resolve,
+)
 from configurator.api.sessions import Lacks, NothingFits, Offer, Progress, Question, StoredSession
 from configurator.cli.terminal import notify
 from configurator.display.duty import duty_lines, style_for
@@ -118,9 +126,7 @@ class Dialogue:
             try:
                 return ask(step)
             except InputError as error:
-                notify(
-                    wrapped(error.problem if isinstance(error, OptionError) else str(error), "! ")
-                )
+                notify(wrapped(problem_of(error), "! "))
 
     def _ask_duty(self, step: Lacks) -> None:
         option = OPTIONS[step.option]

@@ -19,6 +19,7 @@ from configurator.cli.arguments import (
     takes_duty,
     takes_presentation,
 )
+from configurator.cli.help import OUTPUT
 from configurator.cli.output import delivered
 from configurator.cli.terminal import Format, notify, show
 from configurator.display.selection import selection_lines, selection_rows
@@ -31,12 +32,21 @@ _LARGEST = 10**9
 def command(
     *,
     duty: Duty,
-    every: Annotated[bool, option("List every configuration, not the shortlist.", "--all")] = False,
+    every: Annotated[
+        bool, option("List every configuration, not the shortlist.", "--all", group=OUTPUT)
+    ] = False,
     limit: Annotated[
-        int | None, option("List at most so many.", min=0, max=_LARGEST, metavar="N")
+        int | None, option("List at most so many.", min=0, max=_LARGEST, metavar="N", group=OUTPUT)
     ] = None,
     pick: Annotated[
-        int, option("The listed one to save or write. Default 1.", min=1, max=_LARGEST, metavar="N")
+        int,
+        option(
+            "The listed one to save or write. Default 1.",
+            min=1,
+            max=_LARGEST,
+            metavar="N",
+            group=OUTPUT,
+        ),
     ] = 1,
     sort: SortBy = Sort.rank,
     tag: SaveAs = None,

@@ -1,6 +1,6 @@
 """configurator station"""
 
-from typing import Annotated
+from typing import Any
 
 import typer
 
@@ -13,9 +13,9 @@ from configurator.cli.arguments import (
     Quantity,
     SaveAs,
     check_names,
-    option,
     takes_duty,
     takes_presentation,
+    takes_station_options,
 )
 from configurator.cli.output import delivered
 from configurator.cli.terminal import Format, notify, show
@@ -23,20 +23,12 @@ from configurator.display.station import station_lines, station_rows
 
 
 @takes_duty(without=("device", "relief_set", "back_pressure"))
+@takes_station_options
 @takes_presentation
 def command(
     *,
     duty: Duty,
-    lines: Annotated[
-        str | None, option("Working + standby lines. Default the fewest, + 1.", metavar="2+1")
-    ] = None,
-    stages: Annotated[int | None, option("Default one, where that serves.", metavar="1|2")] = None,
-    relief: Annotated[
-        str | None, option("For creep (default), or for the full flow.", metavar="creep|full")
-    ] = None,
-    pipe_velocity: Annotated[
-        str | None, option("In the inlet and outlet pipes, as 15m/s.", metavar="TEXT")
-    ] = None,
+    station_options: dict[str, Any],
     tag: SaveAs = None,
     project: Project = None,
     quantity: Quantity = 1,
@@ -52,9 +44,7 @@ def command(
     """
     check_names(tag, project, datasheet)
     catalog = open_catalog(db)
-    station = catalog.station(
-        duty, lines=lines, stages=stages, relief=relief, pipe_velocity=pipe_velocity
-    )
+    station = catalog.station(duty, **station_options)
     answer = station if station.stages else None
     with delivered(catalog, answer, tag, project, quantity, datasheet, presentation):
         show(form, lambda: station_lines(station), station.to_json, lambda: station_rows(station))

@@ -7,8 +7,8 @@ from pathlib import Path
 from configurator.duty.names import check_name
 from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.files import NamedBytes, Source, Target, read_file
+from configurator.languages import languages
 
-LANGUAGES = ("en", "it", "fr")
 UNIT_SYSTEMS = ("metric", "us")
 _LARGEST_LOGO = 2_000_000
 
@@ -33,7 +33,7 @@ class Presentation:
     notes: bool = False
 
     def __post_init__(self) -> None:
-        for option, known in (("lang", LANGUAGES), ("units", UNIT_SYSTEMS)):
+        for option, known in (("lang", languages(self.templates)), ("units", UNIT_SYSTEMS)):
             if (value := getattr(self, option)) not in known:
                 problem = f"{quoted(str(value))} is not one of {', '.join(known)}."
                 raise OptionError(option, problem)
@@ -56,9 +56,9 @@ class Presentation:
         if not self.logo:
             return None
         try:
-            return read_file(self.logo, _LARGEST_LOGO)
+            return read_file(self.logo, _LARGEST_LOGO, "Make it smaller.")
         except InputError as error:
-            raise OptionError("logo", str(error).replace("Split it.", "Make it smaller.")) from None
+            raise OptionError("logo", str(error)) from None
 
 
 def is_pdf(output: Target | None, format: str | None = None) -> bool:

@@ -13,6 +13,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from configurator.errors import InputError
 from configurator.files import shipped
+from configurator.languages import read_po
 
 #: A brace before an id selector, as in `@media print{#logo{…}}`. A Jinja comment closes with #}.
 _BEFORE_AN_ID = re.compile(r"\{#(?![^{}]*#\})")
@@ -37,8 +38,14 @@ class Templates:
             raise InputError(f"The template {name} failed: {error}. Mend the template.") from None
 
     def labels(self, lang: str) -> dict[str, str]:
-        """The templates' words, from translations/it.toml and every translations/*-it.toml."""
-        return self._tables(f"translations/*-{lang}.toml", f"translations/{lang}.toml")
+        """Return the fixed texts in a language: ours, and the user's in place of ours.
+
+        The user's are in translations/it.po, translations/it.toml or translations/*-it.toml.
+        """
+        labels: dict[str, str] = {}
+        for folder in reversed(self._folders):
+            labels |= read_po(folder / "translations" / f"{lang}.po")
+        return labels | self._tables(f"translations/*-{lang}.toml", f"translations/{lang}.toml")
 
     def internal_notes(self) -> dict[str, str]:
         """The ids of the notes that customers do not see, each with what they are told instead."""

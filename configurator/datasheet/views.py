@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from configurator.datasheet import drawings
 from configurator.datasheet.wording import Wording
 from configurator.snapshot.model import Snapshot
-from configurator.snapshot.upgrades import brought_up
 
 #: A capacity that a rule lowers by less than this share is still the capacity.
 _SAME_FLOW = 0.001
@@ -27,7 +26,7 @@ class View(NamedTuple):
 
 def views_of(snapshot: Snapshot, notes: bool) -> list[View]:
     """The datasheet, and then the page of our own notes if that is asked for."""
-    data = brought_up(snapshot.stored())
+    data = snapshot.stored()
     names = partial(_datasheet_names, snapshot, data)
     templates = ["datasheet.html", "notes.html"] if notes else ["datasheet.html"]
     return [View(template, data, snapshot.translations, names) for template in templates]

@@ -10,12 +10,17 @@ from typing import Any
 from markupsafe import Markup
 
 from configurator.duty.names import nps_of
+from configurator.duty.options import FIELD_OPTIONS
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
+from configurator.figures import FIGURES
+from configurator.languages import decimal_mark, translatable
 from configurator.prices.price import amount_text
 
 _NO_BREAK = "\u00a0"
 #: A point or a comma between thousands could be misread abroad. Only US sheets have the comma.
 _THOUSANDS = "\u202f"
+# Translators: the form of a date. %d is the day, %m the month and %Y the year.
+_DATE = translatable("%Y-%m-%d")
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
 
@@ -26,16 +31,15 @@ class Wording:
         self, data: Mapping[str, Any], lang: str, us: bool, texts: Mapping[str, str]
     ) -> None:
         self._data = data
-        self._lang = lang
         self._texts = texts
         thousands = "," if us and lang == "en" else _THOUSANDS
-        self.style = Style(us, "." if lang == "en" else ",", thousands, _NO_BREAK, self.text)
+        self.style = Style(us, decimal_mark(lang), thousands, _NO_BREAK, self.text)
 
     def text(self, english: str | None) -> str:
         return self._texts.get(english or NOT_PUBLISHED, english or NOT_PUBLISHED)
 
     def phrase(self, stored: Any) -> str:
-        return self.style.phrase(Phrase.from_json(stored))
+        return self.style.phrase(Phrase.from_stored(stored))
 
     def figure(self, value: float | None, unit: str = "", us: bool | None = None) -> str:
         return (self.style if us is None else replace(self.style, us=us)).figure(value, unit)
@@ -54,17 +58,32 @@ class Wording:
         shown = (self.at_least if "_min_" in name else self.at_most)(value, unit_of(name))
         return Markup('<span data-limit="{}">{}</span>').format(name, shown)
 
-    def size(self, dn: int, outlet_dn: int | None = None) -> str:
-        """A nominal size: DN 50 or DN 50/100, and on a US sheet NPS 2 (DN 50)."""
+    def size(self, dn: int, outlet_dn: int | None = None, short: bool = False) -> str:
+        """Return DN 50 or DN 50/100; on a US sheet NPS 2, and unless `short` the DN too."""
         sizes = dict.fromkeys([dn, outlet_dn or dn])
         metric = f"DN{_NO_BREAK}{'/'.join(map(str, sizes))}"
         nps = [nps_of(size) or "" for size in sizes]
-        return (
-            f"NPS{_NO_BREAK}{' × '.join(nps)} ({metric})" if self.style.us and all(nps) else metric
-        )
+        if not self.style.us or not all(nps):
+            return metric
+        us = f"NPS{_NO_BREAK}{' × '.join(nps)}"
+        return us if short else f"{us} ({metric})"
+
+    def requirements(self) -> list[str]:
+        """Return what the duty asks of the product, as each option declares it."""
+        duty = self._data["duty"]
+        return [
+            self.style.phrase(Phrase(option.summary, {option.field: duty[option.field]}))
+            for option in FIELD_OPTIONS.values()
+            if option.summary and duty[option.field] is not None and duty[option.field] is not False
+        ]
 
     def typed(self, option: str, shown: str) -> str:
-        """An option of the duty as it was stated, in brackets; nothing if `shown` has its unit."""
+        """Return `as_stated` in brackets, to follow the figure that is shown."""
+        stated = self.as_stated(option, shown)
+        return f" ({stated})" if stated else ""
+
+    def as_stated(self, option: str, shown: str) -> str:
+        """Return an option of the duty in the user's own unit; nothing if `shown` has that unit."""
         stated: str | None = self._data["duty"]["as_understood"].get(option)
         if stated is None:
             return ""
@@ -72,7 +91,7 @@ class Wording:
         text = re.sub(r"psi\b(?!\()", "psig", text).replace("m3", "m³")
         if text.rpartition(" ")[2] in re.split(r"[\s()]+", Markup(shown).striptags()):
             return ""
-        return f" ({text.replace(' ', _NO_BREAK)})"
+        return text.replace(" ", _NO_BREAK)
 
     def bare(self, value: float, unit: str, us: bool) -> str:
         """A figure without its unit, for a table whose heading has it."""
@@ -83,7 +102,9 @@ class Wording:
         value: Any = self._data
         for key in path.split("."):
             value = value[key]
-        if path.endswith("load") and value is not None:
+        if path.startswith("configuration.") and key in FIGURES:
+            shown = FIGURES[key].text(value, self.style)
+        elif key.endswith("load") and value is not None:
             shown = self.figure(value * 100, "percent")
         else:
             shown = self.figure(value, unit_of(path))
@@ -104,4 +125,4 @@ class Wording:
         return f"{self.style.number(amount_text(Decimal(amount)))}{_NO_BREAK}{currency}"
 
     def date(self, stamp: str) -> str:
-        return f"{datetime.fromisoformat(stamp):{'%Y-%m-%d' if self._lang == 'en' else '%d/%m/%Y'}}"
+        return datetime.fromisoformat(stamp).strftime(self.text(_DATE))

@@ -9,6 +9,7 @@ from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.templates import Templates
 from configurator.datasheet.views import View, views_of
 from configurator.datasheet.wording import Wording
+from configurator.figures import FIGURES
 from configurator.physics.constants import NM3_PER_SM3
 from configurator.snapshot.model import Snapshot
 
@@ -57,6 +58,7 @@ class Renderer:
             "reference": presentation.reference,
             "prepared_by": presentation.prepared_by or view.data.get("saved_by"),
             "internal_notes": self._internal_notes,
+            "figures": FIGURES,
             "nm3_per_sm3": NM3_PER_SM3,
         }
         page = self._templates.render(view.template, {**view.data, **shared, **view.more(wording)})

@@ -9,8 +9,7 @@ from configurator.catalog.extras import unpacked
 from configurator.catalog.schema import EXTRAS, TABLES
 from configurator.check.remarks import Remark
 from configurator.display.duty import STYLE
-from configurator.display.figures import sentence_case
-from configurator.display.layout import Rows, counted, records, table, wrapped
+from configurator.display.layout import Rows, counted, records, sentence_case, table, wrapped
 from configurator.duty.phrases import METRIC, unit_of
 from configurator.rulebook.model import LEVELS
 

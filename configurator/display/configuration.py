@@ -6,29 +6,21 @@ from configurator.display.duty import STYLE
 from configurator.display.layout import Rows, table, wrapped
 from configurator.duty.phrases import Style
 from configurator.explain.noise import CAVEAT, NoiseBand
+from configurator.figures import FIGURES, Place, figures_in
 from configurator.prices.price import amount_text
 from configurator.selection.configuration import Configuration, Item
 
+AT_LEAST = "≥\u00a0"
 _IN_OWN_COLUMN = ("dn", "flange")
 
 _SPELT = {"opso": "OPSO", "upso": "UPSO"}
-CSV_KEYS = (
-    "code",
-    "family",
-    "capacity_sm3h",
-    "load",
-    "required_cg",
-    "effective_cg",
-    "critical",
-    "velocity_ms",
-    "wide_open_flow_sm3h",
-    "pressure_loss_bar",
-    "weight_kg",
-    "weight_complete",
-    "face_to_face_mm",
-    "price",
-    "currency",
+#: The CSV's columns after the slots, as they were released. Any further figure follows them.
+_RELEASED_COLUMNS = (
+    *("capacity_sm3h", "load", "required_cg", "effective_cg", "critical", "velocity_ms"),
+    *("wide_open_flow_sm3h", "pressure_loss_bar", "weight_kg", "weight_complete"),
+    *("face_to_face_mm", "price", "currency", "warnings", "conditions", "name", "order_code"),
 )
+_COLUMNS = tuple(dict.fromkeys([*_RELEASED_COLUMNS, *FIGURES]))
 
 
 def part_text(slot: str, value: str) -> str:
@@ -49,17 +41,33 @@ def parts_text(configuration: Configuration) -> str:
     return ", ".join(part_text(*choice) for choice in shown_choices(configuration).items())
 
 
-def weight_text(configuration: Configuration, style: Style) -> str:
-    weight = configuration.weight_kg
-    floor = "" if weight is None or configuration.weight_complete else "at least "
-    return floor + style.figure(weight, "kg")
+def weight_text(configuration: Configuration, style: Style, at_least: str = "at least ") -> str:
+    """Return the weight, marked with `at_least` where that of some part is not published."""
+    is_exact = configuration.weight_kg is None or configuration.weight_complete
+    return ("" if is_exact else at_least) + style.figure(configuration.weight_kg, "kg")
+
+
+def figure_texts(
+    configuration: Configuration, place: Place, style: Style, at_least: str = "at least "
+) -> dict[str, str]:
+    """Return the figures that are listed in a place, as texts by their label."""
+    texts = {}
+    for figure in figures_in(place):
+        if figure.key == "weight_kg":
+            texts[figure.label] = weight_text(configuration, style, at_least)
+        elif (value := getattr(configuration, figure.key)) is not None:
+            is_load = figure.key == "load"
+            texts[figure.label] = (
+                load_text(configuration, style) if is_load else figure.text(value, style)
+            )
+    return texts
 
 
 def load_text(configuration: Configuration, style: Style) -> str:
     """The load, or the loss of a slam-shut, which has none."""
     if (load := configuration.load) is None:
         return style.figure(configuration.pressure_loss_bar, "bar")
-    return f"{load * 100:.0f} %" if load >= 0.01 else "<1 %"
+    return f"{load * 100:.0f}{style.space}%" if load >= 0.01 else f"<1{style.space}%"
 
 
 def price_text(configuration: Configuration) -> str:
@@ -82,7 +90,7 @@ def title(configuration: Configuration) -> str:
 
 def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]:
     """What must be provided or confirmed, under a heading; nothing where there is no condition."""
-    if conditions := [each for each in configuration.findings if configuration.is_condition(each)]:
+    if conditions := [each for each in configuration.findings if each.condition]:
         yield "Valid only if:"
         yield from (wrapped(style.phrase(each.phrase), "  - ") for each in conditions)
         yield ""
@@ -103,16 +111,7 @@ def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterato
     yield f"  {configuration.code}"
     if configuration.order_code:
         yield f"  Maker's order code: {configuration.order_code}"
-    figures = [
-        ("Capacity", configuration.capacity_sm3h, "sm3h"),
-        ("Slam-shut loss", configuration.pressure_loss_bar, "bar"),
-        ("Velocity", configuration.velocity_ms, "ms"),
-        ("Face to face", configuration.face_to_face_mm, "mm"),
-    ]
-    rows = [(name, style.figure(value, unit)) for name, value, unit in figures if value is not None]
-    if configuration.load is not None:
-        rows.append(("Load", load_text(configuration, style)))
-    rows.append(("Weight", weight_text(configuration, style)))
+    rows = list(figure_texts(configuration, "key figures", style).items())
     if has_prices(configuration):
         rows.append(("Price", price_text(configuration)))
     yield ""
@@ -121,18 +120,21 @@ def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterato
     yield from item_lines(configuration.items)
     yield ""
     for finding in configuration.findings:
-        if not configuration.is_condition(finding):
+        if not finding.condition:
             yield wrapped(style.phrase(finding.phrase), f"{finding.level}:".ljust(9))
 
 
 def csv_rows(configurations: Iterable[Configuration], slots: Sequence[str]) -> Rows:
-    yield [*CSV_KEYS[:2], *slots, *CSV_KEYS[2:], "warnings", "conditions"]
+    """Yield a header, and a row with the choices and every figure of each configuration."""
+    yield ["code", "family", *slots, *_COLUMNS]
     for each in configurations:
-        data = each.to_json()
-        numbers = [data[key] for key in CSV_KEYS]
+        cells = vars(each) | {
+            "price": None if each.price is None else amount_text(each.price),
+            "warnings": " ".join(warning.message for warning in each.warnings),
+            "conditions": " ".join(each.conditions),
+        }
         chosen = (each.choices.get(slot, "none") for slot in slots)
-        warnings = " ".join(warning.message for warning in each.warnings)
-        yield [*numbers[:2], *chosen, *numbers[2:], warnings, " ".join(each.conditions)]
+        yield [each.code, each.family, *chosen, *(cells[column] for column in _COLUMNS)]
 
 
 def noise_text(band: NoiseBand) -> str:

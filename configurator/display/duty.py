@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from configurator.display.layout import wrapped
 from configurator.duty.numbers import round_to
-from configurator.duty.options import OPTIONS, label_in_sentence
+from configurator.duty.options import OPTIONS
 from configurator.duty.phrases import Style
 from configurator.duty.quantities import Quantity, Span
 from configurator.explain.adjustments import span_of
@@ -15,12 +15,12 @@ from configurator.selection.request import Request, house_text, requirement_text
 #: No-break spaces keep units with their numbers as lines wrap, and are printed as plain ones.
 STYLE = Style(space="\u00a0")
 _ABBREVIATIONS = ("opso", "upso", "mop")
-#: Each set point, and the slots of which one must be filled for it to mean anything.
+#: Each set point's name in a list, and the slots of which one must be filled for it to count.
 _SET_POINTS = {
-    "monitor_set": ("monitor",),
-    "accelerator_set": ("accelerator",),
-    "opso": ("slam_shut", "pressure_switch"),
-    "upso": ("slam_shut", "pressure_switch"),
+    "monitor_set": ("monitor", ("monitor",)),
+    "accelerator_set": ("accelerator", ("accelerator",)),
+    "opso": ("OPSO", ("slam_shut", "pressure_switch")),
+    "upso": ("UPSO", ("slam_shut", "pressure_switch")),
 }
 
 
@@ -59,13 +59,14 @@ def duty_lines(request: Request, without: str = "") -> Iterator[str]:
 def set_points_text(request: Request, configuration: Configuration) -> str:
     """The set points of the devices that are fitted; empty where there are none."""
     service, choices = request.understood.service, configuration.choices
-    points = [
-        _set_point(request, name)
-        for name, slots in _SET_POINTS.items()
+    fitted = {
+        name: label
+        for name, (label, slots) in _SET_POINTS.items()
         if getattr(service, f"{name}_barg") and any(choices.get(s, "none") != "none" for s in slots)
-    ]
-    derived = " (*\u00a0our default)" if "*" in "".join(points) else ""
-    return ", ".join(points) + derived
+    }
+    text = ", ".join(f"{label} {_set_point(request, name)}" for name, label in fitted.items())
+    is_any_derived = any(name not in request.understood.spans for name in fitted)
+    return f"{text} (*\u00a0our default)" if is_any_derived else text
 
 
 def _name(option: str) -> str:
@@ -88,8 +89,7 @@ def _stated(request: Request, name: str) -> str:
 def _set_point(request: Request, name: str) -> str:
     span = span_of(request, name)
     assert span
-    label = label_in_sentence(name).removesuffix(" set point")
     if name in request.understood.spans:
-        return f"{label} {span.text(gap=STYLE.space)}"
+        return span.text(gap=STYLE.space)
     rounded = Quantity(float(round_to(span.low.value, 3)), span.low.unit)
-    return f"{label} {Span(rounded, rounded).text(gap=STYLE.space)}*"
+    return f"{Span(rounded, rounded).text(gap=STYLE.space)}*"

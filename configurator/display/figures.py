@@ -5,12 +5,18 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from configurator.display.configuration import has_prices, load_text, weight_text
+from configurator.display.configuration import (
+    AT_LEAST,
+    figure_texts,
+    has_prices,
+)
 from configurator.display.duty import STYLE
+from configurator.display.layout import sentence_case
 from configurator.duty.phrases import Style
 from configurator.explain.margins import Check
 from configurator.explain.rejection import Rejection, nearest_fixes
 from configurator.explain.trials import Fix
+from configurator.figures import FIGURES
 from configurator.prices.price import amount_text
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
@@ -29,10 +35,6 @@ class ComparedRow(NamedTuple):
     differs: bool
 
 
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def money(amount: Decimal | str | None, currency: str | None) -> str:
     return "no price" if amount is None else f"{amount_text(Decimal(amount))}\u00a0{currency}"
 
@@ -49,7 +51,7 @@ def duty_in_words(duty: Mapping[str, Any]) -> str:
 
 def saved_style(duty: Mapping[str, Any]) -> Style:
     """The style for a duty's JSON, as `style_for` gives for a request."""
-    return replace(STYLE, us=bool(duty.get("us_units")))
+    return replace(STYLE, us=bool(duty["us_units"]))
 
 
 def key_figures(
@@ -57,22 +59,10 @@ def key_figures(
 ) -> dict[str, str]:
     """The figures by which a configuration is judged, by label; only those that it has."""
     figures = {}
-    if configuration.capacity_sm3h is not None:
-        figures["Capacity"] = style.figure(configuration.capacity_sm3h, "sm3h")
-    if usable_sm3h is not None:
-        figures["Usable flow"] = style.figure(usable_sm3h, "sm3h", "down")
-    if configuration.load is not None:
-        figures["Load"] = load_text(configuration, style)
-    others = (
-        ("Velocity", configuration.velocity_ms, "ms"),
-        ("Slam-shut loss", configuration.pressure_loss_bar, "bar"),
-        ("Heater", configuration.preheat_kw, "kw"),
-        ("Face to face", configuration.total_face_to_face_mm, "mm"),
-    )
-    figures |= {
-        name: style.figure(value, unit) for name, value, unit in others if value is not None
-    }
-    figures["Weight"] = weight_text(configuration, style).replace("at least ", "≥\u00a0")
+    for label, text in figure_texts(configuration, "key figures", style, AT_LEAST).items():
+        figures[label] = text
+        if label == FIGURES["capacity_sm3h"].label and usable_sm3h is not None:
+            figures["Usable flow"] = style.figure(usable_sm3h, "sm3h", "down")
     if has_prices(configuration):
         priced = configuration.price is not None
         figures["Price"] = (
@@ -109,7 +99,7 @@ def _facts(
         if value != "none" and slot not in configuration.at_default:
             facts[labels[slot]] = value_text(slot, value)
     for label, is_condition in (("Conditions", True), ("Warnings", False)):
-        found = (w for w in configuration.warnings if configuration.is_condition(w) == is_condition)
+        found = (w for w in configuration.warnings if w.condition == is_condition)
         facts[label] = "\n".join(style.phrase(each.phrase) for each in found) or "none"
     return facts
 

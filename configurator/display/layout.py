@@ -4,10 +4,9 @@ import re
 import shutil
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
-from configurator.duty.options import Duty
+from configurator.duty.options import DUTY_OPTIONS, STATION_OPTIONS
 from configurator.files import replacing_text as replacing_text
 from configurator.files import write_json as write_json
 from configurator.sheets.writing import Value as Value
@@ -71,16 +70,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-#: The keywords of the calls that messages name, besides those of a duty.
+#: The keywords of the calls that messages name, besides the declared options.
 _KEYWORDS = (
-    "by_price|columns|currency|customer|database|decimal|discount|encoding|format|host|lang|lines|"
-    "logo|pick|pipe_velocity|port|project|quantity|reference|relief|replace|revision|sheet|"
-    "skip_unknown|stages|stations|templates|units|workers"
+    "by_price|columns|currency|customer|database|decimal|discount|encoding|format|host|lang|"
+    "logo|pick|port|project|quantity|reference|replace|revision|sheet|"
+    "skip_unknown|stations|templates|units|workers"
 )
-_NAMES = "|".join([_KEYWORDS, *(each.name for each in fields(Duty))])
+_NAMES = "|".join([_KEYWORDS, *DUTY_OPTIONS, *STATION_OPTIONS])
 _MENTION = re.compile(rf"`({_NAMES})(?:=([^`]*))?`")
 
 
 def with_options(message: str, spell: Callable[[str, str | None], str]) -> str:
     """The message with each option that it names spelt by `spell`, from keyword and value."""
     return _MENTION.sub(lambda found: spell(found[1], found[2]), message)
+
+
+def sentence_case(text: str) -> str:
+    """Return the text with a capital first letter."""
+    return text[:1].upper() + text[1:]

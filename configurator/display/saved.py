@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from configurator.api.saved import LISTED_KEYS, SavedCheck, SavedList
+from configurator.api.saved import Listed, SavedCheck, SavedList
 from configurator.display.configuration import csv_rows, price_text, summary_lines
 from configurator.display.layout import Rows, Value, counted, records, table, wrapped
 from configurator.errors import quoted
+from configurator.json_data import keys_of
 from configurator.selection.request import duty_text
 from configurator.snapshot.model import Summary
 
@@ -33,7 +34,7 @@ def list_lines(listed: SavedList) -> Iterable[str]:
 
 
 def list_rows(listed: SavedList) -> Rows:
-    return records(listed.to_json()["saved"], LISTED_KEYS)
+    return records(listed.to_json()["saved"], list(keys_of(Listed)))
 
 
 def saved_lines(saved: Summary) -> Iterator[str]:
@@ -63,7 +64,8 @@ def check_rows(check: SavedCheck) -> Rows:
 
 
 def _verdicts(check: SavedCheck) -> Rows:
-    for saved, (reasons, changes) in zip(check.saved, check.verdicts, strict=True):
+    for saved, verdict in zip(check.saved, check.verdicts, strict=True):
+        reasons, changes = verdict.reasons, verdict.changes
         why = [
             *(reason.message for reason in reasons),
             *(f"{change.removesuffix('.')}." for change in changes),
@@ -83,10 +85,10 @@ def _nothing(listed: SavedList) -> str:
 def saved_text(saved: Summary, before: Summary | None) -> str:
     """That it is saved, and how its line in a quote differs from the revision before."""
     text = f"Saved as {saved_name(saved)}, revision {saved.revision}."
-    if before and _as_quoted(before) != _as_quoted(saved):
+    if before and (before.quantity, Listed(before).kind) != (saved.quantity, Listed(saved).kind):
         return f"{text} It is now {_as_quoted(saved)}, and was {_as_quoted(before)}."
     return text
 
 
 def _as_quoted(saved: Summary) -> str:
-    return counted(saved.quantity, "station" if "station" in saved.to_json() else "configuration")
+    return counted(saved.quantity, Listed(saved).kind)

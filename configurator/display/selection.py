@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from configurator.api import Selection
 from configurator.display.configuration import (
+    AT_LEAST,
     condition_lines,
     csv_rows,
+    figure_texts,
     has_prices,
     load_text,
     part_text,
@@ -17,10 +20,11 @@ from configurator.display.configuration import (
     weight_text,
 )
 from configurator.display.duty import duty_lines, set_points_text, style_for
-from configurator.display.layout import Rows, counted, table, wrapped
+from configurator.display.layout import Rows, counted, sentence_case, table, wrapped
 from configurator.display.refusals import nearest_lines, refusal_lines
 from configurator.duty.phrases import Style
 from configurator.explain.capacities import flow_limits
+from configurator.figures import FIGURES
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.request import Request
 
@@ -66,23 +70,47 @@ def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows
     return csv_rows(selection.listed(every=every, limit=limit), slots)
 
 
-def differences(best: Configuration, other: Configuration, in_full: bool = False) -> list[str]:
-    """The warnings, conditions and choices in which an alternative differs from the best."""
+class Difference(NamedTuple):
+    """One thing in which an alternative differs from the best."""
+
+    text: str
+    is_warning: bool = False
+
+
+def differences(
+    request: Request, best: Configuration, other: Configuration, in_full: bool = False
+) -> list[Difference]:
+    """Return the warnings and choices in which an alternative differs from the best."""
     # Velocity has a column of its own. A lack of protection is never left to be inferred.
-    shared = {warning.rule for warning in best.warnings} - {"safety-devices"} | {"velocity"}
-    own = dict.fromkeys(warning.rule for warning in other.warnings)
-    marks = [f"!\u00a0{rule}" for rule in own if rule not in shared]
-    marks += [f"no\u00a0{rule}\u00a0warning" for rule in sorted(shared - {*own, "velocity"})]
+    of_velocity = _velocity_rules(request, other) | _velocity_rules(request, best)
+    protective = {rule.id for rule in request.book.families[best.family].rules if rule.protective}
+    shared = {warning.rule for warning in best.warnings} - protective - of_velocity
+    own = [
+        rule for rule in dict.fromkeys(w.rule for w in other.warnings) if rule not in of_velocity
+    ]
+    found = [Difference(rule, is_warning=True) for rule in own if rule not in shared]
+    found += [Difference(f"no\u00a0{rule}\u00a0warning") for rule in sorted(shared - {*own})]
     if (flange := other.choices.get("flange")) != best.choices.get("flange"):
-        marks.append(flange or "")
+        found.append(Difference(flange or ""))
     slots = {**shown_choices(best), **shown_choices(other)}
     in_full = in_full or other.family == best.family
-    compared = slots if in_full else (s for s in slots if s in _ARRANGEMENT)
-    return marks + [
-        part_text(slot, value)
-        for slot in compared
-        if (value := other.choices.get(slot, "none")) != best.choices.get(slot, "none")
+    return found + [
+        Difference(part_text(slot, value))
+        for slot in slots
+        if (in_full or slot in _ARRANGEMENT)
+        and (value := other.choices.get(slot, "none")) != best.choices.get(slot, "none")
     ]
+
+
+def is_too_fast(request: Request, configuration: Configuration) -> bool:
+    """Whether a configuration has a warning about its velocity."""
+    of_velocity = _velocity_rules(request, configuration)
+    return any(warning.rule in of_velocity for warning in configuration.warnings)
+
+
+def _velocity_rules(request: Request, configuration: Configuration) -> set[str]:
+    rules = request.book.families[configuration.family].rules
+    return {rule.id for rule in rules if rule.level == "warning" and rule.limits("velocity_ms")}
 
 
 def _recommendation(request: Request, best: Configuration, style: Style) -> Iterator[str]:
@@ -94,11 +122,11 @@ def _recommendation(request: Request, best: Configuration, style: Style) -> Iter
         yield f"{indent}Order code: {best.order_code}"
     if set_points := set_points_text(request, best):
         yield wrapped(set_points, f"{indent}Set: ")
-    yield wrapped(", ".join(_figures(Chosen(request, best), style)), indent)
+    yield wrapped(sentence_case(", ".join(_figures(Chosen(request, best), style))), indent)
     if has_prices(best):
         yield wrapped(price_text(best), f"{indent}Price: ")
     for warning in best.warnings:
-        if not best.is_condition(warning):
+        if not warning.condition:
             yield wrapped(f"{warning.rule}: {style.phrase(warning.phrase)}", f"{indent}! ")
     # The notes on parts are for the datasheet. Those that the duty itself brings on belong here.
     rules = request.book.families[best.family].rules
@@ -109,18 +137,14 @@ def _recommendation(request: Request, best: Configuration, style: Style) -> Iter
 
 
 def _figures(chosen: Chosen, style: Style) -> Iterator[str]:
+    """Yield the figures of the recommendation, each with its label as inside a sentence."""
     best = chosen.configuration
-    if best.capacity_sm3h is not None:
-        yield f"Capacity {style.figure(best.capacity_sm3h, 'sm3h')}"
-        most, allowed = flow_limits(chosen.problem, chosen.parts)
-        if allowed < most:
-            yield f"usable up to {style.figure(allowed, 'sm3h')}"
-        yield "load " + load_text(best, style).replace(" ", "\u00a0")
-    if best.pressure_loss_bar is not None:
-        name = "Loss" if best.capacity_sm3h is None else "slam-shut loss"
-        yield f"{name} {style.figure(best.pressure_loss_bar, 'bar')}"
-    yield f"velocity {style.figure(best.velocity_ms, 'ms')}"
-    yield f"weight {weight_text(best, style)}"
+    for label, text in figure_texts(best, "recommendation", style).items():
+        yield f"{label[0].lower()}{label[1:]} {text}"
+        if label == FIGURES["capacity_sm3h"].label:
+            most, allowed = flow_limits(chosen.problem, chosen.parts)
+            if allowed < most:
+                yield f"usable up to {style.figure(allowed, 'sm3h')}"
     if best.outlet_temperature_c is not None and best.preheat_kw is None:
         yield f"gas leaves at {style.figure(best.outlet_temperature_c, 'c')}"
 
@@ -137,21 +161,22 @@ def _alternatives(
     header = [" #", "Alternative", measure, "Velocity", "Weight"]
     header += ["Price", "Differs in"] if priced else ["Differs in"]
 
+    has_marks = False
+
     def row(number: int, each: Configuration) -> list[object]:
-        price = "no total" if each.price is None else price_text(each)
-        weight = weight_text(each, style).replace("at least ", "≥\u00a0")
-        too_fast = "!" if any(warning.rule == "velocity" for warning in each.warnings) else ""
-        figures = [load_text(each, style), too_fast + style.figure(each.velocity_ms, "ms"), weight]
+        nonlocal has_marks
+        too_fast, found = is_too_fast(request, each), differences(request, best, each, in_full)
+        has_marks = has_marks or too_fast or any(difference.is_warning for difference in found)
+        velocity = ("!" if too_fast else "") + style.figure(each.velocity_ms, "ms")
+        figures = [load_text(each, style), velocity, weight_text(each, style, AT_LEAST)]
         if priced:
-            figures.append(price)
-        name = f"{each.name} DN {each.choices['dn']}"
-        return [number, name, *figures, ", ".join(differences(best, each, in_full))]
+            figures.append("no total" if each.price is None else price_text(each))
+        texts = (f"!\u00a0{text}" if is_warning else text for text, is_warning in found)
+        return [number, f"{each.name} DN {each.choices['dn']}", *figures, ", ".join(texts)]
 
     rows = (row(number, each) for number, each in enumerate(others, 2))
-    has_marks = False
     while page := list(islice(rows, _ALIGNED_AT_ONCE)):
         yield ""
         yield from table(header, page, "> " + ">" * (len(header) - 3))
-        has_marks = has_marks or any("!" in str(cell) for cells in page for cell in cells)
     if has_marks:
         yield wrapped("! marks a warning; `explain --pick N` gives its figures.", " " * 4)

@@ -54,7 +54,7 @@ def station_lines(station: Station) -> Iterator[str]:
         yield wrapped(style.phrase(each.phrase), _INDENT)
     yield ""
     for finding in station.findings:
-        if not whole.is_condition(finding):
+        if not finding.condition:
             yield wrapped(style.phrase(finding.phrase), f"{finding.level}:".ljust(9))
 
 

@@ -38,9 +38,7 @@ def batch_lines(batch: Batch) -> Iterator[str]:
             name = f"{best.family} DN{best.choices['dn']} {best.choices.get('flange', '')}"
             yield line.format(*start, name, load_text(best, METRIC), weight_text(best, METRIC))
             warnings = (
-                f"!\u00a0{warning.rule}"
-                for warning in best.warnings
-                if not best.is_condition(warning)
+                f"!\u00a0{warning.rule}" for warning in best.warnings if not warning.condition
             )
             parts = _station_text(row.station) if row.station else parts_text(best)
             outcome = ", ".join(filter(None, [parts, *warnings]))
@@ -110,7 +108,7 @@ def results_outline(batch: Batch) -> dict[str, Any]:
 
 def _row(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
     best, style = row.answer, saved_style(row.duty or {})
-    warnings = [w for w in best.warnings if not best.is_condition(w)] if best else []
+    warnings = [w for w in best.warnings if not w.condition] if best else []
     return {
         "row": row.row,
         "tag": row.tag,

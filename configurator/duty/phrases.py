@@ -1,17 +1,18 @@
 """Sentences that keep their numbers apart, to be worded in any language and system of units."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Any, Literal, NamedTuple
 
 from configurator.duty.numbers import round_to
 from configurator.duty.units import UNITS
+from configurator.languages import translatable
 from configurator.physics.constants import BAR_PER_PSI, KG_PER_POUND, MM_PER_INCH, SM3_PER_SCF
 
 PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*(?:\.[a-z_][a-z0-9_]*)?)\}")
-NOT_PUBLISHED = "not published"
+NOT_PUBLISHED = translatable("not published")
 
 
 class _Display(NamedTuple):
@@ -61,14 +62,43 @@ class Phrase(NamedTuple):
     """An English template and its values. A number's unit is the ending of its name."""
 
     template: str
-    values: Mapping[str, float | str] = {}
+    #: Numbers, texts to translate, and other phrases.
+    values: Mapping[str, Any] = {}
 
     @classmethod
-    def from_json(cls, data: Any) -> "Phrase":
-        return cls(*data)
+    def from_stored(cls, data: Sequence[Any]) -> "Phrase":
+        """Return the phrase that a snapshot keeps as a list of its template and its values."""
+        template, values = data
+        nested = {n: cls.from_stored(v) for n, v in values.items() if isinstance(v, list)}
+        return cls(template, {**values, **nested})
+
+    def texts(self) -> Iterator[str]:
+        """Yield every English text in it that can be translated."""
+        yield self.template
+        for value in self.values.values():
+            if isinstance(value, Phrase):
+                yield from value.texts()
+            elif isinstance(value, str):
+                yield value
+
+    def to_json(self) -> str:
+        """Return the English sentence, in metric units."""
+        return METRIC.phrase(self)
 
     def __str__(self) -> str:
         return METRIC.phrase(self)
+
+
+def joined(phrases: Sequence[Phrase], separator: str) -> Phrase:
+    """Return several phrases as one.
+
+    >>> str(joined([Phrase("Pilot {p}", {"p": "301"}), Phrase("Spare")], " · "))
+    'Pilot 301 · Spare'
+    """
+    if len(phrases) == 1:
+        return phrases[0]
+    values = {f"part{number}": phrase for number, phrase in enumerate(phrases)}
+    return Phrase(separator.join(f"{{{name}}}" for name in values), values)
 
 
 @dataclass(frozen=True)
@@ -92,6 +122,8 @@ class Style:
 
         def filled(found: re.Match[str]) -> str:
             value = phrase.values.get(found[1], found[0])
+            if isinstance(value, Phrase):
+                return self.phrase(value)
             if isinstance(value, str):
                 return self.translate(value)
             return self.figure(value, unit_of(found[1]))
@@ -99,7 +131,11 @@ class Style:
         return PLACEHOLDER.sub(filled, self.translate(phrase.template))
 
     def figure(
-        self, value: float | None, unit: str = "", rounded: Literal["up", "down"] | None = None
+        self,
+        value: float | None,
+        unit: str = "",
+        rounded: Literal["up", "down"] | None = None,
+        digits: int | None = None,
     ) -> str:
         """A value with its unit. A limit is `rounded` to the side on which it still holds.
 
@@ -111,6 +147,8 @@ class Style:
         if value is None:
             return self.translate(NOT_PUBLISHED)
         display = self._display(unit, value)
+        if digits:
+            display = display._replace(digits=digits)
         shown = value * display.per_base + display.zero
         if self.us and self.decimal_mark == "," and abs(shown) < 10:
             # "7,252 psig" would be taken for thousands.

@@ -10,10 +10,17 @@ from typing import NamedTuple
 from configurator.duty.gases import DEFAULT_GAS, find_gas, with_hydrogen
 from configurator.duty.names import name_key, resolve
 from configurator.duty.numbers import read_number
-from configurator.duty.options import OPTIONS, Duty, is_word, label_in_sentence, text_given
+from configurator.duty.options import (
+    FIELD_OPTIONS,
+    OPTIONS,
+    Duty,
+    is_word,
+    label_in_sentence,
+    text_given,
+)
 from configurator.duty.quantities import Span, read_span
 from configurator.duty.units import Basis
-from configurator.errors import OptionError, about_option, quoted, suggestion
+from configurator.errors import InputError, OptionError, about_option, quoted, suggestion
 from configurator.physics.gases import Gas, atmosphere_bara
 from configurator.physics.set_points import Band
 from configurator.physics.sizing import TOLERANCE
@@ -38,6 +45,8 @@ class ReferenceData(NamedTuple):
     bands: tuple[Band, ...]
     codes: Mapping[str, Code]
     makers: tuple[str, ...]
+    #: The share of a lean mixture's calculated dew pressure that counts.
+    lean_dew_share: float
 
 
 _FAIL_MODES = {
@@ -47,52 +56,54 @@ _FAIL_MODES = {
 _SHORTEST_MAKER = 3
 
 
-class Requirements(NamedTuple):
-    """Each is None where it is not asked for; there is always a code."""
-
-    accuracy_class: float | None
-    lock_up_class: float | None
-    fail_mode: str | None
-    maker: str | None
-    code: str
-
-
-def read_requirements(duty: Duty, reference: ReferenceData) -> Requirements:
+def read_code(duty: Duty, reference: ReferenceData) -> str:
+    """Return the duty's code of practice, or the default one."""
     with about_option("code"):
-        code = resolve(text_given(duty, "code") or DEFAULT_CODE, reference.codes, "a code")
-    return Requirements(
-        _class("accuracy", text_given(duty, "accuracy"), "AC"),
-        _class("lock_up", text_given(duty, "lock_up"), "SG"),
-        _fail_mode(text_given(duty, "fail_mode")),
-        _maker(text_given(duty, "maker"), reference.makers),
-        code,
-    )
+        return resolve(text_given(duty, "code") or DEFAULT_CODE, reference.codes, "a code")
 
 
-def _class(option: str, text: str | None, letters: str) -> float | None:
+def _read_words(duty: Duty, reference: ReferenceData) -> dict[str, float | str | None]:
+    """Return the value of each option that only rules read and that is no quantity, by field."""
+    values: dict[str, float | str | None] = {}
+    for name, option in FIELD_OPTIONS.items():
+        if option.form == "switch":
+            values[option.field] = getattr(duty, name)
+        elif not option.kind:
+            text = text_given(duty, name)
+            with about_option(name):
+                values[option.field] = None if text is None else _read_word(name, text, reference)
+    return values
+
+
+def _read_word(name: str, text: str, reference: ReferenceData) -> float | str:
+    option = OPTIONS[name]
+    if option.class_letters:
+        return _read_class(text, option.class_letters)
+    if option.choices:
+        return resolve(text, option.choices, "one of its values")
+    if name == "fail_mode":
+        return _read_fail_mode(text)
+    return _find_maker(text, reference.makers) if name == "maker" else text
+
+
+def _read_class(text: str, letters: str) -> float:
     """The number of a class such as AC 2.5, which is a percentage of the set point."""
-    if text is None:
-        return None
     found = re.fullmatch(rf"\s*(?:{letters}|[±≤])?[ -]?(\d+(?:[.,]\d\d?)?) ?%?\s*", text, re.I)
     number = float(read_number(found[1])) if found else 0
     if not 0 < number <= 100:
-        raise OptionError(option, f"{quoted(text)} is not a class. Write one such as {letters}5.")
+        raise InputError(f"{quoted(text)} is not a class. Write one such as {letters}5.")
     return number
 
 
-def _fail_mode(text: str | None) -> str | None:
-    if text is None:
-        return None
+def _read_fail_mode(text: str) -> str:
     for mode, spellings in _FAIL_MODES.items():
         if re.fullmatch(spellings, name_key(text)):
             return mode
     raise OptionError("fail_mode", f"{quoted(text)} is not a fail mode. Write open or closed.")
 
 
-def _maker(text: str | None, makers: Sequence[str]) -> str | None:
+def _find_maker(text: str, makers: Sequence[str]) -> str:
     """The catalog's name of a maker, of which a part will do."""
-    if text is None:
-        return None
     key = name_key(text)
     partly = [maker for maker in makers if key in name_key(maker) and len(key) >= _SHORTEST_MAKER]
     found = [maker for maker in makers if name_key(maker) == key] or partly
@@ -108,15 +119,12 @@ def _maker(text: str | None, makers: Sequence[str]) -> str | None:
 #: In base units: what makes sense at all. What a product can do is for its rules to say.
 _SENSIBLE = {
     "pressure": (TOLERANCE, 1e4, "above zero (gauge) and at most 10000 bar"),
-    "back_pressure": (0, 1e4, "zero or more (gauge), and at most 10000 bar"),
     "flow": (0, 1e12, "above zero"),
     "temperature": (-200, 1000, "from -200 to 1000 °C"),
     "altitude": (-500, 9000, "from -500 to 9000 m"),
-    "hydrogen": (0, 1, "from 0 to 100 %"),
-    "max_load": (TOLERANCE, 1, "above 0 and at most 100 %"),
+    "share": (0, 1, "from 0 to 100 %"),
     "velocity": (TOLERANCE, 1e4, "above zero"),
     "length": (TOLERANCE, 1e5, "above zero"),
-    "preheat": (-50, 100, "from -50 to 100 °C"),
     "heating value": (TOLERANCE, 1e9, "above zero"),
 }
 _DENSITIES = (0.05, 10)
@@ -136,7 +144,9 @@ class Measured(NamedTuple):
     ends: Mapping[str, tuple[float, float]]
     gas: Gas
     basis: Basis
-    requirements: Requirements
+    code: str
+    #: The options that only rules read and that are no quantities, by their field.
+    words: Mapping[str, float | str | None]
 
 
 @lru_cache(maxsize=256)
@@ -165,7 +175,9 @@ def measure(duty: Duty, device: str, reference: ReferenceData) -> Measured:
     basis = Basis(atmosphere_bara(altitude_m), gas.density, gas.heating_value_mj_sm3)
     ends = {name: _ends(spans, name, basis) for name in spans}
     _check_order({name: low for name, (low, _) in ends.items()}, spans)
-    return Measured(spans, ends, gas, basis, read_requirements(duty, reference))
+    return Measured(
+        spans, ends, gas, basis, read_code(duty, reference), _read_words(duty, reference)
+    )
 
 
 def remeasured(measured: Measured, moved: Mapping[str, Span]) -> Measured:
@@ -195,7 +207,7 @@ def _ends(spans: Mapping[str, Span], name: str, basis: Basis) -> tuple[float, fl
     span = spans[name]
     with about_option(name):
         low, high = span.low.to_base(basis), span.high.to_base(basis)
-    least, most, sensible = _SENSIBLE.get(name) or _SENSIBLE[span.low.unit.kind]
+    least, most, sensible = OPTIONS[name].within or _SENSIBLE[span.low.unit.kind]
     if min(low, high) < least or max(low, high) > most or (name == "flow" and high < TOLERANCE):
         negative = "is negative. It " if span.low.value < 0 <= least else ""
         raise OptionError(name, f"{span.text()} {negative}must be {sensible}.")

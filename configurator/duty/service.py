@@ -2,10 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 from configurator.duty.gases import has_lump
-from configurator.duty.options import OPTIONS, Duty, is_word, label_in_sentence, text_given
+from configurator.duty.options import (
+    FIELD_OPTIONS,
+    OPTIONS,
+    Duty,
+    is_word,
+    label_in_sentence,
+    text_given,
+)
 from configurator.duty.quantities import Span
 from configurator.duty.reading import (
     ABOVE_OUTLET,
@@ -18,6 +25,7 @@ from configurator.duty.reading import (
 )
 from configurator.duty.units import Basis
 from configurator.errors import OptionError
+from configurator.json_data import Key, keys_of
 from configurator.physics import gerg
 from configurator.physics.gases import dew_pressure_bara
 from configurator.physics.set_points import Band, band_for, derive_under
@@ -42,8 +50,7 @@ class ServiceConditions:
     density: float
     hydrogen_percent: float
     oxygen_percent: float
-    #: Propane and butane together.
-    lpg_percent: float
+    lpg_percent: Annotated[float, "Propane and butane together."]
     by_composition: bool
     gas_min_c: float
     gas_max_c: float
@@ -51,12 +58,12 @@ class ServiceConditions:
     ambient_max_c: float
     altitude_m: float
     atmosphere_bara: float
-    #: At the coldest of gas and ambient; None for a gas that stays gas.
-    vapour_pressure_bara: float | None
+    vapour_pressure_bara: Annotated[
+        float | None, "At the coldest of gas and ambient; None for a gas that stays gas."
+    ]
     gerg_outlet_c: float | None
     gerg_preheat_kj_kg: float | None
-    #: Only where the flow was given as a power.
-    heating_value_mj_sm3: float | None
+    heating_value_mj_sm3: Annotated[float | None, "Only where the flow was given as a power."]
     monitor_set_barg: float | None
     accelerator_set_barg: float | None
     opso_barg: float | None
@@ -71,23 +78,34 @@ class ServiceConditions:
     h2s_ppm: float
     water_percent: float
     co2_percent: float
-    #: Whether a C6+ in the composition was taken as hexane.
-    lumped_as_hexane: bool
-    #: The outlet temperature to heat for; None where there is no heater.
-    preheat_c: float | None
-    #: The heat, and the inlet temperature, that give `preheat_c`.
-    gerg_heat_kj_kg: float | None
+    lumped_as_hexane: Annotated[bool, "Whether a C6+ in the composition was taken as hexane."]
+    preheat_c: Annotated[
+        float | None, "The outlet temperature to heat for; None where there is no heater."
+    ]
+    gerg_heat_kj_kg: Annotated[
+        float | None, "The heat, and the inlet temperature, that give `preheat_c`."
+    ]
     gerg_heated_c: float | None
-    #: What the product must offer, where that is asked.
-    accuracy_class: float | None
-    lock_up_class: float | None
-    fail_mode: str | None
-    maker: str | None
-    max_velocity_ms: float | None
-    face_to_face_mm: float | None
     code: str
-    #: Whether its pressures were typed in US units.
-    us_units: bool
+    us_units: Annotated[bool, "Whether its pressures were typed in US units."]
+    #: The value of each option that only rules read, by its field. None is not asked for.
+    declared: Mapping[str, float | str | None]
+
+    def all_fields(self) -> dict[str, Any]:
+        """Return every field by name, as the rules and the JSON see them."""
+        fields = {**vars(self), **self.declared}
+        del fields["declared"]
+        return fields
+
+
+def service_keys() -> dict[str, Key]:
+    """Return the type and the description of each of `ServiceConditions.all_fields`."""
+    keys = keys_of(ServiceConditions)
+    del keys["declared"]
+    for option in FIELD_OPTIONS.values():
+        kind = bool if option.form == "switch" else option.value_type | None
+        keys[option.field] = Key(kind, f"{option.label}, where it is asked for.")
+    return keys
 
 
 DEFAULT_C = 15.0
@@ -120,7 +138,7 @@ class Understood:
 def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
     """The service conditions of a complete duty."""
     measured = measure(duty, device, reference)
-    _check_complete(duty, device, reference.codes[measured.requirements.code])
+    _check_complete(duty, device, reference.codes[measured.code])
     gas, spans = measured.gas, measured.spans
     has_upso, has_heater = (
         text_given(duty, "upso") is not None,
@@ -145,7 +163,7 @@ def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
         atmosphere_bara=measured.basis.atmosphere_bara,
         ped_monitor=duty.ped_monitor,
         us_units=any(low.unit.is_us and low.unit.kind == "pressure" for low, _ in spans.values()),
-        **measured.requirements._asdict(),
+        code=measured.code,
         **_numbers(measured, device, reference, has_upso, has_heater),
     )
     return Understood(service, measured)
@@ -171,14 +189,14 @@ def _numbers(
     measured: Measured, device: str, reference: ReferenceData, has_upso: bool, has_heater: bool
 ) -> dict[str, Any]:
     """The service conditions that follow from the duty's pressures, flows and temperatures."""
-    spans, ends, gas, basis, requirements = measured
+    spans, ends, gas, basis, code_name, words = measured
     given = {name: low for name, (low, _) in ends.items()}
     inlet = ends["relief_set" if device == "relief" else "inlet"]
     outlet_barg = given.get("back_pressure", 0.0) if device == "relief" else given["outlet"]
     gas_c = ends.get("temperature", (DEFAULT_C, DEFAULT_C))
     ambient_c = ends.get("ambient", (DEFAULT_C, DEFAULT_C))
     preheat_c = given.get("preheat", DEFAULT_PREHEAT_C)
-    code = reference.codes[requirements.code]
+    code = reference.codes[code_name]
     points = _set_points(has_upso, device, given, reference.bands, code)
     expansion = None
     if gas.composition:
@@ -196,7 +214,9 @@ def _numbers(
         "gas_max_c": gas_c[1],
         "ambient_min_c": ambient_c[0],
         "ambient_max_c": ambient_c[1],
-        "vapour_pressure_bara": dew_pressure_bara(gas, reference.gases, coldest_c),
+        "vapour_pressure_bara": dew_pressure_bara(
+            gas, reference.gases, coldest_c, reference.lean_dew_share
+        ),
         "preheat_c": preheat_c if has_heater else None,
         "gerg_outlet_c": expansion and expansion.outlet_c,
         "gerg_preheat_kj_kg": expansion and expansion.preheat_kj_kg,
@@ -212,8 +232,7 @@ def _numbers(
         "upso_given": "upso" in given,
         "intermediate_barg": given.get("intermediate"),
         "downstream_mop_barg": given.get("downstream_mop"),
-        "max_velocity_ms": given.get("max_velocity"),
-        "face_to_face_mm": given.get("face_to_face"),
+        "declared": {o.field: given.get(name) for name, o in FIELD_OPTIONS.items()} | dict(words),
     }
 
 

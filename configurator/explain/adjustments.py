@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from math import floor, log10
 from typing import NamedTuple
 
-from configurator.duty.options import OPTIONS
+from configurator.duty.options import FIELD_OPTIONS, OPTIONS
 from configurator.duty.quantities import Quantity, Span
 from configurator.duty.reading import SET_POINTS, STAGES
 from configurator.duty.service import DEFAULT_PREHEAT_C
@@ -73,18 +73,23 @@ ADJUSTMENTS = (
     Adjustment("ambient", 1, ("ambient_max_c",), (_DOWN,)),
     Adjustment("max_load", 0, ("max_load",), (_UP,)),
     Adjustment("hydrogen", 0, ("hydrogen_percent",), (_DOWN,)),
-    Adjustment("max_velocity", 0, ("max_velocity_ms",), (_UP,)),
+    *(
+        Adjustment(name, 0, (option.field,), (_UP if option.fix == "raise" else _DOWN,))
+        for name, option in FIELD_OPTIONS.items()
+        if option.fix in ("raise", "lower")
+    ),
     Adjustment("preheat", 0, ("preheat_c",)),
 )
-#: For a field of the conditions: the option that sets it, and the texts to try, nearest first.
-#: The fail mode is not here, as it is part of the protection.
-ALTERNATIVES = {
-    "preheat_c": ("preheat", (f"{DEFAULT_PREHEAT_C:g}C",)),
-    "accuracy_class": ("accuracy", ("AC2.5", "AC5", "AC10", "AC20", "AC30", "any")),
-    "lock_up_class": ("lock_up", ("SG5", "SG10", "SG20", "SG30", "SG50", "any")),
-    "maker": ("maker", ("any",)),
-    "face_to_face_mm": ("face_to_face", ("any",)),
-}
+
+
+def other_words(request: Request, fields: Collection[str]) -> Iterator[tuple[str, list[str]]]:
+    """Yield each option that sets one of these fields, with the texts to try, nearest first."""
+    if "preheat_c" in fields:
+        yield "preheat", [f"{DEFAULT_PREHEAT_C:g}C"]
+    for name, option in FIELD_OPTIONS.items():
+        if option.fix == "drop" and option.field in fields:
+            classes = getattr(request.book.method.fixes, f"{name}_classes", [])
+            yield name, [*(f"{option.class_letters}{number:g}" for number in classes), "any"]
 
 
 def span_of(request: Request, option: str) -> Span | None:
@@ -93,7 +98,7 @@ def span_of(request: Request, option: str) -> Span | None:
     if option in understood.spans or understood.service.device not in OPTIONS[option].devices:
         return understood.spans.get(option)
     field = next(adjustment.fields[0] for adjustment in ADJUSTMENTS if adjustment.option == option)
-    if getattr(understood.service, field) is None:
+    if request.part.row[field] is None:
         return None
     if OPTIONS[option].kind == "temperature":
         unit = UNITS["°F" if understood.service.us_units else "°C"]
@@ -101,7 +106,7 @@ def span_of(request: Request, option: str) -> Span | None:
         unit = understood.spans["outlet"].low.unit
     else:
         return None
-    value = Quantity(unit.from_base(getattr(understood.service, field), understood.basis), unit)
+    value = Quantity(unit.from_base(request.part.row[field], understood.basis), unit)
     return Span(value, value)
 
 

@@ -153,8 +153,8 @@ class _Search:
         yield from self._turns(trial, fields, kept)
 
     def _reworded(self, trial: Trial, fields: set[str], kept: list[Demand]) -> Iterator[Trial]:
-        for field, (option, texts) in adjustments.ALTERNATIVES.items():
-            if field in fields and getattr(trial.start.duty, option) is not None:
+        for option, texts in adjustments.other_words(trial.start, fields):
+            if getattr(trial.start.duty, option) is not None:
                 tried = filter(None, (trial.worded(option, text) for text in texts))
                 if found := next((each for each in tried if not self._fails(each, kept)), None):
                     yield found

@@ -1,8 +1,7 @@
 """How far a configuration stands from each limit."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-from configurator.duty.phrases import METRIC
 from configurator.rulebook.terms import Choices
 from configurator.selection.findings import Measure, measure
 from configurator.selection.problem import Problem
@@ -11,18 +10,11 @@ from configurator.selection.problem import Problem
 class Check(NamedTuple):
     """A rule that applies to a configuration."""
 
-    rule: str
+    rule: Annotated[str, "The id of the rule."]
     level: str
     passed: bool
-    measures: tuple[Measure, ...]
+    measures: Annotated[tuple[Measure, ...], "Its comparisons, with their numbers."]
     source: str
-
-    def to_json(self) -> dict[str, Any]:
-        measures = [
-            {"comparison": m.text(METRIC), "margin": m.margin, "unit": m.comparison.unit}
-            for m in self.measures
-        ]
-        return self._asdict() | {"measures": measures}
 
 
 def checks(problem: Problem, choices: Choices) -> list[Check]:

@@ -4,12 +4,12 @@ from math import isfinite
 from typing import NamedTuple
 
 from configurator.explain.capacities import values_at
+from configurator.languages import translatable
 from configurator.physics.noise import SHAPE_PRODUCT, Valve, noise_dba
 from configurator.physics.sizing import FORMULAS, Flowing, pipe_dn
-from configurator.rulebook.station import station_rules
 from configurator.selection.configuration import Chosen
 
-CAVEAT = "estimate, unsilenced, not checked against a measurement"
+CAVEAT = translatable("estimate, unsilenced, not checked against a measurement")
 
 
 class NoiseBand(NamedTuple):
@@ -20,6 +20,10 @@ class NoiseBand(NamedTuple):
     #: Whether its top passes the level at which hearing must be protected.
     is_loud: bool
 
+    def to_json(self) -> list[float]:
+        """Return the two ends of the band, in dB(A)."""
+        return [self.low_dba, self.high_dba]
+
 
 def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand | None:
     """The band at the highest inlet pressure; by default in a pipe that is sized for the flow.
@@ -27,7 +31,7 @@ def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand |
     It is None without the noise extra, and for a device that is no regulator rated by Cg.
     """
     family, service = chosen.problem.family, chosen.request.understood.service
-    rules = station_rules(chosen.request.book)
+    rules = chosen.request.book.station_rules
     formula = FORMULAS.get(family.part.row["formula"])
     at_highest = values_at(family, chosen.request.part, inlet_min_barg=service.inlet_max_barg)
     cg, shape = (

@@ -1,16 +1,22 @@
 """The values that are still possible in each slot."""
 
-from typing import Any
+from typing import Annotated
 
 from configurator.caching import cached_property
 from configurator.explain.reasons import first_reason
+from configurator.json_data import Json
 from configurator.rulebook.model import Slot
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
 
 
-class FamilyOptions:
+class FamilyOptions(Json):
     """The values that are still possible in one family's slots."""
+
+    JSON_KEYS = ("count", "slots", "extras", ("refused", "refusal_messages"))
+
+    count: Annotated[int, "The number of valid configurations."]
+    slots: Annotated[dict[str, list[str]], "The values that are possible in each slot."]
 
     def __init__(self, problem: Problem) -> None:
         solutions = problem.solve()
@@ -41,12 +47,13 @@ class FamilyOptions:
         }
         return {name: by_value for name, by_value in reasons.items() if by_value}
 
-    def to_json(self) -> dict[str, Any]:
-        refused = {
+    @property
+    def refusal_messages(self) -> dict[str, dict[str, str]]:
+        """For each open slot, the message that refuses each other value."""
+        return {
             slot: {value: reason.message for value, reason in reasons.items()}
             for slot, reasons in self.refused.items()
         }
-        return {"count": self.count, "slots": self.slots, "extras": self.extras, "refused": refused}
 
     @property
     def _open_slots(self) -> dict[str, Slot]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from configurator.duty.phrases import Phrase
+from configurator.languages import translatable
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
@@ -14,7 +15,22 @@ from configurator.selection.request import ANY, slot_in_sentence
 from configurator.solver import Constraint, Cost, Domains, minimal_conflict
 
 _THE_DUTY = "The duty"
-_ASKED = {"none": "no {slot}.", ANY: "any {slot}."}
+_THE_HOUSE = "The house"
+#: By the pin's value: how to say that the user asked for it, and that the house did.
+_ASKED = {
+    "none": (
+        translatable("You asked for no {slot}."),
+        translatable("The house defaults ask for no {slot}."),
+    ),
+    ANY: (
+        translatable("You asked for any {slot}."),
+        translatable("The house defaults ask for any {slot}."),
+    ),
+}
+_ASKED_VALUE = (
+    translatable("You asked for {slot} {value}."),
+    translatable("The house defaults ask for {slot} {value}."),
+)
 _MOST_VALUES_LISTED = 8
 
 
@@ -105,11 +121,9 @@ def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
         yield from _structure(problem, pins)
     for pin in pins:
         by_house = pin.slot in problem.request.house.pins
-        asker = "The house defaults ask" if by_house else "You asked"
-        words = {"asker": asker, "slot": slot_in_sentence(problem.request.book, pin.slot)}
-        template = "{asker} for " + _ASKED.get(pin.value, "{slot} {value}.")
-        phrase = Phrase(template, words | {"value": pin.value})
-        yield make_finding("pin", "error", phrase, "The house" if by_house else _THE_DUTY)
+        words = {"slot": slot_in_sentence(problem.request.book, pin.slot), "value": pin.value}
+        phrase = Phrase(_ASKED.get(pin.value, _ASKED_VALUE)[by_house], words)
+        yield make_finding("pin", "error", phrase, _THE_HOUSE if by_house else _THE_DUTY)
 
 
 def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding:
@@ -153,7 +167,7 @@ def _structure(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
     for name, domain in problem.domains.items():
         if not domain:
             words = {"slot": name, "family": problem.family.name}
-            phrase = Phrase("The catalog has no {slot} for {family}.", words)
+            phrase = Phrase(translatable("The catalog has no {slot} for {family}."), words)
             yield make_finding("no-parts", "error", phrase, source)
     for rule in minimal_conflict(problem.family.structure, can_hold):
         phrase = rule.message.fill(problem.values, _any_choices(problem))
@@ -168,10 +182,11 @@ def _not_offered(problem: Problem, pin: Pin) -> Finding:
     family = problem.family
     slot = family.slots.get(pin.slot)
     offered = [part.choice for part in slot.options if part is not NONE] if slot else []
-    template = "{family} has no {slot}."
+    template = translatable("{family} has no {slot}.")
     if offered and pin.value != ANY:
-        listed = len(offered) <= _MOST_VALUES_LISTED
-        template = "{family} has no {slot} {value}" + (", only {offered}." if listed else ".")
+        template = translatable("{family} has no {slot} {value}.")
+        if len(offered) <= _MOST_VALUES_LISTED:
+            template = translatable("{family} has no {slot} {value}, only {offered}.")
     words = {
         "family": family.name,
         "slot": slot_in_sentence(problem.request.book, pin.slot),

@@ -7,15 +7,17 @@ from configurator.caching import cached_property
 from configurator.explain.fixes import Fixes, fixes_for
 from configurator.explain.reasons import causes, first_reason
 from configurator.explain.trials import Fix, Reach
+from configurator.json_data import Json, json_of
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
 
-#: A fix that changes a value more than threefold is another duty.
-_FARTHEST = log(3)
 
-
-class Rejection:
+class Rejection(Json):
     """Why a family fails and what would fix that. Each is worked out when it is first read."""
+
+    JSON_KEYS = ("family", "reasons", "causes", "fixes", "fixes_complete")
+
+    family: str
 
     def __init__(self, problem: Problem) -> None:
         self.family = problem.family.code
@@ -50,13 +52,8 @@ class Rejection:
         return fixes_for(self._problem)
 
     def to_json(self, *, fixes: bool = True) -> dict[str, Any]:
-        return {
-            "family": self.family,
-            "reasons": [finding.to_json() for finding in self.reasons],
-            "causes": [[finding.to_json() for finding in cause] for cause in self.causes],
-            "fixes": [fix.to_json() for fix in self.fixes] if fixes else [],
-            "fixes_complete": fixes and self.fixes_complete,
-        }
+        """Return the rejection as plain data. Without `fixes`, none are searched for."""
+        return json_of(self) if fixes else json_of(self, fixes=[], fixes_complete=False)
 
 
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
@@ -71,7 +68,8 @@ def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix,
         for each in protected or rejected
         for size, fix in each._found.sized
     ]
-    near = [each for each in sized if each[0].distance <= _FARTHEST or each[0].reach < Reach.DUTY]
+    farthest = log(rejected[0]._problem.request.book.method.fixes.most_factor) if rejected else 0
+    near = [each for each in sized if each[0].distance <= farthest or each[0].reach < Reach.DUTY]
     by_message: dict[str, tuple[Fix, list[str]]] = {}
     changed: dict[frozenset[str], str] = {}
     for _, fix, family in sorted(near or sized, key=lambda found: found[0]):

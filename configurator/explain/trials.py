@@ -4,20 +4,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from math import ceil, exp, inf, log
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 from configurator.caching import cached_property
-from configurator.duty.options import OPTIONS, Duty, changed, hyphenated, label_in_sentence
+from configurator.duty.options import (
+    FIELD_OPTIONS,
+    OPTIONS,
+    Duty,
+    changed,
+    hyphenated,
+    label_in_sentence,
+)
 from configurator.duty.quantities import Quantity, Span
 from configurator.duty.service import understand
 from configurator.errors import InputError
 from configurator.explain.adjustments import as_typed, span_of
+from configurator.json_data import Json
 from configurator.selection.request import ANY, Request, slot_in_sentence
 
 #: A distance of 1 is a factor of e. A changed pin or word weighs as much as a change by a tenth.
 _STEP_DISTANCE = 0.1
 _DEGREES_PER_DISTANCE = 30
-_MOST_LINES = 6
 
 
 class Reach(IntEnum):
@@ -31,7 +38,7 @@ class Reach(IntEnum):
 
 
 _SETTINGS = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate", "preheat")
-_REQUIREMENTS = ("max_load", "max_velocity", "accuracy", "lock_up", "maker", "face_to_face")
+_REQUIREMENTS = ("max_load", *(name for name, option in FIELD_OPTIONS.items() if option.fix))
 _REACH = dict.fromkeys(_SETTINGS, Reach.EQUIPMENT) | dict.fromkeys(_REQUIREMENTS, Reach.REQUIREMENT)
 
 _LEAST_REACH = _REACH | {
@@ -104,7 +111,7 @@ class Trial:
         """How many lines in parallel would carry the first flow, where this one is lowered."""
         before = self.start.understood.service.flow_max_sm3h
         lines = ceil(round(before / self.request.understood.service.flow_max_sm3h, 9))
-        return lines if 1 < lines <= _MOST_LINES else None
+        return lines if 1 < lines <= self._most_lines else None
 
     @cached_property
     def size(self) -> Size:
@@ -127,7 +134,7 @@ class Trial:
         if self.size.changes or within.changes > 1 or option in _REACH:
             return inf
         is_shared = option == "flow" and within.reach > Reach.ARRANGEMENT
-        return max(exp(within.distance), _MOST_LINES + 0.1 if is_shared else 1)
+        return max(exp(within.distance), self._most_lines + 0.1 if is_shared else 1)
 
     def is_warmed(self, option: str) -> bool:
         """Whether the option is the gas's or the site's temperature, and only its lowest rose."""
@@ -144,6 +151,10 @@ class Trial:
 
     def base(self, quantity: Quantity) -> float:
         return quantity.to_base(self.start.understood.basis)
+
+    @property
+    def _most_lines(self) -> int:
+        return self.start.book.station_rules.lines.most_working
 
     def _reach(self, option: str) -> Reach:
         if option == "flow" and self.lines:
@@ -168,27 +179,17 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Fix:
-    """A change to the duty that makes a family valid.
+class Fix(Json):
+    """A change to the duty that makes a family valid."""
 
-    `set` maps an option's name to text that can be passed back as it is. The pins of `unpin` go,
-    and those of `pin` take the place of some.
-    """
+    JSON_KEYS = ("message", "set", "unpin", "pin")
 
     message: str
-    set: Mapping[str, str]
-    unpin: tuple[str, ...]
+    set: Annotated[Mapping[str, str], "Each option to change, with text that it takes as it is."]
+    unpin: Annotated[tuple[str, ...], "The slots whose pin goes."]
     #: The whole duty with the fix applied.
     duty: Duty
-    pin: Mapping[str, str] = field(default_factory=dict)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "message": self.message,
-            "set": dict(self.set),
-            "unpin": list(self.unpin),
-            "pin": dict(self.pin),
-        }
+    pin: Annotated[Mapping[str, str], "The pins that replace some of those that go."]
 
 
 def fix_of(trial: Trial) -> Fix:

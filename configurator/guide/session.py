@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from configurator.duty.names import resolve
 from configurator.duty.options import Duty, changed
-from configurator.duty.reading import lacking, read_requirements
+from configurator.duty.reading import lacking, read_code
 from configurator.duty.service import lacking_for
 from configurator.errors import InputError
 from configurator.explain.reasons import first_reason
@@ -233,7 +233,7 @@ class Session:
         """The options still to ask for: those of any duty, and those that its code needs."""
         duty, _ = with_defaults(self.book, duty)
         device, reference = find_families(self.book, duty)[0], self.book.reference
-        code = reference.codes[read_requirements(duty, reference).code]
+        code = reference.codes[read_code(duty, reference)]
         return [*lacking(duty, device), *lacking_for(code, duty, device)]
 
     def _progress(self) -> Progress:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import sqrt
 
+from configurator.languages import translatable
 from configurator.physics.constants import ZERO_CELSIUS_K
 from configurator.physics.sizing import TOLERANCE
 
@@ -12,7 +13,7 @@ Points = Sequence[tuple[float, float]]
 
 #: 60 °F. Tables for 15 °C differ from it by a thousandth.
 _TABLE_K = ZERO_CELSIUS_K + 140 / 9
-LEGEND = (
+LEGEND = translatable(
     "The capacity is the lowest that the maker's table gives over the inlet range. The table is "
     "read in straight lines between its points, never beyond them, and is corrected for the "
     "density and for warm gas."

@@ -11,8 +11,6 @@ from configurator.physics import gerg
 from configurator.physics.constants import SEA_LEVEL_BARA, ZERO_CELSIUS_K
 
 _MOSTLY = 0.5
-#: For methane with heavy ends, the equation ran up to 16 % above CoolProp's dew pressure.
-_LEAN_MARGIN = 0.85
 
 
 @dataclass(frozen=True)
@@ -61,11 +59,14 @@ def vapour_pressure_bara(points: Sequence[tuple[float, float]], temperature_c: f
     return low * exp(log(high / low) * (at - start) / (end - start))
 
 
-def dew_pressure_bara(gas: Gas, known: Sequence[Gas], temperature_c: float) -> float | None:
+def dew_pressure_bara(
+    gas: Gas, known: Sequence[Gas], temperature_c: float, lean_share: float
+) -> float | None:
     """The pressure at which liquid first forms; None for a gas that stays gas.
 
     A mixture goes by an equation of state. Where it is mostly of gases whose vapour pressures we
-    hold, Raoult's law over those applies too, and the lower pressure counts.
+    hold, Raoult's law over those applies too, and the lower pressure counts. Of any
+    other mixture, `lean_share` of the calculated pressure counts.
     """
     if not gas.composition:
         points = gas.vapour_pressures
@@ -77,7 +78,7 @@ def dew_pressure_bara(gas: Gas, known: Sequence[Gas], temperature_c: float) -> f
     ]
     by_equation = _mixture_dew_bara(tuple(gas.composition.items()), temperature_c)
     if sum(share for share, _ in condensing) < _MOSTLY:
-        return by_equation and by_equation * _LEAN_MARGIN
+        return by_equation and by_equation * lean_share
     by_raoult = 1 / sum(s / vapour_pressure_bara(p, temperature_c) for s, p in condensing)
     return min(by_raoult, by_equation or by_raoult)
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from math import radians, sin, sqrt
 from typing import NamedTuple
 
+from configurator.languages import translatable
 from configurator.physics.constants import (
     AIR_KG_SM3,
     BAR_PER_PSI,
@@ -206,8 +207,10 @@ class Formula(NamedTuple):
     chokes_by_shape: bool = False
 
 
-_UNITS = "Pu and Pd in bar absolute, t in °C, d relative to air."
-_UNITS_AND_ANGLES = f"{_UNITS} Angles are in degrees, at most 90°."
+_UNITS = translatable("Pu and Pd in bar absolute, t in °C, d relative to air.")
+_UNITS_AND_ANGLES = translatable(
+    "Pu and Pd in bar absolute, t in °C, d relative to air. Angles are in degrees, at most 90°."
+)
 
 
 def _from_half(_shape: float, gas: Flowing) -> bool:

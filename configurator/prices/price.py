@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-#: Prices have at most so many digits after the point.
-DECIMALS = 4
+from configurator.json_data import DECIMALS as DECIMALS
+from configurator.json_data import amount_text as amount_text
 
 
 class Price(NamedTuple):
@@ -17,15 +17,6 @@ class Price(NamedTuple):
 
 
 Prices = Mapping[str, Price]
-
-
-def amount_text(amount: Decimal) -> str:
-    """An amount with two decimals, or more where they are not zero.
-
-    >>> amount_text(Decimal("12.5000")), amount_text(Decimal("0.1250"))
-    ('12.50', '0.125')
-    """
-    return f"{amount:.{DECIMALS}f}".removesuffix("0").removesuffix("0")
 
 
 def total(prices: Iterable[Price | None]) -> Price | None:

@@ -5,18 +5,19 @@ rounded to two decimals, halves upwards, so that the printed figures add up.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 from configurator.caching import cached_property
 from configurator.duty.phrases import Phrase
 from configurator.errors import OptionError, quoted
-from configurator.prices.price import Price, Prices, amount_text, total
-from configurator.selection.configuration import Item
+from configurator.json_data import Json
+from configurator.prices.price import Price, Prices, total
 from configurator.snapshot.recheck import Additions, Verdict
+from configurator.station.snapshot import Saved
 
 _PERCENTAGE = re.compile(r"\s*(\d{1,3}(?:[.,]\d{1,4})?)\s*(%?)\s*", re.ASCII)
 
@@ -46,35 +47,23 @@ _CENT = Decimal("0.01")
 _EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
 
 
-class Quotable(Protocol):
-    """What a quote needs of a saved tag, be it one device or a whole station."""
-
-    @property
-    def tag(self) -> str | None: ...
-    @property
-    def revision(self) -> int | None: ...
-    @property
-    def quantity(self) -> int: ...
-    @property
-    def duty(self) -> Mapping[str, Any]: ...
-    @property
-    def headline(self) -> Phrase: ...
-    @property
-    def named_items(self) -> Sequence[tuple[Item, Phrase]]: ...
-    @property
-    def condition_phrases(self) -> Sequence[Phrase]: ...
-    @property
-    def warning_phrases(self) -> Sequence[Phrase]: ...
-    @property
-    def not_included(self) -> Sequence[Phrase]: ...
-    @property
-    def translations(self) -> Mapping[str, Mapping[str, str]]: ...
-
-
-class QuoteLine(NamedTuple):
+@dataclass(frozen=True)
+class QuoteLine(Json):
     """One saved tag, with today's price and today's verdict."""
 
-    saved: Quotable
+    JSON_KEYS = (
+        *((key, f"saved.{key}") for key in ("tag", "revision", "quantity")),
+        ("unit_price", "unit_price.amount"),
+        ("total", "total.amount"),
+        ("currency", "total.currency"),
+        ("description", "saved.headline"),
+        "conditions",
+        "warnings",
+        ("not_included", "saved.not_included"),
+        *((key, f"verdict.{key}") for key in ("valid", "reasons", "changes")),
+    )
+
+    saved: Saved
     verdict: Verdict
     #: Those that it was saved with, and then those that today's rules add.
     conditions: tuple[Phrase, ...]
@@ -83,41 +72,25 @@ class QuoteLine(NamedTuple):
     unit_price: Price | None
     total: Price | None
 
-    def to_json(self) -> dict[str, Any]:
-        saved = self.saved
-        return {
-            "tag": saved.tag,
-            "revision": saved.revision,
-            "quantity": saved.quantity,
-            "unit_price": _text(self.unit_price),
-            "total": _text(self.total),
-            "currency": self.total.currency if self.total else None,
-            "description": str(saved.headline),
-            "conditions": list(map(str, self.conditions)),
-            "warnings": list(map(str, self.warnings)),
-            "not_included": list(map(str, saved.not_included)),
-            **self.verdict.to_json(),
-        }
 
-
-class SummedPart(NamedTuple):
+@dataclass(frozen=True)
+class SummedPart(Json):
     """One part, with how many of it the whole project needs."""
+
+    JSON_KEYS = (
+        "code",
+        "name",
+        "quantity",
+        ("unit_price", "price.amount"),
+        ("total", "total.amount"),
+        ("currency", "price.currency"),
+    )
 
     code: str
     name: Phrase
     quantity: int
     price: Price | None
     total: Price | None
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "code": self.code,
-            "name": str(self.name),
-            "quantity": self.quantity,
-            "unit_price": _text(self.price),
-            "total": _text(self.total),
-            "currency": self.price.currency if self.price else None,
-        }
 
 
 class Totals(NamedTuple):
@@ -127,8 +100,21 @@ class Totals(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Quote:
+class Quote(Json):
     """The latest revision of each tag in a project, at the prices of one day."""
+
+    JSON_KEYS = (
+        *(
+            "project",
+            "customer",
+            "reference",
+            "date",
+            "lines",
+            ("subtotal", "totals.subtotal.amount"),
+        ),
+        *(("discount_percent", "discount_text"), ("discount", "totals.discount.amount")),
+        *(("total", "totals.total.amount"), "currency", "unpriced", "parts"),
+    )
 
     project: str
     customer: str | None
@@ -158,28 +144,19 @@ class Quote:
             rest = Price(subtotal.amount - discount.amount, subtotal.currency)
             return Totals(subtotal, discount, rest)
 
-    def to_json(self) -> dict[str, Any]:
-        """The quote as plain data. Money is text, so that it stays exact."""
-        subtotal, discount, rest = self.totals or (None, None, None)
-        currencies = self.currencies
-        return {
-            "project": self.project,
-            "customer": self.customer,
-            "reference": self.reference,
-            "date": self.date.isoformat(),
-            "lines": [line.to_json() for line in self.lines],
-            "subtotal": _text(subtotal),
-            "discount_percent": f"{self.discount_percent:f}",
-            "discount": _text(discount),
-            "total": _text(rest),
-            "currency": currencies[0] if len(currencies) == 1 else None,
-            "unpriced": self.unpriced,
-            "parts": [part.to_json() for part in self.parts],
-        }
+    @property
+    def currency(self) -> str | None:
+        """The one currency of all the prices; None where they differ."""
+        return self.currencies[0] if len(self.currencies) == 1 else None
+
+    @property
+    def discount_text(self) -> str:
+        """The discount in percent, as it was typed."""
+        return f"{self.discount_percent:f}"
 
 
 def priced_line(
-    saved: Quotable, verdict: Verdict, added: Sequence[Additions], prices: Prices
+    saved: Saved, verdict: Verdict, added: Sequence[Additions], prices: Prices
 ) -> QuoteLine:
     """A saved tag at today's prices, whatever it cost when it was saved."""
     with localcontext(_EXACT):
@@ -195,7 +172,7 @@ def _once(*phrases: Phrase) -> tuple[Phrase, ...]:
     return tuple({str(phrase): phrase for phrase in phrases}.values())
 
 
-def summed_parts(tags: Sequence[Quotable], prices: Prices) -> tuple[SummedPart, ...]:
+def summed_parts(tags: Sequence[Saved], prices: Prices) -> tuple[SummedPart, ...]:
     """Each part once, by its code, under the shortest of the names that it has in the project."""
     counts: dict[str, int] = {}
     names: dict[str, list[Phrase]] = {}
@@ -217,7 +194,3 @@ def _times(price: Price, factor: int | Decimal) -> Price:
 
 def _to_cents(price: Price) -> Price:
     return Price(price.amount.quantize(_CENT), price.currency)
-
-
-def _text(price: Price | None) -> str | None:
-    return amount_text(price.amount) if price else None

@@ -6,11 +6,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents
-from configurator.catalog.translations import LANGUAGES, translate
 from configurator.datasheet.views import View
 from configurator.datasheet.wording import Wording
-from configurator.duty.phrases import Phrase
 from configurator.quote.model import Quote, QuoteLine
+from configurator.snapshot.capture import translations_of
 
 
 class LineRow(NamedTuple):
@@ -114,16 +113,8 @@ def _translations(quote: Quote, contents: Contents) -> dict[str, dict[str, str]]
     """Those that each tag was saved with, and today's for what today's rules say of it."""
     phrases = [finding.phrase for line in quote.lines for finding in line.verdict.reasons]
     phrases += [phrase for line in quote.lines for phrase in (*line.conditions, *line.warnings)]
-    texts = {text for phrase in phrases for text in _texts(phrase)}
-    found = {}
-    for language in LANGUAGES:
-        found[language] = {
-            text: other for text in texts if (other := translate(contents, text, language)) != text
-        }
-        for line in quote.lines:
-            found[language] |= line.saved.translations.get(language, {})
+    found = translations_of(contents, (text for phrase in phrases for text in phrase.texts()))
+    for line in quote.lines:
+        for language, texts in line.saved.translations.items():
+            found.setdefault(language, {}).update(texts)
     return found
-
-
-def _texts(phrase: Phrase) -> list[str]:
-    return [phrase.template, *(value for value in phrase.values.values() if isinstance(value, str))]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
 
+from configurator.caching import cached_property
 from configurator.catalog.contents import Contents
 from configurator.catalog.schema import OWN_SLOTS_FILE, SLOTS_FILE
-from configurator.duty.options import OPTIONS, Duty
+from configurator.duty.options import DUTY_OPTIONS, Duty
 from configurator.duty.reading import ReferenceData
 from configurator.errors import InputError, quoted, suggestion
 from configurator.files import shipped
@@ -29,6 +30,14 @@ from configurator.rulebook.rule_files import (
     texts,
 )
 from configurator.rulebook.runtime import Parts
+from configurator.rulebook.settings import (
+    SETTINGS_FILES,
+    Method,
+    StationRules,
+    read_method,
+    read_station_rules,
+    read_station_texts,
+)
 from configurator.rulebook.slots import SlotFiller
 from configurator.rulebook.syntax import parse
 
@@ -66,20 +75,16 @@ def read_criteria(library: Library, defined: Collection[str]) -> tuple[Criterion
     return tuple(criteria)
 
 
-_DEFAULTS: Shape = {
-    **{name: (str, float, int) for name, option in OPTIONS.items() if name != "device"},
-    "families": (list, str),
-    "enforce": (list, str),
-    "strict": bool,
-}
+_TOML_TYPES: Shape = {"text": (str, float, int), "names": (list, str), "switch": bool}
+_DEFAULTS = {name: _TOML_TYPES[o.form] for name, o in DUTY_OPTIONS.items() if o.house_may_set}
 
 
 def house_defaults(house: Document) -> Duty:
     """The options and pins that a duty gets where it states none."""
     given = {key.replace("-", "_"): v for key, v in house.settings.get("defaults", {}).items()}
     with at(f"rules/{HOUSE_FILE}"):
-        if "ped_monitor" in given:
-            raise InputError("ped_monitor cannot be a default, as no duty could then switch it on.")
+        for name in given.keys() & DUTY_OPTIONS.keys() - _DEFAULTS.keys():
+            raise InputError(f"{name} cannot be a default. Give it with each duty.")
         return Duty(**check_shape(given, _DEFAULTS), pins=house.settings.get("pins", {}))
 
 
@@ -100,6 +105,17 @@ class Rulebook:
     reference: ReferenceData
     house: Duty
     files_used: frozenset[str]
+    method: Method
+
+    @cached_property
+    def station_rules(self) -> StationRules:
+        """The figures of a station's design."""
+        return read_station_rules(self.contents)
+
+    @cached_property
+    def station_texts(self) -> Mapping[str, str]:
+        """The templates of a station's messages, by name."""
+        return read_station_texts(self.contents)
 
 
 def load_rulebook(contents: Contents) -> Rulebook:
@@ -121,7 +137,7 @@ def load_rulebook(contents: Contents) -> Rulebook:
             labels[name] = slot.label
             known = slot_values.setdefault(name, {"none": None})
             known |= dict.fromkeys(option.choice for option in slot.options)
-    defined = library.names() | slot_values.keys()
+    defined = library.names(without=SETTINGS_FILES) | slot_values.keys()
     defined.update(name for document in documents.values() for name in document.values)
     general.check_spelling(defined)
     criteria = read_criteria(library, defined)
@@ -133,17 +149,26 @@ def load_rulebook(contents: Contents) -> Rulebook:
         with at(f"rules/{code}.toml" if f"{code}.toml" in library.files else f"Family {code}"):
             families[code] = build_family(code, document, slots[code], shared)
     used = {SLOTS_FILE, OWN_SLOTS_FILE, SET_POINTS_FILE, RANKING_FILE, VALVE_FILE, *general.files}
-    used.update(name for name in library.files if name.startswith((FORMS_FOLDER, "station")))
+    used.update(SETTINGS_FILES)
+    used.update(name for name in library.files if name.startswith(FORMS_FOLDER))
     used.update(name for document in documents.values() for name in document.files)
     makers = dict.fromkeys(row["maker"] for row in contents["families"].values() if row["maker"])
+    method = read_method(contents)
     return Rulebook(
         contents,
         families,
         {name: labels[name] for name in (*filler.described, *labels) if name in labels},
         slot_values,
-        ReferenceData(_gases(contents), _bands(library), general.codes(contents), tuple(makers)),
+        ReferenceData(
+            _gases(contents),
+            _bands(library),
+            general.codes(contents),
+            tuple(makers),
+            method.gas.lean_dew_share,
+        ),
         house_defaults(general.house),
         frozenset(used),
+        method,
     )
 
 

@@ -3,12 +3,11 @@
 import ast
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import fields
 from itertools import pairwise
 
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Table
 from configurator.duty.quantities import read_span
-from configurator.duty.service import ServiceConditions
+from configurator.duty.service import service_keys
 from configurator.duty.units import Kind
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
@@ -28,8 +27,8 @@ _FIELDS = {
 }
 _QUANTITY_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "length", "velocity")
 _DUTY_TYPES = {
-    each.name: FLAG if each.type is bool else TEXT if each.type in (str, str | None) else NUMBER
-    for each in fields(ServiceConditions)
+    name: FLAG if kind is bool else TEXT if kind in (str, str | None) else NUMBER
+    for name, (kind, _) in service_keys().items()
 }
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 #: Each holds at the boundary, whatever floats make of it.

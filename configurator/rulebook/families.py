@@ -8,6 +8,7 @@ from math import prod
 from typing import Any, NamedTuple, TypeVar
 
 from configurator.errors import InputError, quoted, suggestion
+from configurator.figures import FIGURES
 from configurator.physics.sizing import BY_TABLE, FORMULAS
 from configurator.rulebook.checker import check_value
 from configurator.rulebook.forms import by_coefficient, is_ours
@@ -204,28 +205,12 @@ class Builder:
 
 T = TypeVar("T")
 
-#: The values that the output shows, where a family defines them.
-RESULTS = dict.fromkeys(
-    [
-        "capacity_sm3h",
-        "load",
-        "required_cg",
-        "effective_cg",
-        "body_cg",
-        "shape_factor",
-        "velocity_ms",
-        "wide_open_flow_sm3h",
-        "pressure_loss_bar",
-        "outlet_temperature_c",
-        "preheat_kw",
-        "rating_barg",
-        "mop_barg",
-        "mip_barg",
-        "missing_safety_devices",
-    ],
+#: The values that the output shows, where a family defines them, with the kind of each.
+RESULTS = {key: "flag" if f.is_flag else "number" for key, f in FIGURES.items() if f.from_rules}
+RESULTS |= {"coefficient": "part"} | dict.fromkeys(
+    ["body_cg", "shape_factor", "rating_barg", "mop_barg", "mip_barg", "missing_safety_devices"],
     "number",
-) | {"critical": "flag", "coefficient": "part"}
-
+)
 #: Results of our own files. No name in a file of release 1.0.0 can begin with _.
 RESULTS |= dict.fromkeys(
     ["_heated_c", "_accuracy_class", "_lock_up_class", "_outlet_dn", "_wide_open_cg"], "number"

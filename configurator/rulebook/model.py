@@ -83,6 +83,10 @@ class Rule:
     #: The start of `when` that depends on no slot.
     guard: Term | None = None
 
+    def limits(self, value: str) -> bool:
+        """Whether the rule compares the value of this name, such as `velocity_ms`, with a limit."""
+        return any(comparison.names[0] == value for comparison in self.comparisons)
+
     @cached_property
     def ruled_out(self) -> Term | None:
         """True where the duty alone makes `when` false; None if that cannot be told so."""

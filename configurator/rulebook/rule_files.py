@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from configurator.errors import InputError, quoted, suggestion
 LARGEST_FILE = 200_000
 _DEEPEST_INCLUDE = 10
 NAME = re.compile(r"_?[a-z][a-z0-9_]{0,60}", re.ASCII)
-_DEFINITION = re.compile(r"^(?:\[slot\.)?(\w+) *[=\]]", re.MULTILINE)
+_DEFINITION = re.compile(r"^(?:\[slot\.|\[\[values\.)?(\w+) *[=\]]", re.MULTILINE)
 
 #: Each key with its type. A key that ends in ! is required.
 Shape = Mapping[str, type | tuple[type, ...]]
@@ -121,9 +121,10 @@ class Library:
             except (ValueError, RecursionError) as error:
                 raise InputError(f"it is not valid TOML: {error}.") from None
 
-    def names(self) -> set[str]:
+    def names(self, without: Collection[str]) -> set[str]:
         """Every word that a file may define as a slot or a value, found without parsing."""
-        return {name for text in self.files.values() for name in _DEFINITION.findall(text)}
+        texts = (text for file, text in self.files.items() if file not in without)
+        return {name for text in texts for name in _DEFINITION.findall(text)}
 
     def document(self, *names: str) -> Document:
         """These files as one, each after those that it includes."""
@@ -164,7 +165,11 @@ class Library:
                 if not NAME.fullmatch(key):
                     raise InputError(f"{quoted(key)} is no name. Use a to z, digits and _.")
         for key, value in data.get("values", {}).items():
-            own.values[key] = Declaration(f"{file}, value {key}", str(value))
+            place = f"{file}, value {key}"
+            is_cases = isinstance(value, list) and value and isinstance(value[0], dict)
+            own.values |= (
+                _cases(place, key, value) if is_cases else {key: Declaration(place, str(value))}
+            )
         for key, slot in data.get("slot", {}).items():
             with at(place := f"{file}, slot {key}"):
                 own.slots[key] = Declaration(place, check_shape(slot, _SLOT))
@@ -174,3 +179,17 @@ class Library:
                 with at(place := f"{file}, {kind} {called}"):
                     own.lists[kind].append(Declaration(place, check_shape(entry, shape)))
         return includes, own
+
+
+def _cases(place: str, name: str, cases: list[Any]) -> dict[str, Declaration]:
+    """Return a text that is declared case by case, as values that each lead on to the next case."""
+    values = {}
+    for number, case in enumerate(cases, 1):
+        with at(here := f"{place}, case {number}"):
+            is_last = number == len(cases)
+            check_shape(case, {"text!": str} if is_last else {"when!": str, "text!": str})
+        expression = repr(case["text"])
+        if not is_last:
+            expression += f" if ({case['when']}) else {name}__{number + 1}"
+        values[name if number == 1 else f"{name}__{number}"] = Declaration(here, expression)
+    return values

@@ -1,15 +1,18 @@
 """One valid configuration, with everything that follows from its choices."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any, ClassVar
 
 from configurator.caching import cached_property
 from configurator.catalog.contents import Contents
 from configurator.duty.names import name_key
 from configurator.duty.phrases import Phrase
-from configurator.prices.price import Prices, amount_text, total
+from configurator.figures import FIGURES, Figures
+from configurator.json_data import Json, Keys
+from configurator.languages import translatable
+from configurator.prices.price import Prices, total
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Values
 from configurator.rulebook.terms import Choices
@@ -24,119 +27,84 @@ from configurator.selection.hardware import (
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request
 
-ASSUMED_FACTOR = "{name}: its Cg factor, {value}, is our assumption."
-NO_WEIGHT = "No weight is published for {name} DN {dn} {flange}."
-UNWEIGHED = "{name}: no weight is published, so the total is a lower limit."
-#: The sentences that come from here and not from a rule file.
-TEMPLATES = (ASSUMED_FACTOR, NO_WEIGHT, UNWEIGHED)
-
+_ASSUMED_FACTOR = translatable("{name}: its Cg factor, {value}, is our assumption.")
+_NO_WEIGHT = translatable("No weight is published for {name} DN {dn} {flange}.")
+_UNWEIGHED = translatable("{name}: no weight is published, so the total is a lower limit.")
+_FROM_RULES = [key for key, figure in FIGURES.items() if figure.from_rules]
 RATING_FIGURES = {"body": "body_cg", "effective": "effective_cg", "required": "required_cg"}
-_RESULTS = (
-    "capacity_sm3h",
-    "load",
-    "required_cg",
-    "effective_cg",
-    "critical",
-    "velocity_ms",
-    "wide_open_flow_sm3h",
-    "pressure_loss_bar",
-    "outlet_temperature_c",
-)
 
 
 @dataclass(frozen=True)
-class Item:
-    """A line of the bill of materials."""
+class Item(Json):
+    """A line of the bill of materials. In JSON, money is text, so that it stays exact."""
+
+    JSON_KEYS = ("code", "name", "quantity", "source", "price", "currency")
 
     code: str
     name: str
     quantity: int
-    source: str | None
-    price: Decimal | None
+    source: Annotated[str | None, "Where the brochure lists the part."]
+    price: Annotated[Decimal | None, "Of one piece."]
     currency: str | None
-
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"price": _exact(self.price)}
+    #: The name with its numbers apart, to word it in another language.
+    phrase: Phrase = field(repr=False, compare=False)
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Item":
-        return cls(**{**data, "price": _decimal(data["price"])})
+        """Return the item that `to_json` gave."""
+        return cls(**{**data, "price": _decimal(data["price"])}, phrase=Phrase(data["name"]))
 
 
-@dataclass(frozen=True)
-class Configuration:
-    """One valid way to build a family, with its figures.
+@dataclass(frozen=True, kw_only=True)
+class Configuration(Figures, Json):
+    """One valid way to build a family. A number is in the unit that its name ends in."""
 
-    A number is in the unit that its name ends in. None is not published, or does not apply.
-    """
+    JSON_KEYS = (
+        *("conditions", "code", "family", "name", "choices", "at_default"),
+        *FIGURES,
+        *("dimensions_mm", "items", "findings", "price", "currency", "unpriced"),
+        *("order_code", "rating"),
+    )
 
-    code: str
-    family: str
-    name: str
-    choices: Mapping[str, str]
-    #: The extras among the choices that are as standard.
-    at_default: tuple[str, ...]
-    capacity_sm3h: float | None
-    load: float | None
-    required_cg: float | None
-    effective_cg: float | None
-    critical: bool | None
-    velocity_ms: float | None
-    wide_open_flow_sm3h: float | None
-    pressure_loss_bar: float | None
-    outlet_temperature_c: float | None
-    #: The sum of what is published: a lower limit unless `weight_complete`.
-    weight_kg: float | None
-    weight_complete: bool
-    #: These two are of the main body.
-    face_to_face_mm: float | None
-    dimensions_mm: Mapping[str, float]
-    total_face_to_face_mm: float | None
-    items: tuple[Item, ...]
-    findings: tuple[Finding, ...]
-    #: The total, only where every item has a price in one currency.
-    price: Decimal | None
-    currency: str | None
-    unpriced: tuple[str, ...]
-    #: What someone must provide or confirm for it to be valid. Each is among the warnings too.
-    conditions: tuple[str, ...] = ()
-    #: The heater that a condition asks for.
-    preheat_kw: float | None = None
-    #: The maker's own code for it, where the catalog has its pattern.
-    order_code: str | None = None
-    outlet_dn: int | None = None
-    #: The coefficient's `name` (Cg, KG, Kv or Cv), and its `body`, `effective` and `required`.
-    rating: Mapping[str, Any] | None = None
+    code: Annotated[str, "Our own code, which names the family and each choice."]
+    family: Annotated[str, "The code of the product line."]
+    name: Annotated[str, "The name of the product line."]
+    choices: Annotated[Mapping[str, str], "The value in each slot."]
+    at_default: Annotated[tuple[str, ...], "The extras that are as standard."] = ()
+    dimensions_mm: Annotated[Mapping[str, float], "Of the main body, by the drawing's letters."]
+    items: Annotated[tuple[Item, ...], "The bill of materials."]
+    findings: Annotated[tuple[Finding, ...], "The conditions, then the warnings and notes."]
+    price: Annotated[Decimal | None, "The total, where every item has a price in one currency."]
+    currency: Annotated[str | None, "The currency of the total."]
+    unpriced: Annotated[tuple[str, ...], "The codes of the items that have no price."]
+    order_code: Annotated[str | None, "The maker's own code, where its pattern is known."] = None
+    rating: Annotated[
+        Mapping[str, Any] | None,
+        "The coefficient's name (Cg, KG, Kv or Cv), and its body, effective and required value.",
+    ] = None
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What someone must provide or confirm for it to be valid. Each is a warning too."""
+        return tuple(finding.message for finding in self.findings if finding.condition)
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
+        """The findings that are warnings, the conditions among them."""
         return tuple(finding for finding in self.findings if finding.level == "warning")
-
-    def is_condition(self, finding: Finding) -> bool:
-        return finding.message in self.conditions
-
-    def to_json(self) -> dict[str, Any]:
-        """The configuration as plain data. Prices are texts, so that they stay exact."""
-        conditions_first = {"conditions": self.conditions, **vars(self)}
-        return conditions_first | {
-            "conditions": list(self.conditions),
-            "items": [item.to_json() for item in self.items],
-            "findings": [finding.to_json() for finding in self.findings],
-            "price": _exact(self.price),
-            "at_default": list(self.at_default),
-            "unpriced": list(self.unpriced),
-        }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Configuration":
-        """The configuration that `to_json` gave, in this release or an earlier one."""
+        """Return the configuration that `to_json` gave. A figure that it lacks is None."""
         typed: dict[str, Any] = {
             "items": tuple(map(Item.from_json, data["items"])),
-            "findings": tuple(map(Finding.from_json, data["findings"])),
+            "findings": tuple(
+                Finding.from_json(each, condition=place < len(data["conditions"]))
+                for place, each in enumerate(data["findings"])
+            ),
             "price": _decimal(data["price"]),
             "at_default": tuple(data["at_default"]),
             "unpriced": tuple(data["unpriced"]),
-            "conditions": tuple(data.get("conditions", ())),
         }
         known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
         return cls(**known | typed)
@@ -144,10 +112,6 @@ class Configuration:
 
 def _decimal(text: str | None) -> Decimal | None:
     return None if text is None else Decimal(text)
-
-
-def _exact(amount: Decimal | None) -> str | None:
-    return None if amount is None else amount_text(amount)
 
 
 def code_of(family: Family, choices: Choices) -> str:
@@ -168,11 +132,15 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
     listed = [prices.get(line.code) for line in lines]
     price = total(listed)
     results = family.results
-    figures = {n: results[n].get(values, choices) if n in results else None for n in _RESULTS}
+    figures = {n: results[n].get(values, choices) if n in results else None for n in _FROM_RULES}
     if family.coefficient not in (None, "Cg"):
         figures |= {"required_cg": None, "effective_cg": None}
-    conditions, advice = _rule_findings(problem, choices)
-    heat_kw = results["preheat_kw"].get(values, choices) if "preheat_kw" in results else None
+    if (figures["preheat_kw"] or 0) <= 0:
+        figures["preheat_kw"] = None
+    judged = (judge(rule, rule.level, values, choices) for rule in problem.advice)
+    findings = sorted(filter(None, judged), key=lambda finding: not finding.condition)
+    findings += _assumed_factors(problem, choices)
+    findings += _figure_notes(problem.request.book.contents, bodies, lines)
     return Configuration(
         code=code_of(family, choices),
         family=family.code,
@@ -186,24 +154,21 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         dimensions_mm=main.dimensions_mm,
         total_face_to_face_mm=sum(filter(None, lengths)) if all(lengths) else None,
         items=tuple(
-            Item(line.code, str(line.name), 1, line.source, *(each or (None, None)))
+            Item(
+                line.code,
+                str(line.name),
+                1,
+                line.source,
+                each.amount if each else None,
+                each.currency if each else None,
+                line.name,
+            )
             for line, each in zip(lines, listed, strict=True)
         ),
-        findings=tuple(
-            dict.fromkeys(
-                [
-                    *conditions,
-                    *advice,
-                    *_assumed_factors(problem, choices),
-                    *_figure_notes(problem.request.book.contents, bodies, lines),
-                ]
-            )
-        ),
+        findings=tuple(dict.fromkeys(findings)),
         price=price.amount if price else None,
         currency=price.currency if price else None,
         unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
-        conditions=tuple(dict.fromkeys(finding.message for finding in conditions)),
-        preheat_kw=heat_kw if heat_kw and heat_kw > 0 else None,
         order_code=family.order_code.fill(values, choices) if family.order_code else None,
         outlet_dn=main.body["outlet_dn"] or main.body["dn"],
         rating=rating_of(family, values, choices),
@@ -220,24 +185,14 @@ def rating_of(family: Family, values: Values, choices: Choices) -> dict[str, Any
     }
 
 
-def _rule_findings(problem: Problem, choices: Choices) -> tuple[list[Finding], list[Finding]]:
-    """The conditions, and the other warnings and notes."""
-    conditions: list[Finding] = []
-    others: list[Finding] = []
-    for rule in problem.advice:
-        if finding := judge(rule, rule.level, problem.values, choices):
-            (conditions if rule.condition else others).append(finding)
-    return conditions, others
-
-
 def _assumed_factors(problem: Problem, choices: Choices) -> list[Finding]:
     values = problem.values
     return [
         _note(
             "assumed-factor",
-            ASSUMED_FACTOR,
+            _ASSUMED_FACTOR,
             "Our assumption",
-            name=str(factor.name.fill(values, choices)),
+            name=factor.name.fill(values, choices),
             value=factor.value.at(values, choices),
         )
         for factor in problem.family.factors
@@ -249,7 +204,7 @@ def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[BillLine
     notes = [
         _note(
             "unpublished-weight",
-            NO_WEIGHT,
+            _NO_WEIGHT,
             contents.citation(each.family),
             name=each.family["name"],
             dn=each.body["dn"],
@@ -259,7 +214,7 @@ def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[BillLine
         if each.weight_kg is None
     ]
     notes += [
-        _note("unpublished-weight", UNWEIGHED, line.source or "", name=str(line.name))
+        _note("unpublished-weight", _UNWEIGHED, line.source or "", name=line.name)
         for line in lines
         if not line.weighed
     ]
@@ -267,13 +222,15 @@ def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[BillLine
     return notes + [_note("suspect-figure", row["text"], contents.citation(row)) for row in errata]
 
 
-def _note(rule: str, template: str, source: str, **values: float | str) -> Finding:
+def _note(rule: str, template: str, source: str, **values: object) -> Finding:
     return make_finding(rule, "note", Phrase(template, values), source)
 
 
 @dataclass(frozen=True)
-class Chosen:
+class Chosen(Json):
     """A configuration with its duty: what can be explained, saved, or put on a datasheet."""
+
+    JSON_KEYS: ClassVar[Keys] = (("duty", "request"), "configuration")
 
     request: Request
     configuration: Configuration
@@ -290,6 +247,3 @@ class Chosen:
             name: next(part for part in slot.options if part.choice == chosen[name])
             for name, slot in self.problem.family.slots.items()
         }
-
-    def to_json(self) -> dict[str, Any]:
-        return {"duty": self.request.to_json(), "configuration": self.configuration.to_json()}

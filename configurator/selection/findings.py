@@ -3,44 +3,45 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Annotated, Any
 
-from configurator.duty.phrases import Phrase, Style
+from configurator.duty.phrases import METRIC, Phrase, Style
+from configurator.json_data import Json
+from configurator.languages import translatable
 from configurator.physics.sizing import TOLERANCE
 from configurator.rulebook.model import Comparison, Rule
 from configurator.rulebook.runtime import MISSING, Values, what_is_missing
 from configurator.rulebook.terms import Choices
 
-UNCHECKED = "The rule {rule} cannot be checked: {what} is not published."
+UNCHECKED = translatable("The rule {rule} cannot be checked: {what} is not published.")
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A reason for a refusal, a warning or a note. `level` is error, warning or note."""
+class Finding(Json):
+    """A reason for a refusal, a warning or a note."""
 
-    rule: str
-    level: str
+    JSON_KEYS = ("rule", "level", "message", "source")
+
+    rule: Annotated[str, "The id of the rule."]
+    level: Annotated[str, "error, warning or note."]
     message: str
-    source: str
+    source: Annotated[str, "The brochure, code or assumption that the rule rests on."]
     #: The message with its numbers apart, to word it in other units or another language.
     phrase: Phrase = field(repr=False, compare=False)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "rule": self.rule,
-            "level": self.level,
-            "message": self.message,
-            "source": self.source,
-        }
+    #: Whether it is a warning that says what someone must provide or confirm.
+    condition: bool = False
 
     @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Finding":
-        message = data["message"]
-        return cls(data["rule"], data["level"], message, data["source"], Phrase(message))
+    def from_json(cls, data: Mapping[str, Any], condition: bool) -> "Finding":
+        """Return the finding that `to_json` gave."""
+        return cls(**data, phrase=Phrase(data["message"]), condition=condition)
 
 
-def make_finding(rule: str, level: str, phrase: Phrase, source: str) -> Finding:
-    return Finding(rule, level, str(phrase), source, phrase)
+def make_finding(
+    rule: str, level: str, phrase: Phrase, source: str, condition: bool = False
+) -> Finding:
+    """Return a finding whose message is the phrase in English."""
+    return Finding(rule, level, str(phrase), source, phrase, condition)
 
 
 def judge(rule: Rule, level: str, values: Values, choices: Choices) -> Finding | None:
@@ -51,14 +52,18 @@ def judge(rule: Rule, level: str, values: Values, choices: Choices) -> Finding |
         phrase = rule.message.fill(values, choices)
     except MISSING as error:
         phrase = Phrase(UNCHECKED, {"rule": rule.id, "what": what_is_missing(error)})
-    return make_finding(rule.id, level, phrase, str(rule.source.fill(values, choices)))
+    source = str(rule.source.fill(values, choices))
+    return make_finding(rule.id, level, phrase, source, rule.condition and level == "warning")
 
 
 _OPPOSITE = {"<": "≥", "≤": ">", ">": "≤", "≥": "<"}
 
 
-class Measure(NamedTuple):
+@dataclass(frozen=True)
+class Measure(Json):
     """A comparison with its numbers filled in."""
+
+    JSON_KEYS = (("comparison", "metric_text"), "margin", ("unit", "comparison.unit"))
 
     comparison: Comparison
     numbers: tuple[float, ...]
@@ -87,6 +92,11 @@ class Measure(NamedTuple):
         ]
         signs.append("")
         return " ".join(word for pair in zip(figures, signs, strict=True) for word in pair).strip()
+
+    @property
+    def metric_text(self) -> str:
+        """The comparison in metric units."""
+        return self.text(METRIC)
 
     def margin_text(self, style: Style) -> str:
         unit = self.comparison.unit

@@ -1,11 +1,11 @@
 """A duty with the house defaults added, and every name in it found in the catalog."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 from configurator.caching import cached_property
+from configurator.duty.declaration import DEVICES
 from configurator.duty.names import (
     NO,
     YES,
@@ -16,10 +16,11 @@ from configurator.duty.names import (
     resolve,
 )
 from configurator.duty.numbers import round_to
-from configurator.duty.options import DEVICES, OPTIONS, Duty, changed, hyphenated
+from configurator.duty.options import BLANK, FIELD_OPTIONS, OPTIONS, Duty, changed, hyphenated
 from configurator.duty.reading import DEFAULT_CODE, measure
-from configurator.duty.service import Understood, understand
+from configurator.duty.service import Understood, service_keys, understand
 from configurator.errors import InputError, OptionError, about_option, quoted
+from configurator.json_data import Key, Shape, to_plain
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.rule_files import HOUSE_FILE, at
@@ -66,17 +67,6 @@ def slot_in_sentence(book: Rulebook, slot: str) -> str:
     return label if label[:2].isupper() else label[0].lower() + label[1:]
 
 
-NO_DEFAULTS = Duty()
-#: The slot that an option asks to have filled.
-_ASKS_FOR = {
-    "monitor_set": "monitor",
-    "intermediate": "monitor",
-    "accelerator_set": "accelerator",
-    "opso": "slam_shut",
-    "upso": "slam_shut",
-}
-
-
 def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
     """The house's defaults that suit this device, and that nothing in the duty overrules."""
     pins = resolve_pins(book, duty.pins.items())
@@ -84,7 +74,7 @@ def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
     with at(f"rules/{HOUSE_FILE}"):
         house_pins = resolve_pins(book, book.house.pins.items())
         named = [resolve(name, book.families, "a family") for name in book.house.families]
-    overruled = {*duty.stated(), *(o for o, slot in _ASKS_FOR.items() if pins.get(slot) == "none")}
+    overruled = {*duty.stated(), *(n for n, o in OPTIONS.items() if pins.get(o.asks_for) == "none")}
     if overruled & {"families", "maker"}:
         overruled |= {"families", "maker"}
     if "gas" in overruled:
@@ -102,9 +92,6 @@ def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
     return Duty(**used)
 
 
-_CLASSES = {"AC": "accuracy_class", "SG": "lock_up_class"}
-
-
 @dataclass(frozen=True)
 class Request:
     """A duty that is understood, with its families, pins and rules found in the catalog."""
@@ -117,12 +104,12 @@ class Request:
     pins: Mapping[str, str]
     enforced: frozenset[str]
     #: The options and pins that came from the house's defaults. `duty` and `pins` hold them too.
-    house: Duty = NO_DEFAULTS
+    house: Duty = BLANK
 
     @cached_property
     def part(self) -> Part:
         """The duty as the rules see it."""
-        return Part("duty", "the duty", vars(self.understood.service))
+        return Part("duty", "the duty", self.understood.service.all_fields())
 
     def pinned(self, pins: Mapping[str, str]) -> "Request":
         """The request with these pins in place of its own. The house's stay beneath them."""
@@ -141,17 +128,34 @@ class Request:
         enforced = self.duty.strict or rule.id in self.enforced
         return "error" if rule.level == "warning" and enforced else rule.level
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> "DutyJson":
+        """Return the duty as it was understood."""
         service = self.understood.service
         relief = service.device == "relief"
-        return vars(service) | {
+        return service.all_fields() | {
             "relief_set_barg": service.inlet_min_barg if relief else None,
             "back_pressure_barg": service.outlet_barg if relief else None,
             "gas_method": "GERG-2008" if service.by_composition else "estimate",
             "as_understood": {name: span.text() for name, span in self.understood.spans.items()},
             "pins": dict(self.pins),
-            "house_defaults": json.loads(json.dumps(self.house.stated())),
+            "house_defaults": to_plain(self.house.stated()),
         }
+
+
+def understood_duty() -> dict[str, Key]:
+    """Return the type and the description of each key of `Request.to_json`."""
+    return service_keys() | {
+        "relief_set_barg": Key(float | None, "Of a relief valve only."),
+        "back_pressure_barg": Key(float | None, "Of a relief valve only."),
+        "gas_method": Key(str, "How the gas's cooling is found: GERG-2008, or estimate."),
+        "as_understood": Key(dict[str, str], "Each quantity in the unit in which it was given."),
+        "pins": Key(dict[str, str], "The slots that are held to a value."),
+        "house_defaults": Key(dict[str, Any], "The options that came from rules/house.toml."),
+    }
+
+
+#: A duty as it was understood, as `Request.to_json` gives it.
+DutyJson = Annotated[dict[str, Any], Shape(understood_duty)]
 
 
 def duty_text(duty: Mapping[str, Any]) -> str:
@@ -164,19 +168,27 @@ def duty_text(duty: Mapping[str, Any]) -> str:
 
 
 def requirement_texts(duty: Mapping[str, Any]) -> list[str]:
-    """What a duty's JSON asks for besides quantities. That of release 1.0.0 lacks these keys."""
-    texts = [f"{letters} {duty[key]:g}" for letters, key in _CLASSES.items() if duty.get(key)]
-    texts += [duty[key] for key in ("fail_mode", "maker") if duty.get(key)]
-    if "preheat_c" in duty and duty["preheat_c"] is None:
+    """Return what a duty's JSON asks for besides quantities."""
+    texts = []
+    for name, option in FIELD_OPTIONS.items():
+        if option.kind or not (value := duty[option.field]):
+            continue
+        if option.class_letters:
+            texts.append(f"{option.class_letters} {value:g}")
+        elif name in ("fail_mode", "maker"):  # their values need no label
+            texts.append(value)
+        else:
+            texts.append(hyphenated(name) if value is True else f"{hyphenated(name)} {value}")
+    if duty["preheat_c"] is None:
         texts.append("no heater")
-    if duty.get("code", DEFAULT_CODE) != DEFAULT_CODE:
+    if duty["code"] != DEFAULT_CODE:
         texts.append(f"code {duty['code']}")
     return texts
 
 
 def house_text(duty: Mapping[str, Any]) -> str:
     """The house defaults that a duty's JSON used; empty where it used none."""
-    used = dict(duty.get("house_defaults", {}))
+    used = dict(duty["house_defaults"])
     pins = [f"{slot}={value}" for slot, value in used.pop("pins", {}).items()]
     texts = {name: " ".join(v) if isinstance(v, list) else v for name, v in used.items()}
     options = [hyphenated(n) if v is True else f"{hyphenated(n)} {v}" for n, v in texts.items()]
@@ -187,7 +199,7 @@ def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Requ
     """A duty, with the house's defaults for what it leaves out, made ready for the solver."""
     pins = resolve_pins(book, duty.pins.items())
     device, _ = find_families(book, duty)
-    duty, house = with_defaults(book, duty) if with_house else (duty, NO_DEFAULTS)
+    duty, house = with_defaults(book, duty) if with_house else (duty, BLANK)
     try:
         understood = understand(duty, device, book.reference)
         families, enforced = find_families(book, duty)[1], _enforced(book, duty.enforce)
@@ -201,8 +213,8 @@ def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Requ
 
 def with_defaults(book: Rulebook, duty: Duty) -> tuple[Duty, Duty]:
     """The duty with the house's defaults for what it leaves out, and those defaults."""
-    if book.house == NO_DEFAULTS:
-        return duty, NO_DEFAULTS
+    if book.house == BLANK:
+        return duty, BLANK
     house = defaults_for(book, duty, find_families(book, duty)[0])
     return changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.extras import CLASSES
-from configurator.catalog.translations import LANGUAGES, translate
+from configurator.catalog.translations import languages_in, translate
 from configurator.duty.names import naturally
 from configurator.explain.noise import noise_band
 from configurator.physics.sizing import PRINTED_LOSS
@@ -59,6 +59,7 @@ def sheet_of(chosen: Chosen) -> SheetData:
         "own_values": facts["own"],
         "code_name": code.name,
         "noise": _noise(chosen),
+        "caveats": {},
         "choices": [
             {"slot": name, "label": slot.label, "value": part.choice, "name": part.row.get("name")}
             for name, slot in family.slots.items()
@@ -179,7 +180,7 @@ def take_snapshot(chosen: Chosen, tag: str | None = None, project: str | None = 
     """The configuration as it stands now, with the translations of its texts."""
     request, contents = chosen.request, chosen.request.book.contents
     sheet = sheet_of(chosen)
-    texts = sorted({*_texts(sheet), request.understood.service.gas_name})
+    texts = [*texts_in(sheet), request.understood.service.gas_name]
     return Snapshot(
         tag=tag,
         project=project,
@@ -189,10 +190,7 @@ def take_snapshot(chosen: Chosen, tag: str | None = None, project: str | None = 
         duty=request.to_json(),
         configuration=chosen.configuration,
         sheet=_as_stored(sheet),
-        translations={
-            language: {t: other for t in texts if (other := translate(contents, t, language)) != t}
-            for language in LANGUAGES
-        },
+        translations=translations_of(contents, texts),
     )
 
 
@@ -202,9 +200,19 @@ def _as_stored(data: T) -> T:
     return plain
 
 
-def _texts(data: object) -> Iterator[str]:
+def texts_in(data: object) -> Iterator[str]:
+    """Yield every text in plain data."""
     if isinstance(data, str):
         yield data
     elif isinstance(data, dict | list | tuple):
         for member in data.values() if isinstance(data, dict) else data:
-            yield from _texts(member)
+            yield from texts_in(member)
+
+
+def translations_of(contents: Contents, texts: Iterable[str]) -> dict[str, dict[str, str]]:
+    """Return the catalog's translations of these texts, by language and then by English text."""
+    english = sorted(set(texts))
+    return {
+        language: {t: other for t in english if (other := translate(contents, t, language)) != t}
+        for language in languages_in(contents)
+    }

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any, NamedTuple
 
+from configurator.duty.declaration import REQUIREMENTS
+from configurator.duty.options import FIELD_OPTIONS
 from configurator.explain.capacities import values_at
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import Values
@@ -19,7 +21,9 @@ _OF_THE_PIPE = frozenset({"downstream_mop_barg"})
 #: Ranges are tried at so small a flow that nothing is lost on the way, and any capacity will do.
 _TRICKLE: Mapping[str, float] = {"flow_max_sm3h": 1e-6}
 #: What the customer asks for is no limit of the item.
-_NOTHING_ASKED: Mapping[str, Any] = {"max_load": 1.0, "max_velocity_ms": None}
+_NOTHING_ASKED: Mapping[str, Any] = {"max_load": 1.0} | {
+    o.field: None for o in FIELD_OPTIONS.values() if o.group == REQUIREMENTS and o.form == "text"
+}
 _PRECISION = 5e-10
 _HIGHEST_BARG = 2000.0
 _HIGHEST_SM3H = 1e9

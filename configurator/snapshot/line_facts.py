@@ -15,6 +15,7 @@ from configurator.catalog.extras import (
     without_limit,
 )
 from configurator.duty.phrases import unit_of
+from configurator.languages import translatable
 from configurator.physics.capacity_table import LEGEND
 from configurator.physics.sizing import BY_TABLE, FORMULAS
 from configurator.rulebook.model import Family
@@ -23,7 +24,9 @@ from configurator.rulebook.terms import Choices, Term
 from configurator.selection.configuration import RATING_FIGURES, rating_of
 from configurator.selection.problem import Problem
 
-OWN_RULE = "The capacity follows from the line's own rule, not from a flow coefficient."
+OWN_RULE = translatable(
+    "The capacity follows from the line's own rule, not from a flow coefficient."
+)
 #: The values of rules/common/ that are rows of a configuration, but neither slots nor items.
 _ROWS = ("coefficient", "spring_range", "opso", "upso")
 
@@ -127,7 +130,7 @@ def _own_values(family: Family, choices: Choices, part: Part) -> Iterator[OwnVal
             yield {
                 "part": labels.get(part, ""),
                 "label": words.capitalize(),
-                "value": "no limit" if is_unlimited else value,
+                "value": translatable("no limit") if is_unlimited else value,
                 "unit": "" if isinstance(value, str) else unit,
                 "source": part.row["citation"],
             }

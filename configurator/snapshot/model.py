@@ -1,20 +1,21 @@
 """A snapshot, and the shape in which it is stored.
 
-Snapshots are stored, so keys may be added but never renamed; see docs/database.md. `earlier.py`
-fills in those that release 1.0.0 lacked.
+Keys may be added but never renamed. upgrades.py fills in those that an older release lacked.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, NotRequired, TypedDict
+from typing import Annotated, Any, ClassVar, NotRequired, TypedDict
 
 from configurator.duty.phrases import Phrase
-from configurator.errors import InputError, quoted
+from configurator.json_data import Json, Keys
+from configurator.languages import translatable
 from configurator.selection.configuration import Configuration, Item
+from configurator.selection.request import DutyJson
 from configurator.snapshot.line_facts import OwnValue
+from configurator.snapshot.upgrades import FORMAT, upgrade_snapshot
 
-FORMAT = 1
-LOUD = (
+_LOUD = translatable(
     "The regulator may be loud, by an estimate of {low_dba} to {high_dba}. "
     "Check the site's noise limit; a silencer or an enclosure may be needed."
 )
@@ -145,6 +146,8 @@ class SheetData(TypedDict):
     #: The code of practice in use.
     code_name: str
     noise: NoiseData | None
+    #: Sentences to add to a section of the datasheet: limits, sizing, items or questions.
+    caveats: dict[str, list[str]]
     choices: list[ChoiceData]
     settings: list[SettingData]
     sizing: SizingData
@@ -156,30 +159,25 @@ class SheetData(TypedDict):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary:
+class Summary(Json):
     """A configuration and its duty as they stood at one time."""
 
-    format: int = FORMAT
+    JSON_KEYS: ClassVar[Keys] = (
+        *("format", "tag", "project", "revision", "quantity", "saved_by", "saved_at"),
+        *("catalog_version", "typed", "duty", "configuration"),
+    )
+
+    format: Annotated[int, "The format in which it was stored."] = FORMAT
     tag: str | None
     project: str | None
-    #: None until it is saved.
-    revision: int | None = None
-    #: How many of it the project needs.
-    quantity: int = 1
-    #: The user who saved it, where that is known.
-    saved_by: str | None = None
+    revision: Annotated[int | None, "None until it is saved."] = None
+    quantity: Annotated[int, "How many of it the project needs."] = 1
+    saved_by: Annotated[str | None, "The user who saved it, where that is known."] = None
     saved_at: str
     catalog_version: str
-    #: The keywords of the `Duty`.
-    typed: Mapping[str, Any]
-    #: The duty as it was understood, under the keys of the JSON output.
-    duty: Mapping[str, Any]
+    typed: Annotated[Mapping[str, Any], "The keywords of the `Duty`."]
+    duty: DutyJson
     configuration: Configuration
-
-    def to_json(self) -> dict[str, Any]:
-        """What `saved show` prints."""
-        own = {each.name: getattr(self, each.name) for each in fields(Summary)}
-        return own | {"configuration": self.configuration.to_json()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,14 +192,14 @@ class Snapshot(Summary):
     def headline(self) -> Phrase:
         """The product in a few words."""
         main = self.sheet["bodies"][-1]
-        sizes = dict.fromkeys([main["dn"], main.get("outlet_dn", main["dn"])])
+        sizes = dict.fromkeys([main["dn"], main["outlet_dn"]])
         values = {"name": main["name"], "dn": "/".join(map(str, sizes)), "flange": main["flange"]}
         return Phrase("{name} DN {dn} {flange}", values)
 
     @property
     def named_items(self) -> list[tuple[Item, Phrase]]:
         """The bill of materials, with names that can be put in another language."""
-        names = (Phrase.from_json(item["name"]) for item in self.sheet["items"])
+        names = (Phrase.from_stored(item["name"]) for item in self.sheet["items"])
         return list(zip(self.configuration.items, names, strict=True))
 
     @property
@@ -212,10 +210,10 @@ class Snapshot(Summary):
     @property
     def warning_phrases(self) -> list[Phrase]:
         """The warnings that are not conditions, and one where the noise is high."""
-        warnings, noise = self._warnings(conditions=False), self.sheet.get("noise")
+        warnings, noise = self._warnings(conditions=False), self.sheet["noise"]
         if noise and noise["is_loud"]:
             band = {"low_dba": noise["low_dba"], "high_dba": noise["high_dba"]}
-            warnings.append(Phrase(LOUD, band))
+            warnings.append(Phrase(_LOUD, band))
         return warnings
 
     @property
@@ -226,9 +224,9 @@ class Snapshot(Summary):
     def _warnings(self, conditions: bool) -> list[Phrase]:
         pairs = zip(self.configuration.findings, self.sheet["findings"], strict=True)
         return [
-            Phrase.from_json(kept["message"])
+            Phrase.from_stored(kept["message"])
             for finding, kept in pairs
-            if finding.level == "warning" and self.configuration.is_condition(finding) == conditions
+            if finding.level == "warning" and finding.condition == conditions
         ]
 
     def summary(self) -> Summary:
@@ -237,13 +235,16 @@ class Snapshot(Summary):
 
     def stored(self) -> dict[str, Any]:
         """The plain data that the database keeps and the templates see."""
-        return self.to_json() | {"sheet": self.sheet, "translations": self.translations}
+        return self.to_json() | {
+            "format": FORMAT,
+            "sheet": self.sheet,
+            "translations": self.translations,
+        }
 
     @classmethod
     def from_stored(cls, data: Mapping[str, Any]) -> "Snapshot":
         """The snapshot that this release or an earlier one stored."""
-        if data["format"] > FORMAT:
-            raise InputError(f"{quoted(data['tag'])} was saved by a newer release. Install that.")
+        data = upgrade_snapshot(data)
         known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
         known["configuration"] = Configuration.from_json(data["configuration"])
         return cls(**known)

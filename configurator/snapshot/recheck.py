@@ -1,13 +1,14 @@
 """Whether a saved configuration still holds under today's catalog and rules."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import isclose
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 from configurator.duty.options import Duty
 from configurator.duty.phrases import METRIC, Phrase, unit_of
 from configurator.errors import InputError
 from configurator.explain.rejection import Rejection
+from configurator.json_data import Json
 from configurator.rulebook.book import Rulebook
 from configurator.selection.configuration import Configuration
 from configurator.selection.findings import Finding, make_finding
@@ -19,17 +20,19 @@ _SET_POINTS = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_ba
 _WATCHED = ("capacity_sm3h", "pressure_loss_bar", "weight_kg", "face_to_face_mm")
 
 
-class Verdict(NamedTuple):
+@dataclass(frozen=True)
+class Verdict(Json):
     """What today's catalog says of a saved configuration."""
 
-    #: Empty where it is still valid.
-    reasons: tuple[Finding, ...]
-    #: What is different in one that is still valid.
-    changes: tuple[str, ...] = ()
+    JSON_KEYS = ("valid", "reasons", "changes")
 
-    def to_json(self) -> dict[str, Any]:
-        reasons = [reason.to_json() for reason in self.reasons]
-        return {"valid": not reasons, "reasons": reasons, "changes": list(self.changes)}
+    reasons: Annotated[tuple[Finding, ...], "Why it is no longer valid."]
+    changes: Annotated[tuple[str, ...], "What is different in one that is still valid."] = ()
+
+    @property
+    def valid(self) -> bool:
+        """Whether it is still valid."""
+        return not self.reasons
 
 
 class Additions(NamedTuple):
@@ -60,11 +63,11 @@ def additions(book: Rulebook, saved: Summary) -> Additions:
     if today is None:
         return Additions()
     then = saved.configuration
-    known = {(finding.rule, then.is_condition(finding)) for finding in then.warnings}
-    new = [w for w in today.warnings if (w.rule, today.is_condition(w)) not in known]
+    known = {(finding.rule, finding.condition) for finding in then.warnings}
+    new = [w for w in today.warnings if (w.rule, w.condition) not in known]
     return Additions(
-        tuple(each.phrase for each in new if today.is_condition(each)),
-        tuple(each.phrase for each in new if not today.is_condition(each)),
+        tuple(each.phrase for each in new if each.condition),
+        tuple(each.phrase for each in new if not each.condition),
     )
 
 

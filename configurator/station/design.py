@@ -1,28 +1,26 @@
 """A station put together from its lines."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from configurator.duty.options import Duty
+from configurator.duty.options import Duty, StationOptions
+from configurator.duty.phrases import joined
 from configurator.errors import OptionError
 from configurator.explain.noise import NoiseBand, noise_band
 from configurator.physics.sizing import pipe_dn
 from configurator.prices.price import Price, Prices, total
 from configurator.rulebook.book import Rulebook
-from configurator.rulebook.station import station_rules
-from configurator.selection.configuration import Chosen, Configuration
+from configurator.selection.configuration import Configuration, Item
 from configurator.selection.request import Request, find_families, make_request
 from configurator.station import equipment
 from configurator.station.equipment import NoStationError
 from configurator.station.failures import failures, fitted
 from configurator.station.findings import findings_of
 from configurator.station.ladder import Rung
-from configurator.station.model import Heater, Stage, Station
+from configurator.station.model import Heater, Line, Stage, Station
 from configurator.station.search import Found, Search
-from configurator.station.site import Site, StationOptions, read_options
-from configurator.station.texts import ALSO, telling
+from configurator.station.site import Site, read_options
 
 
 def station_request(book: Rulebook, duty: Duty) -> Request:
@@ -35,7 +33,7 @@ def design_station(
     request: Request, prices: Prices, options: StationOptions, with_noise: bool = True
 ) -> Station:
     """The station for a request, or one without stages that says why there is none."""
-    rules = station_rules(request.book)
+    rules = request.book.station_rules
     site = Site(request, prices, rules, read_options(options, rules))
     if request.understood.service.intermediate_barg and site.arrangement.stages == (1,):
         raise OptionError("stages", "An intermediate pressure asks for two stages. Leave one out.")
@@ -67,7 +65,6 @@ def _station(
         "outlet": equipment.ped_category(site, outlet_dn, stages[-1].mop_barg),
     }
     noise = _loudest(site, stages) if with_noise else None
-    conditions, others = findings_of(site, found, stages, heater, noise)
     return Station(
         request=site.request,
         options=options,
@@ -82,11 +79,10 @@ def _station(
         failures=tuple(
             failure
             for number, each in enumerate(found, 1)
-            for failure in failures(number, each.duty, each.pair, is_full)
+            for failure in failures(site, number, each.duty, each.pair, is_full)
         ),
         requirements=tuple(equipment.requirements(site, stages, heater, working, standby)),
-        conditions=tuple(finding.message for finding in conditions),
-        findings=(*conditions, *others),
+        findings=findings_of(site, found, stages, heater, noise),
         **_totals(list(_supplied(stages, working, standby))),
     )
 
@@ -102,7 +98,7 @@ def _stage(site: Site, found: Found, line_count: int) -> Stage:
     return Stage(chosen[0], standby_line, working.mop_barg, working.limit_barg, rungs, relief)
 
 
-def _set_points(found: Found, lines: list[Chosen]) -> Iterator[Rung]:
+def _set_points(found: Found, lines: list[Line]) -> Iterator[Rung]:
     """The rungs of the devices that are fitted."""
     working, both = found.pair.working, found.pair.lines
     absent = {slot for slot in ("monitor", "accelerator") if not any(fitted(c, slot) for c in both)}
@@ -140,23 +136,25 @@ def _supplied(stages: list[Stage], working: int, standby: int) -> Iterator[Confi
 def _totals(supplied: list[Configuration]) -> dict[str, Any]:
     """The one bill of materials, with its weight and price."""
     listed = [item for configuration in supplied for item in configuration.items]
-    counts: Counter[str] = Counter()
+    by_code: dict[str, list[Item]] = {}
     for item in listed:
-        counts[item.code] += item.quantity
-    uses = {code: [item for item in listed if item.code == code] for code in counts}
-    items = (
-        replace(same[0], name=ALSO.join(telling([i.name for i in same])), quantity=counts[code])
-        for code, same in uses.items()
-    )
+        by_code.setdefault(item.code, []).append(item)
     price = total(
         Price(each.price, each.currency) if each.price is not None and each.currency else None
         for each in supplied
     )
     weights = [each.weight_kg for each in supplied]
     return {
-        "items": tuple(items),
+        "items": tuple(map(_summed, by_code.values())),
         "weight_kg": round(sum(filter(None, weights)), 6) or None,
         "weight_complete": all(each.weight_complete for each in supplied),
         "price": price.amount if price else None,
         "currency": price.currency if price else None,
     }
+
+
+def _summed(uses: list[Item]) -> Item:
+    """Return one item for all the uses of a part, such as the spring of both pilot and monitor."""
+    name = joined(list({item.name: item.phrase for item in uses}.values()), " · ")
+    quantity = sum(item.quantity for item in uses)
+    return replace(uses[0], name=str(name), phrase=name, quantity=quantity)

@@ -3,16 +3,14 @@
 from collections.abc import Iterator
 from math import ceil
 
+from configurator.duty.declaration import REQUIREMENTS
 from configurator.duty.options import OPTIONS
-from configurator.duty.phrases import Phrase
 from configurator.explain.reasons import first_reason
 from configurator.physics.constants import SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
 from configurator.physics.sizing import pipe_dn
-from configurator.selection.configuration import Chosen
 from configurator.selection.findings import Finding
 from configurator.selection.matches import Matches
-from configurator.station import texts
-from configurator.station.model import Heater, Relief, Requirement, Stage
+from configurator.station.model import Heater, Line, Relief, Requirement, Stage
 from configurator.station.site import Site
 
 
@@ -36,12 +34,8 @@ def pipe_for(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
     sizes = site.rules.pipes.sizes_dn
     if dn := pipe_dn(flow_sm3h, barg, most_ms, sizes):
         return dn
-    template = (
-        "No pipe up to DN {dn} carries {flow_sm3h} at {at_barg} within {most_ms}. "
-        "Allow a higher `pipe_velocity`, or split the station."
-    )
     values = {"dn": max(sizes), "flow_sm3h": flow_sm3h, "at_barg": barg, "most_ms": most_ms}
-    raise NoStationError(texts.finding("pipe-size", "error", template, texts.OURS, **values))
+    raise NoStationError(site.finding("pipe-size", "error", "no_pipe", **values))
 
 
 def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
@@ -50,14 +44,12 @@ def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
     if not site.code.ped or site.service.gas in ped.group_2_gases:
         return None
     if ps_barg <= ped.above_barg:
-        return texts.OUTSIDE_PED
+        return site.request.book.station_texts["outside_ped"]
     fitting = (c for c in ped.categories if dn <= c.most_dn and ps_barg * dn <= c.most_ps_dn)
     return next((category.name for category in fitting), None)
 
 
-def relief_for(
-    site: Site, lines: list[Chosen], set_barg: float, like: str, quantity: int
-) -> Relief:
+def relief_for(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
     """A creep valve for a share of one line's flow, or a catalog valve for all that it can pass."""
     service = lines[0].request.understood.service
     if site.arrangement.relief == "creep":
@@ -65,30 +57,25 @@ def relief_for(
         return Relief("creep", set_barg, service.flow_max_sm3h * percent / 100, quantity)
     wide_open = [line.configuration.wide_open_flow_sm3h for line in lines]
     if None in wide_open:
-        template = "The wide-open flow of {name} is not published, so no full relief can be sized."
         name = lines[0].configuration.name
-        raise NoStationError(texts.finding("full-relief", "error", template, name=name))
+        raise NoStationError(site.finding("full-relief", "error", "no_wide_open_flow", name=name))
     flow_sm3h = float(ceil(max(filter(None, wide_open))))
     if flow_sm3h > site.code.full_relief_most_sm3h:
-        template = (
-            "This code allows a full relief valve only up to {most_sm3h}, and a line can pass "
-            "{flow_sm3h}. Use `relief=creep`."
-        )
         values = {"most_sm3h": site.code.full_relief_most_sm3h, "flow_sm3h": flow_sm3h}
         raise NoStationError(
-            texts.finding("full-relief", "error", template, site.code.source, **values)
+            site.finding("full-relief", "error", "full_relief_barred", site.code.source, **values)
         )
     valve = _relief_valve(site, lines[0], site.text(set_barg, like), flow_sm3h)
     return Relief("full", set_barg, flow_sm3h, quantity, valve)
 
 
-def _relief_valve(site: Site, line: Chosen, set_text: str, flow_sm3h: float) -> Chosen:
+def _relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
     service = line.request.understood.service
     coldest = line.configuration.outlet_temperature_c
     gas_c = service.gas_min_c if coldest is None else min(coldest, service.gas_min_c)
     foreign = [name for name, option in OPTIONS.items() if "relief" not in option.devices]
     values: dict[str, object] = {
-        **dict.fromkeys(["maker", "face_to_face", "max_load"]),
+        **{name: None for name, option in OPTIONS.items() if option.group == REQUIREMENTS},
         "device": "relief",
         "relief_set": set_text,
         "flow": f"{flow_sm3h:.0f}Sm3/h",
@@ -99,10 +86,11 @@ def _relief_valve(site: Site, line: Chosen, set_text: str, flow_sm3h: float) -> 
     request = site.part_request(site.duty(values | dict.fromkeys(foreign)))
     matches = Matches(request, site.prices)
     if matches.best:
-        return Chosen(request, matches.best)
-    template = "No relief valve in the catalog vents {flow_sm3h} at {set_barg}. Use `relief=creep`."
+        return Line(request, matches.best)
     set_barg = request.understood.service.inlet_min_barg
-    none = texts.finding("full-relief", "error", template, flow_sm3h=flow_sm3h, set_barg=set_barg)
+    none = site.finding(
+        "full-relief", "error", "no_relief_valve", flow_sm3h=flow_sm3h, set_barg=set_barg
+    )
     raise NoStationError(none, *dict.fromkeys(map(first_reason, matches.unmet)))
 
 
@@ -122,19 +110,18 @@ def requirements(
         "loss_bar": site.loss_bar,
     }
     values = common | {"dn": dn, "actual": ceil(actual)}
-    yield Requirement("filter", working + standby, Phrase(texts.FILTER, values))
+    yield Requirement("filter", working + standby, site.phrase("filter_item", **values))
     if heater:
         values = common | {"rated_kw": heater.rated_kw / working, "heated_c": heater.gas_out_c}
-        yield Requirement("heater", working + standby, Phrase(texts.HEATER_ITEM, values))
-    for number, (kind, set_barg, creep_sm3h, quantity, _) in enumerate(
-        (s.relief for s in stages), 1
-    ):
-        if kind == "creep":
-            values = {
-                "count": quantity,
-                "stage": number,
-                "set_barg": set_barg,
-                "flow_sm3h": creep_sm3h,
-            }
-            yield Requirement("creep valve", quantity, Phrase(texts.CREEP_VALVE, values))
-    yield Requirement("pipework", 1, Phrase(texts.PIPEWORK))
+        yield Requirement("heater", working + standby, site.phrase("heater_item", **values))
+    for number, relief in enumerate((stage.relief for stage in stages), 1):
+        if relief.kind == "creep":
+            text = site.phrase(
+                "creep_valve_item",
+                count=relief.quantity,
+                stage=number,
+                set_barg=relief.set_barg,
+                flow_sm3h=relief.flow_sm3h,
+            )
+            yield Requirement("creep valve", relief.quantity, text)
+    yield Requirement("pipework", 1, site.phrase("pipework_item"))

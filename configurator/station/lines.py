@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any, NamedTuple
 
-from configurator.duty.options import Duty, changed
-from configurator.errors import InputError
+from configurator.duty.options import OPTIONS, Duty, changed
+from configurator.errors import InputError, problem_of
 from configurator.explain.reasons import causes, first_reason
 from configurator.physics.set_points import band_for
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import NONE
-from configurator.selection.configuration import Chosen, configure
+from configurator.selection.configuration import configure
 from configurator.selection.findings import Finding
 from configurator.selection.matches import Candidate, Candidates
 from configurator.selection.problem import Problem
 from configurator.station import texts
 from configurator.station.ladder import Classes, Gaps, Ladder, stagger, usual_points
+from configurator.station.model import Line
 from configurator.station.site import Site
 
 #: The set points that a user may give: the rung, its option, and the slot that it asks to fill.
@@ -25,8 +26,7 @@ _GIVEN = {
     "accelerator": ("accelerator_set", "accelerator"),
     "opso": ("opso", "slam_shut"),
 }
-#: What only the stage that feeds the customer must meet.
-_OF_LAST_STAGE = ("monitor_set", "accelerator_set", "opso", "accuracy", "lock_up", "face_to_face")
+_OF_LAST_STAGE = [name for name, option in OPTIONS.items() if option.last_stage_only]
 #: The standby line has the working line's bodies, where they can serve.
 _BODIES = ("dn", "flange", "material", "monitor", "slam_shut", "silencer")
 _MOP_STEP, _MOST_MOP_STEPS = 1.01, 300
@@ -93,7 +93,7 @@ class StageLines:
         problems = (why for why in self._failed.values() if isinstance(why, Problem))
         return any(each.can_meet(each.flowless_demands) for each in problems)
 
-    def chosen(self, working: Working, standby: Candidate | None = None) -> Chosen:
+    def chosen(self, working: Working, standby: Candidate | None = None) -> Line:
         """A line on its own duty in text, which pins every choice and sets each fitted device."""
         _, problem, choices = standby or working.candidate
         family = problem.family
@@ -103,7 +103,7 @@ class StageLines:
                 texts[option] = None
         pins = {n: p.choice for n, p in choices.items() if p is not family.slots[n].default}
         request = self._site.part_request(self._duty(texts, family, pins))
-        return Chosen(request, configure(Problem(request, family), choices, self._site.prices))
+        return Line(request, configure(Problem(request, family), choices, self._site.prices))
 
     def mop_that_fits(self, classes: Classes) -> float | None:
         """The lowest downstream MOP under which the usual gaps fit."""
@@ -126,7 +126,7 @@ class StageLines:
             blamed = demands[-1] if demands else None
             if not (isinstance(blamed, Rule) and blamed.test.duty_fields == {"gas_max_c"}):
                 return finding
-            of_heat = of_heat or texts.placed(finding, "Behind the heater")
+            of_heat = of_heat or texts.with_place(finding, self._site.phrase("behind_heater"))
         return of_heat or first_reason(problem)
 
     @property
@@ -176,7 +176,16 @@ class StageLines:
             stage.outlet_barg, classes, self._gaps, self._given, self._ceilings(mop), limit, standby
         )
         if ladder is None:
-            self._failed[family] = texts.no_room(limit, mop, self.mop_that_fits(classes))
+            fitting = self.mop_that_fits(classes)
+            self._failed[family] = site.finding(
+                "set-point-limit",
+                "error",
+                "no_room_below" if fitting else "no_room",
+                "The code of practice",
+                limit_barg=limit,
+                mop_barg=mop,
+                fitting_barg=fitting or 0,
+            )
             return None
         ladder = self._rounded(ladder)
         problem = self._problem(family, ladder, mop, is_standby=False)
@@ -218,13 +227,15 @@ class StageLines:
         needs_device = not stage.is_last or stage.inlet_barg[1] > self._limit(mop_barg)
         wants_slam_shut = needs_device and stage.pins.get("slam_shut") != "none"
         if wants_slam_shut and not _offers_slam_shut(family):
-            self._failed[family] = texts.no_slam_shut()
+            self._failed[family] = self._site.finding("no-slam-shut", "error", "no_slam_shut")
             return None
         asked = {*self._given, *(["opso"] if wants_slam_shut else [])}
         try:
             request = self._site.part_request(self._duty(line_texts, family, stage.pins))
         except InputError as error:
-            self._failed[family] = texts.impossible_duty(error)
+            self._failed[family] = self._site.finding(
+                "line-duty", "error", "impossible_duty", problem=problem_of(error)
+            )
             return None
         unasked: dict[str, Any] = {
             f"{option}_given": False for rung, (option, _) in _GIVEN.items() if rung not in asked
@@ -275,7 +286,7 @@ def _offers_slam_shut(family: Family) -> bool:
 def is_too_fast(*lines: Candidate) -> bool:
     """Whether the gas passes the advised velocity at the outlet of any of these lines."""
     return any(
-        rule.id == "velocity" and not rule.test.get(problem.values, choices)
+        rule.limits("velocity_ms") and not rule.test.get(problem.values, choices)
         for _, problem, choices in lines
         for rule in problem.applying("warning")
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from math import ceil, log, sqrt
 from typing import NamedTuple
 
+from configurator.duty.phrases import Phrase, joined
 from configurator.physics.constants import BAR_PER_PSI
 from configurator.selection.findings import Finding
 from configurator.station import texts
@@ -33,7 +34,7 @@ class Search:
         if heater:
             self._gas_c = heater.gas_out_c, max(heater.gas_out_c, service.gas_max_c)
         #: For each number of stages, the stage that last failed, and what to call it.
-        self._failed: dict[int, tuple[str, StageLines]] = {}
+        self._failed: dict[int, tuple[Phrase, StageLines]] = {}
         #: Every stage that failed with the present number of lines.
         self._tried: list[StageLines] = []
 
@@ -63,7 +64,10 @@ class Search:
         """Why each family failed, with the most lines that were tried."""
         if self._has_no_differential:
             lost_bar = self._site.service.inlet_min_barg - self._inlet[0]
-            yield texts.no_differential(lost_bar, self._site.service.outlet_barg)
+            least_barg = self._site.service.outlet_barg + lost_bar
+            yield self._site.finding(
+                "line-duty", "error", "no_differential", lost_bar=lost_bar, least_barg=least_barg
+            )
         said: set[tuple[str, str]] = set()
         for where, lines in self._failed.values():
             by_message: dict[str, tuple[Finding, list[str]]] = {}
@@ -72,7 +76,7 @@ class Search:
                     said.add((family.code, reason.message))
                     by_message.setdefault(reason.message, (reason, []))[1].append(family.name)
             for reason, names in by_message.values():
-                yield texts.placed(reason, f"{where}, {', '.join(names)}")
+                yield texts.with_place(reason, joined([where, *map(Phrase, names)], ", "))
 
     @property
     def _has_no_differential(self) -> bool:
@@ -81,7 +85,7 @@ class Search:
     def _more_lines_may_help(self) -> bool:
         return any(lines.flow_matters() for lines in self._tried)
 
-    def _stage(self, duty: StageDuty, stages: int, where: str) -> Found | None:
+    def _stage(self, duty: StageDuty, stages: int, where: Phrase) -> Found | None:
         lines = StageLines(self._site, duty)
         if pair := lines.best():
             return Found(duty, lines, pair)
@@ -96,7 +100,9 @@ class Search:
         return StageDuty(inlet, site.service.outlet_barg, gas_c, working, True, site.request.pins)
 
     def _one(self, working: int) -> list[Found]:
-        found = self._stage(self._last(self._inlet, self._gas_c, working), 1, "In one stage")
+        found = self._stage(
+            self._last(self._inlet, self._gas_c, working), 1, self._site.phrase("in_one_stage")
+        )
         return [found] if found else []
 
     def _two(self, working: int) -> list[Found]:
@@ -132,7 +138,7 @@ class Search:
 
     def _first(self, middle_barg: float, working: int) -> Found | None:
         """The first stage, with each of the user's pins that it can meet."""
-        where = f"As the first of two stages, down to {self._site.shown(middle_barg, 'inlet')}"
+        where = self._site.phrase("as_first_stage", pressure=self._site.shown(middle_barg, "inlet"))
 
         def with_pins(pins: Mapping[str, str]) -> Found | None:
             duty = StageDuty(self._inlet, middle_barg, self._gas_c, working, False, pins)
@@ -150,13 +156,13 @@ class Search:
         """The second stage, for every pressure that the first can deliver."""
         site, ladder = self._site, first.pair.working.ladder
         lowest = ladder.rung("standby" if "standby" in ladder.points else "working").low_barg
-        highest = site.rounded(highest_barg(first.duty, first.pair), "inlet", ceil)
+        highest = site.rounded(highest_barg(site, first.duty, first.pair), "inlet", ceil)
         # Taken at its highest inlet, as its cooling is, so the stages add up to the whole drop.
         coldest = site.leaving_c(self._inlet[1], highest, self._gas_c[0])
         warmest = max(coldest, site.leaving_c(self._inlet[0], highest, self._gas_c[1]))
         duty = self._last((lowest, highest), (coldest, warmest), first.duty.working_lines)
         middle = site.shown(first.duty.outlet_barg, "inlet")
-        return self._stage(duty, 2, f"As the second of two stages, from {middle}")
+        return self._stage(duty, 2, site.phrase("as_second_stage", pressure=middle))
 
 
 def _is_too_fast(stages: list[Found]) -> bool:

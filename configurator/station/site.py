@@ -8,7 +8,8 @@ from typing import Any
 
 from configurator.caching import cached_property
 from configurator.duty.names import resolve
-from configurator.duty.options import Duty, changed
+from configurator.duty.options import STATION_OPTIONS, Duty, StationOptions, changed
+from configurator.duty.phrases import Phrase
 from configurator.duty.quantities import Quantity, Span, read_span
 from configurator.duty.service import ServiceConditions
 from configurator.duty.units import UNITS
@@ -16,22 +17,10 @@ from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.explain.adjustments import as_typed
 from configurator.prices.price import Prices
 from configurator.rulebook.runtime import Part
-from configurator.rulebook.station import CodeTerms, StationRules
-from configurator.selection.findings import Finding, judge
+from configurator.rulebook.settings import CodeTerms, StationRules
+from configurator.selection.findings import Finding, judge, make_finding
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request, make_request
-
-RELIEF_KINDS = ("creep", "full")
-
-
-@dataclass(frozen=True, kw_only=True)
-class StationOptions:
-    """A station's options as they were typed. None leaves the choice to the design."""
-
-    lines: str | None = None
-    stages: int | str | None = None
-    relief: str | None = None
-    pipe_velocity: str | None = None
 
 
 @dataclass(frozen=True)
@@ -60,7 +49,9 @@ def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
     if stages is None:
         raise OptionError("stages", f"{quoted(str(options.stages))} is not 1 or 2.")
     with about_option("relief"):
-        relief = resolve(str(options.relief or RELIEF_KINDS[0]), RELIEF_KINDS, "a kind of relief")
+        relief = resolve(
+            str(options.relief or "creep"), STATION_OPTIONS["relief"].choices, "a kind of relief"
+        )
     velocities = rules.pipes.inlet_ms, rules.pipes.outlet_ms
     if options.pipe_velocity is not None:
         with about_option("pipe_velocity"):
@@ -73,6 +64,7 @@ def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
 
 #: Rounds to a whole number: to the nearest, or to the safe side.
 Rounding = Callable[[float], int]
+OURS = "Our assumption"
 _DIGITS = {"pressure": 4, "flow": 6}
 
 
@@ -98,6 +90,16 @@ class Site:
         """What the filter may lose, and the heater too."""
         lowest_bara = self.service.inlet_min_barg + self.service.atmosphere_bara
         return min(lowest_bara * self.rules.losses.percent / 100, self.rules.losses.most_bar)
+
+    def phrase(self, text: str, /, **values: object) -> Phrase:
+        """Return a text of rules/station-texts.toml, by its name, with its values."""
+        return Phrase(self.request.book.station_texts[text], values)
+
+    def finding(
+        self, rule: str, level: str, text: str, source: str = OURS, /, **values: object
+    ) -> Finding:
+        """Return a finding of the station, whose message is the text of this name."""
+        return make_finding(rule, level, self.phrase(text, **values), source)
 
     def of_the_gas(self, level: str) -> list[Finding]:
         """What the rules on condensation say of the gas as it arrives, before any heater."""
@@ -137,7 +139,7 @@ class Site:
             service = self._plain.understood.moved(spans, self.request.book.reference).service
         except InputError:  # there is no drop
             return gas_c
-        leaving: float | None = self.result("outlet_temperature_c", **vars(service))
+        leaving: float | None = self.result("outlet_temperature_c", **service.all_fields())
         return gas_c if leaving is None else leaving
 
     def rounded(self, barg: float, like: str, rounding: Rounding = round) -> float:

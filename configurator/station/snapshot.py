@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict
 
-from configurator.catalog.contents import Contents
-from configurator.catalog.translations import LANGUAGES, translate
-from configurator.duty.phrases import Phrase
+from configurator.duty.phrases import Phrase, joined
+from configurator.json_data import to_plain
 from configurator.rulebook.book import Rulebook
 from configurator.selection.configuration import Configuration, Item
-from configurator.snapshot.capture import take_snapshot
+from configurator.snapshot.capture import take_snapshot, texts_in, translations_of
 from configurator.snapshot.model import PhraseData, Snapshot, Summary
 from configurator.snapshot.recheck import Verdict, recheck
+from configurator.snapshot.upgrades import FORMAT, complete_duty, upgrade_snapshot
 from configurator.station import texts
-from configurator.station.model import Station
+from configurator.station.model import Station, StationJson
 
 _ROLES = ("working", "standby", "relief")
 
@@ -33,11 +33,9 @@ class StationSheet(TypedDict):
 class StationSummary(Summary):
     """A station as it stood at one time. Its `configuration` is the station as one item."""
 
-    #: What `station` printed.
-    station: Mapping[str, Any]
+    JSON_KEYS = (*Summary.JSON_KEYS, "station")
 
-    def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"station": self.station}
+    station: StationJson
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +58,7 @@ class StationSnapshot(StationSummary):
     @property
     def named_items(self) -> list[tuple[Item, Phrase]]:
         """The bill of materials, with names that can be put in another language."""
-        names = map(Phrase.from_json, self.sheet["items"])
+        names = map(Phrase.from_stored, self.sheet["items"])
         return list(zip(self.configuration.items, names, strict=True))
 
     @property
@@ -78,7 +76,7 @@ class StationSnapshot(StationSummary):
     @property
     def not_included(self) -> list[Phrase]:
         """What is specified with it but not supplied, each with how many it needs."""
-        return list(map(Phrase.from_json, self.sheet["requirements"]))
+        return list(map(Phrase.from_stored, self.sheet["requirements"]))
 
     def summary(self) -> StationSummary:
         return StationSummary(**{f.name: getattr(self, f.name) for f in fields(StationSummary)})
@@ -87,6 +85,7 @@ class StationSnapshot(StationSummary):
         """The plain data that the database keeps and the templates see."""
         lines = [line.stored() for line in self.lines]
         return self.to_json() | {
+            "format": FORMAT,
             "sheet": self.sheet,
             "lines": lines,
             "translations": self.translations,
@@ -94,8 +93,8 @@ class StationSnapshot(StationSummary):
 
     @classmethod
     def from_stored(cls, data: Mapping[str, Any]) -> "StationSnapshot":
-        # The lines come first, as they refuse a format that is newer than this release's.
-        lines = tuple(Snapshot.from_stored({**line, "tag": data["tag"]}) for line in data["lines"])
+        data = upgrade_snapshot(data)
+        lines = tuple(map(Snapshot.from_stored, data["lines"]))
         known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
         known |= {"lines": lines, "configuration": Configuration.from_json(data["configuration"])}
         return cls(**known)
@@ -103,9 +102,9 @@ class StationSnapshot(StationSummary):
     def _findings(self, level: str, conditions: bool) -> list[Phrase]:
         whole = self.configuration
         return [
-            Phrase.from_json(phrase)
+            Phrase.from_stored(phrase)
             for finding, phrase in zip(whole.findings, self.sheet["findings"], strict=True)
-            if finding.level == level and whole.is_condition(finding) == conditions
+            if finding.level == level and finding.condition == conditions
         ]
 
 
@@ -124,76 +123,52 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         if line
     }
     lines = tuple(placed.values())
-    names: dict[str, list[Phrase]] = {}
-    for line in lines:
-        for item, kept in zip(line.configuration.items, line.sheet["items"], strict=True):
-            names.setdefault(item.code, []).append(Phrase.from_json(kept["name"]))
     sheet: StationSheet = {
-        "items": [_joined(names[item.code]) for item in station.items],
+        "items": [item.phrase for item in station.items],
         "requirements": [requirement.phrase for requirement in station.requirements],
         "findings": [finding.phrase for finding in station.findings],
         "roles": list(placed),
     }
     request, contents = station.request, station.request.book.contents
-    phrases = [*map(Phrase.from_json, sheet["items"]), *(f.phrase for f in station.findings)]
-    phrases += (requirement.phrase for requirement in station.requirements)
-    english = {texts.HEADLINE, request.understood.service.gas_name, *texts.RUNGS.values()}
-    english.update(station.ped.values(), (phrase.template for phrase in phrases))
-    english.update(v for phrase in phrases for v in phrase.values.values() if isinstance(v, str))
+    english = {request.understood.service.gas_name, *station.ped.values(), *texts_in(sheet)}
     english.update(text for failure in station.failures for text in (failure.failure, failure.acts))
     return StationSnapshot(
         tag=None,
         project=None,
         saved_at=lines[0].saved_at,
         catalog_version=contents.version,
-        typed=json.loads(json.dumps(request.duty.stated())),
+        typed=to_plain(request.duty.stated()),
         duty=request.to_json(),
         configuration=station.as_one_item(),
         station=station.to_json(),
         sheet=json.loads(json.dumps(sheet)),
         lines=lines,
-        translations={
-            language: {text: _translated(contents, text, language) for text in sorted(english)}
-            for language in LANGUAGES
-        },
+        translations=translations_of(contents, english),
     )
-
-
-def _joined(names: list[Phrase]) -> Phrase:
-    """One name for a part with several uses, such as the spring of both pilot and monitor."""
-    by_text = {str(name): name for name in names}
-    names = [by_text[text] for text in texts.telling([*by_text])]
-    values = {key: value for name in reversed(names) for key, value in name.values.items()}
-    return Phrase(texts.ALSO.join({name.template: 0 for name in names}), values)
-
-
-def _translated(contents: Contents, text: str, language: str) -> str:
-    start = texts.PLACED if text.startswith(texts.PLACED) else ""
-    parts = text.removeprefix(start).split(texts.ALSO)
-    return start + texts.ALSO.join(translate(contents, part, language) for part in parts)
 
 
 def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:
     """What today's catalog says of a saved configuration, or of each line of a saved station."""
     if not isinstance(saved, StationSummary):
         return recheck(book, saved)
-    verdicts = {place: recheck(book, line) for place, line in _lines(saved)}
+    verdicts = [(place, recheck(book, line)) for place, line in _lines(saved)]
     return Verdict(
         tuple(
-            texts.placed(reason, place)
-            for place, each in verdicts.items()
-            for reason in each.reasons
+            texts.with_place(reason, place) for place, each in verdicts for reason in each.reasons
         ),
-        tuple(f"{place}: {change}" for place, each in verdicts.items() for change in each.changes),
+        tuple(f"{place}: {change}" for place, each in verdicts for change in each.changes),
     )
 
 
-def _lines(saved: StationSummary) -> Iterator[tuple[str, Summary]]:
+def _lines(saved: StationSummary) -> Iterator[tuple[Phrase, Summary]]:
     for number, stage in enumerate(saved.station["stages"], 1):
         for role in _ROLES:
             if (line := stage[role]) and line["configuration"]:
                 configuration = Configuration.from_json(line["configuration"])
                 own = replace(
-                    saved, typed=line["typed"], duty=line["duty"], configuration=configuration
+                    saved,
+                    typed=line["typed"],
+                    duty=complete_duty(line["duty"]),
+                    configuration=configuration,
                 )
-                yield f"Stage {number}, {role}", own
+                yield joined([Phrase(texts.STAGE, {"number": number}), Phrase(role)], ", "), own

@@ -10,7 +10,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from configurator.catalog.contents import Contents
 from configurator.duty.names import check_name
@@ -18,22 +18,40 @@ from configurator.errors import InputError
 from configurator.explain.fixes import nearest_fix
 from configurator.explain.reasons import first_reason
 from configurator.explain.trials import Fix
+from configurator.json_data import Json
 from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
 from configurator.selection.problem import Problem
-from configurator.selection.request import Request, make_request
+from configurator.selection.request import DutyJson, Request, make_request
 from configurator.sheets.cells import Cell
 from configurator.snapshot.capture import take_snapshot
+from configurator.station.model import StationJson
 from configurator.tender.duties import DutyRow, locate
 
 Status = Literal["ok", "no-match", "error"]
 
 
+@dataclass(frozen=True)
+class FamilyFix(Json):
+    """A fix, with the family that it makes valid."""
+
+    JSON_KEYS = (*((key, f"fix.{key}") for key in ("message", "set", "unpin", "pin")), "family")
+
+    fix: Fix
+    family: str
+
+
 @dataclass(frozen=True, kw_only=True)
-class RowResult:
+class RowResult(Json):
     """A row's best configuration or its station, or why it has none."""
+
+    JSON_KEYS = (
+        *("row", "tag", "status", "message", "duty", "count", "best", ("fix", "family_fix")),
+        *("station", "quantity", "notices", "revision", "datasheet"),
+    )
+    OPTIONAL_KEYS = ("revision", "datasheet")
 
     row: int
     tag: str | None
@@ -47,12 +65,11 @@ class RowResult:
     notices: tuple[str, ...] = ()
     status: Status = "error"
     message: str | None = None
-    #: The duty as it was understood, under the keys of the JSON output.
-    duty: dict[str, Any] | None = None
+    duty: DutyJson | None = None
     count: int = 0
     best: Configuration | None = None
     #: Where a station was asked for: its JSON, and the station as one item if one is possible.
-    station: dict[str, Any] | None = None
+    station: StationJson | None = None
     whole_station: Configuration | None = None
     fix: Fix | None = None
     #: The family that the fix makes valid.
@@ -71,21 +88,10 @@ class RowResult:
         """What must be true for the answer to be valid, such as a heater."""
         return self.answer.conditions if self.answer else ()
 
-    def to_json(self) -> dict[str, Any]:
-        kept = {"revision": self.revision, "datasheet": self.datasheet and str(self.datasheet)}
-        return {
-            "row": self.row,
-            "tag": self.tag,
-            "status": self.status,
-            "message": self.message,
-            "duty": self.duty,
-            "count": self.count,
-            "best": self.best and self.best.to_json(),
-            "fix": self.fix and self.fix.to_json() | {"family": self.fix_family},
-            "station": self.station,
-            "quantity": self.quantity,
-            "notices": list(self.notices),
-        } | {key: value for key, value in kept.items() if value}
+    @property
+    def family_fix(self) -> FamilyFix | None:
+        """The nearest fix, with the family that it makes valid."""
+        return FamilyFix(self.fix, self.fix_family or "") if self.fix else None
 
 
 if TYPE_CHECKING:
@@ -181,8 +187,8 @@ def _no_match(result: RowResult, problems: list[Problem]) -> RowResult:
 
 def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:
     """The result with a whole station. The row's own station options win over the job's."""
+    from configurator.duty.options import StationOptions
     from configurator.station.design import design_station
-    from configurator.station.site import StationOptions
     from configurator.station.snapshot import take_station_snapshot
 
     assert job.stations is not None

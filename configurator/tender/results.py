@@ -1,9 +1,10 @@
 """A tender's results beside the user's own columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
 from configurator.duty.options import OPTIONS
+from configurator.figures import FIGURES
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
 from configurator.sheets.tables import IGNORED, ColumnReading
@@ -42,6 +43,14 @@ FOR_STATIONS = (
     Heading("Inlet pipe DN", 8),
     Heading("Outlet pipe DN", 8),
 )
+#: The figures that have a column in `ADDED`. The others follow all the columns above.
+_ALREADY_ADDED = ("capacity_sm3h", "load", "weight_kg", "weight_complete")
+_FIGURES = {
+    f"Best {f.label[0].lower()}{f.label[1:]}" + (f" [{f.symbol}]" if f.symbol else ""): f
+    for key, f in FIGURES.items()
+    if key not in _ALREADY_ADDED
+}
+_FIGURE_HEADINGS = tuple(Heading(title, 12) for title in _FIGURES)
 #: The first heading, for a tender that has a column of that name itself.
 OTHER_FIRST = "Valid only if"
 #: Every release's results have these side by side.
@@ -54,7 +63,7 @@ def earlier_results(header: Sequence[str]) -> set[int]:
     if (start := next(starts, None)) is None:
         return set()
     firsts = (ADDED[0].title, OTHER_FIRST)
-    titles = {OTHER_FIRST, *(heading.title for heading in (*ADDED, *FOR_STATIONS))}
+    titles = {OTHER_FIRST, *(heading.title for heading in _added(stations=True))}
     # Release 1.0.0 added neither Conditions nor Notices, so there the first is the user's own.
     if start and header[start - 1] in firsts and ADDED[-1].title in header[start:]:
         start -= 1
@@ -80,7 +89,7 @@ def how_read(tender: Tender) -> Iterator[ColumnReading]:
 
 
 def _added(stations: bool) -> Sequence[Heading]:
-    return (*ADDED, *FOR_STATIONS) if stations else ADDED
+    return (*ADDED, *(FOR_STATIONS if stations else ()), *_FIGURE_HEADINGS)
 
 
 def _headings(tender: Tender, stations: bool) -> list[Heading]:
@@ -154,10 +163,10 @@ def _best_cells(best: Configuration) -> dict[str, Value]:
         "Price": best.price,
         "Currency": best.currency,
         "Warnings": " ".join(warning.message for warning in best.warnings),
-    }
+    } | {title: figure.cell(getattr(best, figure.key)) for title, figure in _FIGURES.items()}
 
 
-def _station_cells(station: dict[str, Any]) -> dict[str, Value]:
+def _station_cells(station: Mapping[str, Any]) -> dict[str, Value]:
     return {
         "Lines as designed": f"{station['working_lines']}+{station['standby_lines']}",
         "Stages as designed": len(station["stages"]),

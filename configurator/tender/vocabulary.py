@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 
 from configurator.duty.names import NO, YES, name_key
+from configurator.duty.options import DUTY_OPTIONS, OPTIONS, STATION_OPTIONS
 from configurator.sheets.tables import plain_words
 
 _LISTS = tomllib.loads(files(__package__).joinpath("headings.toml").read_text("utf-8"))
@@ -35,7 +36,10 @@ LONE_ENDS = {
     for name, end in (("from", "min"), ("to", "max"), ("usual", "normal"))
     for word in _words(name)
 }
-ASKS_FOR: Mapping[str, str] = _LISTS["asks_for"]
+#: The slot that a yes asks for, in the column of a device's set point.
+ASKS_FOR: Mapping[str, str] = {
+    name: OPTIONS[name].asks_for for name in ("opso", "monitor_set", "accelerator_set")
+}
 #: A cell with one of these says nothing.
 _BLANKS = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
 
@@ -50,10 +54,12 @@ def device_key(name: str) -> str:
     return "".join(word for word in plain_words(name).split() if word not in _DEVICE_FILLER)
 
 
+_HEADINGS = _LISTS["names"] | {
+    name: option.headings or name for name, option in (DUTY_OPTIONS | STATION_OPTIONS).items()
+}
+#: What a column gives, by the `heading_key` of its name.
 NAMES: Mapping[str, str] = {
-    heading_key(name): target
-    for target, names in _LISTS["names"].items()
-    for name in names.split(",")
+    heading_key(name): target for target, names in _HEADINGS.items() for name in names.split(",")
 }
 _VALUES = (
     dict.fromkeys(YES - {"1"}, "yes")

@@ -2,42 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from configurator.api import OPTIONS, Duty, InputError, OptionError, hyphenated, split_pins
+from configurator.api import (
+    DUTY_OPTIONS,
+    GROUPS,
+    OPTIONS,
+    Duty,
+    InputError,
+    OptionError,
+    hyphenated,
+    problem_of,
+    split_pins,
+)
 from configurator.api.choices import Vocabulary
 from configurator.web.query import Query
 
 DEVICES = {"regulator": "Regulator", "slam-shut": "Slam-shut", "relief": "Relief valve"}
-#: All the names under which an address holds a duty.
-DUTY_NAMES = (*OPTIONS, "family", "with", "enforce", "strict", "ped_monitor")
+#: The name under which an address holds each option of a duty.
+_NAMES = {name: option.flag or name for name, option in DUTY_OPTIONS.items()}
+DUTY_NAMES = tuple(_NAMES.values())
 
-#: The options that are not required, by heading. Any other stands under the last heading.
-_GROUPS = {
-    "Gas and site": (
-        "gas",
-        "density",
-        "hydrogen",
-        "heating_value",
-        "temperature",
-        "ambient",
-        "altitude",
-    ),
-    "Protection": (
-        "monitor_set",
-        "accelerator_set",
-        "opso",
-        "upso",
-        "intermediate",
-        "downstream_mop",
-        "back_pressure",
-        "code",
-    ),
-    "Requirements": (),
-}
 #: The other spellings that a link may use: those of the command line, and `Duty`'s own.
-_ALIASES = {hyphenated(name): name for name in DUTY_NAMES} | {"families": "family", "pins": "with"}
-_SWITCHES = {"strict": False, "ped_monitor": True}
+_ALIASES = _NAMES | {hyphenated(keyword): name for keyword, name in _NAMES.items()}
+#: Each switch, with its default.
+SWITCHES: dict[str, bool] = {
+    name: getattr(Duty(), name) for name, option in DUTY_OPTIONS.items() if option.form == "switch"
+}
 _YES_OR_NO = {"true": "yes", "on": "yes", "1": "yes", "false": "no", "off": "no", "0": "no"}
 
 
@@ -47,7 +38,7 @@ def tidied(query: Query) -> Query:
     The form says which device it was showing, as `was`.
     """
     query = Query.of((_ALIASES.get(name, name), text) for name, text in query.pairs)
-    for name, text in query.only(*_SWITCHES).pairs:
+    for name, text in query.only(*SWITCHES).pairs:
         query = query.setting(**{name: _YES_OR_NO.get(text.lower(), text.lower())})
     was, device = query.get("was"), query.get("device")
     if was and device in DEVICES and was != device:
@@ -62,28 +53,25 @@ def unread_names(query: Query, *known: str) -> list[str]:
 
 
 def duty_in(query: Query) -> Duty:
-    return Duty(
-        **{name: text for name, text in query.pairs if name in OPTIONS},
-        families=query.all("family"),
-        pins=split_pins(query.all("with")),
-        enforce=query.all("enforce"),
-        strict=_switch(query, "strict"),
-        ped_monitor=_switch(query, "ped_monitor"),
-    )
+    """Return the duty that an address holds."""
+    given: dict[str, Any] = {name: text for name, text in query.pairs if name in OPTIONS}
+    given |= {n: query.all(_NAMES[n]) for n, o in DUTY_OPTIONS.items() if o.form == "names"}
+    given |= {name: _switch(query, name) for name in SWITCHES}
+    return Duty(**given, pins=split_pins(query.all("with")))
 
 
 def query_of(duty: Duty) -> Query:
     """The address of a duty; `duty_in` gives the duty back."""
-    return Query.of(
-        [
-            *((name, getattr(duty, name) or "") for name in OPTIONS),
-            *(("family", code) for code in duty.families),
-            *(("with", f"{slot}={value}") for slot, value in duty.pins.items()),
-            *(("enforce", rule) for rule in duty.enforce),
-            ("strict", "yes" if duty.strict else ""),
-            ("ped_monitor", "" if duty.ped_monitor else "no"),
+    pairs: list[tuple[str, str]] = []
+    for keyword, value in duty.stated().items():
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        elif keyword == "pins":
+            value = [f"{slot}={part}" for slot, part in value.items()]
+        pairs += [
+            (_NAMES[keyword], text) for text in ([value] if isinstance(value, str) else value)
         ]
-    )
+    return Query.of(pairs)
 
 
 def pinning(query: Query, slot: str, value: str | None) -> Query:
@@ -97,7 +85,7 @@ def _switch(query: Query, name: str) -> bool:
     text = query.get(name)
     if text not in (None, "yes", "no"):
         raise OptionError(name, "Give yes or no.")
-    return _SWITCHES[name] if text is None else text == "yes"
+    return SWITCHES[name] if text is None else text == "yes"
 
 
 class Field(NamedTuple):
@@ -151,13 +139,10 @@ class DutyForm:
 
     @property
     def groups(self) -> dict[str, list[Field]]:
-        *_, last = _GROUPS
-        groups: dict[str, list[Field]] = {heading: [] for heading in _GROUPS}
-        for name, option in OPTIONS.items():
-            if not option.required and name != "device":
-                heading = next((h for h, names in _GROUPS.items() if name in names), last)
-                groups[heading].append(self._field(name))
-        return groups
+        """The text fields that are not required, by heading."""
+        optional = {n: o for n, o in OPTIONS.items() if not o.required and n != "device"}
+        groups = {g: [self._field(n) for n, o in optional.items() if o.group == g] for g in GROUPS}
+        return {heading: fields for heading, fields in groups.items() if fields}
 
     @property
     def families(self) -> dict[str, str]:
@@ -207,11 +192,6 @@ class DutyForm:
             label=option.label,
             help=option.help,
             value=value,
-            suggestions=suggestions.get(name, [option.word] if option.word else []),
+            suggestions=suggestions.get(name, [option.word] if option.word else option.choices),
             is_hidden=not value and self.device not in option.devices,
         )
-
-
-def problem_of(error: InputError) -> str:
-    """An error's message as it stands at its own field, which need not be named."""
-    return error.problem if isinstance(error, OptionError) else str(error)

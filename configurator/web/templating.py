@@ -8,21 +8,17 @@ from typing import Any
 
 import jinja2
 
-from configurator.api import OPTIONS, VERSION
+from configurator.api import DUTY_OPTIONS, STATION_OPTIONS, VERSION, languages, own_name
 from configurator.display import configuration, figures, layout, selection
 from configurator.display.layout import with_options
-from configurator.web.duty_form import DEVICES, DUTY_NAMES
+from configurator.web.duty_form import DEVICES, DUTY_NAMES, SWITCHES
 from configurator.web.query import Query
 from configurator.web.replies import MEDIA_TYPES, Reply
 from configurator.web.site import Site
 
 STATIC = Path(__file__).with_name("static")
-_LABELS = {name: option.label for name, option in OPTIONS.items()} | {
-    "families": "Products",
-    "pins": "Parts",
-    "by_price": "Cheapest first",
-    "ped_monitor": "PED monitor",
-}
+_LABELS = {name: option.label for name, option in (DUTY_OPTIONS | STATION_OPTIONS).items()}
+_LABELS["by_price"] = "Cheapest first"
 #: What templates call to put results in words.
 _WORDS: tuple[Callable[..., object], ...] = (
     configuration.has_prices,
@@ -36,15 +32,21 @@ _WORDS: tuple[Callable[..., object], ...] = (
     figures.duty_in_words,
     figures.key_figures,
     figures.money,
-    figures.sentence_case,
+    layout.sentence_case,
     figures.value_text,
     layout.counted,
     selection.differences,
+    selection.is_too_fast,
 )
 
 
 def page(template: str, site: Site, status: int = 200, **names: Any) -> Reply:
-    shared = {"user": None, "company": site.presentation.company, "limits": site.limits}
+    shared: dict[str, Any] = {
+        "user": None,
+        "company": site.presentation.company,
+        "limits": site.limits,
+    }
+    shared["languages"] = {lang: own_name(lang) for lang in languages(site.presentation.templates)}
     text = _environment().get_template(template).render(shared | names)
     return Reply(text.encode(errors="replace"), MEDIA_TYPES["html"], status)
 
@@ -94,6 +96,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals |= {each.__name__: each for each in _WORDS}
     environment.globals |= {"static": _static_url, "url": _url, "version": VERSION}
-    environment.globals |= {"devices": DEVICES, "duty_names": DUTY_NAMES}
+    environment.globals |= {"devices": DEVICES, "duty_names": DUTY_NAMES, "switches": SWITCHES}
+    environment.globals["options"] = DUTY_OPTIONS | STATION_OPTIONS
     environment.filters["spelt"] = spelt
     return environment

@@ -1,21 +1,16 @@
 import io
 import re
 import sys
-import tomllib
 from functools import reduce
 from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
 
-from configurator.catalog.translations import translate
 from configurator.datasheet.presentation import Presentation
-from configurator.datasheet.templates import Templates
 from configurator.datasheet.writer import Writer
-from configurator.duty.phrases import PLACEHOLDER
 from tests.datasheet.sheets import DUTIES, LOGO, page, snapshot_of, words
-from tests.datasheet.texts import OF_EARLIER_SNAPSHOTS, datasheet_texts, template_texts
-from tests.support import DISTRICT, ROOT
+from tests.support import DISTRICT
 
 
 @pytest.mark.parametrize("family", DUTIES)
@@ -81,23 +76,7 @@ def test_what_is_not_published_or_suspect_is_marked(book):
 
 
 @pytest.mark.parametrize("language", ["it", "fr"])
-def test_every_text_is_translated(book, language):
-    table = {key: row for (key,), row in book.contents["translations"].items()}
-    names = re.compile(
-        r"CoolProp|ASME B[\d.]+|WCB|LC[BC]|Viton|ASTM .*|Dz\.U\. .*|poz\. 640|§.*|Flange standards"
-    )
-
-    def known(text):
-        return text in table or re.sub(r"\d+(\.\d+)?", "#", text) in table or names.fullmatch(text)
-
-    for text in datasheet_texts(book):
-        assert known(text) or all(map(known, re.split(r", |; ", text))), text
-        assert {*PLACEHOLDER.findall(text)} == {
-            *PLACEHOLDER.findall(translate(book.contents, text, language))
-        }
-    labels = tomllib.loads((ROOT / f"templates/translations/{language}.toml").read_text("utf-8"))
-    assert labels.keys() - template_texts() <= {"none", *OF_EARLIER_SNAPSHOTS}
-    assert not template_texts() - Templates(None).labels(language).keys()
+def test_no_english_is_left_on_a_translated_sheet(book, language):
     for family in DUTIES:
         text = words(page(snapshot_of(book, family), lang=language, notes=True))
         assert not re.findall(

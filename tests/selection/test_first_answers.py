@@ -50,7 +50,12 @@ def test_dense_ethane_is_liquid(answer):
 )
 def test_the_dew_pressure_is_a_little_under_coolprops(book, composition, celsius, by_coolprop):
     gas = Gas("mixture", "mixture", 1, composition=composition)
-    assert 0.85 < dew_pressure_bara(gas, book.reference.gases, celsius) / by_coolprop < 1.005
+    assert (
+        0.85
+        < dew_pressure_bara(gas, book.reference.gases, celsius, book.method.gas.lean_dew_share)
+        / by_coolprop
+        < 1.005
+    )
 
 
 def test_a_supersonic_outlet_is_not_valid(answer):

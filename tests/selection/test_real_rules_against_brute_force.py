@@ -36,7 +36,7 @@ def rank(problem, choices):
     shown, values = configure(problem, choices, {}), problem.values
     missing = problem.family.results.get("missing_safety_devices")
     fitted = {slot: value for slot, value in shown.choices.items() if value != "none"}
-    warned = [w.rule for w in shown.warnings if not shown.is_condition(w)]
+    warned = [w.rule for w in shown.warnings if not w.condition]
     missed = {
         rule.id: round(shortfall(rule, values, choices), 6) + 1e-6
         for rule in problem.applying("warning")

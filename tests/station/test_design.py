@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from configurator import Duty, InputError
+from configurator.duty.options import StationOptions
 from configurator.explain.noise import noise_band
 from configurator.rulebook.book import load_rulebook
 from configurator.station.design import design_station, station_request
 from configurator.station.ladder import Classes, Gaps, stagger
-from configurator.station.site import StationOptions
 from tests.support import DISTRICT_DUTY, edited, select, shipped_book
 
 GATE = {"inlet": "40..70bar", "outlet": "300mbar", "flow": "3000Sm3/h"}

@@ -4,16 +4,12 @@ import html
 import io
 import re
 import shlex
-import tomllib
 from pathlib import Path
 
-import pytest
 from pypdf import PdfReader
 
 from configurator import Duty, open_catalog
-from configurator.catalog.translations import translate
-from configurator.station import texts
-from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, sql
+from tests.support import DISTRICT, DISTRICT_DUTY, sql
 
 GATE = "--inlet 40..70bar --outlet 300mbar --flow 3000Sm3/h"
 
@@ -76,23 +72,6 @@ def test_the_pdf_begins_with_the_station(cli):
     first, *others = (page.extract_text() for page in PdfReader(io.BytesIO(sheet.content)).pages)
     assert "One-line diagram" in first
     assert sum("Our configuration code" in page for page in others) == 2
-
-
-@pytest.mark.parametrize("language", ["it", "fr"])
-def test_every_text_of_a_station_is_translated(book, language):
-    own = [v for name, v in vars(texts).items() if name.isupper() and isinstance(v, str)]
-    same = {texts.PLACED, texts.ALSO, "UPSO", "monitor"}
-    for text in {*own, *texts.RUNGS.values()} - same:
-        assert translate(book.contents, text, language) != text
-    known = {
-        word
-        for path in (ROOT / "templates/translations").glob(f"*{language}.toml")
-        for word in tomllib.loads(path.read_text("utf-8"))
-    }
-    for path in (ROOT / "templates/station").iterdir():
-        assert {
-            m[1] for m in re.findall(r"""_\((["'])(.*?)\1\)""", path.read_text("utf-8"))
-        } <= known
 
 
 def test_a_revision_of_another_kind_or_quantity_says_so(cli):

@@ -147,3 +147,45 @@ def test_schemathesis_finds_no_server_error(team, schema):
 
         send()
     assert len(tried) == sum(map(len, schema.raw_schema["paths"].values()))
+
+
+def closed(part):
+    """A part of the OpenAPI document, in which no object may have a key that is not described."""
+    if isinstance(part, list):
+        return [closed(member) for member in part]
+    if not isinstance(part, dict):
+        return part
+    more = {"additionalProperties": False} if part.get("type") == "object" else {}
+    return more | {key: closed(member) for key, member in part.items()}
+
+
+def test_openapi_describes_every_key_of_every_answer(team):
+    client = team.clients["engineer"]
+    document = closed(client.get("/openapi.json").json())
+    described = schemathesis.openapi.from_dict(document)
+    whole = {"inlet": "30..40bar", "outlet": "20bar", "flow": "150Sm3/h", "relief": "full"}
+    tender = {
+        "files": {
+            "file": ("t.csv", "Inlet,Outlet,Flow\n1.2bar,1bar,9Sm3/h\n4bar,3.99bar,9000Sm3/h")
+        }
+    }
+    saved = {"tag": "A", "project": "Keys", "duty": DISTRICT_DUTY}
+    requests = [
+        *(
+            ("POST", c, {"json": DISTRICT_DUTY})
+            for c in ("select", "options", "explain", "capacity")
+        ),
+        ("POST", "select", {"json": HOPELESS}),
+        *(("POST", "station", {"json": body}) for body in (whole, HOPELESS)),
+        *(("POST", "saved", {"json": saved | more}) for more in ({}, {"tag": "B", "station": {}})),
+        *(("GET", c, {"params": {"project": "Keys"}}) for c in ("saved", "quote")),
+        ("POST", "batch", tender),
+        ("POST", "batch", tender | {"data": {"stations": "true", "project": "Keys"}}),
+    ]
+    for method, name, arguments in requests:
+        response = client.request(method, f"/api/{name}", **arguments)
+        assert response.status_code == 200, response.text
+        response.request.read()
+        described[f"/api/{name}"][method].validate_response(response)
+    keys = document["components"]["schemas"]["Configuration"]["properties"]
+    assert [key for key, about in keys.items() if "description" not in about] == []

@@ -6,9 +6,13 @@ from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFi
 from fastapi.security import HTTPBearer
 from pydantic import ValidationError
 
-from configurator.api import Duty, OptionError
+from configurator.api import Duty, OptionError, Selection, languages
+from configurator.api.answers import Capacities, Explanation, Options
+from configurator.api.quotes import Quote
+from configurator.api.saved import SavedList, StationSummary, Summary
+from configurator.api.stations import NoStation, Station
+from configurator.api.tenders import Batch
 from configurator.web.replies import MEDIA_TYPES
-from configurator.web.routes import answers
 from configurator.web.routes.bodies import (
     DutyBody,
     SaveBody,
@@ -17,6 +21,7 @@ from configurator.web.routes.bodies import (
     layout_of,
     refusal_of_invalid,
 )
+from configurator.web.routes.schemas import Error, schema_of
 from configurator.web.routes.tenders import file_of
 from configurator.web.views import calls
 from configurator.web.views.tender_runs import Reading
@@ -27,11 +32,11 @@ _MOST_LISTED = 1000
 _LARGEST = 10**9
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     "4XX": {
-        "model": answers.Error,
+        "model": Error,
         "description": "400 bad input, 401 no valid token, 403 not allowed, 404 not found, "
         "413 past a limit, 429 busy.",
     },
-    503: {"model": answers.Error, "description": "The database is away, or time ran out."},
+    503: {"model": Error, "description": "The database is away, or time ran out."},
 }
 
 # The guard checks the token. It is declared here for /openapi.json.
@@ -53,7 +58,7 @@ async def _engineer(request: Request) -> None:
 
 
 async def _presentation(
-    lang: Literal["en", "it", "fr"] | None = None,
+    lang: Annotated[str | None, Query(description=f"One of {', '.join(languages())}.")] = None,
     units: Literal["metric", "us"] | None = None,
     prices: bool | None = None,
     notes: bool | None = None,
@@ -69,7 +74,7 @@ async def health() -> dict[str, str]:
     return {"status": "ok"}  # the guard has just asked the database
 
 
-@router.post("/select", response_model=answers.Selection)
+@router.post("/select", response_model=schema_of(Selection))
 def select(
     request: Request,
     body: DutyBody,
@@ -81,13 +86,13 @@ def select(
     return answered(request, calls.select, duty_of(body), sort == "price", every, limit)
 
 
-@router.post("/options", response_model=answers.Options)
+@router.post("/options", response_model=schema_of(Options))
 def options(request: Request, body: DutyBody) -> Response:
     """The values that are still possible in each slot, and why the others are not."""
     return answered(request, calls.options, duty_of(body))
 
 
-@router.post("/explain", response_model=answers.Explanation)
+@router.post("/explain", response_model=schema_of(Explanation))
 def explain(
     request: Request, body: DutyBody, pick: Annotated[int, Query(ge=1, le=_LARGEST)] = 1
 ) -> Response:
@@ -95,19 +100,21 @@ def explain(
     return answered(request, calls.explain, duty_of(body), pick)
 
 
-@router.post("/capacity", response_model=answers.Capacities)
+@router.post("/capacity", response_model=schema_of(Capacities))
 def capacity(request: Request, body: DutyBody) -> Response:
     """What each size and build can pass between the duty's pressures."""
     return answered(request, calls.capacity, duty_of(body))
 
 
-@router.post("/station", response_model=answers.Station)
+@router.post("/station", response_model=schema_of(Station | NoStation))
 def station(request: Request, body: StationBody) -> Response:
     """A whole station: lines, stages, set points, heater, relief and pipes."""
     return answered(request, calls.station, duty_of(body), layout_of(body))
 
 
-@router.post("/saved", response_model=answers.Saved, dependencies=[Depends(_engineer)])
+@router.post(
+    "/saved", response_model=schema_of(StationSummary | Summary), dependencies=[Depends(_engineer)]
+)
 def save(request: Request, body: SaveBody) -> Response:
     """Save the best as the tag's next revision, so pin what you want. For engineers only."""
     layout = body.station and layout_of(body.station)
@@ -115,7 +122,7 @@ def save(request: Request, body: SaveBody) -> Response:
     return answered(request, calls.save, duty_of(body.duty), layout, *where)
 
 
-@router.get("/saved", response_model=answers.SavedList)
+@router.get("/saved", response_model=schema_of(SavedList))
 def saved(
     request: Request,
     project: str | None = None,
@@ -149,7 +156,7 @@ def datasheet(
 
 @router.get(
     "/quote",
-    response_model=answers.Quote,
+    response_model=schema_of(Quote),
     responses=_files("html", "pdf", "xlsx"),
     dependencies=[Depends(_presentation)],
 )
@@ -163,7 +170,7 @@ def quote(
     return answered(request, calls.quote, project, discount or None, format, lane="document")
 
 
-@router.post("/batch", response_model=answers.Batch, responses=_files("xlsx", "csv"))
+@router.post("/batch", response_model=schema_of(Batch), responses=_files("xlsx", "csv"))
 def batch(
     request: Request,
     file: UploadFile,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from configurator.api import OPTIONS, Duty, quoted
+from configurator.api import DUTY_OPTIONS, STATION_OPTIONS, Duty, Option, quoted
 from configurator.web.replies import Refusal
 
 _EXAMPLE = {"inlet": "2..5bar", "outlet": "300mbar", "flow": "1500Sm3/h"}
@@ -20,35 +20,38 @@ class _Body(BaseModel):
 
 #: Text, or a number where it needs no unit.
 _Text = str | int | float
-_OPTION_FIELDS: dict[str, Any] = {
-    name: (_Text | None, Field(None, title=option.label, description=f"{option.help}."))
-    for name, option in OPTIONS.items()
+_TYPES: dict[str, Any] = {
+    "text": _Text | None,
+    "names": list[str] | str | None,
+    "pins": dict[str, _Text] | None,
+    "switch": bool,
 }
 
 
-class _DutyBase(_Body):
-    model_config = ConfigDict(json_schema_extra={"examples": [dict(_EXAMPLE)]})
-
-    families: list[str] | str | None = Field(None, description="Only these families.")
-    pins: dict[str, _Text] | None = Field(None, description="Slots held to a value, any or none.")
-    enforce: list[str] | str | None = Field(None, description="Warnings to treat as errors.")
-    strict: bool = Field(False, description="Treat every warning as an error.")
-    ped_monitor: bool = Field(True, description="The monitor serves as a PED safety accessory.")
+def _body_of(name: str, description: str, options: Mapping[str, Option], **config: Any) -> Any:
+    """Return the model of a body that has a key for each of these options."""
+    fields: dict[str, Any] = {}
+    for key, option in options.items():
+        default = getattr(Duty(), key) if option.form == "switch" else None
+        fields[key] = (
+            _TYPES[option.form],
+            Field(default, title=option.label, description=f"{option.help}."),
+        )
+    return create_model(name, __base__=_Body, __doc__=description, __cls_kwargs__=config, **fields)
 
 
 if TYPE_CHECKING:
-    DutyBody = _DutyBase
+
+    class DutyBody(_Body): ...
+
+    class StationLayout(_Body): ...
 else:
-    DutyBody = create_model("Duty", __base__=_DutyBase, __doc__="What is needed.", **_OPTION_FIELDS)
-
-
-class StationLayout(_Body):
-    """What a station is to have. Whatever is left out is designed."""
-
-    lines: str | int | None = Field(None, description="Working and standby lines, as 2+1.")
-    stages: int | None = Field(None, description="1 or 2.")
-    relief: str | None = Field(None, description="creep or full.")
-    pipe_velocity: str | None = Field(None, description="The highest, as 20m/s.")
+    DutyBody = _body_of(
+        "Duty", "What is needed.", DUTY_OPTIONS, json_schema_extra={"examples": [_EXAMPLE]}
+    )
+    StationLayout = _body_of(
+        "StationLayout", "What a station is to have. The rest is designed.", STATION_OPTIONS
+    )
 
 
 class StationBody(DutyBody, StationLayout):

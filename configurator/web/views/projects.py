@@ -1,10 +1,10 @@
 """The pages of saved work: the projects, one project with its quote, and one tag."""
 
-from configurator.api import Duty, InputError, NotFoundError, quoted
+from configurator.api import Duty, InputError, NotFoundError, problem_of, quoted
 from configurator.api.documents import drawings_of
 from configurator.api.saved import Saved
 from configurator.display.figures import saved_style
-from configurator.web.duty_form import problem_of, query_of
+from configurator.web.duty_form import query_of
 from configurator.web.query import PAGE_SIZE, Paging
 from configurator.web.replies import Reply
 from configurator.web.views import calls

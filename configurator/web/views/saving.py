@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from configurator.api import DatabaseError, InputError, OptionError, check_name
+from configurator.api import DatabaseError, InputError, OptionError, check_name, problem_of
 from configurator.api.saved import Answer, Saved
-from configurator.web.duty_form import problem_of
 from configurator.web.query import Query
 from configurator.web.replies import Reply, redirect
 from configurator.web.visit import Visit

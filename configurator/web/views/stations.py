@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from configurator.api import InputError
+from configurator.api import STATION_OPTIONS, InputError
 from configurator.api.documents import drawings_of
 from configurator.api.stations import Station
 from configurator.display.duty import style_for
@@ -24,7 +24,6 @@ EXAMPLES = (
         "From 70 bar to 300 mbar", Query.parse("inlet=40..70bar&outlet=300mbar&flow=3000Sm3/h")
     ),
 )
-_LAYOUT = ("lines", "stages", "relief", "pipe_velocity")
 
 
 def page(visit: Visit, save_form: saving.SaveForm | None = None) -> Reply:
@@ -43,7 +42,7 @@ def page(visit: Visit, save_form: saving.SaveForm | None = None) -> Reply:
         form=form,
         save_form=save_form,
         examples=EXAMPLES,
-        unread=unread_names(query, *_LAYOUT),
+        unread=unread_names(query, *STATION_OPTIONS),
         duty_query=query.only(*DUTY_NAMES),
         **names,
     )
@@ -68,7 +67,7 @@ def save(visit: Visit, posted: Query) -> Reply:
 
 def _station(visit: Visit) -> Station:
     query = tidied(visit.query)
-    layout = dict(query.only(*_LAYOUT).pairs)
+    layout = dict(query.only(*STATION_OPTIONS).pairs)
     if "lines" in layout:  # in a link that was typed by hand, the + of 2+1 arrives as a space
         layout["lines"] = "+".join(layout["lines"].replace("+", " ").split())
     return visit.catalog.station(duty_in(query), **layout)

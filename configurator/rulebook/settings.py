@@ -1,16 +1,18 @@
-"""The figures of rules/station.toml."""
+"""Reads the rule files that hold settings and texts in place of rules."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from math import inf
 from typing import Any, NamedTuple, get_type_hints
 
+from configurator.catalog.contents import Contents
 from configurator.errors import InputError
 from configurator.files import shipped
-from configurator.rulebook.book import Rulebook
 from configurator.rulebook.rule_files import Library, at, check_shape
 
 STATION_FILE = "station.toml"
+STATION_TEXTS_FILE = "station-texts.toml"
+METHOD_FILE = "method.toml"
+SETTINGS_FILES = (STATION_FILE, STATION_TEXTS_FILE, METHOD_FILE)
 _TOML_TYPES: Mapping[object, type | tuple[type, ...]] = {
     float: (float, int),
     int: int,
@@ -100,21 +102,61 @@ class StationRules(NamedTuple):
         return self.code.get(code, CodeTerms())
 
 
-def station_rules(book: Rulebook) -> StationRules:
-    """The catalog's figures, or ours where it has no such file. They are read at first use."""
-    row = book.contents["rule_files"].get((STATION_FILE,))
-    return _read(row["text"] if row else (shipped("rules") / STATION_FILE).read_text("utf-8"))
+class GasMethod(NamedTuple):
+    lean_dew_share: float
 
 
-@lru_cache(maxsize=4)
-def _read(text: str) -> StationRules:
-    data = Library({STATION_FILE: text}).toml(STATION_FILE)
+class FixMethod(NamedTuple):
+    most_factor: float
+    accuracy_classes: list[float]
+    lock_up_classes: list[float]
+
+
+class Method(NamedTuple):
+    """The tables of rules/method.toml."""
+
+    gas: GasMethod
+    fixes: FixMethod
+
+
+def read_station_rules(contents: Contents) -> StationRules:
+    """Return the figures of a station's design."""
+    data = _with_ours(contents, STATION_FILE)
     with at(f"rules/{STATION_FILE}"):
-        check_shape(data, {f"{name}!": dict for name in StationRules._fields[:-1]} | {"code": dict})
-        codes = {code: _table(CodeTerms, terms) for code, terms in data.pop("code", {}).items()}
-        kinds = get_type_hints(StationRules)
-        tables = {name: _table(kinds[name], table) for name, table in data.items()}
-    return StationRules(**tables, code=codes)
+        codes = {code: _table(CodeTerms, terms) for code, terms in data.pop("code").items()}
+        return StationRules(**_tables(StationRules, data), code=codes)
+
+
+def read_station_texts(contents: Contents) -> dict[str, str]:
+    """Return the templates of a station's messages, by name."""
+    data = _with_ours(contents, STATION_TEXTS_FILE)
+    with at(f"rules/{STATION_TEXTS_FILE}"):
+        for table in data.values():
+            check_shape(table, dict.fromkeys(table, str))
+    return {name: text for table in data.values() for name, text in table.items()}
+
+
+def read_method(contents: Contents) -> Method:
+    """Return the figures of our method that belong to no product."""
+    data = _with_ours(contents, METHOD_FILE)
+    with at(f"rules/{METHOD_FILE}"):
+        return Method(**_tables(Method, data))
+
+
+def _with_ours(contents: Contents, name: str) -> dict[str, Any]:
+    """Return the tables of the catalog's file, with our shipped keys for any that it lacks."""
+    ours = Library({name: (shipped("rules") / name).read_text("utf-8")}).toml(name)
+    row = contents["rule_files"].get((name,))
+    theirs = Library({name: row["text"]}).toml(name) if row else {}
+    with at(f"rules/{name}"):
+        check_shape(theirs, dict.fromkeys(ours, dict))
+    return {title: table | theirs.get(title, {}) for title, table in ours.items()}
+
+
+def _tables(kind: type, data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return each table as the named tuple that the field of its name in `kind` has."""
+    kinds = get_type_hints(kind)
+    return {name: _table(kinds[name], table) for name, table in data.items()}
 
 
 def _table(kind: Any, data: object) -> Any:
