@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from configurator.catalog.contents import Contents, Key, Row, describe
 from configurator.catalog.extras import unpacked
-from configurator.catalog.integrity import faults
+from configurator.catalog.integrity import Fault, faults
 from configurator.catalog.schema import TABLES
 from configurator.catalog.translations import texts_of, translation_row
 
 
 class Change(NamedTuple):
+    """One row that is added, changed or removed."""
+
     table: str
     key: Key
     old: Row | None
@@ -18,6 +20,7 @@ class Change(NamedTuple):
 
     @property
     def action(self) -> str:
+        """The kind of change: add, remove or change."""
         return "add" if self.old is None else "remove" if self.new is None else "change"
 
     def __str__(self) -> str:
@@ -26,18 +29,19 @@ class Change(NamedTuple):
             return text
         old, new = unpacked(self.old), unpacked(self.new)
         cells = (
-            f"{column} {_shown(old.get(column))} → {_shown(new.get(column))}"
+            f"{column} {_cell_text(old.get(column))} → {_cell_text(new.get(column))}"
             for column in new | old
             if new.get(column) != old.get(column)
         )
         return f"{text}: {', '.join(cells)}"
 
 
-def _shown(value: object) -> str:
+def _cell_text(value: object) -> str:
     return "empty" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def changes(old: Contents, new: Contents) -> Iterator[Change]:
+    """Yield a change for each row that differs between two catalogs."""
     for table in TABLES:
         for key in {**old[table], **new[table]}:
             before, after = old[table].get(key), new[table].get(key)
@@ -46,62 +50,66 @@ def changes(old: Contents, new: Contents) -> Iterator[Change]:
 
 
 def overlaid(below: Contents, above: Contents) -> Contents:
-    """The rows of both. An open table in `above` takes the place of that family's whole table."""
+    """Return the rows of two catalogs together. Where both have a row, that of `above` wins.
+
+    An open table in `above` replaces that family's whole table.
+    """
     tables = {table: {**below[table], **above[table]} for table in TABLES}
-    given = {key[:2] for key in above["line_rows"]}
-    kept = {key: row for key, row in below["line_rows"].items() if key[:2] not in given}
+    replaced = {key[:2] for key in above["line_rows"]}
+    kept = {key: row for key, row in below["line_rows"].items() if key[:2] not in replaced}
     tables["line_rows"] = kept | dict(above["line_rows"])
-    return Contents({table: rows.values() for table, rows in tables.items()})
+    return Contents.from_tables(tables)
 
 
 def merge(shipped: Contents, release: Contents, own: Contents) -> tuple[Contents, list[str]]:
-    """Take over what changed from `shipped` to `release`, but nothing that the user changed too.
+    """Apply the changes from `shipped` to `release` to the user's catalog, `own`.
 
-    Returns the result and the conflicts, in each of which the user's row or cell stays.
+    Return the result and the conflicts. In each conflict, the user's row or cell stays.
     """
-    tables = {table: dict(own[table]) for table in TABLES}
+    tables = own.to_tables()
     conflicts = []
-    taken: dict[tuple[str, Key], Change] = {}
+    applied: dict[tuple[str, Key], Change] = {}
     for change in changes(shipped, release):
         table, key = change.table, change.key
-        row, clash = _merge_row(change, own[table].get(key))
-        if clash:
-            conflicts.append(f"{describe(table, key)}: {clash}")
+        row, conflict = _merge_row(change, own[table].get(key))
+        if conflict:
+            conflicts.append(f"{describe(table, key)}: {conflict}")
         if row != own[table].get(key):
-            taken[table, key] = change
+            applied[table, key] = change
             _put(tables[table], key, row)
-    # Each half is sound by itself, but together they may not be: a new spring for a pilot that the
+    # Each side is valid by itself, but together they may not be: a new spring for a pilot that the
     # user removed, or a new lower limit above the user's upper one. The user's side then wins.
     while True:
-        merged = Contents({table: rows.values() for table, rows in tables.items()})
-        blamed = {place for fault in faults(merged) for place in _involved(merged, *fault[:2])}
-        undone = [place for place in taken if place in blamed]
-        if not undone:
+        merged = Contents.from_tables(tables)
+        faulty = {place for fault in faults(merged) for place in _rows_involved(merged, fault)}
+        to_undo = [place for place in applied if place in faulty]
+        if not to_undo:
             return merged, conflicts
-        for table, key in undone:
+        for table, key in to_undo:
             _put(tables[table], key, own[table].get(key))
-            conflicts.append(
-                f"not applied, as it clashes with your rows: {taken.pop((table, key))}"
-            )
+            change = applied.pop((table, key))
+            conflicts.append(f"not applied, as it clashes with your rows: {change}")
 
 
 def _put(rows: dict[Key, Row], key: Key, row: Row | None) -> None:
+    """Store a row under its key, or remove the key if the row is None."""
     if row is None:
         rows.pop(key, None)
     else:
         rows[key] = row
 
 
-def _involved(contents: Contents, table: str, key: Key) -> Iterator[tuple[str, Key]]:
-    """A faulty row, or else the rows that it misses."""
-    row = contents[table][key]
-    for columns, other in TABLES[table].references:
+def _rows_involved(contents: Contents, fault: Fault) -> Iterator[tuple[str, Key]]:
+    """Yield the table and key of a faulty row, and of each missing row that it refers to."""
+    row = contents[fault.table][fault.key]
+    for columns, other in TABLES[fault.table].references:
         if (wanted := tuple(row[column] for column in columns)) not in contents[other]:
             yield other, wanted
-    yield table, key
+    yield fault.table, fault.key
 
 
 def _merge_row(change: Change, own: Row | None) -> tuple[Row | None, str | None]:
+    """Return the user's row after one change of the release, and the conflict if there is one."""
     old, new = change.old, change.new
     if own in (old, new):
         return new, None
@@ -127,7 +135,9 @@ def _merge_cells(old: Row, new: Row, own: Row) -> tuple[Row, str | None]:
         before, ours, users = old.get(name), new.get(name), own.get(name)
         merged[name] = ours if users == before else users
         if ours not in (before, merged[name]):
-            conflicts.append(f"{name} stays your {_shown(users)}, the release has {_shown(ours)}")
+            conflicts.append(
+                f"{name} stays your {_cell_text(users)}, the release has {_cell_text(ours)}"
+            )
     return merged, "; ".join(conflicts) or None
 
 

@@ -1,4 +1,4 @@
-"""Writes a folder: the whole catalog, or a blank one for a new line."""
+"""Writes a folder of seeds and rules: the whole catalog, or a blank one for a new line."""
 
 import io
 import re
@@ -27,7 +27,7 @@ Written by release {VERSION}.
 
 
 def write_folder(root: Path, contents: Contents, extra: dict[str, bytes]) -> int:
-    """Write a whole catalog into a new or empty folder. Returns the number of files."""
+    """Write a whole catalog and the `extra` files into a new folder. Return the number of files."""
     files = dict(extra)
     for (name,), row in contents["rule_files"].items():
         if not (root / "rules" / name).resolve().is_relative_to((root / "rules").resolve()):
@@ -36,13 +36,14 @@ def write_folder(root: Path, contents: Contents, extra: dict[str, bytes]) -> int
             )
         files[f"rules/{name}"] = row["text"].encode()
     files |= _seed_files(contents)
-    # Last, so that an export which stops halfway cannot pass for a whole catalog.
+    # Written last, so that an export which stops halfway does not look like a whole catalog.
     files[WHOLE] = _WHOLE_TEXT.encode()
-    write_new_folder(root, files)
+    _write_files(root, files)
     return len(files)
 
 
-def write_new_folder(root: Path, files: Mapping[str, bytes]) -> None:
+def _write_files(root: Path, files: Mapping[str, bytes]) -> None:
+    """Write files into a folder. Raise an error if it exists and is not empty."""
     if root.exists() and (not root.is_dir() or any(root.iterdir())):
         raise InputError(f"{root} is not an empty folder. Name a new one, so that nothing is lost.")
     for name, content in files.items():
@@ -51,7 +52,7 @@ def write_new_folder(root: Path, files: Mapping[str, bytes]) -> None:
 
 
 def _seed_files(contents: Contents) -> Iterator[tuple[str, bytes]]:
-    """A file for each table and source. Each open table gets its own, with its own columns."""
+    """Yield the name and content of a CSV file for each table and source, open tables too."""
     by_file: dict[str, list[Row]] = {}
     for table in TABLES.keys() - {"rule_files"}:
         for row in contents[table].values():
@@ -93,7 +94,7 @@ _RULES = """\
 
 
 def line_code(root: Path) -> str:
-    """The code of the line that a folder is named after."""
+    """Return the code for a new line, made from its folder's name."""
     code = re.sub(r"[\s_.]+", "-", root.resolve().name.lower())
     if not _CODE.fullmatch(code) or len(code) > _LONGEST_CODE:
         raise InputError(
@@ -104,15 +105,16 @@ def line_code(root: Path) -> str:
 
 
 def write_blank_line(root: Path, code: str) -> None:
+    """Write the folder for a new line: a workbook to fill in, and a rule file of comments."""
     files = {
-        "seeds/tables.xlsx": _workbook(code),
+        "seeds/tables.xlsx": _blank_workbook(code),
         f"rules/{code}.toml": _RULES.format(code=code).encode(),
     }
-    write_new_folder(root, files)
+    _write_files(root, files)
 
 
-def explained_sheets() -> dict[str, tuple[str, dict[str, str]]]:
-    """For each sheet, what its rows are, and what each of its columns holds."""
+def _sheet_explanations() -> dict[str, tuple[str, dict[str, str]]]:
+    """Return, for each sheet of the blank workbook, the text on its rows and on each column."""
     sheets = tomllib.loads(Path(__file__).with_name("blank.toml").read_text("utf-8"))
     everywhere = sheets.pop("_everywhere")
     explained = {}
@@ -123,8 +125,8 @@ def explained_sheets() -> dict[str, tuple[str, dict[str, str]]]:
     return explained
 
 
-def _workbook(code: str) -> bytes:
-    stream, sheets = io.BytesIO(), explained_sheets()
+def _blank_workbook(code: str) -> bytes:
+    stream, sheets = io.BytesIO(), _sheet_explanations()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         _write_read_me(book, {table: about for table, (about, _) in sheets.items()})
         note = book.add_format({"text_wrap": True, "valign": "top", "bg_color": "#EEF3F8"})
@@ -146,6 +148,7 @@ def _workbook(code: str) -> bytes:
 
 
 def _write_read_me(book: Any, sheets: dict[str, str]) -> None:
+    """Add the sheet that says how to fill in the workbook, and what each other sheet is for."""
     page = book.add_worksheet(READ_ME)
     page.set_column(0, 0, 20, book.add_format({"bold": True, "valign": "top"}))
     page.set_column(1, 1, 110, book.add_format({"text_wrap": True, "valign": "top"}))

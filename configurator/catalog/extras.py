@@ -1,10 +1,11 @@
 """Columns and tables that differ from line to line, which the database keeps as JSON.
 
-They are a line's own columns, the cells of an open table, and the limits that a brochure does not
-set. The last kind is NULL in its column, like what is not published, and `none` here.
+A row's extras are the columns of a line's own, and the limits that a brochure does not set. Such a
+limit is NULL in its column, like an unpublished one, and `none` in the extras.
 
-A row holds for the configurations that have the values in its slot columns; an empty cell stands
-for any value. The database keeps the rows of them all in `line_rows`.
+An open table, such as `capacities`, may have a column for any slot. Its row applies to the
+configurations that have those values, and an empty cell means any value. The rows of all open
+tables are stored in `line_rows`, with their cells as extras.
 """
 
 import json
@@ -17,7 +18,7 @@ from configurator.catalog.contents import Contents, Row
 from configurator.catalog.schema import EXTRAS, OUTLET, Column
 from configurator.errors import InputError, quoted
 
-#: Begins the name of each table and column of a line's own, so that none can clash with ours.
+#: The prefix of the tables and columns of a line's own, so that none can clash with ours.
 OWN = "own_"
 NO_LIMIT = "none"
 
@@ -25,23 +26,27 @@ Extras = Mapping[str, float | str]
 
 
 def packed(extras: Extras) -> str | None:
+    """Return extras as the JSON text that the database stores, or None if there are none."""
     return json.dumps(extras, ensure_ascii=False, sort_keys=True) if extras else None
 
 
 def is_packed(text: str) -> bool:
-    return _parsed(text) is not None
+    """Return whether a text is a JSON object of numbers and texts."""
+    return _parse(text) is not None
 
 
 def extras_of(row: Mapping[str, Any]) -> Extras:
+    """Return a row's extras by name. Raise an error if their JSON is not valid."""
     if not (text := row.get(EXTRAS)):
         return {}
-    if (extras := _parsed(text)) is None:
+    if (extras := _parse(text)) is None:
         raise InputError(f"In the database, {quoted(text)} is no JSON object of numbers and texts.")
     return extras
 
 
 @lru_cache(maxsize=16384)
-def _parsed(text: str) -> Extras | None:
+def _parse(text: str) -> Extras | None:
+    """Return the extras in a JSON text, or None if it is no object of numbers and texts."""
     try:
         data = json.loads(text, parse_int=float)
     except (ValueError, RecursionError):
@@ -55,12 +60,12 @@ def _parsed(text: str) -> Extras | None:
 
 
 def without_limit(row: Mapping[str, Any], column: str) -> bool:
-    """Whether the brochure sets no such limit, as opposed to not publishing it."""
+    """Return whether the brochure says that there is no such limit (not just omits it)."""
     return row.get(column) is None and extras_of(row).get(column) == NO_LIMIT
 
 
 def unpacked(row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row as a seed file has it, with each of its extras in a column."""
+    """Return a row as a seed file has it, with each of its extras in its own column."""
     cells = {name: value for name, value in row.items() if name != EXTRAS}
     if OUTLET in cells:
         cells[OUTLET] = cells[OUTLET] or None
@@ -70,14 +75,16 @@ def unpacked(row: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def is_lower_limit(column: str) -> bool:
+    """Return whether a column's name says that it is a lower limit."""
     return not {"min", "advised"}.isdisjoint(column.split("_"))
 
 
 def is_limit(column: str) -> bool:
+    """Return whether a column's name says that it is a lower or an upper limit."""
     return is_lower_limit(column) or "max" in column.split("_")
 
 
-#: A row with one of these holds up to that value of the duty's field, and the lowest such row wins.
+#: Column to duty field. A row applies up to the column's value, and the lowest such row wins.
 BANDS = {
     "outlet_up_to_barg": "outlet_barg",
     "inlet_up_to_barg": "inlet_max_barg",
@@ -105,10 +112,11 @@ ANSWERS = (
 
 
 def _numbers(*names: str) -> tuple[Column, ...]:
+    """Declare optional number columns. All but temperatures must be positive."""
     return tuple(Column(name, "number", False, not name.endswith("_c")) for name in names)
 
 
-_COLUMNS = {
+_OPEN_COLUMNS = {
     "capacities": (
         *_numbers("inlet_barg", "outlet_barg", "flow_sm3h", "density"),
         Column("droop", "text", False),
@@ -124,36 +132,39 @@ _COLUMNS = {
         Column("order_code", "text", False),
     ),
 }
-OPEN_TABLES = tuple(_COLUMNS)
+OPEN_TABLES = tuple(_OPEN_COLUMNS)
 
 
 def is_open(table: str) -> bool:
-    return table in _COLUMNS or table.startswith(OWN)
+    """Return whether a table is an open one, whose rows are stored in `line_rows`."""
+    return table in _OPEN_COLUMNS or table.startswith(OWN)
 
 
 def open_columns(table: str) -> tuple[Column, ...]:
-    """The columns of an open table that are neither slots nor the line's own."""
-    return _COLUMNS.get(table) or _numbers(*BANDS)
+    """Return an open table's fixed columns: those that are neither slots nor a line's own."""
+    return _OPEN_COLUMNS.get(table) or _numbers(*BANDS)
 
 
 def slot_cells(row: Row) -> dict[str, str]:
-    """The slots for which a row of `line_rows` holds, with their values."""
+    """Return the slots that a row of `line_rows` applies to, with their values."""
     fixed = {column.name for column in open_columns(row["table_name"])}
     cells = extras_of(row).items()
     return {n: str(value) for n, value in cells if n not in fixed and not n.startswith(OWN)}
 
 
 def open_rows(contents: Contents, family: str, table: str) -> list[Row]:
+    """Return one family's rows of an open table."""
     return contents.where("line_rows", family=family, table_name=table)
 
 
 def open_table_names(contents: Contents, family: str) -> list[str]:
+    """Return the names of the open tables in which a family has rows."""
     rows = contents.where("line_rows", family=family)
     return list(dict.fromkeys(row["table_name"] for row in rows))
 
 
 def as_typed(row: Row) -> dict[str, Any]:
-    """A row of `line_rows` as its own table has it: the slots, the figures, then the source."""
+    """Return a row of `line_rows` as its seed file has it: slots, figures, then the source."""
     cells = unpacked(row)
     declared = (column.name for column in open_columns(cells.pop("table_name")))
     order = ["family", *slot_cells(row), *declared, *extras_of(row), *cells]

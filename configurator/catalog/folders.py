@@ -1,18 +1,24 @@
-"""Reading a folder of seeds/<any name>/<table>.csv, or workbooks, and rules/**.toml."""
+"""Reads a folder of seeds (seeds/<any name>/<table>.csv, or workbooks) and rules (*.toml)."""
 
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, describe, key_of
+from configurator.catalog.contents import Contents, Key, Row, Tables, describe, key_of
 from configurator.catalog.extras import NO_LIMIT, OPEN_TABLES, OWN, is_open, packed
-from configurator.catalog.integrity import Fault, row_faults
+from configurator.catalog.integrity import Fault, row_problems
 from configurator.catalog.measures import flange_code
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
-from configurator.catalog.seed_sheets import column_name, count_known, seed_columns, seed_rows
+from configurator.catalog.seed_sheets import (
+    column_name,
+    count_known_headings,
+    seed_columns,
+    seed_rows,
+)
 from configurator.catalog.translations import texts_of, translation_row
 from configurator.duty.names import name_key
 from configurator.errors import InputError, refuse, suggestion
@@ -23,11 +29,11 @@ from configurator.sheets.text_files import decode
 
 #: The grade, and the material, of a body whose brochure names neither.
 UNPUBLISHED = "unpublished"
-#: Begins the code of the grade that a body gets when its brochure names only the material.
+#: The prefix of the grade that a body gets when its brochure names only the material.
 _ANY_GRADE = "any-"
-#: After the families that we ship.
+#: A user's families and flanges are numbered from here, so that they come after ours.
 _LAST_POSITION = 100
-_USUAL: dict[str, Any] = {
+_DEFAULTS: dict[str, Any] = {
     "role": "main",
     "assumed": False,
     "derated": False,
@@ -37,44 +43,42 @@ _USUAL: dict[str, Any] = {
     "variant": "standard",
 }
 
-Tables = Mapping[str, Mapping[Key, Row]]
 
-
-class Completer:
-    """Fills in a folder's rows. It must be given them in the order of the tables."""
+class _RowCompleter:
+    """Fills in what a folder's rows leave out. Give it the rows in the order of the tables."""
 
     def __init__(self, read: Tables, known: Contents) -> None:
         self._read = read
         self._known = known
         self._counts: dict[tuple[object, ...], int] = {}
-        #: Each family's source, and the sources, even where their rows have a fault.
+        #: Each family's source, and all sources. Rows with a fault count too.
         self._families: dict[object, object] = {}
         self._sources: set[object] = set()
         #: The pilots and switches whose rows do not say whether their springs are listed.
-        self._undecided: list[dict[str, Any]] = []
+        self._springs_not_stated: list[dict[str, Any]] = []
 
-    def note(self, table: str, typed: Mapping[str, Any]) -> None:
-        """Learn of a row that others may rely on, so that a fault in it is not theirs too."""
+    def remember(self, table: str, typed: Mapping[str, Any]) -> None:
+        """Remember a source or family, so that a fault in it does not spread to other rows."""
         if table == "sources":
             self._sources.add(typed.get("code"))
         elif table == "families":
             self._families[typed.get("code")] = typed.get("source")
 
-    def row(self, table: str, typed: Mapping[str, Any]) -> dict[str, Any]:
-        """The row as the database holds it."""
+    def complete(self, table: str, typed: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a typed row as the database stores it, with defaults and extras filled in."""
         stored = TABLES["line_rows" if is_open(table) else table]
         cells = {"table_name": table, **typed} if is_open(table) else dict(typed)
         if "flange" in cells:
             cells["flange"] = flange_code(cells["flange"], self._codes("flanges"))
         if table == "bodies" and "grade" not in cells:
-            cells |= self._material(cells.get("material", UNPUBLISHED))
+            cells |= self._material_and_grade(cells.get("material", UNPUBLISHED))
         if table == "accessories" and ("valve" in cells or cells.get("code") == "upstream"):
             cells.setdefault("cg_factor", 1.0)  # a valve upstream costs pressure, not Cg
         if OUTLET in stored.names and cells.get(OUTLET) in (None, cells.get("dn")):
             cells[OUTLET] = 0
         for column in stored.columns:
             if column.required and column.name not in cells:
-                cells[column.name] = self._usual(table, column.name, cells)
+                cells[column.name] = self._default(table, column.name, cells)
         extras = {
             name: ("yes" if value else "no") if isinstance(value, bool) else value
             for name, value in cells.items()
@@ -84,50 +88,51 @@ class Completer:
         if EXTRAS in row:
             row[EXTRAS] = packed(extras)
         if "has_springs" in row and "has_springs" not in typed:
-            self._undecided.append(row)
+            self._springs_not_stated.append(row)
         return row
 
     def finish(self) -> Iterator[tuple[str, Row]]:
-        """Settle `has_springs`, and give the sizes and flange ratings that the bodies imply."""
-        ranges = [*self._all("spring_ranges"), *self._all("switch_springs")]
+        """Set `has_springs`, and yield the sizes and flange ratings that the bodies imply."""
+        ranges = [*self._all_rows("spring_ranges"), *self._all_rows("switch_springs")]
         with_springs = {key[:2] for key in ranges}
-        for row in self._undecided:
+        for row in self._springs_not_stated:
             row["has_springs"] = (row["family"], row["code"]) in with_springs
-        sizes, grades = set(self._all("sizes")), self._codes("grades")
-        ratings = dict(self._all("flange_ratings"))
+        sizes, grades = set(self._all_rows("sizes")), self._codes("grades")
+        ratings = dict(self._all_rows("flange_ratings"))
         for body in self._read["bodies"].values():
             if (body["family"], body["dn"]) not in sizes:
                 sizes.add((body["family"], body["dn"]))
                 cited = {name: body[name] for name in ("family", "dn", "source", "source_ref")}
-                yield "sizes", self.row("sizes", cited)
-            # What holds for an unknown material, such as the nominal pressure, holds for any.
+                yield "sizes", self.complete("sizes", cited)
+            # The rating of an unknown material, such as the nominal pressure, is safe for any.
             nominal = ratings.get((UNPUBLISHED, body["flange"]))
             wanted = body["grade"], body["flange"]
             if nominal and body["grade"] in grades and wanted not in ratings:
                 ratings[wanted] = {**nominal, "grade": body["grade"]}
                 yield "flange_ratings", ratings[wanted]
 
-    def _all(self, table: str) -> Mapping[Key, Row]:
+    def _all_rows(self, table: str) -> Mapping[Key, Row]:
         return {**self._known[table], **self._read[table]}
 
     def _codes(self, table: str) -> list[str]:
-        return [code for (code,) in self._all(table)]
+        return [code for (code,) in self._all_rows(table)]
 
-    def _material(self, typed: str) -> dict[str, str]:
+    def _material_and_grade(self, typed: str) -> dict[str, str]:
+        """Return the material and general grade for a body that names no grade, if known."""
         for grade in self._codes("grades"):
             material = grade.removeprefix(_ANY_GRADE)
-            if (grade == UNPUBLISHED or material != grade) and name_key(typed) == name_key(
-                material
-            ):
+            is_general = grade == UNPUBLISHED or grade.startswith(_ANY_GRADE)
+            if is_general and name_key(typed) == name_key(material):
                 return {"material": material, "grade": grade}
         return {}
 
-    def _usual(self, table: str, column: str, cells: Mapping[str, Any]) -> object:
+    def _default(self, table: str, column: str, cells: Mapping[str, Any]) -> object:
+        """Return the value for a required cell that is empty, or None if it has no default."""
         match column:
             case "family":
-                return _only(self._families)
+                return _only_one(self._families)
             case "source":
-                return self._families.get(cells.get("family")) or _only(self._sources)
+                return self._families.get(cells.get("family")) or _only_one(self._sources)
             case "position":
                 counted = (table, cells.get("family"))
                 first = _LAST_POSITION if table in ("families", "flanges") else 0
@@ -136,23 +141,21 @@ class Completer:
             case "part_code":
                 return _part_code(table, cells)
             case "name" if table in ("line_parts", "accessories"):
-                return (
-                    f"{str(cells.get('slot')).replace('_', ' ').capitalize()} {cells.get('code')}"
-                )
-        return _USUAL.get(column)
+                slot = str(cells.get("slot")).replace("_", " ")
+                return f"{slot.capitalize()} {cells.get('code')}"
+        return _DEFAULTS.get(column)
 
 
-def _only(codes: Collection[object]) -> object:
+def _only_one(codes: Collection[object]) -> object:
     return next(iter(codes)) if len(codes) == 1 else None
 
 
 def _part_code(table: str, cells: Mapping[str, Any]) -> str:
-    """Our own code for a part, by which it is priced, where the brochure prints none."""
+    """Make up a part code for a part whose brochure prints none. Prices refer to it."""
     if table == "bodies":
-        material = (
-            None if cells.get("material") in ("steel", UNPUBLISHED) else cells.get("material")
-        )
-        words = [f"DN{cells.get('dn')}", cells[OUTLET], cells.get("flange"), material]
+        words = [f"DN{cells.get('dn')}", cells[OUTLET], cells.get("flange")]
+        if cells.get("material") not in ("steel", UNPUBLISHED):
+            words.append(cells.get("material"))
     else:
         kind = cells.get("slot") or table.removesuffix("es" if table.endswith("ches") else "s")
         words = [kind, cells.get("code")]
@@ -162,7 +165,7 @@ def _part_code(table: str, cells: Mapping[str, Any]) -> str:
 
 #: A folder with this file is a whole catalog. One without it only adds and changes rows.
 WHOLE = "whole-catalog.txt"
-#: In a workbook of tables, the one sheet that is none.
+#: The one sheet of a workbook that is not a table.
 READ_ME = "Read me"
 #: In the order in which they are read: a table comes after those to which it refers.
 SEED_TABLES = (*(name for name in TABLES if name not in ("line_rows", "rule_files")), *OPEN_TABLES)
@@ -175,27 +178,30 @@ _RELEASE = re.compile(r"Written by release (\d+(?:\.\d+)*)")
 
 @dataclass
 class Folder:
-    """What was read, and where each row stood."""
+    """The rows that were read from a folder, and where each one was found."""
 
-    whole: bool
-    #: The release that exported a whole catalog. Release 1.0.0 did not say.
+    is_whole: bool
+    #: The release that exported a whole catalog, if the folder names it.
     release: str | None
-    tables: dict[str, dict[Key, Row]] = field(default_factory=lambda: {t: {} for t in TABLES})
+    tables: Tables = field(default_factory=lambda: {name: {} for name in TABLES})
+    #: The file and row in which each row was read, by its table and key.
     places: dict[tuple[str, Key], str] = field(default_factory=dict)
     #: For each row of translations, the languages that its files have a column for, and where.
     language_places: dict[Key, dict[str, str]] = field(default_factory=dict)
 
     @property
     def contents(self) -> Contents:
-        return Contents({name: rows.values() for name, rows in self.tables.items()})
+        """The folder's rows as a catalog."""
+        return Contents.from_tables(self.tables)
 
     def locate(self, fault: Fault) -> str:
+        """Return a fault's message, with the file and row if it is in this folder."""
         place = self.places.get((fault.table, fault.key))
         return f"{place}, column {fault.column}: {fault.problem}" if place else str(fault)
 
 
-class _Seeds(NamedTuple):
-    """Where one table stands: a file, or one sheet of a workbook."""
+class _SeedFile(NamedTuple):
+    """A file, or one sheet of a workbook, that holds rows of one table."""
 
     table: str
     path: Path
@@ -206,22 +212,27 @@ class _Seeds(NamedTuple):
 
 
 def shipped_contents() -> Contents:
+    """Read the catalog that this release ships."""
     return read_folder(shipped("seeds").parent, Contents({})).contents
 
 
-def read_folder(root: Path, known: Contents) -> Folder:
-    """The seeds and rules in a folder, or an error that lists what is wrong with them.
+#: The same, read only once.
+cached_shipped_contents = cache(shipped_contents)
 
-    `known` is the catalog that the folder is meant for; it says which flanges and grades there are.
+
+def read_folder(root: Path, known: Contents) -> Folder:
+    """Read the seeds and rules in a folder, or raise one error that lists all their problems.
+
+    `known` is the catalog that the folder is meant for. It says which flanges and grades exist.
     """
     if not (root / "seeds").is_dir() and not (root / "rules").is_dir():
         raise InputError(
             f"{root} has no seeds or rules folder. `configurator catalog new` shows the layout."
         )
-    whole = (root / WHOLE).is_file()
-    release = _RELEASE.search(_text(root / WHOLE)) if whole else None
-    folder = Folder(whole, release[1] if release else None)
-    completer = Completer(folder.tables, Contents({}) if whole else known)
+    is_whole = (root / WHOLE).is_file()
+    release = _RELEASE.search(_read_text(root / WHOLE)) if is_whole else None
+    folder = Folder(is_whole, release[1] if release else None)
+    completer = _RowCompleter(folder.tables, Contents({}) if is_whole else known)
     found, problems = _find_seeds(root)
     for seeds in found:
         try:
@@ -230,10 +241,10 @@ def read_folder(root: Path, known: Contents) -> Folder:
             problems.append(str(error))
     for table, row in list(completer.finish()):
         folder.tables[table][key_of(TABLES[table], row)] = row
-    for path in _files(root / "rules", {".toml"}):
+    for path in _find_files(root / "rules", {".toml"}):
         try:
             name = path.relative_to(root / "rules").with_suffix(".toml").as_posix()
-            folder.tables["rule_files"][name,] = {"name": name, "text": _text(path)}
+            folder.tables["rule_files"][name,] = {"name": name, "text": _read_text(path)}
             folder.places["rule_files", (name,)] = str(path)
         except InputError as error:
             problems.append(str(error))
@@ -241,7 +252,7 @@ def read_folder(root: Path, known: Contents) -> Folder:
     return folder
 
 
-def _text(path: Path) -> str:
+def _read_text(path: Path) -> str:
     content = read_file(path, MOST_BYTES).content
     try:
         return decode(content)[0].replace("\r\n", "\n")
@@ -249,19 +260,19 @@ def _text(path: Path) -> str:
         raise InputError(f"Cannot read {path}: it is not text. Save it as UTF-8.") from None
 
 
-def _files(folder: Path, endings: set[str]) -> list[Path]:
-    """The files with these endings, but for the lock files and hidden files of editors."""
+def _find_files(folder: Path, endings: set[str]) -> list[Path]:
+    """Return the files with these endings, except editors' lock files and hidden files."""
     found = (path for path in folder.rglob("*") if path.suffix.lower() in endings)
     return sorted(path for path in found if not path.name.startswith(("~$", ".")))
 
 
-def _find_seeds(root: Path) -> tuple[list[_Seeds], list[str]]:
-    """The tables in the order of reading, and the problems of what is named after none."""
+def _find_seeds(root: Path) -> tuple[list[_SeedFile], list[str]]:
+    """Return the seed files in reading order, and a problem for each that names no table."""
     found, problems = [], []
-    for path in _files(root / "seeds", _SEED_ENDINGS):
-        named = [_Seeds(column_name(path.stem), path)]
+    for path in _find_files(root / "seeds", _SEED_ENDINGS):
+        named = [_SeedFile(column_name(path.stem), path)]
         if not _is_table(named[0].table) and path.suffix.lower() in _WORKBOOK_ENDINGS:
-            named = [_Seeds(column_name(sheet), path, sheet) for sheet in _sheet_names(path)]
+            named = [_SeedFile(column_name(sheet), path, sheet) for sheet in _sheet_names(path)]
         for seeds in named:
             if _is_table(seeds.table):
                 found.append(seeds)
@@ -270,8 +281,8 @@ def _find_seeds(root: Path) -> tuple[list[_Seeds], list[str]]:
                     f"{seeds} is not named after a table. {suggestion(seeds.table, SEED_TABLES)} "
                     f"A table of your own begins with {OWN}, as in {OWN}noise."
                 )
-    turn = {table: number for number, table in enumerate(SEED_TABLES)}
-    return sorted(found, key=lambda seeds: turn.get(seeds.table, len(turn))), problems
+    order = {table: number for number, table in enumerate(SEED_TABLES)}
+    return sorted(found, key=lambda seeds: order.get(seeds.table, len(order))), problems
 
 
 def _is_table(name: str) -> bool:
@@ -289,17 +300,18 @@ def _sheet_names(path: Path) -> list[str]:
         raise InputError(f"Cannot read {path}: {error}") from None
 
 
-def _read_seeds(seeds: _Seeds, folder: Folder, completer: Completer) -> Iterator[str]:
+def _read_seeds(seeds: _SeedFile, folder: Folder, completer: _RowCompleter) -> Iterator[str]:
+    """Add the rows of one seed file to the folder, and yield their problems."""
     name = seeds.table
     table = TABLES["line_rows" if is_open(name) else name]
     sheet = open_sheet(
         seeds.path,
-        lambda header: count_known(name, header),
+        lambda header: count_known_headings(name, header),
         f"It should name the columns {', '.join(column.name for column in seed_columns(name))}.",
         seeds.sheet,
     )
     for place, cells, problems in seed_rows(sheet, name, str(seeds)):
-        completer.note(name, cells)
+        completer.remember(name, cells)
         yield from problems
         if problems:
             continue
@@ -307,10 +319,9 @@ def _read_seeds(seeds: _Seeds, folder: Folder, completer: Completer) -> Iterator
         if name == "translations":
             row = translation_row(cells.pop("english", None), cells)
         else:
-            row = completer.row(name, cells)
-        wrong = list(row_faults(table, row))
-        yield from (f"{place}, column {column}: {problem}" for column, problem in wrong)
-        if wrong:
+            row = completer.complete(name, cells)
+        if wrong := list(row_problems(table, row)):
+            yield from (f"{place}, column {each.column}: {each.text}" for each in wrong)
             continue
         key = key_of(table, row)
         if name == "translations":

@@ -1,4 +1,4 @@
-"""What the database would refuse, found first so that the message can name the row."""
+"""Finds what the database would refuse, so that our message can name the row and the column."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite
@@ -26,70 +26,91 @@ _HINTS = {
 }
 
 
+class Problem(NamedTuple):
+    """What is wrong in one column of a row."""
+
+    column: str
+    text: str
+    is_reversed_range: bool = False
+
+
 class Fault(NamedTuple):
+    """A problem, with the table and key of the row that has it."""
+
     table: str
     key: Key
     column: str
     problem: str
+    is_reversed_range: bool = False
 
     def __str__(self) -> str:
         return f"{describe(self.table, self.key)}, column {self.column}: {self.problem}"
 
 
 def faults(contents: Contents) -> Iterator[Fault]:
+    """Yield every fault in a catalog: bad cells, and references to rows that are missing."""
     for table in TABLES.values():
         yield from table_faults(table, contents[table.name].values())
         for key, row in contents[table.name].items():
-            yield from (Fault(table.name, key, *found) for found in _dangling(contents, table, row))
+            for column, problem in _broken_references(contents, table, row):
+                yield Fault(table.name, key, column, problem)
 
 
 def table_faults(table: Table, rows: Iterable[Row]) -> Iterator[Fault]:
+    """Yield the faults in some rows of one table, without looking at other tables."""
     for row in rows:
-        yield from (Fault(table.name, key_of(table, row), *f) for f in row_faults(table, row))
+        for found in row_problems(table, row):
+            yield Fault(table.name, key_of(table, row), *found)
 
 
 def well_typed(table: Table, rows: Sequence[Row]) -> bool:
-    """A quick look at rows from SQLite, which lets any column hold any type."""
+    """Return whether every cell has its column's type. SQLite lets any column hold any type."""
     return all(
         {*map(type, map(itemgetter(name), rows))} <= {_PYTHON_TYPES[kind], type(None)}
         for name, kind in table.types.items()
     )
 
 
-def row_faults(table: Table, row: Row) -> Iterator[tuple[str, str]]:
-    """Column and problem, for what is wrong in the row itself."""
-    wrong = [(c.name, problem) for c in table.columns if (problem := _problem(c, row[c.name]))]
-    yield from wrong
-    if not wrong and table.name == "line_rows":
-        yield from _open_faults(row["table_name"], extras_of(row))
-    if not wrong and table.name == "translations":
-        for language, text in extras_of(row).items():
-            if language_code(language) != language or not isinstance(text, str):
-                yield EXTRAS, f"{quoted(language)} must be a code such as de or pt_BR, with a text."
-    if not wrong and 0 < (row.get(OUTLET) or 0) < row["dn"]:
-        yield OUTLET, f"the outlet, DN {row[OUTLET]}, is smaller than the inlet."
-    for low, high in () if wrong else table.ranges:
+def row_problems(table: Table, row: Row) -> Iterator[Problem]:
+    """Yield what is wrong in one row: its bad cells, or else the cells that do not go together."""
+    bad = [Problem(c.name, text) for c in table.columns if (text := _cell_problem(c, row[c.name]))]
+    if bad:
+        yield from bad
+        return
+    if table.name == "line_rows":
+        yield from _open_row_problems(row["table_name"], extras_of(row))
+    if table.name == "translations":
+        for language, translated in extras_of(row).items():
+            if language_code(language) != language or not isinstance(translated, str):
+                text = f"{quoted(language)} must be a code such as de or pt_BR, with a text."
+                yield Problem(EXTRAS, text)
+    if 0 < (row.get(OUTLET) or 0) < row["dn"]:
+        yield Problem(OUTLET, f"the outlet, DN {row[OUTLET]}, is smaller than the inlet.")
+    for low, high in table.ranges:
         if row[low] is not None and row[high] is not None and row[low] > row[high]:
-            yield low, f"the range is reversed: {row[low]:g} is above {high}, {row[high]:g}."
+            text = f"the range is reversed: {row[low]:g} is above {high}, {row[high]:g}."
+            yield Problem(low, text, is_reversed_range=True)
 
 
-def _open_faults(name: str, cells: Extras) -> Iterator[tuple[str, str]]:
-    columns = tuple(
-        column._replace(type="text") if column.type == "flag" else column
-        for column in open_columns(name)
-    )
+def _open_row_problems(name: str, cells: Extras) -> Iterator[Problem]:
+    """Yield what is wrong in a row of an open table."""
+    # JSON holds a flag as the text yes or no.
+    columns = tuple(c._replace(type="text") if c.type == "flag" else c for c in open_columns(name))
     row = {column.name: cells.get(column.name) for column in columns}
     row |= {column: None for column in row if row[column] == NO_LIMIT and is_limit(column)}
-    yield from (wrong := list(row_faults(Table(name, (), columns, (), ()), row)))
+    problems = list(row_problems(Table(name, (), columns, (), ()), row))
+    yield from problems
     if name == "capacities" and "flow_sm3h" in cells:
-        lacking = (column for column in ("inlet_barg", "density") if column not in cells)
-        yield from ((column, "it must be filled in where there is a flow.") for column in lacking)
+        for column in ("inlet_barg", "density"):
+            if column not in cells:
+                yield Problem(column, "it must be filled in where there is a flow.")
     inlet, outlet = row.get("inlet_barg"), row.get("outlet_barg")
-    if not wrong and inlet and outlet and float(outlet) >= float(inlet):
-        yield "outlet_barg", "it must be below the inlet."
+    if not problems and inlet and outlet and float(outlet) >= float(inlet):
+        yield Problem("outlet_barg", "it must be below the inlet.")
 
 
-def _dangling(contents: Contents, table: Table, row: Row) -> Iterator[tuple[str, str]]:
+def _broken_references(contents: Contents, table: Table, row: Row) -> Iterator[tuple[str, str]]:
+    """Yield the column and the problem for each missing row that a row refers to."""
     for columns, other in table.references:
         key = tuple(row[column] for column in columns)
         if None not in key and key not in contents[other]:
@@ -100,7 +121,8 @@ def _dangling(contents: Contents, table: Table, row: Row) -> Iterator[tuple[str,
             yield columns[-1], f"there is no {describe(other, key)}. {hint}".strip()
 
 
-def _problem(column: Column, value: object) -> str | None:
+def _cell_problem(column: Column, value: object) -> str | None:
+    """Return why a column does not allow a value, or None if it does."""
     if value is None or (isinstance(value, str) and not value.strip()):
         return f"it must be filled in.{_HINTS.get(column.name, '')}" if column.required else None
     if not isinstance(value, _PYTHON_TYPES[column.type]):

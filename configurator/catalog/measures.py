@@ -1,4 +1,4 @@
-"""Seed columns and cells in any unit, and sizes and flanges as brochures spell them."""
+"""Converts seed cells from any unit, and reads sizes and flanges as brochures spell them."""
 
 import re
 from collections.abc import Collection
@@ -14,7 +14,7 @@ from configurator.physics.constants import AIR_KG_SM3, KG_PER_POUND, SEA_LEVEL_B
 from configurator.physics.sizing import AIR_KG_NM3
 from configurator.sheets.cells import Cell, text_of
 
-#: By the ending of a column's name in the database.
+#: The kind of quantity, by the ending of a column's name in the database.
 _KINDS: dict[str, Kind] = {
     "barg": "pressure",
     "bar": "pressure",
@@ -25,63 +25,63 @@ _KINDS: dict[str, Kind] = {
     "ms": "velocity",
     "mj_sm3": "heating value",
 }
-#: The kinds that no duty has: each spelling, with its size in the database's unit.
-_SIZES = {
+#: The quantities that no duty has: each unit's spelling, with its factor to the database's unit.
+_FACTORS = {
     "kg": {"kg": 1.0, "g": 0.001, "t": 1000.0, "oz": KG_PER_POUND / 16}
     | dict.fromkeys(("lb", "lbs", "pounds"), KG_PER_POUND),
     "percent": {"percent": 1.0, "": 1.0},
     "density": {"kgnm3": 1 / AIR_KG_NM3, "kgsm3": 1 / AIR_KG_SM3, "": 1.0},
 }
 _OWN_ENDINGS = ("bar", "sm3h", "c", "mm", "ms", "kg", "percent")
-#: Names that end in these keep their ending: they are units that a datasheet shows as they are.
+#: A line's own columns in these units are not converted. A datasheet shows them as typed.
 _SHOWN_AS_TYPED = ("k", "m", "kw")
-#: A number that has one reading only, whatever the decimal mark.
+#: A number that means the same whatever the decimal mark is.
 _PLAIN = re.compile(r"-?\d{1,12}(\.\d{1,2})?", re.ASCII)
 _NUMBER_AND_UNIT = re.compile(rf"([+-]?{UNSIGNED}) ?(\D.*)")
 
 
 class Measure(NamedTuple):
-    """How a column's cells are converted: the database's unit, and the heading's if it has one."""
+    """The units of a column: `ending` is the database's, and `unit` the heading's, if any."""
 
     ending: str
     unit: str | None
 
     def read(self, cell: Cell, mark: str | None) -> float:
-        """The cell in the database's unit. A unit in the cell overrides the heading's."""
+        """Return a cell in the database's unit. A unit in the cell overrides the heading's."""
         if isinstance(cell, str) and self.unit == self.ending and _PLAIN.fullmatch(cell):
             return float(cell)
         if isinstance(cell, str) and not readings(cell):
-            return self._with_unit(cell, mark)
+            return self._read_with_unit(cell, mark)
         if self.unit is None:
             raise InputError(
                 f"{quoted(text_of(cell))} has no unit. Put one in the cell or in the heading."
             )
-        unit = _unit(self.unit, self.ending)
+        unit = _heading_unit(self.unit, self.ending)
         if isinstance(cell, str):
             is_us = unit.is_us if unit else self.unit.startswith("lb")
             cell = float(read_number(cell, mark or ("." if is_us else None)))
         if self.unit == self.ending:
             return cell
-        return self._converted(Quantity(cell, unit)) if unit else self._sized(cell, self.unit)
+        return self._convert(Quantity(cell, unit)) if unit else self._scale(cell, self.unit)
 
-    def _with_unit(self, text: str, mark: str | None) -> float:
+    def _read_with_unit(self, text: str, mark: str | None) -> float:
         if not any(character.isnumeric() for character in text):
-            read_number(text)  # words the refusal
+            read_number(text)  # raises the usual error for a text that is no number
         if kind := _KINDS.get(self.ending):
-            usual = None if self.unit is None else _unit(self.unit, self.ending)
+            usual = None if self.unit is None else _heading_unit(self.unit, self.ending)
             low, high = read_span(text, kind, usual, mark)
             if low != high:
                 raise InputError(f"{quoted(text)} is a range. Give each end in its own column.")
-            return self._converted(low)
+            return self._convert(low)
         found = _NUMBER_AND_UNIT.fullmatch(tidy(text))
-        if not found or name_key(found[2]) not in _SIZES[self.ending]:
+        if not found or name_key(found[2]) not in _FACTORS[self.ending]:
             raise InputError(f"{quoted(text)} is not a number in {usual_units(self.ending)}.")
-        return self._sized(float(read_number(found[1], mark)), found[2])
+        return self._scale(float(read_number(found[1], mark)), found[2])
 
-    def _sized(self, number: float, unit: str) -> float:
-        return float(f"{number * _SIZES[self.ending][name_key(unit)]:.12g}")
+    def _scale(self, number: float, unit: str) -> float:
+        return float(f"{number * _FACTORS[self.ending][name_key(unit)]:.12g}")
 
-    def _converted(self, quantity: Quantity) -> float:
+    def _convert(self, quantity: Quantity) -> float:
         # The duty is converted by the same call, so a printed end and a typed one are equal.
         is_absolute = quantity.unit.measures == "absolute"
         if self.ending == "bar" and is_absolute:
@@ -91,8 +91,8 @@ class Measure(NamedTuple):
         return quantity.to_base() + (SEA_LEVEL_BARA if self.ending == "bara" else 0)
 
 
-def _unit(words: str, ending: str) -> Unit | None:
-    """The unit that the last words of a heading spell. A heading has lost its strokes."""
+def _heading_unit(words: str, ending: str) -> Unit | None:
+    """Return the unit that a heading's last words spell. They have _ in place of any /."""
     if ending not in _KINDS:
         return None
     text = words.replace("_", " ")
@@ -103,46 +103,48 @@ def _unit(words: str, ending: str) -> Unit | None:
     return next((unit for unit in units if unit and unit.measures in ("", "absolute")), None)
 
 
-def _spells_unit(words: str, ending: str) -> bool:
-    return bool(_unit(words, ending)) or name_key(words) in _SIZES.get(ending, ())
+def _is_unit(words: str, ending: str) -> bool:
+    """Return whether these words spell a unit for a column with this ending."""
+    return bool(_heading_unit(words, ending)) or name_key(words) in _FACTORS.get(ending, ())
 
 
 def usual_units(ending: str) -> str:
+    """Return the usual units for a column with this ending, as words for a message."""
     others = {"kg": "kg or lb", "percent": "%", "density": "kg/Nm3 or kg/Sm3, or relative to air"}
     return others.get(ending) or USUAL_UNITS[_KINDS[ending]].replace(", kg/h or kW", "")
 
 
 @lru_cache(maxsize=512)
 def split_ending(column: str) -> tuple[str, str]:
-    """A column's name without its unit, and the unit, which is empty for a plain number."""
+    """Split a column's name into its stem and its unit. A plain number's unit is empty."""
     if column == "density":
         return column, "density"
-    endings = (ending for ending in (*_KINDS, *_SIZES) if column.endswith(f"_{ending}"))
+    endings = (ending for ending in (*_KINDS, *_FACTORS) if column.endswith(f"_{ending}"))
     ending = next(endings, "")
     return column.removesuffix(f"_{ending}") if ending else column, ending
 
 
 def measure_of(heading: str, column: str) -> Measure | None:
-    """How to read a heading as this column, or None if it is not that column in some unit."""
+    """Return the units of a heading, or None if it does not name this column in any unit."""
     stem, ending = split_ending(column)
     if not ending:
         return None
     if heading in (column, stem):
         return Measure(ending, ending if heading == column else None)
     words = heading.removeprefix(f"{stem}_")
-    return Measure(ending, words) if words != heading and _spells_unit(words, ending) else None
+    return Measure(ending, words) if words != heading and _is_unit(words, ending) else None
 
 
 def own_measure(heading: str) -> tuple[str, Measure | None]:
-    """A column of a line's own: its name in the database's unit, and how to get there."""
+    """Return the stored name and the units for a column of a line's own."""
     words = heading.split("_")
     for count in (3, 2, 1):
         stem, unit = "_".join(words[:-count]), "_".join(words[-count:])
         if len(words) < count + 2 or unit in _SHOWN_AS_TYPED:
             continue
         for ending in _OWN_ENDINGS:
-            if _spells_unit(unit, ending):
-                if (found := _unit(unit, ending)) and found.kind == "pressure":
+            if _is_unit(unit, ending):
+                if (found := _heading_unit(unit, ending)) and found.kind == "pressure":
                     is_gauge = unit.endswith("g")
                     ending = "bara" if found.measures else "barg" if is_gauge else "bar"
                 return f"{stem}_{ending}", Measure(ending, unit)
@@ -150,7 +152,7 @@ def own_measure(heading: str) -> tuple[str, Measure | None]:
 
 
 def read_size(cell: Cell, in_inches: bool) -> int:
-    """The DN of a size such as 50, DN 50, NPS 1½ or 2 in."""
+    """Return the DN of a size such as 50, DN 50, NPS 1½ or 2 in."""
     text = tidy(text_of(cell))
     if dn := dn_of_inches(text) or (in_inches and dn_of_inches(f"NPS {text}")):
         return dn
@@ -161,6 +163,6 @@ def read_size(cell: Cell, in_inches: bool) -> int:
 
 
 def flange_code(text: str, known: Collection[str]) -> str:
-    """The flange that a text such as CL300, 300# or PN 25 means; else the text itself."""
+    """Return the code of a flange such as CL300, 300# or PN 25. An unknown text stays as it is."""
     by_key = {name_key(code): code for code in known}
     return text if text in known else by_key.get(name_key(text)) or flange_of_class(text) or text

@@ -5,6 +5,7 @@ A column's name ends in its unit. What is not published is NULL, never 0.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple
 
 from configurator.caching import cached_property
@@ -13,14 +14,18 @@ ColumnType = Literal["text", "number", "integer", "flag"]
 
 #: The last column of some keys. It is 0 where the outlet has the inlet's size.
 OUTLET = "outlet_dn"
-#: A line's own columns, and the limits that its brochure does not set, as JSON. See extras.py.
+#: The column that holds, as JSON, the cells that have no column of their own. See extras.py.
 EXTRAS = "extras"
 #: The rule files that label and order the slots: ours, and what users' folders have added to it.
 SLOTS_FILE = "slots.toml"
 OWN_SLOTS_FILE = "own-slots.toml"
+#: The rule file with a company's own rules and defaults for every line.
+HOUSE_FILE = "house.toml"
 
 
 class Column(NamedTuple):
+    """One column of a catalog table, with the values that it allows."""
+
     name: str
     type: ColumnType
     required: bool = True
@@ -29,7 +34,7 @@ class Column(NamedTuple):
 
 
 class Reference(NamedTuple):
-    """These columns hold the key of a row of that table."""
+    """A foreign key: these columns hold the key of a row in that table."""
 
     columns: tuple[str, ...]
     table: str
@@ -37,6 +42,8 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """The declaration of one catalog table."""
+
     name: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
@@ -46,20 +53,22 @@ class Table:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The names of all columns, in order."""
         return tuple(column.name for column in self.columns)
 
     @cached_property
     def short_key(self) -> tuple[str, ...]:
-        """The key of a row whose outlet has the inlet's size."""
+        """The key's columns without the outlet's size."""
         return tuple(name for name in self.key if name != OUTLET)
 
     @cached_property
     def types(self) -> dict[str, ColumnType]:
+        """The type of each column, by its name."""
         return {column.name: column.type for column in self.columns}
 
     @cached_property
     def ranges(self) -> tuple[tuple[str, str], ...]:
-        """Pairs of columns such as set_min_barg and set_max_barg."""
+        """The pairs of columns that make a range, such as set_min_barg and set_max_barg."""
         pairs = ((name, name.replace("_min", "_max")) for name in self.names if "_min" in name)
         return tuple(pair for pair in pairs if pair[1] in self.names)
 
@@ -67,7 +76,7 @@ class Table:
 def _columns(
     kind: ColumnType, names: str, positive: bool = False, one_of: tuple[str, ...] = ()
 ) -> list[Column]:
-    """A name that ends in ? may be NULL."""
+    """Declare a column for each word of `names`. One that ends in ? may be NULL."""
     return [Column(n.rstrip("?"), kind, n[-1] != "?", positive, one_of) for n in names.split()]
 
 
@@ -75,20 +84,10 @@ def _text(names: str, *one_of: str) -> list[Column]:
     return _columns("text", names, one_of=one_of)
 
 
-def _number(names: str) -> list[Column]:
-    return _columns("number", names)
-
-
-def _positive(names: str) -> list[Column]:
-    return _columns("number", names, positive=True)
-
-
-def _whole(names: str) -> list[Column]:
-    return _columns("integer", names, positive=True)
-
-
-def _flag(names: str) -> list[Column]:
-    return _columns("flag", names)
+_number = partial(_columns, "number")
+_positive = partial(_columns, "number", positive=True)
+_whole = partial(_columns, "integer", positive=True)
+_flag = partial(_columns, "flag")
 
 
 def _table(
@@ -102,11 +101,15 @@ def _table(
     outlet: bool = False,
     **references: str,
 ) -> Table:
+    """Declare a table. Each further keyword names another table, and the columns that refer to it.
+
+    `cited`, `extras` and `outlet` add the columns for the source, the JSON and the outlet's size.
+    """
     if cited:
         columns = columns + _text("source source_ref")
         references["sources"] = "source"
     names = tuple(column.name for column in key)
-    # What later releases added stands last, as it does in the database.
+    # The columns that later releases added come last, as they do in the database.
     columns = [*columns, *added]
     if extras:
         columns += _text(f"{EXTRAS}?")
@@ -118,6 +121,8 @@ def _table(
     )
 
 
+#: Declares a table that belongs to a family and may have columns of the line's own.
+_family_table = partial(_table, extras=True, families="family")
 _SET_RANGE = _positive("set_min_barg set_max_barg")
 _BY_RANGE = "set_min_barg set_max_barg"
 
@@ -177,13 +182,7 @@ TABLES = {
             families="family",
         ),
         _table("approvals", _text("family approval"), [], families="family"),
-        _table(
-            "sizes",
-            _text("family") + _whole("dn"),
-            _positive("orifice_mm?"),
-            extras=True,
-            families="family",
-        ),
+        _family_table("sizes", _text("family") + _whole("dn"), _positive("orifice_mm?")),
         _table(
             "bodies",
             _text("family") + _whole("dn") + _text("flange material"),
@@ -218,7 +217,7 @@ TABLES = {
             _positive("value_mm?") + _text("thread?"),
             sizes="family dn",
         ),
-        _table(
+        _family_table(
             "pilots",
             _text("family code"),
             _text("part_code")
@@ -228,26 +227,15 @@ TABLES = {
             + _text("feeder? spring_table?")
             + _flag("has_springs"),
             _BY_RANGE,
-            extras=True,
-            families="family",
         ),
-        _table(
-            "heads",
-            _text("family code"),
-            _text("part_code") + _SET_RANGE,
-            _BY_RANGE,
-            extras=True,
-            families="family",
-        ),
-        _table(
+        _family_table("heads", _text("family code"), _text("part_code") + _SET_RANGE, _BY_RANGE),
+        _family_table(
             "accelerators",
             _text("family code"),
             _text("part_code") + _SET_RANGE + _text("spring_table?"),
             _BY_RANGE,
-            extras=True,
-            families="family",
         ),
-        _table(
+        _family_table(
             "pressure_switches",
             _text("family code"),
             _text("part_code")
@@ -255,15 +243,11 @@ TABLES = {
             + _text("spring_table?")
             + _flag("has_springs"),
             "opso_min_barg opso_max_barg",
-            extras=True,
-            families="family",
         ),
-        _table(
+        _family_table(
             "springs",
             _text("family code"),
             _text("part_code") + _positive("wire_mm? pitch_mm?") + _text("colour? ral?"),
-            extras=True,
-            families="family",
         ),
         _table(
             "spring_ranges",
@@ -283,7 +267,7 @@ TABLES = {
             pressure_switches="family pressure_switch",
             springs="family spring",
         ),
-        _table(
+        _family_table(
             "accessories",
             _text("family slot code"),
             _text("part_code name")
@@ -292,33 +276,21 @@ TABLES = {
             + _whole("position"),
             "family slot position",
             added=_text("valve?"),
-            extras=True,
-            families="family",
         ),
-        _table(
+        _family_table(
             "head_springs",
             _text("family head code"),
             _text("part_code") + _SET_RANGE + _text("colour?"),
             _BY_RANGE,
-            extras=True,
-            families="family",
         ),
-        _table(
+        _family_table(
             "line_parts",
             _text("family slot code"),
             _text("part_code name") + _whole("position"),
             "family slot position",
-            extras=True,
-            families="family",
         ),
-        # The rows of the tables whose columns differ from line to line. See open_tables.py.
-        _table(
-            "line_rows",
-            _text("family table_name") + _whole("position"),
-            [],
-            extras=True,
-            families="family",
-        ),
+        # The rows of the tables whose columns differ from line to line. See extras.py.
+        _family_table("line_rows", _text("family table_name") + _whole("position"), []),
         _table(
             "errata",
             _text("code"),

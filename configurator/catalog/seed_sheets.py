@@ -1,4 +1,4 @@
-"""One sheet of seeds: which column each heading means, and what each cell holds."""
+"""Reads one sheet of seeds: which column each heading means, and what each cell holds."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ from configurator.sheets.tables import Sheet, plain_words
 
 _LARGEST_INTEGER = 2**31 - 1
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,60}", re.ASCII)
-_SIZES = {"dn": "dn", "nps": "dn", OUTLET: OUTLET, "outlet_nps": OUTLET}
+_SIZE_HEADINGS = {"dn": "dn", "nps": "dn", OUTLET: OUTLET, "outlet_nps": OUTLET}
 _OTHER_NAMES = {"flow_coefficients": {"trim": "variant", "orifice": "variant"}}
 _UNPUBLISHED = re.compile(r"[-–—]*|not published", re.IGNORECASE)
 _UNLIMITED = (NO_LIMIT, "nolimit")
@@ -38,19 +38,19 @@ _MAY_BE_UNLIMITED = {
 _AT_INLET = re.compile(r"(.+?)[ _]at[ _](.+)", re.IGNORECASE)
 
 
-class Field(NamedTuple):
+class _Field(NamedTuple):
     """A column of a sheet, and how its cells are read."""
 
     position: int
     heading: str
     column: Column
     measure: Measure | None = None
-    #: For a column of flows in a capacity table.
+    #: For a column of flows in a capacity table, the inlet pressure that its heading names.
     inlet_barg: float | None = None
 
 
 class SeedRow(NamedTuple):
-    """The filled cells of a row by their column in the database, or what is wrong with them."""
+    """A row of a sheet: where it is, its cells by database column, and its problems."""
 
     place: str
     cells: dict[str, Any]
@@ -59,33 +59,35 @@ class SeedRow(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def column_name(heading: str) -> str:
+    """Return a heading as a column's name: "Set min (barg)" gives set_min_barg."""
     return plain_words(heading.replace("%", " percent")).replace(" ", "_")
 
 
 def seed_columns(table: str) -> list[Column]:
-    """The columns that a seed file of this table may have, besides slots and the line's own."""
+    """Return the columns that a table's seed file may have, besides slots and a line's own."""
     stored = TABLES["line_rows" if is_open(table) else table].columns
     plain = [column for column in stored if column.name not in (EXTRAS, "table_name")]
     return [*plain, *open_columns(table)] if is_open(table) else plain
 
 
-def count_known(table: str, header: Sequence[str]) -> int:
-    """How many of a row's cells are headings of this table."""
-    stems = _stems(table)
+def count_known_headings(table: str, header: Sequence[str]) -> int:
+    """Return how many of a row's cells are headings of this table."""
+    stems = _heading_stems(table)
     likely = (name for name in set(map(column_name, header)) if name.startswith(stems))
-    return sum(name.startswith(OWN) or bool(_declared(table, name)) for name in likely)
+    return sum(name.startswith(OWN) or bool(_find_column(table, name)) for name in likely)
 
 
 @lru_cache(maxsize=256)
-def _stems(table: str) -> tuple[str, ...]:
-    """How this table's headings begin. It spares most cells of a long file a closer look."""
+def _heading_stems(table: str) -> tuple[str, ...]:
+    """Return how a table's headings begin. Most cells can be ruled out quickly by that."""
     stems = (split_ending(column.name)[0] for column in seed_columns(table))
-    return (*stems, *_SIZES, *_OTHER_NAMES.get(table, ()), OWN)
+    return (*stems, *_SIZE_HEADINGS, *_OTHER_NAMES.get(table, ()), OWN)
 
 
-def _declared(table: str, name: str) -> tuple[Column, Measure | None] | None:
+def _find_column(table: str, name: str) -> tuple[Column, Measure | None] | None:
+    """Return the table's column that a heading names, with its units, or None."""
     columns = {column.name: column for column in seed_columns(table)}
-    name = _OTHER_NAMES.get(table, {}).get(name) or _SIZES.get(name, name)
+    name = _OTHER_NAMES.get(table, {}).get(name) or _SIZE_HEADINGS.get(name, name)
     if name in columns:
         return columns[name], measure_of(name, name)
     measured = ((column, measure_of(name, column.name)) for column in columns.values())
@@ -93,7 +95,7 @@ def _declared(table: str, name: str) -> tuple[Column, Measure | None] | None:
 
 
 def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
-    """The sheet's rows. `name` is how messages call the sheet."""
+    """Yield the rows of a sheet of seeds. `name` is what messages call the sheet."""
     try:
         fields = _fields(sheet, table)
     except InputError as error:
@@ -109,7 +111,7 @@ def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
         cells, points, problems = {}, [], []
         for field in fields:
             try:
-                value = _value(table, field, line.cells[field.position], mark)
+                value = _read_cell(table, field, line.cells[field.position], mark)
             except InputError as error:
                 problems.append(f"{place}, column {field.heading}: {error}")
                 continue
@@ -121,8 +123,9 @@ def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
             yield SeedRow(place, cells | point, problems)
 
 
-def _fields(sheet: Sheet, table: str) -> list[Field]:
-    fields: dict[tuple[str, float | None], Field] = {}
+def _fields(sheet: Sheet, table: str) -> list[_Field]:
+    """Return a field for each heading of a sheet. Raise an error if two name one column."""
+    fields: dict[tuple[str, float | None], _Field] = {}
     for position, heading in enumerate(sheet.header):
         if column_name(heading):
             field = _field(sheet, table, position, heading)
@@ -131,17 +134,18 @@ def _fields(sheet: Sheet, table: str) -> list[Field]:
     return list(fields.values())
 
 
-def _field(sheet: Sheet, table: str, position: int, heading: str) -> Field:
+def _field(sheet: Sheet, table: str, position: int, heading: str) -> _Field:
+    """Return the field for one heading. Raise an error if the table has no such column."""
     name = column_name(heading)
-    if found := _declared(table, name):
-        return Field(position, name, *found)
+    if found := _find_column(table, name):
+        return _Field(position, name, *found)
     if table == "translations":
         return _language_field(position, heading)
     if table == "capacities" and (at := _AT_INLET.fullmatch(heading.strip())):
-        flow = _declared(table, column_name(at[1]))
+        flow = _find_column(table, column_name(at[1]))
         if flow and flow[0].name == "flow_sm3h":
             inlet_barg = Measure("barg", None).read(at[2].replace("_", " "), None)
-            return Field(position, heading, *flow, inlet_barg)
+            return _Field(position, heading, *flow, inlet_barg)
     if _NAME.fullmatch(name) and name.startswith(OWN):
         if not is_open(table) and EXTRAS not in TABLES[table].names:
             raise InputError(f"{table} takes no columns of your own, such as {quoted(heading)}.")
@@ -153,7 +157,7 @@ def _field(sheet: Sheet, table: str, position: int, heading: str) -> Field:
                 f"{quoted(heading)} does not end in a unit. Use {usual_units(ending)}."
             )
     if is_open(table) and _NAME.fullmatch(name):  # a slot, which only the rules can confirm
-        return Field(position, name, Column(_SIZES.get(name, name), "text", False))
+        return _Field(position, name, Column(_SIZE_HEADINGS.get(name, name), "text", False))
     hint = suggestion(name, [column.name for column in seed_columns(table)])
     raise InputError(
         f"{table} has no column {quoted(heading)}. {hint} "
@@ -161,7 +165,7 @@ def _field(sheet: Sheet, table: str, position: int, heading: str) -> Field:
     )
 
 
-def _language_field(position: int, heading: str) -> Field:
+def _language_field(position: int, heading: str) -> _Field:
     """Return the field for a column of translations, whose heading is a language's code."""
     name = column_name(heading)
     if name.startswith(OWN) or not (language := language_code(name)):
@@ -169,25 +173,26 @@ def _language_field(position: int, heading: str) -> Field:
             f"translations has no column {quoted(heading)}. Its columns are english, and the "
             "code of each other language, such as it, de or pt_BR."
         )
-    return Field(position, name, Column(language, "text", False))
+    return _Field(position, name, Column(language, "text", False))
 
 
-def _own_field(position: int, name: str, cells: list[Cell]) -> Field:
-    """A column of a line's own. It holds numbers if it ends in a unit, or if every cell is one."""
+def _own_field(position: int, name: str, cells: list[Cell]) -> _Field:
+    """Return the field for a line's own column. It is numeric if it has a unit or only numbers."""
     stored, measure = own_measure(name)
     texts = [c for c in cells if isinstance(c, str) and not _UNPUBLISHED.fullmatch(c)]
     texts = [text for text in texts if not (is_limit(name) and name_key(text) in _UNLIMITED)]
     if measure and (not texts or any(map(str.isnumeric, "".join(texts)))):
-        return Field(position, name, Column(stored, "number", False), measure)
+        return _Field(position, name, Column(stored, "number", False), measure)
     is_number = all(readings(text) and not re.match(r"0\d", text) for text in texts)
-    return Field(position, name, Column(name, "number" if is_number else "text", False))
+    return _Field(position, name, Column(name, "number" if is_number else "text", False))
 
 
-def _value(table: str, field: Field, cell: Cell, mark: str | None) -> object:
+def _read_cell(table: str, field: _Field, cell: Cell, mark: str | None) -> object:
+    """Return a cell's value as the database stores it, or None if nothing is published."""
     column = field.column
     if cell == "":
         return None
-    if field.heading in _SIZES:
+    if field.heading in _SIZE_HEADINGS:
         dn = read_size(cell, in_inches=field.heading.endswith("nps"))
         return str(dn) if column.type == "text" else dn
     if column.type == "text":

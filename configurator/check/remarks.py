@@ -1,4 +1,4 @@
-"""What the check has to say."""
+"""The results of the catalog check: remarks on what is odd, and proofs of what works."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,14 +9,14 @@ class Remark(NamedTuple):
 
     check: str
     message: str
-    #: What an erratum must match to cover it.
+    #: The row or values that it is about. An erratum must match them to cover it.
     about: Mapping[str, object] = {}
-    #: The erratum that does.
+    #: The code of the erratum that covers it.
     known: str | None = None
 
 
 class Proof(NamedTuple):
-    """What the check has shown of one family."""
+    """What the check has proved about one family."""
 
     family: str
     #: A duty for which it is valid, as `Duty`'s keywords; None if none was found.

@@ -29,24 +29,24 @@ from configurator.solver import Constraint, satisfiable
 
 
 def bad_rows(contents: Contents) -> Iterator[Remark]:
+    """Yield a remark for each faulty row, and each translation with the wrong {names}."""
     for fault in faults(contents):
         check = "no-source" if fault.column.startswith("source") else "bad-row"
-        yield Remark("reversed-range" if "reversed" in fault.problem else check, str(fault))
+        yield Remark("reversed-range" if fault.is_reversed_range else check, str(fault))
     for (english,), row in contents["translations"].items():
         for language, text in texts_of(row).items():
             if not keeps_placeholders(english, text):
-                yield Remark(
-                    "translation", f"The {language} text for {english!r} has other {{names}}."
-                )
+                message = f"The {language} text for {english!r} has other {{names}}."
+                yield Remark("translation", message)
 
 
-def ranges_outside(contents: Contents) -> Iterator[Remark]:
-    """Parts whose range lies wholly outside that of what they go into."""
+def parts_out_of_range(contents: Contents) -> Iterator[Remark]:
+    """Yield a remark for each part whose range is wholly outside that of what it goes into."""
+    # The part's table and row, the row of what it goes into, and the prefix of that one's range.
     pairs: list[tuple[str, Row, Row | None, str]] = []
     for row in contents["spring_ranges"].values():
-        pairs.append(
-            ("spring_ranges", row, contents["pilots"].get((row["family"], row["pilot"])), "set")
-        )
+        pilot = contents["pilots"].get((row["family"], row["pilot"]))
+        pairs.append(("spring_ranges", row, pilot, "set"))
     for row in contents["switch_springs"].values():
         switch = contents["pressure_switches"].get((row["family"], row["pressure_switch"]))
         pairs.append(("switch_springs", row, switch, row["trip"]))
@@ -59,16 +59,15 @@ def ranges_outside(contents: Contents) -> Iterator[Remark]:
         name = f"{row['family']} {table} {row.get('spring') or row['code']}"
         spring = contents["springs"].get((row["family"], row.get("spring")), row)
         if host and low and high and (row["set_max_barg"] < low or row["set_min_barg"] > high):
-            yield Remark(
-                "never-chosen", f"{name} lies outside the range of {host['code']}.", spring
-            )
+            message = f"{name} lies outside the range of {host['code']}."
+            yield Remark("never-chosen", message, spring)
         elif host and host.get("has_springs") is False:
             message = f"{name} is listed, but has_springs of {host['code']} is no."
             yield Remark("never-chosen", message, spring)
 
 
-def lacking_figures(family: Family, contents: Contents) -> Iterator[Remark]:
-    """The bodies without a coefficient, and those without a weight where others have one."""
+def missing_figures(family: Family, contents: Contents) -> Iterator[Remark]:
+    """Yield a remark for each body with no coefficient, or no weight where others have one."""
     formula = FORMULAS.get(family.part.row["formula"])
     is_weighed = any(row["weight_kg"] for row in contents.where("builds", family=family.code))
     for row in contents.where("bodies", family=family.code):
@@ -83,7 +82,7 @@ def lacking_figures(family: Family, contents: Contents) -> Iterator[Remark]:
 
 
 def unnamed_valves(family: Family, contents: Contents) -> Iterator[Remark]:
-    """Upstream slam-shuts whose part code is not that of the valve which the line gets."""
+    """Yield a remark for each upstream slam-shut whose row does not say which valve it is."""
     term = family.values.get("valve")
     for row in contents.where("accessories", family=family.code, slot="slam_shut", code="upstream"):
         is_usual = term and "_valve_code" in term.source and not term.slots
@@ -97,19 +96,20 @@ def unnamed_valves(family: Family, contents: Contents) -> Iterator[Remark]:
             yield Remark("no-valve", message, row)
 
 
-#: Each coefficient over DN². An open pipe has a Cg of about 1.1 DN², and the smallest orifice in a
-#: service regulator about 0.003 DN².
+#: The range of each coefficient divided by DN². An open pipe has a Cg of about 1.1 DN², and the
+#: smallest orifice in a service regulator about 0.003 DN².
 _PER_DN_SQUARED = {"cg": (0.001, 1.6), "kg": (0.001, 1.7), "kv": (3e-5, 0.07), "cv": (3e-5, 0.08)}
 _SHAPES = {"k1": (SHAPE_DIVIDE, 250), "c1": (13, SHAPE_DIVIDE), "xt": (0.1, 1.2)}
 _NAMES = {"cg": "Cg", "kg": "KG", "kv": "Kv", "cv": "Cv", "k1": "K1", "c1": "C1", "xt": "xT"}
-#: How far two printed figures that follow from each other may differ.
+#: The share by which two printed figures may differ when one follows from the other.
 _AGREEMENT = 0.15
 
 
 def impossible_figures(family: Family, contents: Contents) -> Iterator[Remark]:
+    """Yield a remark for each coefficient, Cg factor or capacity that cannot be right."""
     for key, row in contents["flow_coefficients"].items():
         if row["family"] == family.code and family.coefficient:
-            for problem in _problems(family, row):
+            for problem in _coefficient_problems(family, row):
                 yield Remark("coefficient", f"{describe('flow_coefficients', key)}: {problem}", row)
     for row in contents.where("accessories", family=family.code):
         if (row["cg_factor"] or 1) > 1:
@@ -118,10 +118,11 @@ def impossible_figures(family: Family, contents: Contents) -> Iterator[Remark]:
                 "would add capacity. Give the share that is left, as 0.8."
             )
             yield Remark("coefficient", message, row)
-    yield from _capacities(family, contents)
+    yield from _impossible_capacities(family, contents)
 
 
-def _problems(family: Family, row: Row) -> Iterator[str]:
+def _coefficient_problems(family: Family, row: Row) -> Iterator[str]:
+    """Yield what is implausible in one row of flow coefficients."""
     for column, (least, most) in _PER_DN_SQUARED.items():
         if row[column] and not least <= row[column] / row["dn"] ** 2 <= most:
             low, high = least * row["dn"] ** 2, most * row["dn"] ** 2
@@ -133,11 +134,9 @@ def _problems(family: Family, row: Row) -> Iterator[str]:
     is_c1 = bool(formula and formula.shape_factor == "C1" and row["c1"] is None)
     for column, (least, most) in _SHAPES.items():
         if row[column] and not least <= row[column] <= most:
-            other = {"k1": "c1", "c1": "k1"}.get(column)
+            other = {"k1": "c1", "c1": "k1"}.get(column, "")
             fits = other and _SHAPES[other][0] <= row[column] <= _SHAPES[other][1]
-            hint = (
-                f" If it is a {_NAMES[other]}, move it to column {other}." if other and fits else ""
-            )
+            hint = f" If it is a {_NAMES[other]}, move it to column {other}." if fits else ""
             if not (fits and column == "k1" and is_c1):  # there, it is read as a C1
                 yield f"{_NAMES[column]} lies from {least} to {most}, not at {row[column]:g}.{hint}"
     pairs = {
@@ -153,8 +152,8 @@ def _problems(family: Family, row: Row) -> Iterator[str]:
             )
 
 
-def _capacities(family: Family, contents: Contents) -> Iterator[Remark]:
-    """Flows in a capacity table that not even an open pipe of the body's size would pass."""
+def _impossible_capacities(family: Family, contents: Contents) -> Iterator[Remark]:
+    """Yield a remark for each listed flow that even an open pipe of that size cannot pass."""
     largest = max((row["dn"] for row in contents.where("sizes", family=family.code)), default=0)
     for row in open_rows(contents, family.code, "capacities"):
         cells = extras_of(row)
@@ -184,46 +183,41 @@ _RANGED_TABLES = (
 
 
 def gaps(family: Family, contents: Contents) -> Iterator[Remark]:
-    row = family.part.row
-    stated = {
-        f"{n}_barg": (row[f"{n}_min_barg"], row[f"{n}_max_barg"])
-        for n in ("outlet", "opso", "upso")
-    }
-    bodies = [
-        b
-        for b in contents.where("bodies", family=family.code)
-        if b["set_min_barg"] and b["set_max_barg"]
-    ]
-    if bodies:
-        lowest, highest = (
-            min(b["set_min_barg"] for b in bodies),
-            max(b["set_max_barg"] for b in bodies),
-        )
-        stated["inlet_min_barg"] = lowest, highest
-    rows = (each for table in _RANGED_TABLES for each in contents[table].values())
-    ends = {
-        value for each in rows for name, value in each.items() if name.endswith("_barg") and value
-    }
-    for field, (low, high) in stated.items():
+    """Yield a remark for each span of a family's stated set ranges that no part covers."""
+    rows = (row for table in _RANGED_TABLES for row in contents[table].values())
+    ends = {value for row in rows for name, value in row.items() if name.endswith("_barg")}
+    for field, (low, high) in _stated_ranges(family, contents).items():
         if low and high:
-            for gap in _unreached(
-                family, field, sorted({low, high, *(e for e in ends if low < e < high)})
-            ):
+            points = sorted({low, high, *(end for end in ends if end and low < end < high)})
+            for gap in _uncovered_spans(family, field, points):
                 start, end = (METRIC.figure(value, "barg") for value in gap)
                 message = f"No part of {family.code} covers a set point from {start} to {end}."
                 yield Remark("gap", message, {"family": family.code})
 
 
-def _unreached(family: Family, field: str, ends: list[float]) -> Iterator[tuple[float, float]]:
-    for reached, run in groupby(
-        pairwise(ends), lambda span: _reaches(family, field, sum(span) / 2)
-    ):
-        if not reached:
+def _stated_ranges(family: Family, contents: Contents) -> dict[str, tuple[float, float]]:
+    """Return the range that a family states for each set point, by the duty's field."""
+    row, names = family.part.row, ("outlet", "opso", "upso")
+    ranges = {f"{n}_barg": (row[f"{n}_min_barg"], row[f"{n}_max_barg"]) for n in names}
+    bodies = contents.where("bodies", family=family.code)
+    spans = [(body["set_min_barg"], body["set_max_barg"]) for body in bodies]
+    if complete := list(filter(all, spans)):  # a relief valve, whose set point is its inlet
+        lows, highs = zip(*complete, strict=True)
+        ranges["inlet_min_barg"] = min(lows), max(highs)
+    return ranges
+
+
+def _uncovered_spans(family: Family, field: str, points: list[float]) -> Iterator[list[float]]:
+    """Yield the start and end of each run of spans between the points that no part covers."""
+    runs = groupby(pairwise(points), lambda span: _is_covered(family, field, sum(span) / 2))
+    for is_covered, run in runs:
+        if not is_covered:
             spans = list(run)
-            yield spans[0][0], spans[-1][1]
+            yield [spans[0][0], spans[-1][1]]
 
 
-def _reaches(family: Family, field: str, value: float) -> bool:
+def _is_covered(family: Family, field: str, value: float) -> bool:
+    """Return whether some configuration of a family has this set point within its ranges."""
     values = family.fixed.under(Part("duty", "the duty", {field: value}))
     domains, constraints = whatever_the_duty(family)
     ranges = (r for r in family.rules if r.ladder and r.test.duty_fields == {field})

@@ -1,7 +1,8 @@
-"""Data and rules that nothing reads, so that whoever entered them is relying on nothing."""
+"""Finds data and rules that nothing reads, and which therefore have no effect."""
 
 import re
 from collections.abc import Collection, Iterator
+from difflib import get_close_matches
 from itertools import islice, product
 
 from configurator.catalog.contents import Contents, Row, describe
@@ -18,6 +19,7 @@ from configurator.rulebook.runtime import Values
 from configurator.rulebook.terms import Term
 
 _PART_TABLES = ("pilots", "heads", "accelerators", "pressure_switches", "accessories", "line_parts")
+#: The tables whose rows the rules look up, each with a hint for a row that is never found.
 _LOOKED_UP = {
     "flow_coefficients": "Its size, head and trim must be ones that the line has; a trim is a "
     "row of line_parts, spelt the same.",
@@ -32,6 +34,7 @@ _WORD = re.compile(r"\w+")
 
 
 def unoffered_parts(book: Rulebook) -> Iterator[Remark]:
+    """Yield a remark for each part that no slot offers, and each spring without a range."""
     contents = book.contents
     slots = (slot for family in book.families.values() for slot in family.slots.values())
     offered = {part.label for slot in slots for part in slot.options}
@@ -49,14 +52,11 @@ def unoffered_parts(book: Rulebook) -> Iterator[Remark]:
 
 
 def unread_rules(book: Rulebook) -> Iterator[Remark]:
-    """Files that nothing includes, values that nothing uses, and warnings that no rule gives."""
+    """Yield a remark for each unused rule file or value, and each unknown rule in the ranking."""
     files = {name: row["text"] for (name,), row in book.contents["rule_files"].items()}
-    texts = [
-        *files.values(),
-        *(row["order_code"] or "" for row in book.contents["families"].values()),
-    ]
-    # A value's name is used wherever it stands, but for at the start of a line that defines it.
-    bodies = (re.sub(r"(?m)^\s*\w+ *=|^\s*#.*", "", text) for text in texts)
+    order_codes = (row["order_code"] or "" for row in book.contents["families"].values())
+    # A name counts as used wherever it appears, except in a comment or where it is defined.
+    bodies = (re.sub(r"(?m)^\s*\w+ *=|^\s*#.*", "", t) for t in (*files.values(), *order_codes))
     used = {word for body in bodies for word in _WORD.findall(body)} | RESULTS.keys()
     library = Library(files)
     for name in files:
@@ -72,14 +72,12 @@ def unread_rules(book: Rulebook) -> Iterator[Remark]:
             continue
         for value in library.toml(name).get("values", {}).keys() - used:
             known = {each for family in book.families.values() for each in family.values} & used
-            hint = suggestion(value, sorted(known))
-            hint = hint if hint.startswith("Did") else ""
-            yield Remark(
-                "unread", f"Nothing reads the value {value} of rules/{name}. {hint}".strip()
-            )
+            is_near = get_close_matches(value.lower(), [each.lower() for each in known])
+            hint = f" {suggestion(value, sorted(known))}" if is_near else ""
+            yield Remark("unread", f"Nothing reads the value {value} of rules/{name}.{hint}")
     ids = {rule.id for family in book.families.values() for rule in family.rules}
     ids |= {name for text in files.values() for name in re.findall(r'id = "(.+)"', text)}
-    for family in islice(book.families.values(), 1):
+    for family in islice(book.families.values(), 1):  # all families share one ranking
         for name in (name for criterion, _ in family.ranking for name in criterion.warnings):
             if name not in ids and name != OTHERS:
                 hint = suggestion(name, sorted(ids))
@@ -87,7 +85,7 @@ def unread_rules(book: Rulebook) -> Iterator[Remark]:
 
 
 def unread_rows(book: Rulebook, family: Family, values: Values) -> Iterator[Remark]:
-    """The family's rows that no rule ever looks up. `values` are those under a valid duty."""
+    """Yield a remark for each row that no rule looks up. `values` are those of a valid duty."""
     contents, parts = book.contents, values.parts
 
     def unread() -> list[tuple[str, tuple[object, ...], Row]]:
@@ -103,12 +101,13 @@ def unread_rows(book: Rulebook, family: Family, values: Values) -> Iterator[Rema
     for reader, under in [(family, values), *((each, each.fixed) for each in others)]:
         if not (left := unread()):
             return
-        _look_up(reader, under, {table for table, _, _ in left})
+        _run_look_ups(reader, under, {table for table, _, _ in left})
     for table, key, row in unread():
         yield Remark("unread", f"Nothing reads {describe(table, key)}. {_LOOKED_UP[table]}", row)
 
 
 def _terms(family: Family) -> Iterator[Term]:
+    """Yield the expressions in a family's values, rules, bodies, items and factors."""
     yield from family.values.values()
     yield from (rule.test for rule in (*family.structure, *family.rules))
     yield from (term for body in family.bodies for term in (body.body, body.build))
@@ -116,8 +115,8 @@ def _terms(family: Family) -> Iterator[Term]:
     yield from (factor.value for factor in family.factors)
 
 
-def _look_up(family: Family, values: Values, tables: Collection[str]) -> None:
-    """Evaluate every term that looks up rows of these tables, which leaves the rows in `parts`."""
+def _run_look_ups(family: Family, values: Values, tables: Collection[str]) -> None:
+    """Evaluate each term that looks up rows of these tables. `values.parts` records the rows."""
     for term in _terms(family):
         if any(f"v.parts[{table!r}" in term.source for table in tables):
             options = (family.slots[name].options for name in term.scope)
@@ -126,7 +125,7 @@ def _look_up(family: Family, values: Values, tables: Collection[str]) -> None:
 
 
 def unenforced_limits(family: Family, contents: Contents) -> Iterator[Remark]:
-    """The limits in a family's rows that none of its rules reads."""
+    """Yield a remark for each limit in a family's rows that none of its rules reads."""
     read = {name for term in _terms(family) for name in re.findall(r"\.(\w+)", term.source)}
     for name in ("families", "bodies", "pilots", "line_parts", "line_rows"):
         owner = "code" if name == "families" else "family"

@@ -1,7 +1,7 @@
-"""The schema that the migrations must give.
+"""The database's tables, as they must be after all migrations.
 
-On Postgres an upgrade opens a new table to the roles that use its like; see grants.py. A table with
-`info={"private": True}` is opened to none.
+On Postgres, an upgrade gives a new table the grants of a similar one; see migrating.py. A table
+with `info={"private": True}` gets no grants.
 """
 
 from typing import Any
@@ -26,18 +26,15 @@ _MONEY = sa.Numeric(15, DECIMALS)
 
 def _column(name: str, kind: schema.ColumnType, required: bool = True) -> sa.Column[Any]:
     types: dict[str, Any] = {"text": sa.Text(), "number": sa.Double(), "integer": sa.Integer()}
-    flag = sa.Boolean(create_constraint=True, name=name) if kind == "flag" else None
+    sql_type = sa.Boolean(create_constraint=True, name=name) if kind == "flag" else types[kind]
     default = "0" if name == schema.OUTLET else None
     return sa.Column(
-        name,
-        flag or types[kind],
-        nullable=not required,
-        autoincrement=False,
-        server_default=default,
+        name, sql_type, nullable=not required, autoincrement=False, server_default=default
     )
 
 
 def _catalog_table(table: schema.Table) -> sa.Table:
+    """Return the SQL table, with its keys and checks, for a table of the catalog's schema."""
     checks = {f"{low}_order": f"{low} <= {high}" for low, high in table.ranges}
     for column in table.columns:
         if column.positive:
@@ -59,7 +56,7 @@ def _catalog_table(table: schema.Table) -> sa.Table:
 
 CATALOG = {name: _catalog_table(table) for name, table in schema.TABLES.items()}
 
-#: One row: the catalog as it was last shipped, against which the user's edits are told.
+#: One row with the catalog as it was last shipped. What differs from it is the user's edits.
 shipped_catalog = sa.Table(
     "shipped_catalog",
     metadata,
@@ -85,7 +82,7 @@ prices = sa.Table(
     sa.CheckConstraint("amount >= 0", name="amount"),
 )
 
-#: Copied out of the snapshot, for plain SQL.
+#: These columns are copied out of the snapshot, so that plain SQL can read them.
 DUTY_COLUMNS = (
     "inlet_min_barg",
     "inlet_max_barg",

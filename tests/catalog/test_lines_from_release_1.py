@@ -14,7 +14,7 @@ from configurator.catalog.changes import overlaid
 from configurator.catalog.contents import Contents
 from configurator.catalog.export import write_folder
 from configurator.catalog.folders import WHOLE, read_folder
-from configurator.catalog.importing import first_release
+from configurator.catalog.release_1_0_0 import first_release
 from configurator.rulebook.book import load_rulebook
 from tests.support import DISTRICT_DUTY, ROOT, select
 
