@@ -1,8 +1,9 @@
-"""Folders of seeds, taken into the shipped catalog without a database."""
+"""Helpers that import folders of seeds into the shipped catalog, without a database."""
 
 import shutil
 from functools import cache
 
+from configurator.catalog.contents import Contents
 from configurator.catalog.folders import read_folder
 from configurator.catalog.importing import combined
 from configurator.catalog.integrity import faults
@@ -14,8 +15,9 @@ from tests.support import ROOT, shipped_book
 EXAMPLES = ("kestrel-p", "borealis-40", "nordwerk-7", "vela")
 
 
-def contents_with(*roots, replace=False):
-    contents = shipped_book().contents
+def contents_with(*roots, replace=False, base=None):
+    """Return the shipped catalog, or `base`, with the folders imported."""
+    contents = base or shipped_book().contents
     for root in roots:
         folder = read_folder(root, contents)
         contents = combined(contents, folder, replace).contents
@@ -23,16 +25,21 @@ def contents_with(*roots, replace=False):
     return contents
 
 
-def book_with(*roots):
-    """The folders' lines and the usual slam-shut, without our other lines."""
-    contents = contents_with(*roots)
-    others = shipped_book().families.keys() - {"alphard-ca"}
-    kept = {
-        name: [row for row in rows.values() if row.get("family") not in others]
+@cache
+def shipped_with_only(*families):
+    """Return the shipped catalog with only these families and the usual slam-shut, for speed."""
+    contents, kept = shipped_book().contents, {*families, "alphard-ca", None}
+    tables = {
+        name: [row for row in rows.values() if row.get("family") in kept]
         for name, rows in contents.items()
     }
-    kept["families"] = [row for row in kept["families"] if row["code"] not in others]
-    return load_rulebook(type(contents)(kept))
+    tables["families"] = [row for row in tables["families"] if row["code"] in kept]
+    return Contents(tables)
+
+
+def book_with(*roots):
+    """Return the rulebook of the folders' lines and the usual slam-shut."""
+    return load_rulebook(contents_with(*roots, base=shipped_with_only()))
 
 
 @cache
@@ -41,7 +48,7 @@ def examples_book():
 
 
 def copied(example, to, *edits, **files):
-    """An example with texts replaced, as (table, old, new), and with files written or removed."""
+    """Copy an example, replace texts given as (table, old, new), and write or remove files."""
     root = shutil.copytree(ROOT / "examples" / example, to / example)
     seeds = next(root.rglob("families.csv")).parent
     for table, old, new in edits:
@@ -58,6 +65,6 @@ def copied(example, to, *edits, **files):
 
 
 def problems(book):
-    """What the check finds in the lines that we do not ship."""
+    """Return the problems that the check finds in the lines that we do not ship."""
     own = book.families.keys() - shipped_book().families.keys()
     return [(r.check, r.message) for r in lint(book, own).remarks if not r.known]

@@ -44,7 +44,8 @@ def test_the_universal_formula_goes_by_the_trim(trim, scfh):
     best = answer("kestrel-p", "100psig", "60psig", pins={"dn": "2in", "trim": trim}, **US_GAS).best
     assert best.capacity_sm3h == pytest.approx(scfh * SCFH, rel=1e-4)
     assert best.critical is False
-    assert (best.face_to_face_mm, round(best.weight_kg, 2)) == (285.75, 29.48)
+    assert best.face_to_face_mm == 285.75
+    assert round(best.weight_kg, 2) == 29.48
 
 
 @pytest.mark.parametrize(
@@ -73,14 +74,17 @@ def test_no_such_limit_is_told_from_not_published():
     kestrel, vela = answer("kestrel-p", "100psig", "60psig"), answer("vela", "10bar", "8bar")
     assert facts(kestrel)["no_limit"] == ["inlet_min_barg"]
     assert not [each for each in kestrel.best.findings if each.rule.startswith("unpublished")]
-    assert (facts(vela)["no_limit"], facts(vela)["limits"]["inlet_min_barg"]) == ([], None)
+    assert facts(vela)["no_limit"] == []
+    assert facts(vela)["limits"]["inlet_min_barg"] is None
     rules = {each.rule for each in vela.best.findings}
     assert {"unpublished-limit", "unpublished-differential"} <= rules
 
 
 def test_a_column_of_the_lines_own_is_shown_for_the_chosen_part():
     (own,) = facts(answer("kestrel-p", "200psig", "100psig"))["own"]
-    assert (own["part"], own["label"], own["unit"]) == ("Pilot K2", "Proportional band", "bar")
+    assert own["part"] == "Pilot K2"
+    assert own["label"] == "Proportional band"
+    assert own["unit"] == "bar"
     assert own["value"] == pytest.approx(4 * 0.0689476)
 
 
@@ -97,8 +101,10 @@ def test_a_column_of_the_lines_own_is_shown_for_the_chosen_part():
 def test_a_capacity_table_is_read_between_its_points(inlet, orifice, gas, scfh):
     best = answer("borealis-40", inlet, "7inH2O", pins={"orifice": orifice}, **gas).best
     assert best.capacity_sm3h == pytest.approx(scfh * SCFH, rel=1e-4)
-    unpublished = best.wide_open_flow_sm3h, best.required_cg, best.critical, best.rating
-    assert unpublished == (None, None, None, None)
+    assert best.wide_open_flow_sm3h is None
+    assert best.required_cg is None
+    assert best.critical is None
+    assert best.rating is None
 
 
 @pytest.mark.parametrize(
@@ -132,8 +138,12 @@ def test_a_line_by_kg_with_a_larger_outlet(inlet, outlet, nm3h):
     ).best
     assert best.capacity_sm3h == pytest.approx(nm3h * NM3H, rel=1e-4)
     assert best.velocity_ms == pytest.approx(69.184 * (1 - 0.002 * outlet) / (1 + outlet))
-    assert (best.order_code, best.weight_kg, best.face_to_face_mm) == ("N7-050/100-N1", 62, 450)
-    assert (best.required_cg, best.rating["name"], best.rating["body"]) == (None, "KG", 1500)
+    assert best.order_code == "N7-050/100-N1"
+    assert best.weight_kg == 62
+    assert best.face_to_face_mm == 450
+    assert best.required_cg is None
+    assert best.rating["name"] == "KG"
+    assert best.rating["body"] == 1500
 
 
 def test_classes_go_by_the_band_of_the_set_point():
@@ -144,7 +154,8 @@ def test_classes_go_by_the_band_of_the_set_point():
 
 def test_a_makers_own_slam_shut_goes_upstream_within_its_own_range():
     best = answer("nordwerk-7", "10bar", "4bar", opso="6bar", pins={"outlet_dn": "50"}).best
-    assert ([item.code for item in best.items][-1], best.weight_kg) == ("NORDWERK-S-DN50-PN25", 75)
+    assert [item.code for item in best.items][-1] == "NORDWERK-S-DN50-PN25"
+    assert best.weight_kg == 75
     assert "Nordwerk S" in reason(answer("nordwerk-7", "10bar", "4bar", opso="6.1bar"))
     assert "not published" in reason(answer("nordwerk-7", "10bar", "4bar", upso="2bar"))
 
@@ -165,7 +176,9 @@ def test_a_line_may_offer_two_upstream_valves(tmp_path):
 def test_a_line_by_kv(outlet, kv):
     best = answer("vela", "10bar", outlet, "5000Nm3/h").best
     assert best.rating["required"] == pytest.approx(kv, abs=0.005)
-    assert (best.required_cg, best.weight_kg, best.critical) == (None, None, outlet == "2bar")
+    assert best.required_cg is None
+    assert best.weight_kg is None
+    assert best.critical == (outlet == "2bar")
 
 
 def test_heads_springs_and_a_monitor_on_a_direct_acting_line(tmp_path):
@@ -238,7 +251,8 @@ def test_the_guides_line_passes_the_check(tmp_path):
     for name, text in re.findall(r"# (\w+\.csv)\n([^#`]+)", guide):
         (tmp_path / "seeds" / name).write_text(text, "utf-8")
     remarks, (proof,) = lint(book_with(tmp_path), ["orion-300"])
-    assert (remarks, proof.answers) == ([], 1)
+    assert remarks == []
+    assert proof.answers == 1
 
 
 def test_a_new_folder_is_filled_in_checked_and_imported(cli):
@@ -295,7 +309,8 @@ def test_pilot_springs_and_an_active_monitor_need_no_rule_file(tmp_path):
     book = book_with(root)
     assert problems(book) == []
     best = answer("vela", "30bar", "4bar", book=book, intermediate="15bar").best
-    assert (best.choices["spring"], best.choices["stage_spring"]) == ("A", "B")
+    assert best.choices["spring"] == "A"
+    assert best.choices["stage_spring"] == "B"
     assert "Spring A" in [item.name for item in best.items]
 
 

@@ -5,15 +5,18 @@ from pathlib import Path
 
 import pytest
 
-from configurator.store.loading import CachedCatalog
+from configurator.catalog.export import write_folder
+from configurator.store.loading import read_contents
 from configurator.store.opening import open_database
+from tests.catalog.folders import shipped_with_only
 from tests.support import DISTRICT, ROOT, sql
 
 PILOTS = Path("out/seeds/aperval/pilots.csv")
 
 
 def contents(address):
-    return CachedCatalog(open_database(address)).current().book.contents
+    with open_database(address).reading() as connection:
+        return read_contents(connection)
 
 
 def edit(path, old, new):
@@ -85,7 +88,7 @@ def test_a_dry_run_shows_the_change_and_makes_none(cli, book):
     ],
 )
 def test_a_fault_is_located_and_nothing_is_applied(cli, book, path, old, new, words):
-    cli("catalog export out")
+    write_folder(Path("out"), shipped_with_only("aperval", "dival-600"), {})
     edit(Path("out/seeds/dival-600/heads.csv"), "4.2", "4.1")
     edit(path, old, new)
     result = cli("catalog import out")
@@ -108,11 +111,9 @@ def test_a_product_line_is_added_with_no_python(cli, db):
         f"select {DISTRICT} --with monitor=none --family acme-r1 --format json --datasheet a.html"
     ).json
     (only,) = answer["configurations"]
-    assert (only["choices"]["dn"], only["choices"]["pilot"], round(only["capacity_sm3h"])) == (
-        "50",
-        "LP",
-        3170,
-    )
+    assert only["choices"]["dn"] == "50"
+    assert only["choices"]["pilot"] == "LP"
+    assert round(only["capacity_sm3h"]) == 3170
     assert "Acme R1 DN" in Path("a.html").read_text("utf-8")
     assert cli(f"select {DISTRICT} --family aperval").code == 0
 

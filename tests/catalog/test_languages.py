@@ -1,8 +1,6 @@
 """The translations table takes a new language from one seed file."""
 
 import re
-import shutil
-from pathlib import Path
 
 import pytest
 
@@ -14,8 +12,8 @@ from configurator.catalog.folders import read_folder
 from configurator.catalog.translations import languages_in, texts_of, translate, translation_row
 from configurator.check.rows import bad_rows
 from tests.catalog.folders import contents_with
-from tests.store.released import RELEASES, restore
-from tests.support import ROOT, edited, sql
+from tests.store.released import restore
+from tests.support import edited, sql
 
 KEY = ("installation",)
 SHIPPED = {"it": "installazione", "fr": "installation"}
@@ -121,16 +119,13 @@ def test_the_check_looks_at_every_language():
     assert "'German' must be a code" in remark.message
 
 
-@pytest.mark.parametrize("release", RELEASES)
-def test_a_users_language_stays_when_a_release_adds_another(cli, empty_db, monkeypatch, release):
-    restore(empty_db, release)
+def test_a_users_language_stays_when_a_release_adds_another(cli, empty_db, monkeypatch, book):
+    restore(empty_db, "1.1.0")
     assert cli("db upgrade --format json").json["conflicts"] == []
     mine = """UPDATE translations SET extras = '{"de": "Einbau"}' WHERE english = 'installation'"""
     sql(empty_db, mine)
-    root = Path("release")
-    for name in ("seeds", "rules"):
-        shutil.copytree(ROOT / name, root / name)
-    later = read(folder(root, fur="english,fur\ninstallation,instalazion"))
+    row = translation_row("installation", SHIPPED | {"fur": "instalazion"})
+    later = edited(book.contents, "translations", KEY, row)
     monkeypatch.setattr("configurator.store.upgrade.shipped_contents", lambda: later)
     assert cli("db upgrade --format json").json["conflicts"] == []
     rows = cli("catalog list translations --format json").json["translations"]

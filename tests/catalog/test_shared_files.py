@@ -5,7 +5,7 @@ import pytest
 from configurator import InputError
 from configurator.check.lint import lint
 from configurator.rulebook.book import load_rulebook
-from tests.catalog.folders import contents_with, copied
+from tests.catalog.folders import book_with, contents_with, copied
 from tests.support import DISTRICT_DUTY, ROOT, select
 
 
@@ -20,7 +20,8 @@ def test_slot_labels_are_added_and_every_code_stays(book, tmp_path):
     with_file(first, "acme-r1.toml", '[slot]\npaint = { values = ["red"] }')
     second = with_file(tmp_path / "more", "slots.toml", 'dn = { label = "Diameter" }')
     after = load_rulebook(contents_with(first, second))
-    assert (after.labels["paint"], after.labels["dn"]) == ("Paint", "Diameter")
+    assert after.labels["paint"] == "Paint"
+    assert after.labels["dn"] == "Diameter"
     duty = DISTRICT_DUTY | {"families": "aperval"}
     assert select(after, **duty).best.code == select(book, **duty).best.code
 
@@ -43,7 +44,7 @@ def test_a_short_file_does_not_take_the_place_of_a_shared_one(tmp_path):
 def test_a_house_file_is_taken_in_and_changed_by_itself_and_is_checked(tmp_path):
     first = with_file(tmp_path / "a", "house.toml", '[defaults]\nupso = "auto"')
     second = with_file(tmp_path / "b", "house.toml", '[pins]\nflange = "PN17"')
-    remarks = lint(load_rulebook(contents_with(first, second)), []).remarks
+    remarks = lint(book_with(first, second), []).remarks
     assert [(remark.check, "PN17" in remark.message) for remark in remarks] == [("house", True)]
 
 

@@ -58,7 +58,8 @@ def test_an_accessory_in_a_slot_of_its_own_has_its_factor_and_item(tmp_path, rul
     book = book_with(copied("acme", tmp_path, accessory("damper,d,D-1,Damper,0.5"), rules=rules))
     assert problems(book) == []
     damped = best(book, damper="d")
-    assert (round(damped.capacity_sm3h), damped.items[-1].code) == (1585, "D-1")
+    assert round(damped.capacity_sm3h) == 1585
+    assert damped.items[-1].code == "D-1"
     assert "D-1" not in [item.code for item in best(book).items]
 
 
@@ -75,8 +76,11 @@ def test_a_built_in_slam_shut_needs_only_its_row_and_its_range(tmp_path):
 
 def test_a_capacity_of_ones_own_gives_no_figure_from_the_cg(tmp_path):
     found = best(book_with(copied("acme", tmp_path, rules=OWN_CAPACITY)))
-    assert (found.capacity_sm3h, found.load) == (2000, 0.75)
-    assert (found.wide_open_flow_sm3h, found.required_cg, found.effective_cg) == (None, None, None)
+    assert found.capacity_sm3h == 2000
+    assert found.load == 0.75
+    assert found.wide_open_flow_sm3h is None
+    assert found.required_cg is None
+    assert found.effective_cg is None
 
 
 @pytest.mark.parametrize(

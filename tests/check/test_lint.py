@@ -2,6 +2,7 @@ import pytest
 
 from configurator.check.lint import lint
 from configurator.rulebook.book import load_rulebook
+from tests.catalog.folders import shipped_with_only
 from tests.support import edited, with_rules
 
 WIDE = """[[rule]]
@@ -53,8 +54,8 @@ def test_the_shipped_catalog_has_only_known_errata(book):
         ("translations", ["Head {head}"], {"it": "Testata"}, "translation", "Head"),
     ],
 )
-def test_it_finds(book, table, key, values, check, words):
-    found = problems(edited(book.contents, table, key, values), key[0])
+def test_it_finds(table, key, values, check, words):
+    found = problems(edited(shipped_with_only(key[0]), table, key, values), key[0])
     assert any(name == check and words in message for name, message in found), found
 
 

@@ -16,10 +16,12 @@ def test_a_rule_over_too_many_slots_is_refused_and_the_check_names_it(cli, tmp_p
     require = " or ".join(f"{slot} == '1'" for slot in SLOTS)
     root = copied("vela", tmp_path, line_parts=PARTS, rules=f'{RULE}require = "{require}"')
     refused = cli("catalog import", root)
-    assert (refused.code, "tie too many slots" in refused.err) == (2, True)
+    assert refused.code == 2
+    assert "tie too many slots" in refused.err
     assert "vela" not in cli("catalog list").out
     (problem,) = cli("catalog check --format json", root).json["problems"]
-    assert (problem["check"], "rule fit (6 slots)" in problem["message"]) == ("too-wide", True)
+    assert problem["check"] == "too-wide"
+    assert "rule fit (6 slots)" in problem["message"]
 
 
 def test_a_table_rule_counts_by_its_rows_and_not_by_its_slots(tmp_path):
