@@ -1,1 +1,1 @@
-"""Tables in and out of CSV files and workbooks, as people really save them."""
+"""Read and write tables in CSV files and workbooks."""

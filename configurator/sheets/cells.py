@@ -1,4 +1,4 @@
-"""The cells and the grid that every kind of file is read into, and how large a file may be."""
+"""The cells and the grid that every file format is read into, and the limits on a file's size."""
 
 import datetime
 import re
@@ -19,9 +19,9 @@ _ERROR = re.compile(
     r"#[¡¿]?(?:N/[AD]|NV|DIV/0|REF|RIF|BEZUG|VALUE|VALORE?|VALEUR|WERT|NAME|NOME?|NOMBRE|NUM|ZAHL"
     r"|NULLO?|NULO?|SPILL|CALC|ERROR|NOT-CALCULATED)[!?]?|Err:\d{3}|#{3,}"
 )
-#: The end of a unit of length, after which a raised 2 or 3 is its power and no footnote.
-_LENGTH = re.compile(r"(?:(?<![a-z])(?:s|n|c|st|std|mms)?m|ft|/in)$", re.IGNORECASE)
-_TEN = re.compile(r"(?<![\d.,])10$")
+#: After a unit of length, a raised 2 or 3 is a power and not a footnote.
+_LENGTH_UNIT = re.compile(r"(?:(?<![a-z])(?:s|n|c|st|std|mms)?m|ft|/in)$", re.IGNORECASE)
+_ENDS_IN_TEN = re.compile(r"(?<![\d.,])10$")
 
 
 class Merge(NamedTuple):
@@ -34,7 +34,7 @@ class Merge(NamedTuple):
 
 
 class SheetCell(NamedTuple):
-    """A cell with all that a reader of the sheet sees in it."""
+    """A cell's value, with its format, its font and its merge."""
 
     #: A percentage is 20, not 0.2. Text is without its struck parts and footnote marks.
     value: Cell = ""
@@ -55,7 +55,7 @@ class SheetCell(NamedTuple):
 
     @property
     def content(self) -> Cell:
-        """The value; as text, where its format shows words beside it."""
+        """The value, as text if its number format adds words such as a unit."""
         if isinstance(self.value, str) or not any(self.words):
             return self.value
         before, after = self.words
@@ -63,16 +63,17 @@ class SheetCell(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The content as text."""
         return text_of(self.content)
 
     @property
     def is_own(self) -> bool:
-        """Whether something was entered in this very cell."""
+        """Whether the cell has a value that is not copied from a merged cell."""
         return self.value != "" and not self.copied
 
     @property
     def problem(self) -> str:
-        """Why it cannot be used; empty where it can."""
+        """The reason why the cell cannot be used, or an empty string."""
         if self.struck:
             return f"{quoted(self.text)} is struck out. Delete it, or enter what holds now."
         return self.fault
@@ -87,7 +88,7 @@ NOT_CALCULATED = SheetCell(
 
 
 class Run(NamedTuple):
-    """A stretch of a cell's text in one font."""
+    """A part of a cell's text that has one font."""
 
     text: str
     struck: bool = False
@@ -95,14 +96,17 @@ class Run(NamedTuple):
 
 
 def text_of(cell: Cell) -> str:
+    """Return a cell's value as text, with up to 15 digits for a number."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def error_cell(error: str) -> SheetCell:
+    """Return an unusable cell for a spreadsheet error such as #N/A."""
     return SheetCell(error, fault=f"It shows the error {quoted(error)}. Correct it.")
 
 
 def text_cell(text: str) -> SheetCell:
+    """Return a cell for the text, or an error cell if the text is a spreadsheet error."""
     text = text.strip()
     if not text:
         return EMPTY
@@ -110,20 +114,23 @@ def text_cell(text: str) -> SheetCell:
 
 
 def number_cell(number: float) -> SheetCell:
+    """Return a cell for the number, or an error cell if the number is not finite."""
     return SheetCell(number) if isfinite(number) else error_cell("#NUM!")
 
 
 def flag_cell(flag: bool) -> SheetCell:
+    """Return a cell that says "yes" or "no"."""
     return SheetCell("yes" if flag else "no")
 
 
 def date_cell(moment: object) -> SheetCell:
+    """Return a cell that is marked as a date or a time."""
     text = f"{moment:%d %b %Y}" if isinstance(moment, datetime.date) else str(moment)
     return SheetCell(text, is_date=True)
 
 
 def rich_cell(runs: Iterable[Run]) -> SheetCell:
-    """Text in several fonts, without what is struck out and without footnote marks.
+    """Return a cell for text in several fonts, without struck-out parts and footnote marks.
 
     >>> rich_cell([Run("500 Sm"), Run("3", raised=True), Run("/h"), Run("1", raised=True)]).value
     '500 Sm3/h'
@@ -132,17 +139,18 @@ def rich_cell(runs: Iterable[Run]) -> SheetCell:
     whole = "".join(run.text for run in runs).strip()
     if all(run.struck for run in runs if run.text.strip()):
         return text_cell(whole)._replace(struck=bool(whole))
-    kept, left_out, unclear, after_gap = "", [], False, False
+    kept, left_out = "", []
+    unclear = after_gap = False
     for run, following in zip(runs, [*runs[1:], Run("")], strict=True):
         mark, ending = run.text.strip(), kept[-8:]
         if run.raised and mark in ("o", "O", "0", "°") and following.text[:1] in ("C", "F"):
             kept += "°"
         elif mark and (run.struck or (run.raised and _is_footnote(mark, ending, whole))):
-            unclear |= not run.struck and bool(_TEN.search(ending)) and mark[-1].isdigit()
+            unclear |= not run.struck and bool(_ENDS_IN_TEN.search(ending)) and mark[-1].isdigit()
             left_out.append(mark)
             after_gap = True
         else:
-            # The digits on both sides of what is left out must not close up to one number.
+            # The digits on both sides of what is left out must not join into one number.
             unclear |= after_gap and ending.rstrip()[-1:].isdigit() and mark[:1].isdigit()
             kept += run.text
             after_gap = after_gap and not mark
@@ -153,7 +161,7 @@ def rich_cell(runs: Iterable[Run]) -> SheetCell:
 
 
 def _is_footnote(mark: str, before: str, whole: str) -> bool:
-    return mark != whole and not (mark in ("2", "3") and _LENGTH.search(before))
+    return mark != whole and not (mark in ("2", "3") and _LENGTH_UNIT.search(before))
 
 
 MOST_BYTES = 100_000_000
@@ -165,13 +173,13 @@ MOST_CELLS = 25_000_000
 
 @dataclass(frozen=True)
 class Grid:
-    """One sheet of a workbook, or one way to split a text file. It can be read again and again."""
+    """One sheet of a workbook, or a text file split at one separator. It can be read many times."""
 
     rows: Callable[[], Iterator[list[SheetCell]]]
     description: str
-    #: How many rows there are at most.
+    #: An upper limit for the number of rows.
     height: int
-    #: How far the cells of a workbook's sheet reach. A text file's header says that for it.
+    #: The number of columns in a workbook's sheet. It is 0 for a text file, whose header decides.
     width: int = 0
     sheet: str | None = None
     separator: str | None = None
@@ -179,23 +187,25 @@ class Grid:
     turned: bool = False
 
     def turn(self) -> "Grid":
-        """The grid with rows and columns exchanged. It is held in memory."""
+        """Return the grid with rows and columns exchanged. The result is held in memory."""
         rows = list(self.rows())
         width = max(map(len, rows), default=0)
         check_extent(len(rows), width)
         columns = [
-            [_turned(row[n]) if n < len(row) else EMPTY for row in rows] for n in range(width)
+            [_transpose_merge(row[n]) if n < len(row) else EMPTY for row in rows]
+            for n in range(width)
         ]
         return replace(self, rows=lambda: iter(columns), height=width, width=len(rows), turned=True)
 
 
-def _turned(cell: SheetCell) -> SheetCell:
+def _transpose_merge(cell: SheetCell) -> SheetCell:
     if merge := cell.merge:
         return cell._replace(merge=Merge(merge.left, merge.top, merge.right, merge.bottom))
     return cell
 
 
 def check_extent(rows: int, columns: int) -> None:
+    """Raise an error if a sheet has too many rows, columns or cells."""
     if rows > MOST_ROWS + 1 or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
         raise InputError(
             f"a sheet reaches past {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or "
@@ -204,12 +214,12 @@ def check_extent(rows: int, columns: int) -> None:
 
 
 def letter(position: int) -> str:
-    """A column's letters, from its position counted from 0."""
+    """Return a column's letters, such as AB, from its position counted from 0."""
     return ("" if position < 26 else letter(position // 26 - 1)) + chr(65 + position % 26)
 
 
 def read_flag(text: str) -> bool:
-    """Yes or no, in any of the languages in which spreadsheets write them."""
+    """Return True for yes and False for no, in any language that we know."""
     if name_key(text) not in YES | NO:
         raise InputError(f"{quoted(text)} should be yes or no.")
     return name_key(text) in YES

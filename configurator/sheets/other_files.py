@@ -1,4 +1,4 @@
-"""Files that are taken for spreadsheets, and what they really are."""
+"""Errors that name the real format of a file that is not a spreadsheet."""
 
 import re
 from collections.abc import Collection
@@ -22,7 +22,7 @@ _BY_MEMBER = {
 
 
 def refuse_other_text(start: bytes) -> None:
-    """Refuse a file that begins as no table of text does."""
+    """Raise an error if the file starts like a PDF, RTF, HTML or XML document."""
     text = start.replace(b"\0", b"").decode("ascii", "ignore").lstrip()
     for beginning, kind in _DOCUMENTS.items():
         if text.startswith(beginning):
@@ -32,7 +32,7 @@ def refuse_other_text(start: bytes) -> None:
             raise InputError(f"it is {kind}, whatever its name says. {_SAVE_AGAIN}")
 
 
-def other_archive(members: Collection[str]) -> InputError:
-    """The error for a zip file that is neither xlsx nor ods."""
+def other_archive_error(members: Collection[str]) -> InputError:
+    """Return the error for a zip file that is neither xlsx nor ods."""
     kinds = (kind for member, kind in _BY_MEMBER.items() if member in members)
     return InputError("it is " + next(kinds, "a zip archive and no workbook. Unpack it first."))

@@ -1,4 +1,4 @@
-"""Delimited text: its encoding and its separator."""
+"""Read CSV and other delimited text, and detect its encoding and its separator."""
 
 import codecs
 import csv
@@ -19,21 +19,21 @@ from configurator.sheets.cells import (
 from configurator.sheets.other_files import refuse_other_text
 
 _SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}
-_START = 2000
-_MARKS = (
+_BYTES_TO_SNIFF = 2000
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-#: Undoes the apostrophe with which we, and spreadsheets, keep such a cell from being a formula.
-_KEPT_AS_TEXT = re.compile(r"^'(?='*[=+\-@])")
+#: The apostrophe that we and spreadsheets write to keep a cell from becoming a formula.
+_FORMULA_ESCAPE = re.compile(r"^'(?='*[=+\-@])")
 
 
 def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
-    """The file split at each separator that it may use."""
-    refuse_other_text(content[:_START])
+    """Return one grid for each separator that the file may use."""
+    refuse_other_text(content[:_BYTES_TO_SNIFF])
     text, encoding = decode(content, encoding)
     height = max(text.count("\n"), text.count("\r"))
     if height > MOST_ROWS + 1:
@@ -45,7 +45,7 @@ def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
     packed = text.rstrip("\x1a").encode(errors="replace")
     return [
         Grid(
-            partial(_rows, packed, separator),
+            partial(_split_rows, packed, separator),
             f"{encoding} text with {_SEPARATORS.get(separator, quoted(separator))}",
             height,
             separator=separator,
@@ -55,12 +55,13 @@ def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text and its encoding. What is not Unicode is taken for Windows-1252, as Excel saves."""
+    """Return the text and its encoding. The last resort is Windows-1252, which Excel writes."""
     start = content[:400]
-    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
     if not marked and start.count(0) > len(start) // 3:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    for name in [known] if (known := encoding or marked) else ["utf-8", "windows-1252"]:
+    known = encoding or marked
+    for name in [known] if known else ["utf-8", "windows-1252"]:
         try:
             text = content.decode(name)
         except UnicodeError:
@@ -72,16 +73,16 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     raise InputError("it is not text in an encoding that we can tell. Save it as CSV UTF-8.")
 
 
-def _rows(utf8: bytes, separator: str) -> Iterator[list[SheetCell]]:
+def _split_rows(utf8: bytes, separator: str) -> Iterator[list[SheetCell]]:
     lines = io.TextIOWrapper(io.BytesIO(utf8), "utf-8", newline="")
-    # Strict, because a stray quotation mark would otherwise swallow rows without a word.
+    # Strict, because a stray quotation mark would otherwise swallow rows silently.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = 0
     try:
         for row in reader:
             number += 1
             check_extent(1, len(row))
-            yield [text_cell(_KEPT_AS_TEXT.sub("", cell.strip())) for cell in row]
+            yield [text_cell(_FORMULA_ESCAPE.sub("", cell.strip())) for cell in row]
     except csv.Error as error:
         raise InputError(
             f"row {number + 1} cannot be split into cells ({error}). "

@@ -1,4 +1,4 @@
-"""CSV and xlsx output in which text stays text."""
+"""Write CSV and xlsx files in which text never becomes a formula."""
 
 import csv
 import io
@@ -16,7 +16,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 class Heading(NamedTuple):
-    """A column of a workbook."""
+    """The title, width and number format of a workbook's column."""
 
     title: str
     width: int = 14
@@ -33,11 +33,12 @@ class Page(NamedTuple):
 
 
 def write_csv(stream: IO[str], rows: Iterable[Sequence[Value]]) -> None:
+    """Write the rows as CSV, with an apostrophe before any text that looks like a formula."""
     csv.writer(stream, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
 
 
 def csv_bytes(rows: Iterable[Sequence[Value]]) -> bytes:
-    """A whole file, with the byte-order mark without which Excel garbles accents."""
+    """Return the rows as a CSV file, with the byte-order mark that Excel needs for accents."""
     text = io.StringIO()
     write_csv(text, rows)
     return text.getvalue().encode("utf-8-sig")
@@ -55,6 +56,7 @@ def _csv_cell(value: Value) -> str:
 
 
 def write_workbook(stream: IO[bytes], pages: Iterable[Page]) -> None:
+    """Write an xlsx file with one sheet for each page."""
     import xlsxwriter
 
     with xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:

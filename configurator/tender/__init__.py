@@ -1,1 +1,1 @@
-"""A whole tender: a sheet of duties in, a selection for each row out."""
+"""Read a tender, which is a sheet of duties, and select a regulator for each row."""

@@ -1,6 +1,6 @@
-"""What would make a whole tender be misread. Each is refused before any row is selected for."""
+"""Find what could make a whole tender be misread. The user must resolve it before any row runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.duty.names import name_key
@@ -8,18 +8,17 @@ from configurator.duty.units import USUAL_UNITS, not_a_unit
 from configurator.errors import quoted
 from configurator.physics.constants import AIR_KG_SM3
 from configurator.sheets.tables import plain_words
-from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.headings import Meaning, read_heading, resembles, unit_in
+from configurator.tender.columns import Columns, Tender, TenderColumn
+from configurator.tender.headings import Meaning, guess_target, read_heading, unit_in
 from configurator.tender.mappings import IGNORE
 from configurator.tender.vocabulary import ABSOLUTE
 
 
-def rivals(columns: Sequence[TenderColumn]) -> Iterator[tuple[TenderColumn, TenderColumn]]:
-    """Each column that gives what an earlier one gives already, after that earlier one."""
+def duplicate_columns(columns: Columns) -> Iterator[tuple[TenderColumn, TenderColumn]]:
+    """Yield each pair of columns that give the same value, the earlier column first."""
     earlier: dict[str, dict[tuple[str, str], TenderColumn]] = {}
     for column in columns:
-        meaning = column.meaning
-        if not meaning or meaning.end == "unit":
+        if not (meaning := column.meaning) or meaning.end == "unit":
             continue
         seen = earlier.setdefault(meaning.target, {})
         place = name_key(meaning.case), meaning.end
@@ -31,25 +30,20 @@ def rivals(columns: Sequence[TenderColumn]) -> Iterator[tuple[TenderColumn, Tend
 
 
 def _overlap(first: tuple[str, str], second: tuple[str, str]) -> bool:
-    """Whether two pairs of case and end claim the same value. Normal values are only checked."""
+    """Return whether two (case, end) pairs give the same value. Two normal values never do."""
     (case, end), (other_case, other_end) = first, second
-    if case != other_case:
-        return False
-    return not end or not other_end or end == other_end != "normal"
+    return case == other_case and (not end or not other_end or end == other_end != "normal")
 
 
-def settled(columns: list[TenderColumn]) -> list[TenderColumn]:
-    """Where two columns claim the same thing, the user's choice wins. One tag is enough."""
+def resolve_duplicates(columns: list[TenderColumn]) -> list[TenderColumn]:
+    """Ignore one of two duplicate columns if the user mapped the other, or if both give the tag."""
     dropped: dict[int, bool] = {}
-    for first, second in rivals(columns):
-        assert first.meaning
+    for first, second in duplicate_columns(columns):
         if first.chosen != second.chosen:
             loser = second if first.chosen else first
-            # To lose one end of a range must be the user's own word.
-            dropped[loser.position] = not (loser.meaning and loser.meaning.end) or (
-                first.meaning.end == (second.meaning and second.meaning.end)
-            )
-        elif first.meaning.target == "tag":
+            # If one end of a range is dropped, it does not count as chosen, so the user is asked.
+            dropped[loser.position] = not loser.end or first.end == second.end
+        elif first.target == "tag":
             is_better = name_key(second.heading) == "tag" or name_key(first.heading) == "mark"
             dropped[first.position if is_better else second.position] = True
     return [
@@ -59,16 +53,17 @@ def settled(columns: list[TenderColumn]) -> list[TenderColumn]:
 
 
 class Ambiguity(NamedTuple):
-    """Something that the user must settle before a tender can run."""
+    """A problem that the user must resolve before a tender can run."""
 
-    #: The column whose mapping settles it; None where only a change to the file does.
+    #: The column whose mapping resolves it, or None if the file must be changed.
     letter: str | None
     message: str
 
 
 def find_ambiguities(tender: Tender) -> Iterator[Ambiguity]:
+    """Yield the ambiguities of a tender's columns, and then those of its layout."""
     word = tender.sheet.column_word.capitalize()
-    for first, second in rivals(tender.columns):
+    for first, second in duplicate_columns(tender.columns):
         assert first.meaning
         yield Ambiguity(
             second.letter,
@@ -76,24 +71,24 @@ def find_ambiguities(tender: Tender) -> Iterator[Ambiguity]:
             f"as in `columns={second.letter}={IGNORE}`.",
         )
     for column in tender.columns:
-        if problem := _about(tender, column):
+        if problem := _column_problem(tender, column):
             yield Ambiguity(column.letter, f"{word} {column}{problem}")
-    if message := _second_table(tender) or _station_over_columns(tender):
+    if message := _second_table(tender) or _unnamed_station(tender):
         yield Ambiguity(None, message)
 
 
-def _about(tender: Tender, column: TenderColumn) -> str | None:
-    """The rest of a sentence that begins with the column's name."""
-    meaning, settle = column.meaning, f"`columns={column.letter}="
-    leave_out = f"leave it out with {settle}{IGNORE}`"
+def _column_problem(tender: Tender, column: TenderColumn) -> str | None:
+    """Return what is unclear about a column, as the rest of a sentence after the column's name."""
+    meaning, mapping = column.meaning, f"`columns={column.letter}="
+    leave_out = f"leave it out with {mapping}{IGNORE}`"
     if meaning is None:
-        is_live = not column.chosen and column.first and not column.first.struck
-        if is_live and (target := resembles(column.heading)):
+        may_be_needed = not column.chosen and column.first and not column.first.struck
+        if may_be_needed and (target := guess_target(column.heading)):
             spelt = Meaning(target).spelt
             name = spelt.replace("-", " ")
-            return f" may give the {name}. Say what it is, as in {settle}{spelt}`, or {leave_out}."
+            return f" may give the {name}. Say what it is, as in {mapping}{spelt}`, or {leave_out}."
         return None
-    with_unit = f"{settle}{meaning.spelt}:UNIT`"
+    with_unit = f"{mapping}{meaning.spelt}:UNIT`"
     if meaning.unit and column.other_unit:
         return (
             f" is in {meaning.unit.symbol} by its heading, but the row beneath says "
@@ -104,7 +99,7 @@ def _about(tender: Tender, column: TenderColumn) -> str | None:
             f" is in {meaning.not_a_unit}, but we need the density relative to air: "
             f"kg/Sm3 divided by {AIR_KG_SM3}. Convert it, or {leave_out}."
         )
-    if meaning.kind and not meaning.unit and _is_bare(tender, column):
+    if meaning.kind and not meaning.unit and _lacks_unit(tender, column):
         problem = f"It has no unit. Add {USUAL_UNITS[meaning.kind]}."
         if meaning.not_a_unit:
             problem = not_a_unit(meaning.not_a_unit, meaning.kind)
@@ -119,13 +114,10 @@ def _about(tender: Tender, column: TenderColumn) -> str | None:
     return None
 
 
-def _is_bare(tender: Tender, column: TenderColumn) -> bool:
-    """Whether a column has numbers, and no unit in any of its cells or in a column after it."""
-    assert column.meaning
-    siblings = tender.by_target[column.meaning.target]
-    if any(
-        c.meaning and c.meaning.end == "unit" and c.position > column.position for c in siblings
-    ):
+def _lacks_unit(tender: Tender, column: TenderColumn) -> bool:
+    """Return whether a column has numbers, but no unit in its cells or in a unit column."""
+    siblings = tender.by_target[column.target]
+    if any(c.end == "unit" and c.position > column.position for c in siblings):
         return False
     has_numbers = False
     for row in tender.rows():
@@ -137,11 +129,9 @@ def _is_bare(tender: Tender, column: TenderColumn) -> bool:
 
 
 def _second_table(tender: Tender) -> str | None:
-    """Other headings or units further down would go for the rows beneath them."""
+    """Return a message if a later row has other headings or units, and so starts a new table."""
     quantities = [
-        (column.position, meaning)
-        for column in tender.columns
-        if (meaning := column.meaning) and meaning.kind and meaning.end != "unit"
+        (c.position, c.meaning) for c in tender.columns if c.meaning and c.kind and c.end != "unit"
     ]
     for row in tender.rows():
         for position, meaning in quantities:
@@ -157,8 +147,8 @@ def _second_table(tender: Tender) -> str | None:
     return None
 
 
-def _station_over_columns(tender: Tender) -> str | None:
-    """With one station a column, one without its own name may be the rest of the one before."""
+def _unnamed_station(tender: Tender) -> str | None:
+    """Return a message if a station's column has no name, so it may belong to the one before."""
     tags, inlets = (tender.by_target.get(target, []) for target in ("tag", "inlet"))
     if not tender.sheet.grid.turned or not tags or not tags[0].first:
         return None

@@ -1,4 +1,4 @@
-"""A tender's rows as duties, in the text that the command line would take."""
+"""Turn a tender's rows into duties, written as the command line would take them."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -25,17 +25,17 @@ _LIST = re.compile(r"[;,\n]")
 
 
 class DutyRow(NamedTuple):
-    """One row: its duty, or why it has none."""
+    """One row of a tender, with its duty or the reason why it has none."""
 
     row: int
     #: The row as a message names it.
     place: str
     tag: str | None
     cells: list[Cell]
-    #: Its number in the first tender, after which it is named where it has no tag.
+    #: The row's number in the original tender. A row without a tag is named after it.
     source: str
     duty: Duty | None = None
-    #: With a duty, this says why the duty may not be all that the row asks for.
+    #: Why there is no duty, or why the duty may miss something that the row asks for.
     error: str | None = None
     quantity: int = 1
     station_options: Mapping[str, str] = {}
@@ -43,7 +43,7 @@ class DutyRow(NamedTuple):
 
 
 def lacking_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]:
-    """The options that every duty needs, and that neither a column nor a default gives."""
+    """Return the required options that neither a column nor a default gives."""
     device = find_families(book, defaults)[0]
     if "relief_set" in tender.by_target and "inlet" not in tender.by_target:
         device = "relief"
@@ -52,19 +52,21 @@ def lacking_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]
 
 
 def column_places(tender: Tender) -> dict[str, str]:
-    """Each target's columns as a message names them."""
+    """Return the name of each target's columns in a message, such as "column B and C"."""
     word = tender.sheet.column_word
     return {name: f"{word} {' and '.join(map(str, c))}" for name, c in tender.by_target.items()}
 
 
 def locate(columns: Mapping[str, str], place: str, error: InputError) -> str:
-    """The message with its row, and with its column where the fault lies in one."""
+    """Return the error's message with its row, and with its column if it is about one."""
     if isinstance(error, OptionError) and error.option in columns:
         return f"{place}, {columns[error.option]}: {error.problem}"
     return f"{place}: {error}"
 
 
 class DutyReader:
+    """Iterates over a tender's rows, and gives a `DutyRow` for each."""
+
     def __init__(
         self, tender: Tender, book: Rulebook, defaults: Duty, mark: str | None, quantity: int = 1
     ) -> None:
@@ -74,73 +76,70 @@ class DutyReader:
         self._default_quantity = quantity
         self._requirements = Requirements(tender, book, defaults)
         self._places = column_places(tender)
-        self._numeric = {
-            column.position
-            for column in tender.columns
-            if column.meaning and (column.meaning.kind or column.meaning.target == "density")
-        }
+        self._numeric = {c.position for c in tender.columns if c.kind or c.target == "density"}
         self.decimal_mark = mark or tender.sheet.decimal_mark(self._numeric, tender.rows())
-        self._values = ValueReader(
-            self.decimal_mark, tender.is_us, tender.sheet.grid.separator == ";"
-        )
+        has_semicolons = tender.sheet.grid.separator == ";"
+        self._values = ValueReader(self.decimal_mark, tender.is_us, has_semicolons)
 
     def __iter__(self) -> Iterator[DutyRow]:
-        return map(self._entry, self._tender.rows())
+        return map(self._read_row, self._tender.rows())
 
-    def _entry(self, row: SheetRow) -> DutyRow:
+    def _read_row(self, row: SheetRow) -> DutyRow:
         cells, place = row.sheet_cells, self._tender.place(row.number)
         tag = "".join(cells[c.position].text for c in self._tender.by_target.get("tag", ()))
-        entry = DutyRow(
-            row.number, place, tag or None, self._echoed(row), self._tender.source_of(row)
-        )
-        if error := self._refusal(row, tag):
+        source = self._tender.source_of(row)
+        entry = DutyRow(row.number, place, tag or None, self._result_cells(row), source)
+        if error := self._row_error(row, tag):
             return entry._replace(error=error)
         try:
             entry = entry._replace(
-                quantity=self._quantity(cells), station_options=self._station_options(cells)
+                quantity=self._read_quantity(cells),
+                station_options=self._read_station_options(cells),
             )
-            duty = self._duty(cells)
-        except OptionError as wrong:
-            return entry._replace(error=locate(self._places, place, wrong))
+            duty = self._read_duty(cells)
+        except OptionError as option_error:
+            return entry._replace(error=locate(self._places, place, option_error))
         error = self._requirements.refusal(row)
         remarks = () if error else self._requirements.notices(row)
         notices = (*row_notices(self._tender, row), *remarks)
         return entry._replace(duty=duty, error=error, notices=notices)
 
-    def _refusal(self, row: SheetRow, tag: str) -> str | None:
-        """The message for a row that cannot be read at all."""
+    def _row_error(self, row: SheetRow, tag: str) -> str | None:
+        """Return the message for a row that cannot be read at all, or None."""
         tender, cells = self._tender, row.sheet_cells
-        if fault := row.fault or _no_station(tag) or self._one_station_in_pieces(cells):
+        if fault := row.fault or _tag_fault(tag) or self._split_station_fault(cells):
             return f"{tender.place(row.number)}: {fault}"
-        merged_for: dict[object, str] = {}
+        target_of_merge: dict[object, str] = {}
         for column in tender.columns:
-            cell, meaning = cells[column.position], column.meaning
-            if meaning and cell.problem:
+            cell = cells[column.position]
+            if column.meaning and cell.problem:
                 return f"{tender.place(row.number, column)}: {cell.problem}"
-            if meaning and meaning.kind and cell.merge and cell.text[:1].isdigit():
-                first = merged_for.setdefault(cell.merge, meaning.target)
-                if Meaning(first).kind != meaning.kind or "outlet" in {first} ^ {meaning.target}:
+            if column.kind and cell.merge and cell.text[:1].isdigit():
+                first = target_of_merge.setdefault(cell.merge, column.target)
+                only_one_is_outlet = (first == "outlet") != (column.target == "outlet")
+                if Meaning(first).kind != column.kind or only_one_is_outlet:
                     return (
                         f"{tender.place(row.number, column)}: {quoted(cell.text)} is merged over "
                         "two different things. Give each its own value."
                     )
         return None
 
-    def _one_station_in_pieces(self, cells: list[SheetCell]) -> str | None:
-        """A tag and a flow that are merged over several inlets, which may be the ends of one."""
+    def _split_station_fault(self, cells: list[SheetCell]) -> str | None:
+        """Return a fault if a tag and a flow are merged over rows with separate inlets."""
 
-        def merged(target: str) -> bool:
+        def spans_rows(target: str) -> bool:
             merges = [cells[c.position].merge for c in self._tender.by_target.get(target, ())]
             return bool(merges) and all(each and each.bottom > each.top for each in merges)
 
-        if merged("tag") and merged("flow") and "inlet" in self._places and not merged("inlet"):
+        has_separate_inlets = "inlet" in self._places and not spans_rows("inlet")
+        if has_separate_inlets and spans_rows("tag") and spans_rows("flow"):
             return "One station has several inlet pressures. Give them in one cell, as 12..70."
         return None
 
-    def _echoed(self, row: SheetRow) -> list[Cell]:
-        """The row's own cells, such that results which are run again read as this row does."""
-        cells = [_echo(cell) for cell in row.sheet_cells]
-        # Numbers as numbers, so that results do not mix the file's decimal mark with ours.
+    def _result_cells(self, row: SheetRow) -> list[Cell]:
+        """Return the row's cells for the results, so that a second run reads the same values."""
+        cells = [_result_cell(cell) for cell in row.sheet_cells]
+        # Convert text to numbers, so that results do not mix the file's decimal mark with ours.
         for position in () if row.fault else self._numeric:
             with suppress(InputError):
                 if isinstance(cell := cells[position], str):
@@ -148,14 +147,14 @@ class DutyReader:
                     cells[position] = number if isfinite(number) else cell
         return [cells[column.position] for column in self._tender.columns]
 
-    def _quantity(self, cells: list[SheetCell]) -> int:
+    def _read_quantity(self, cells: list[SheetCell]) -> int:
         filled = filled_columns(self._tender.by_target.get("quantity", ()), cells)
+        if not filled:
+            return self._default_quantity
         with about_option("quantity"):
-            if filled:
-                return self._values.quantity(cells[filled[0].position])
-        return self._default_quantity
+            return self._values.quantity(cells[filled[0].position])
 
-    def _station_options(self, cells: list[SheetCell]) -> dict[str, str]:
+    def _read_station_options(self, cells: list[SheetCell]) -> dict[str, str]:
         options = {}
         for name in STATION_TARGETS:
             columns = self._tender.by_target.get(name, ())
@@ -164,7 +163,7 @@ class DutyReader:
                     options[name] = self._values.station_option(columns, cells)
         return options
 
-    def _duty(self, cells: list[SheetCell]) -> Duty:
+    def _read_duty(self, cells: list[SheetCell]) -> Duty:
         fields: dict[str, Any] = {}
         pins: dict[str, str] = {}
         asked_for: dict[str, str] = {}
@@ -196,11 +195,12 @@ class DutyReader:
         duty = changed(self._defaults, fields | {"pins": pins})
         # A default such as the inlet is not meant for the relief valves among the rows.
         device = find_families(self._book, duty)[0]
-        foreign = (n for n, o in OPTIONS.items() if device not in o.devices and n not in fields)
-        return changed(duty, dict.fromkeys(foreign))
+        unused = (n for n, o in OPTIONS.items() if device not in o.devices and n not in fields)
+        return changed(duty, dict.fromkeys(unused))
 
 
-def _no_station(tag: str) -> str | None:
+def _tag_fault(tag: str) -> str | None:
+    """Return a fault if the tag is a word such as "Total" or "Min", and not a station's name."""
     if name_key(tag) in TOTALS:
         return "It is a total, and no duty."
     if name_key(tag) in ENDS:
@@ -211,9 +211,9 @@ def _no_station(tag: str) -> str | None:
     return None
 
 
-def _echo(cell: SheetCell) -> Cell:
+def _result_cell(cell: SheetCell) -> Cell:
+    """Return a cell's content for the results, with a mark if it is struck out or unclear."""
     if cell.struck:
         return f"{cell.text} (struck out)"
-    return (
-        f"{cell.text} (unclear)" if cell.fault and not cell.text.startswith("#") else cell.content
-    )
+    is_unclear = cell.fault and not cell.text.startswith("#")
+    return f"{cell.text} (unclear)" if is_unclear else cell.content

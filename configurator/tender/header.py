@@ -1,8 +1,6 @@
-"""The rows that make up a tender's header, and the headings that they give each column."""
+"""Find the rows of a tender's header, and read each column's stack of headings."""
 
-import re
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -10,50 +8,27 @@ from configurator.duty.names import name_key
 from configurator.sheets.cells import SheetCell
 from configurator.sheets.tables import Sheet, SheetRow, plain_words
 from configurator.tender.headings import (
-    LONGEST,
     Meaning,
-    is_unit,
+    Part,
     read_heading,
-    split_case,
-    split_end,
-    split_lone_end,
-    splits,
+    split_heading,
     unit_in,
-    unwrapped,
-    without_footnotes,
+    unwrap_unit,
 )
-from configurator.tender.vocabulary import (
-    ABSOLUTE,
-    ASKS_FOR,
-    NAMES,
-    OTHER_SUBJECTS,
-    heading_key,
-    is_blank,
-)
+from configurator.tender.vocabulary import ASKS_FOR, NAMES, OTHER_SUBJECTS, heading_key, is_blank
 
-_BRACKETED = re.compile(r"[(\[].*[)\]]")
-#: A unit that we may not know, such as kg/m3.
-_RATIO = re.compile(r"[^\W\d]{2,5}\d?/[^\W\d]{1,4}\d?")
-_YEAR = re.compile(r"20\d\d")
 #: A group that names a place or a quantity changes these, as "Outlet" does "Temperature".
 _CHANGED_BY_A_QUANTITY = frozenset({"inlet", "outlet", "temperature", "dn", "flange"})
 _CHANGED_BY_A_DEVICE = _CHANGED_BY_A_QUANTITY | {"flow", "accuracy", "maker", "fail_mode"}
 _QUANTITIES = frozenset({"inlet", "outlet", "temperature", "ambient"})
 _DEVICES = frozenset({*ASKS_FOR, "upso", "relief_set"})
+_MOST_ROWS_ABOVE = 2
+_MOST_ROWS_BENEATH = 3
+_FEWEST_NUMBERED_COLUMNS = 4
 
 
-class Part(NamedTuple):
-    """One heading of a stack, taken apart."""
-
-    text: str
-    name: str = ""
-    end: str = ""
-    unit: str = ""
-    case: str = ""
-
-
-class Stacked(NamedTuple):
-    """A stack as it is read."""
+class StackReading(NamedTuple):
+    """The meaning of a stack, which is one column's headings from the top down."""
 
     meaning: Meaning | None
     #: The headings of groups that add nothing, such as "Process data".
@@ -62,61 +37,31 @@ class Stacked(NamedTuple):
     other_unit: str = ""
 
 
-@lru_cache(maxsize=1024)
-def take_apart(text: str) -> Part:
-    """A heading's name, end, unit and case.
-
-    >>> take_apart("Pressure max (bar)")[1:], take_apart("from")[1:]
-    (('', 'max', '(bar)', ''), ('', 'min', '', ''))
-    """
-    plain = without_footnotes(text[:LONGEST])
-    if is_blank(plain):
-        return Part(text)
-    if is_unit(plain) or name_key(plain) in ABSOLUTE or _RATIO.fullmatch(plain):
-        return Part(text, unit=plain)
-    rest, case = ("", plain) if _YEAR.fullmatch(plain) else split_case(plain)
-    rest, end = split_end(rest)
-    if not end and not _BRACKETED.fullmatch(rest):
-        rest, end = split_lone_end(rest)
-    name, unit = _split_unit(rest.strip(" ."))
-    return Part(text, name if heading_key(name) else "", end, unit, case)
-
-
-def _split_unit(text: str) -> tuple[str, str]:
-    cuts = [("", text), *splits(text)]
-    for name, rest in cuts:
-        # Without brackets, Pa, "in" and a single letter are as often symbols as they are units.
-        is_clear = not name or len(rest.strip()) > 2 or rest.strip() in ("%", "°C", "°F")
-        if is_clear and is_unit(rest):
-            return name, rest.strip()
-    bracketed = ((name, rest.strip()) for name, rest in cuts if _BRACKETED.fullmatch(rest.strip()))
-    return next(bracketed, (text, ""))
-
-
-def read_stack(texts: Sequence[str], slots: Mapping[str, str]) -> Stacked:
-    """The meaning of a column's headings, given from the top down."""
+def read_stack(texts: Sequence[str], slots: Mapping[str, str]) -> StackReading:
+    """Return the meaning of a column's headings, given from the top down."""
     if len(texts) < 2:
-        return Stacked(read_heading("".join(texts), slots))
-    parts = [take_apart(text) for text in texts]
+        return StackReading(read_heading("".join(texts), slots))
+    parts = [split_heading(text) for text in texts]
     for n, part in enumerate(parts):
-        # Pa is the outlet's symbol where it stands first, or over a unit.
+        # Pa is the outlet's symbol if it comes first or is above a unit.
         if heading_key(part.unit) in NAMES and (not n or any(p.unit for p in parts[n + 1 :])):
             parts[n] = Part(part.text, part.unit, part.end, "", part.case)
     named = [part for part in parts if part.name]
     for start in range(len(named)):
         groups = named[:start]
-        if meaning := _named(named[start:], [p for p in parts if p not in groups], slots):
-            if any(_changes(group, meaning, slots) for group in groups):
+        others = [part for part in parts if part not in groups]
+        if meaning := _read_names(named[start:], others, slots):
+            if any(_changes_meaning(group, meaning, slots) for group in groups):
                 break
             return _with_groups(meaning, parts, groups)
     first = read_heading(texts[0], slots)
-    return Stacked(first if first and first.target == "tag" else None)
+    return StackReading(first if first and first.target == "tag" else None)
 
 
-def _named(named: list[Part], parts: list[Part], slots: Mapping[str, str]) -> Meaning | None:
-    """The meaning of these names together, in either order, or else the one that each has."""
+def _read_names(named: list[Part], parts: list[Part], slots: Mapping[str, str]) -> Meaning | None:
+    """Return the meaning of the names joined in either order, or the one that they all share."""
     end = next((part.end for part in reversed(parts) if part.end), "")
-    unit = next((f"[{unwrapped(part.unit)}]" for part in reversed(parts) if part.unit), "")
+    unit = next((f"[{unwrap_unit(part.unit)}]" for part in reversed(parts) if part.unit), "")
     names = [part.name for part in named]
 
     def read(name: str) -> Meaning | None:
@@ -128,8 +73,8 @@ def _named(named: list[Part], parts: list[Part], slots: Mapping[str, str]) -> Me
     return together or (alone[0] if agree else None)
 
 
-def _changes(group: Part, meaning: Meaning, slots: Mapping[str, str]) -> bool:
-    """Whether a group's heading makes a column beneath it something else than it says alone."""
+def _changes_meaning(group: Part, meaning: Meaning, slots: Mapping[str, str]) -> bool:
+    """Return whether a group's heading changes the meaning of a column below it."""
     words = plain_words(group.name).split()
     if OTHER_SUBJECTS.intersection(words):
         return meaning.target != "tag"
@@ -140,10 +85,10 @@ def _changes(group: Part, meaning: Meaning, slots: Mapping[str, str]) -> bool:
     return bool(about & _QUANTITIES) and meaning.target in _CHANGED_BY_A_QUANTITY
 
 
-def _with_groups(meaning: Meaning, parts: list[Part], groups: list[Part]) -> Stacked:
-    """The meaning with the unit, the end and the case that the other headings give it."""
+def _with_groups(meaning: Meaning, parts: list[Part], groups: list[Part]) -> StackReading:
+    """Add the unit, the end and the case that a column's other headings give to its meaning."""
     if not meaning.kind and meaning.target != "density":
-        return Stacked(meaning, tuple(group.text for group in groups))
+        return StackReading(meaning, tuple(group.text for group in groups))
     cases = [part.case for part in parts if part.case]
     unused = []
     for group in groups:
@@ -158,30 +103,30 @@ def _with_groups(meaning: Meaning, parts: list[Part], groups: list[Part]) -> Sta
     return read._replace(unused=tuple(unused))
 
 
-def with_units(meaning: Meaning, units: Sequence[str]) -> Stacked:
-    """The meaning in the unit that these texts give. They must agree."""
-    # A symbol such as Pu or Pa may stand where a unit would.
+def with_units(meaning: Meaning, units: Sequence[str]) -> StackReading:
+    """Add the unit that these texts give to the meaning, and note a second one that differs."""
+    # A symbol such as Pu or Pa may be in the place of a unit.
     texts = [text for text in units if text and heading_key(text) not in NAMES]
     texts = texts or [text for text in units if unit_in(text, meaning.target)]
     known = [unit for text in texts if (unit := unit_in(text, meaning.target))]
     if not known:
-        return Stacked(meaning._replace(unit=None, not_a_unit=unwrapped("".join(texts[-1:]))))
+        unknown = unwrap_unit(texts[-1]) if texts else ""
+        return StackReading(meaning._replace(unit=None, not_a_unit=unknown))
     other = next((text for text in texts if unit_in(text, meaning.target) != known[0]), "")
-    return Stacked(meaning._replace(unit=known[0], not_a_unit=""), other_unit=other)
-
-
-_MOST_ROWS_ABOVE = 2
-_MOST_ROWS_BENEATH = 3
-_FEWEST_NUMBERED_COLUMNS = 4
+    return StackReading(meaning._replace(unit=known[0], not_a_unit=""), other_unit=other)
 
 
 class HeaderCell(NamedTuple):
+    """A cell that gives a column one of its headings."""
+
     cell: SheetCell
-    #: Whether it only stands further left, as a merged heading does once the merge is lost.
+    #: Whether it is taken from a column further left, as for a merged heading saved as CSV.
     assumed: bool = False
 
 
 class Header(NamedTuple):
+    """All the rows of a tender's header."""
+
     #: For each column, its headings from the top down.
     stacks: list[list[HeaderCell]]
     #: All rows above the one with the most known names, groups' headings included.
@@ -189,8 +134,8 @@ class Header(NamedTuple):
     last_row: int
 
 
-def whole_header(sheet: Sheet, slots: Mapping[str, str]) -> Header:
-    """The row that the sheet found, with the groups above it and the ends and units beneath it."""
+def find_header(sheet: Sheet, slots: Mapping[str, str]) -> Header:
+    """Return the main header row with the groups above it, and the ends and units below it."""
     *above, main = takewhile(lambda row: row.number <= sheet.header_row, sheet.rows(after=0))
     rows = [main]
     for row in islice(reversed(above), _MOST_ROWS_ABOVE):
@@ -204,23 +149,24 @@ def whole_header(sheet: Sheet, slots: Mapping[str, str]) -> Header:
         elif not _numbers_the_columns(row, main):
             break
         last_row = row.number
-    return Header(_stacks([row.sheet_cells[: len(sheet.header)] for row in rows]), above, last_row)
+    stacks = _build_stacks([row.sheet_cells[: len(sheet.header)] for row in rows])
+    return Header(stacks, above, last_row)
 
 
-def _entered(row: SheetRow) -> dict[int, SheetCell]:
+def _own_cells(row: SheetRow) -> dict[int, SheetCell]:
     return {n: cell for n, cell in enumerate(row.sheet_cells) if cell.is_own}
 
 
 def _holds_groups(row: SheetRow, main: SheetRow) -> bool:
-    """A title begins at the left and stands alone, or it is a label with its value."""
-    cells = _entered(row)
+    """Return whether a row has group headings, and not a title or a label with its value."""
+    cells = _own_cells(row)
     if any(cell.text.endswith(":") for cell in cells.values()):
         return False
-    return len(cells) > 1 or min(cells) > min(_entered(main))
+    return len(cells) > 1 or min(cells) > min(_own_cells(main))
 
 
 def _continues_header(row: SheetRow, main: SheetRow, slots: Mapping[str, str]) -> bool:
-    """Whether a heading is merged down into the row, or it has ends or units and no figures."""
+    """Return whether a heading is merged into the row, or it has ends or units and no figures."""
     if any(cell.merge and cell.merge.top < main.number for cell in row.sheet_cells):
         return True
     found = False
@@ -230,7 +176,7 @@ def _continues_header(row: SheetRow, main: SheetRow, slots: Mapping[str, str]) -
         above = read_heading(heading.text, slots)
         if above and not above.kind and above.target not in (*slots.values(), "density"):
             continue
-        part, meaning = take_apart(cell.text), read_heading(cell.text, slots)
+        part, meaning = split_heading(cell.text), read_heading(cell.text, slots)
         if (meaning and meaning.kind) or (not part.name and (part.end or part.unit or part.case)):
             found |= isinstance(cell.value, str) and not cell.text.isdecimal()
         elif any(map(str.isdigit, cell.text)):
@@ -239,8 +185,8 @@ def _continues_header(row: SheetRow, main: SheetRow, slots: Mapping[str, str]) -
 
 
 def _divides_a_heading(row: SheetRow, main: SheetRow) -> bool:
-    """Whether the row has nothing but words side by side under headings that have room for them."""
-    cells, headings = _entered(row), _entered(main)
+    """Return whether the row has only words, side by side under headings that span them."""
+    cells, headings = _own_cells(row), _own_cells(main)
     has_figures = any(character.isdigit() for cell in cells.values() for character in cell.text)
     paired = all(
         n - 1 in cells if n not in headings else n + 1 in cells.keys() - headings for n in cells
@@ -249,13 +195,13 @@ def _divides_a_heading(row: SheetRow, main: SheetRow) -> bool:
 
 
 def _numbers_the_columns(row: SheetRow, main: SheetRow) -> bool:
-    """Whether the row only counts the columns, as official forms do: 1, 2, 3 and so on."""
-    texts = [cell.text for cell in _entered(row).values()]
-    enough = len(texts) >= max(_FEWEST_NUMBERED_COLUMNS, len(_entered(main)))
+    """Return whether the row only numbers the columns 1, 2, 3, as official forms do."""
+    texts = [cell.text for cell in _own_cells(row).values()]
+    enough = len(texts) >= max(_FEWEST_NUMBERED_COLUMNS, len(_own_cells(main)))
     return enough and texts == [str(n + 1) for n in range(len(texts))]
 
 
-def _stacks(rows: Sequence[Sequence[SheetCell]]) -> list[list[HeaderCell]]:
+def _build_stacks(rows: Sequence[Sequence[SheetCell]]) -> list[list[HeaderCell]]:
     stacks: list[list[HeaderCell]] = []
     left: list[HeaderCell | None] = [None] * len(rows)
     for cells in zip(*rows, strict=True):
@@ -265,7 +211,7 @@ def _stacks(rows: Sequence[Sequence[SheetCell]]) -> list[list[HeaderCell]]:
             if cell.value != "":
                 column.append(HeaderCell(cell))
                 same_group &= bool(cell.merge and beside and beside.cell.merge == cell.merge)
-            elif beside and _reaches_over(beside.cell, cells, level, same_group, column):
+            elif beside and _extends_right(beside.cell, cells, level, same_group, column):
                 column.append(HeaderCell(beside.cell, assumed=True))
             else:
                 column.append(None)
@@ -275,27 +221,25 @@ def _stacks(rows: Sequence[Sequence[SheetCell]]) -> list[list[HeaderCell]]:
     return stacks
 
 
-def _reaches_over(
+def _extends_right(
     beside: SheetCell,
     cells: Sequence[SheetCell],
     level: int,
     same_group: bool,
     above: Sequence[HeaderCell | None],
 ) -> bool:
-    """Whether a heading goes for the empty cell to its right too."""
+    """Return whether a heading also applies to the empty cell on its right."""
     if beside.merge:
         return False
     if same_group and any(cell.value != "" for cell in cells[level + 1 :]):
         return True
-    # One unit may serve the min and the max above it.
-    part = take_apart(beside.text)
+    # One unit may apply to both the min and the max above it.
+    part = split_heading(beside.text)
     is_only_unit = bool(part.unit) and not (part.name or part.end)
-    only_ends = all(
-        each.assumed or each.cell.copied or _is_end(each.cell) for each in above if each
-    )
+    only_ends = all(c.assumed or c.cell.copied or _is_end(c.cell) for c in above if c)
     return is_only_unit and any(above) and only_ends
 
 
 def _is_end(cell: SheetCell) -> bool:
-    part = take_apart(cell.text)
+    part = split_heading(cell.text)
     return bool(part.end or part.case) and not (part.name or part.unit)

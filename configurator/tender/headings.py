@@ -1,4 +1,4 @@
-"""What one heading says: which part of the duty, which end of a range, and in what unit."""
+"""Read one heading: which part of the duty it names, which end of a range, and which unit."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -18,6 +18,7 @@ from configurator.tender.vocabulary import (
     NAMES,
     device_key,
     heading_key,
+    is_blank,
 )
 
 LONGEST = 100
@@ -35,6 +36,10 @@ _CASE = re.compile(
     ),
     re.IGNORECASE,
 )
+_BRACKETED = re.compile(r"[(\[].*[)\]]")
+#: A unit that we may not know, such as kg/m3.
+_RATIO = re.compile(r"[^\W\d]{2,5}\d?/[^\W\d]{1,4}\d?")
+_YEAR = re.compile(r"20\d\d")
 
 #: The options of a whole station, with their labels.
 STATION_TARGETS = {
@@ -56,70 +61,74 @@ OTHER_TARGETS = {
 
 
 class Meaning(NamedTuple):
+    """What a column gives, and in which unit."""
+
     #: An option, one of OTHER_TARGETS, or a slot.
     target: str
     #: "min", "normal", "max" or empty; "unit" for a column that holds the unit of those before it.
     end: str = ""
     unit: Unit | None = None
-    #: What stands where a unit would, and is none.
+    #: Text in the place of a unit that is not a unit we know.
     not_a_unit: str = ""
-    #: The operating case, where several stand side by side.
+    #: The operating case, if the sheet has columns for several.
     case: str = ""
 
     @property
     def kind(self) -> Kind | None:
-        """None where the column holds no quantity."""
+        """The kind of quantity, or None if the column holds no quantity."""
         if self.target == "pipe_velocity":
             return "velocity"
         return OPTIONS[self.target].kind if self.target in OPTIONS else None
 
     @property
     def takes_range(self) -> bool:
+        """Whether the target may have a lowest and a highest value."""
         return self.target in OPTIONS and OPTIONS[self.target].takes_range
 
     @property
     def spelt(self) -> str:
-        """The target as a column mapping spells it."""
+        """The target and its end as a column mapping writes them, such as `inlet-min`."""
         return "-".join(filter(None, [hyphenated(self.target), self.end]))
 
 
 def read_heading(heading: str, slots: Mapping[str, str]) -> Meaning | None:
-    """`slots` maps each heading that names a slot to that slot."""
+    """Return a heading's meaning, or None. `slots` maps the headings of slots to those slots."""
     if len(heading) > LONGEST or not any(map(str.isalpha, heading)):
         return None
     heading = without_footnotes(heading)
     if slot := slots.get(name_key(heading)) or slots.get(device_key(heading)):
         return Meaning(slot)
     rest, case = split_case(_EMPTY_BRACKETS.sub("", _BOTH_ENDS.sub("", heading)).strip())
-    meaning = _meaning(rest) or _absolute(rest)
+    meaning = _read_name_and_unit(rest) or _read_absolute(rest)
     if meaning and not meaning.kind and meaning.target != "density":
-        return None if case else _without_unit(meaning)
+        return None if case else _check_unitless(meaning)
     return meaning._replace(case=case) if meaning else None
 
 
-def _without_unit(meaning: Meaning) -> Meaning | None:
-    """A class or a count has no unit. With one, the heading is about something else."""
+def _check_unitless(meaning: Meaning) -> Meaning | None:
+    """Check the meaning of a class or a count. With a unit, the heading means something else."""
     text = meaning.not_a_unit
-    if meaning.target == "quantity" and (find_unit(text, "flow") or lacks_basis(text)):
-        unit = find_unit(text, "flow")
+    unit = find_unit(text, "flow")
+    if meaning.target == "quantity" and (unit or lacks_basis(text)):
         return Meaning("flow", meaning.end, unit, "" if unit else text)
     return None if is_unit(text) and text != "%" else meaning
 
 
 def without_footnotes(heading: str) -> str:
+    """Return the heading without footnote marks such as * or (1)."""
     return _FOOTNOTE.sub("", heading).strip()
 
 
-def _absolute(heading: str) -> Meaning | None:
-    """As in "Inlet pressure abs. (bar)", where the word stands apart from the unit."""
+def _read_absolute(heading: str) -> Meaning | None:
+    """Read a heading such as "Inlet pressure abs. (bar)", where "abs." is apart from the unit."""
     rest = _WORD.sub(lambda word: "" if plain_words(word[0]) in ABSOLUTE else word[0], heading)
-    meaning = _meaning(rest) if rest != heading else None
+    meaning = _read_name_and_unit(rest) if rest != heading else None
     unit = meaning and meaning.unit and UNITS.get(f"{meaning.unit.symbol}(a)")
     return meaning._replace(unit=unit) if meaning and unit else None
 
 
-def resembles(heading: str) -> str | None:
-    """What a heading that we cannot read seems to be about: it has that name, and its unit."""
+def guess_target(heading: str) -> str | None:
+    """Return the likely target of an unreadable heading that has the target's name and unit."""
     heading = heading[:LONGEST]
     targets = filter(None, (NAMES.get(word) for word in plain_words(heading).split() if word[2:]))
     for target in targets:
@@ -131,35 +140,36 @@ def resembles(heading: str) -> str | None:
 
 
 @lru_cache(maxsize=1024)
-def _meaning(heading: str) -> Meaning | None:
+def _read_name_and_unit(heading: str) -> Meaning | None:
+    """Read a heading that is a known name, with or without an end and a unit."""
     for text, end in ((heading, ""), split_end(heading), split_lone_end(heading)):
         found = [
             (target, rest.strip())
             for name, rest in splits(text)
-            if (target := _target(name)) and (end or not _has_end(rest, target))
+            if (target := _target_of(name)) and (end or not _has_end(rest, target))
         ]
         for target, rest in found:
             # Without brackets, Pa after a name is the outlet's symbol as often as it is pascal.
             if name_key(rest) != "pa" or rest[0] in "([":
                 if unit := unit_in(rest, target):
                     return Meaning(target, end, unit)
-                if target == "flow" and lacks_basis(unwrapped(rest)):
-                    return Meaning(target, end, not_a_unit=unwrapped(rest))
+                if target == "flow" and lacks_basis(unwrap_unit(rest)):
+                    return Meaning(target, end, not_a_unit=unwrap_unit(rest))
         for target, rest in reversed(found):
             if not name_key(rest) and ("%" not in rest or target in ("accuracy", "lock_up")):
                 return Meaning(target, end)
             if rest[0] in "([" and rest[-1] in ")]":
-                return Meaning(target, end, not_a_unit=unwrapped(rest))
+                return Meaning(target, end, not_a_unit=unwrap_unit(rest))
     return None
 
 
 def _has_end(rest: str, target: str) -> bool:
-    """Whether an end follows a name. The "normal" of "normal m3/h" is none."""
+    """Return whether the text after a name has an end. "normal m3/h" is a unit, not an end."""
     return bool(split_end(rest)[1]) and not unit_in(rest, target)
 
 
 def split_end(text: str) -> tuple[str, str]:
-    """The text without its word for an end, and "min", "normal", "max" or nothing.
+    """Return the text without its word for an end, and that end: "min", "normal", "max" or "".
 
     >>> split_end("Qmax [Sm3/h]"), split_end("Pression mini.")
     (('Q [Sm3/h]', 'max'), ('Pression .', 'min'))
@@ -178,7 +188,7 @@ def split_end(text: str) -> tuple[str, str]:
 
 
 def split_lone_end(text: str) -> tuple[str, str]:
-    """As `split_end`, for words such as "to" that are an end only before a unit or nothing."""
+    """Split off a word such as "to", which is an end only if it is last or before a unit."""
     for found in _WORD.finditer(text):
         before, after = text[: found.start()], text[found.end() :]
         end = LONE_ENDS.get(plain_words(found[0]))
@@ -190,7 +200,7 @@ def split_lone_end(text: str) -> tuple[str, str]:
 
 
 def split_case(text: str) -> tuple[str, str]:
-    """The text without the operating case that it names, and that case.
+    """Return the text without the operating case that it names, and that case.
 
     >>> split_case("Flow (winter) [Sm3/h]"), split_case("Case 2")
     (('Flow  [Sm3/h]', 'winter'), ('', 'Case 2'))
@@ -202,35 +212,37 @@ def split_case(text: str) -> tuple[str, str]:
 
 
 def unit_in(text: str, target: str) -> Unit | None:
+    """Return the unit that the text names, if it is a unit for this target."""
     kind = Meaning(target).kind
     return _unit_of_kind(text, kind) if kind else None
 
 
 def is_unit(text: str) -> bool:
-    """Whether the text is a unit of any kind, or a volume flow that lacks only its conditions."""
-    return any(_unit_of_kind(text, kind) for kind in get_args(Kind)) or lacks_basis(unwrapped(text))
+    """Return whether the text is any unit, or a volume flow without its reference conditions."""
+    is_known = any(_unit_of_kind(text, kind) for kind in get_args(Kind))
+    return is_known or lacks_basis(unwrap_unit(text))
 
 
 def _unit_of_kind(text: str, kind: Kind) -> Unit | None:
     if not text or len(text) > LONGEST:
         return None
-    return find_unit(text.strip(" _,:;/-"), kind) or find_unit(unwrapped(text), kind)
+    return find_unit(text.strip(" _,:;/-"), kind) or find_unit(unwrap_unit(text), kind)
 
 
-def unwrapped(text: str) -> str:
-    """A unit without the brackets or the "in" that set it apart from a name."""
+def unwrap_unit(text: str) -> str:
+    """Return a unit without the brackets or the "in" that separate it from a name."""
     start = _BEFORE_UNIT.match(text)
     return text[start.end() if start else 0 :].rstrip(")]} ")
 
 
 def splits(text: str) -> Iterator[tuple[str, str]]:
-    """Each way to cut the text into a name and a rest, the shortest name first."""
+    """Yield each way to cut the text into a name and a rest, the shortest name first."""
     yield from ((text[: gap.start()], text[gap.start() :]) for gap in _GAP.finditer(text))
     yield text, ""
 
 
-def _target(name: str) -> str | None:
-    """A name, or a name and its symbol, as in "Inlet pressure Pu"."""
+def _target_of(name: str) -> str | None:
+    """Return the target of a name, or of a name with its symbol such as "Inlet pressure Pu"."""
     words = plain_words(name).split()
     if target := NAMES.get(heading_key(name)):
         return target
@@ -239,3 +251,44 @@ def _target(name: str) -> str | None:
         if target and target == NAMES.get("".join(symbol)):
             return target
     return None
+
+
+class Part(NamedTuple):
+    """One heading, split into its name, end, unit and operating case."""
+
+    text: str
+    name: str = ""
+    end: str = ""
+    unit: str = ""
+    case: str = ""
+
+
+@lru_cache(maxsize=1024)
+def split_heading(text: str) -> Part:
+    """Split a heading into its name, end, unit and operating case.
+
+    >>> split_heading("Pressure max (bar)")[1:], split_heading("from")[1:]
+    (('', 'max', '(bar)', ''), ('', 'min', '', ''))
+    """
+    plain = without_footnotes(text[:LONGEST])
+    if is_blank(plain):
+        return Part(text)
+    if is_unit(plain) or name_key(plain) in ABSOLUTE or _RATIO.fullmatch(plain):
+        return Part(text, unit=plain)
+    rest, case = ("", plain) if _YEAR.fullmatch(plain) else split_case(plain)
+    rest, end = split_end(rest)
+    if not end and not _BRACKETED.fullmatch(rest):
+        rest, end = split_lone_end(rest)
+    name, unit = _split_unit(rest.strip(" ."))
+    return Part(text, name if heading_key(name) else "", end, unit, case)
+
+
+def _split_unit(text: str) -> tuple[str, str]:
+    cuts = [("", text), *splits(text)]
+    for name, rest in cuts:
+        # Without brackets, Pa, "in" and a single letter are as often symbols as they are units.
+        is_clear = not name or len(rest.strip()) > 2 or rest.strip() in ("%", "°C", "°F")
+        if is_clear and is_unit(rest):
+            return name, rest.strip()
+    bracketed = ((name, rest.strip()) for name, rest in cuts if _BRACKETED.fullmatch(rest.strip()))
+    return next(bracketed, (text, ""))

@@ -1,4 +1,4 @@
-"""The account of a tender: all that was left out of it, or was used though it is not seen."""
+"""Notices about the parts of a tender that are left out, or that are used although hidden."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,48 +10,46 @@ from configurator.tender.values import CFH
 
 
 class Account(NamedTuple):
-    #: How many rows ask for something.
+    """The number of duties in a tender, and the notices about the whole file."""
+
     row_count: int
     notices: list[str]
 
 
 def account_for(tender: Tender) -> Account:
+    """Count a tender's duties, and collect the notices about the whole file."""
     sheet = tender.sheet
     rows_by_notice: dict[str, list[int]] = {}
     count = 0
     for row in sheet.rows(tender.header_end):
-        if reason := tender.why_skipped(row):
+        if reason := tender.skip_reason(row):
             kinds = {f"{reason}, and not used"}
         else:
             count += 1
-            kinds = {kind for kind, _ in _about_row(tender, row)}
+            kinds = {kind for kind, _ in _notice_pairs(tender, row)}
         for kind in sorted(kinds):
             rows_by_notice.setdefault(kind, []).append(row.number)
-    notices = [*sheet_notices(sheet, tender.titles), *tender.header_notices, *_cases(tender)]
+    notices = [*sheet_notices(sheet, tender.titles), *tender.header_notices]
+    cases = {c.meaning.case: None for c in tender.columns if c.meaning and c.meaning.case}
+    if len(cases) > 1:
+        names = ", ".join(map(quoted, cases))
+        notice = f"Each duty covers all the cases {names}, from the lowest value to the highest."
+        notices.append(notice)
     notices += (rows_notice(sheet, kind, rows) for kind, rows in rows_by_notice.items())
     return Account(count, notices)
 
 
-def _cases(tender: Tender) -> Iterator[str]:
-    cases = {c.meaning.case: None for c in tender.columns if c.meaning and c.meaning.case}
-    if len(cases) > 1:
-        names = ", ".join(map(quoted, cases))
-        yield f"Each duty covers all the cases {names}, from the lowest value to the highest."
-
-
 def row_notices(tender: Tender, row: SheetRow) -> Iterator[str]:
-    return (notice for _, notice in _about_row(tender, row))
+    """Return the notices about one row."""
+    return (notice for _, notice in _notice_pairs(tender, row))
 
 
-def _about_row(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
-    """Each notice about a row: the words that head a list of such rows, and the row's own."""
+def _notice_pairs(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
+    """Yield each notice about a row twice: worded for a list of rows, and for this row alone."""
     sheet = tender.sheet
     row_is_hidden = all(cell.hidden for cell in row.sheet_cells if cell.is_own)
     if row_is_hidden:
-        yield (
-            "Hidden, and used",
-            f"The {sheet.row_name(row.number).split()[0]} is hidden, and used.",
-        )
+        yield "Hidden, and used", f"The {sheet.row_word} is hidden, and used."
     for column in tender.columns:
         cell = row.sheet_cells[column.position]
         if not column.meaning or cell.value == "":
@@ -59,7 +57,7 @@ def _about_row(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
         if cell.hidden and not row_is_hidden and not cell.copied:
             where = f"{sheet.column_word} {column}"
             yield f"Hidden in {where}, and used", f"The cell in {where} is hidden, and used."
-        if column.meaning.target == "tag" and cell.merge and cell.merge.bottom > cell.merge.top:
+        if column.target == "tag" and cell.merge and cell.merge.bottom > cell.merge.top:
             yield (
                 "Under one tag, but each selected for alone",
                 "Other rows have the same tag. This answer is for this row alone.",
@@ -70,5 +68,5 @@ def _about_row(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
                 f"{quoted(cell.left_out)} in {sheet.column_word} {column} is struck out or raised, "
                 f"so the cell reads {quoted(cell.text)}.",
             )
-        if tender.is_us and column.meaning.kind == "flow" and CFH.search(cell.text):
+        if tender.is_us and column.kind == "flow" and CFH.search(cell.text):
             yield "CFH is read as SCFH", "CFH is read as SCFH, as in the US."

@@ -1,10 +1,9 @@
-"""Opening a tender: which column holds what."""
+"""Open a tender, and work out what each column holds."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby
 
 from configurator.duty.names import name_key
 from configurator.duty.units import UNITS, is_cfh, lacks_basis
@@ -13,26 +12,19 @@ from configurator.files import Source
 from configurator.rulebook.book import Rulebook
 from configurator.sheets.cells import EMPTY, SheetCell, letter
 from configurator.sheets.tables import Sheet, SheetRow, open_sheet
-from configurator.tender.ambiguities import settled
+from configurator.tender.ambiguities import resolve_duplicates
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.header import (
-    Header,
-    HeaderCell,
-    read_stack,
-    take_apart,
-    whole_header,
-    with_units,
-)
-from configurator.tender.headings import Meaning, read_heading, unit_in
-from configurator.tender.mappings import position_of, read_mapping, with_unit_of
+from configurator.tender.header import Header, HeaderCell, find_header, read_stack, with_units
+from configurator.tender.headings import Meaning, read_heading, split_heading, unit_in
+from configurator.tender.mappings import find_column, read_mapping, with_unit_of
 from configurator.tender.results import earlier_results, source_position
 from configurator.tender.vocabulary import is_blank, slot_names
 
-_NUMBER = re.compile(r"^[\d\s.,/+-]+")
-#: Under these headings stand running numbers, descriptions, or tags such as PCV-101.
+_LEADING_NUMBER = re.compile(r"^[\d\s.,/+-]+")
+#: Columns with these headings hold running numbers, descriptions, or tags such as PCV-101.
 _MAY_BE_TAGS = ("item", "itemno")
 _LIKE_A_TAG = re.compile(r"(\d+-)?[A-Z]{1,5}-?\d[\w-]*")
-_WANTED = (
+_HEADER_HINT = (
     "Name the columns, such as Tag, Inlet [bar], Outlet [mbar] and Flow [Sm3/h], "
     "or map your own with `columns=HEADING=inlet:bar`."
 )
@@ -45,15 +37,15 @@ def open_tender(
     sheet_name: str | None,
     encoding: str | None,
 ) -> Tender:
-    """The tender in a file. `mappings` are the user's own, as HEADING=TARGET[:UNIT]."""
+    """Read the tender in a file. `mappings` are the user's own, as HEADING=TARGET[:UNIT]."""
     slots = slot_names(book.labels)
     mapped = dict(read_mapping(text, book.labels) for text in mappings)
-    recognised = partial(_known_headings, slots, mapped)
-    sheet = open_sheet(file, recognised, _WANTED, sheet_name, encoding, may_turn=True)
-    header = whole_header(sheet, slots)
+    count_known = partial(_count_known_headings, slots, mapped)
+    sheet = open_sheet(file, count_known, _HEADER_HINT, sheet_name, encoding, may_turn=True)
+    header = find_header(sheet, slots)
     reader = _ColumnReader(sheet, header, slots, set(map(name_key, book.reference.codes)))
     columns = reader.read(mapped)
-    titles = (_without(row, reader.used) for row in header.above)
+    titles = (_blank_out(row, reader.used) for row in header.above)
     above = (cell.text for row in header.above for cell in row.sheet_cells if cell.is_own)
     return Tender(
         sheet=sheet,
@@ -67,10 +59,10 @@ def open_tender(
     )
 
 
-def _known_headings(
+def _count_known_headings(
     slots: Mapping[str, str], mapped: Mapping[str, Meaning | None], texts: Sequence[str]
 ) -> int:
-    """How many different things a row names. Over a quantity mapped by letter, any name counts."""
+    """Count the different known headings in a row. A quantity mapped by letter counts too."""
     named = {name_key(heading) for heading in mapped}
     lettered = {typed.strip().upper() for typed, to in mapped.items() if to and to.kind}
     found: set[object] = set()
@@ -84,13 +76,13 @@ def _known_headings(
     return len(found)
 
 
-def _without(row: SheetRow, texts: set[str]) -> SheetRow:
+def _blank_out(row: SheetRow, texts: set[str]) -> SheetRow:
     return row._replace(sheet_cells=[EMPTY if c.text in texts else c for c in row.sheet_cells])
 
 
 @dataclass
 class _ColumnReader:
-    """Reads the columns of a sheet, and notes on the way what the user should know."""
+    """Reads the columns of a sheet, and collects notices about them."""
 
     sheet: Sheet
     header: Header
@@ -107,23 +99,20 @@ class _ColumnReader:
         self.is_us = False
 
     def read(self, mapped: Mapping[str, Meaning | None]) -> list[TenderColumn]:
-        """All columns but the results of an earlier run, which the new ones replace."""
+        """Return all columns except the results of an earlier run, which new ones replace."""
         firsts = self._first_cells()
         earlier = earlier_results(self.sheet.header)
         if earlier:
             self.notices.append("The results of an earlier run are not read, and are replaced.")
-        columns = [
-            self._column(position, stack, firsts.get(position))
-            for position, stack in enumerate(self.header.stacks)
-        ]
+        stacks = enumerate(self.header.stacks)
+        columns = [self._read_column(n, stack, firsts.get(n)) for n, stack in stacks]
         forms = [c.heading for c in columns], self.sheet.header
         for typed, meaning in mapped.items():
-            position = position_of(typed, [c.letter for c in columns], *forms)
-            columns[position] = self._mapped(columns[position], meaning)
+            position = find_column(typed, [c.letter for c in columns], *forms)
+            columns[position] = self._apply_mapping(columns[position], meaning)
         columns = [column for column in columns if column.position not in earlier]
-        columns = _with_unit_columns(columns)
-        columns = list(self._with_shared_headings(columns))
-        return self._with_cfh(self._with_tag(settled(columns)))
+        columns = self._with_shared_headings(_with_unit_columns(columns))
+        return self._with_cfh(self._with_tag(resolve_duplicates(columns)))
 
     def _first_cells(self) -> dict[int, SheetCell]:
         firsts: dict[int, SheetCell] = {}
@@ -133,12 +122,12 @@ class _ColumnReader:
                     firsts[position] = cell
         return firsts
 
-    def _column(
+    def _read_column(
         self, position: int, stack: list[HeaderCell], first: SheetCell | None
     ) -> TenderColumn:
         texts = [each.cell.text for each in stack]
         meaning, unused, other_unit = read_stack(texts, self.slots)
-        if not meaning and not any(take_apart(text).unit for text in texts):
+        if not meaning and not any(split_heading(text).unit for text in texts):
             unused = tuple(each.cell.text for each in stack if each.assumed)
         texts = [text for text in texts if text not in unused]
         self.used.update(texts)
@@ -146,58 +135,58 @@ class _ColumnReader:
         heading, place = " ".join(texts), self.sheet.letter(position)
         column = TenderColumn(position, place, heading, meaning, False, first, other_unit)
         if any(each.cell.struck and not each.assumed for each in stack):
-            self.notices.append(f"The heading of {self._name(column)} is struck out.")
+            self.notices.append(f"The heading of {self._place(column)} is struck out.")
             return column._replace(meaning=None)
         if left_out := " ".join(filter(None, (each.cell.left_out for each in stack))):
-            where = f"the heading of {self._name(column)}"
+            where = f"the heading of {self._place(column)}"
             self.notices.append(f"{quoted(left_out)} in {where} is struck or raised, and not read.")
         # "Code" is as often an item's code as a code of practice.
         if name_key(heading) == "code" and not (first and name_key(first.text) in self.codes):
             return column._replace(meaning=None)
         return column
 
-    def _name(self, column: TenderColumn) -> str:
+    def _place(self, column: TenderColumn) -> str:
         return f"{self.sheet.column_word} {column}"
 
-    def _mapped(self, column: TenderColumn, meaning: Meaning | None) -> TenderColumn:
-        """The column as the user maps it. Its unit and its case may still come from the header."""
+    def _apply_mapping(self, column: TenderColumn, meaning: Meaning | None) -> TenderColumn:
+        """Apply the user's mapping. The unit and the case may still come from the header."""
         other_unit = ""
-        if meaning and column.meaning and column.meaning.target == meaning.target:
+        if meaning and column.meaning and column.target == meaning.target:
             meaning = meaning._replace(case=column.meaning.case)
         if meaning and meaning.kind and not meaning.unit:
             texts = [each.cell.text for each in self.header.stacks[column.position]]
             if len(texts) > 1:
-                units = [take_apart(text).unit for text in texts]
+                units = [split_heading(text).unit for text in texts]
                 meaning, _, other_unit = with_units(meaning, units)
-            if meaning and len(texts) == 1:
+            elif texts:
                 meaning = with_unit_of(meaning, column.heading)
         return column._replace(meaning=meaning, chosen=True, other_unit=other_unit)
 
-    def _with_shared_headings(self, columns: list[TenderColumn]) -> Iterator[TenderColumn]:
-        """The columns, of which those under one heading get the ends of its range in order."""
+    def _with_shared_headings(self, columns: list[TenderColumn]) -> list[TenderColumn]:
+        """Give the ends of a range, in order, to the columns that share a heading."""
         last_heading = max((c.position for c in columns if c.heading), default=0)
-        owners: dict[int, int] = {}
-        for before, column in zip([None, *columns], columns, strict=False):
-            shares = before and self._shares_heading(before, column, last_heading)
-            owners[column.position] = (
-                owners[before.position] if before and shares else column.position
-            )
-        for _, members in groupby(columns, lambda column: owners[column.position]):
-            yield from self._shared(list(members))
+        groups: list[list[TenderColumn]] = []
+        for column in columns:
+            if groups and self._shares_heading(groups[-1][-1], column, last_heading):
+                groups[-1].append(column)
+            else:
+                groups.append([column])
+        return [column for group in groups for column in self._assign_ends(group)]
 
     def _shares_heading(self, before: TenderColumn, column: TenderColumn, last: int) -> bool:
-        if column.chosen or (column.meaning and column.meaning.end == "unit"):
+        if column.chosen or column.end == "unit":
             return False
         if not column.heading:
             # A CSV file loses the merge, and leaves a gap in the header.
             return column.position < last
-        names = (e for e in self.header.stacks[column.position] if take_apart(e.cell.text).name)
+        names = (e for e in self.header.stacks[column.position] if split_heading(e.cell.text).name)
         from_left = (
             e.assumed or (e.cell.merge and e.cell.merge.left < column.position) for e in names
         )
         return column.heading == before.heading and all(from_left)
 
-    def _shared(self, columns: list[TenderColumn]) -> list[TenderColumn]:
+    def _assign_ends(self, columns: list[TenderColumn]) -> list[TenderColumn]:
+        """Return the columns under one heading, each with its end of the range or ignored."""
         owner, *others = columns
         meaning = owner.meaning
         filled = [column for column in columns if column.first]
@@ -206,7 +195,7 @@ class _ColumnReader:
         if not others or not meaning:
             return columns
         if len(filled) < 2 or not meaning.takes_range or meaning.end or owner.chosen:
-            # Whatever stands in the other columns then refuses its row.
+            # A value in one of the other columns then makes its row an error.
             kept = filled[0] if len(filled) == 1 and filled[0].meaning else owner
             return [c if c is kept else c._replace(meaning=None) for c in columns]
         ends = ["min", *["normal"] * (len(filled) - 2), "max"]
@@ -223,12 +212,12 @@ class _ColumnReader:
         ]
 
     def _with_tag(self, columns: list[TenderColumn]) -> list[TenderColumn]:
-        """Where no heading says Tag, the column that plainly holds the tags."""
+        """If no heading names the tag, use the column that clearly holds the tags."""
         read = [column for column in columns if column.meaning]
         if any(c.meaning == Meaning("tag") for c in read) or not read:
             return columns
         before = [c for c in columns if c.position < read[0].position and c.first and not c.chosen]
-        if self.sheet.grid.turned:  # the names stand on top, whatever is written beside them
+        if self.sheet.grid.turned:  # the names are on top, whatever heading they have
             tags = before[-1:]
         else:
             named = (c for c in before if name_key(c.heading) in _MAY_BE_TAGS)
@@ -236,28 +225,27 @@ class _ColumnReader:
         return [c._replace(meaning=Meaning("tag")) if c in tags else c for c in columns]
 
     def _with_cfh(self, columns: list[TenderColumn]) -> list[TenderColumn]:
-        """A US schedule means standard cubic feet where it says CFH."""
-        pressures = [c for c in columns if c.meaning and c.meaning.kind == "pressure" and c.first]
+        """Read CFH as SCFH if all pressures are in US units, and set `is_us`."""
+        pressures = [c for c in columns if c.kind == "pressure" and c.first]
         self.is_us = bool(pressures) and all(map(_is_in_us_units, pressures))
         for n, column in enumerate(columns):
             meaning = column.meaning
             if self.is_us and meaning and meaning.kind == "flow" and is_cfh(meaning.not_a_unit):
-                self.notices.append(f"CFH in {self._name(column)} is read as SCFH, as in the US.")
+                self.notices.append(f"CFH in {self._place(column)} is read as SCFH, as in the US.")
                 meaning = meaning._replace(unit=UNITS["SCFH"], not_a_unit="")
                 columns[n] = column._replace(meaning=meaning)
         return columns
 
 
 def _is_in_us_units(column: TenderColumn) -> bool:
+    """Return whether a pressure column has a US unit. Only inlet and outlet must have a unit."""
     assert column.meaning and column.first
-    unit = column.meaning.unit or unit_in(_NUMBER.sub("", column.first.text), column.meaning.target)
-    return bool(unit and unit.is_us) or (
-        not unit and column.meaning.target not in ("inlet", "outlet")
-    )
+    unit = column.meaning.unit or unit_in(_LEADING_NUMBER.sub("", column.first.text), column.target)
+    return unit.is_us if unit else column.target not in ("inlet", "outlet")
 
 
 def _with_unit_columns(columns: list[TenderColumn]) -> list[TenderColumn]:
-    """A column of units that follows a quantity gives that quantity's unit, row by row."""
+    """Mark each column of units that follows a quantity as the unit of that quantity."""
     found = columns[:1]
     for column in columns[1:]:
         before = found[-1].meaning

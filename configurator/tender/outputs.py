@@ -1,4 +1,4 @@
-"""Saving a tender's selections, and writing a datasheet for each."""
+"""Save a tender's selections, and write a datasheet for each."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,11 +11,12 @@ from configurator.store.connection import Database
 from configurator.store.saved import save
 from configurator.tender.answers import Outcome
 
-#: Many to a transaction is quick; all in one would keep the team's database locked.
+#: Many rows in one transaction is quick, but all rows in one would keep the team's database locked.
 _SAVED_AT_ONCE = 100
 
 
 def saving(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+    """Save each outcome's snapshot, and yield the outcome with its revision."""
     rows = iter(outcomes)
     while chunk := list(islice(rows, _SAVED_AT_ONCE)):
         saved = iter(save(database, [each.snapshot for each in chunk if each.snapshot]))
@@ -27,7 +28,7 @@ def saving(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]
 
 
 class DatasheetFolder:
-    """A folder in which each row gets its own file, also where tags repeat or differ in case."""
+    """A folder in which each row gets its own file, even if tags repeat or differ only in case."""
 
     def __init__(self, folder: Path, presentation: Presentation, pdf: bool, keep: Iterable[Path]):
         from configurator.datasheet.writer import Writer
@@ -40,16 +41,17 @@ class DatasheetFolder:
         make_folder(folder)
 
     def writing(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+        """Write each outcome's datasheet, and yield the outcome with the file's path."""
         from configurator.datasheet.station import all_views
 
         for each in outcomes:
             if each.snapshot:
-                path = self._free_name(each.snapshot.tag or "", each.result.row)
+                path = self._unused_path(each.snapshot.tag or "", each.result.row)
                 write_whole(path, self._writer.bind(all_views(each.snapshot, self._notes)))
                 each = each._replace(result=replace(each.result, datasheet=path))
             yield each
 
-    def _free_name(self, tag: str, row: int) -> Path:
+    def _unused_path(self, tag: str, row: int) -> Path:
         stem = safe_stem(tag)
         names = (f"{stem}{f'-row{row}' * n}{self._ending}" for n in count())
         free = (n for n in names if n.casefold() not in self._taken)

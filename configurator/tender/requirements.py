@@ -1,4 +1,4 @@
-"""Requirements that may hide in what we do not read. A row that has one is never `ok`."""
+"""Find requirements in the cells that we do not read. A row that has one is never `ok`."""
 
 import re
 from collections.abc import Iterator
@@ -13,8 +13,7 @@ from configurator.rulebook.book import Rulebook
 from configurator.sheets.cells import SheetCell
 from configurator.sheets.tables import SheetRow, plain_words
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.header import take_apart
-from configurator.tender.headings import LONGEST, read_heading, splits, unwrapped
+from configurator.tender.headings import LONGEST, read_heading, split_heading, splits, unwrap_unit
 from configurator.tender.mappings import IGNORE
 from configurator.tender.vocabulary import REQUIREMENTS, in_our_words, is_blank, slot_names
 
@@ -25,33 +24,35 @@ _CLASS = re.compile(
 )
 #: A number, and what follows it as far as a unit could reach.
 _FIGURE = re.compile(rf"{UNSIGNED} ?([^\s\d][^\s,;]*)(?: (\S+))?")
-#: What may stand around a figure or a class in a cell that says nothing else.
+#: A cell with more letters around its figure or class is a remark, and not a requirement.
 _MOST_OTHER_LETTERS = 6
 _KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "velocity")
 _LONGEST_NOTE = 500
 
 
 class Requirements:
-    """Looks at the ignored columns of a tender, and at its titles."""
+    """Searches a tender's ignored columns and its titles for requirements."""
 
     def __init__(self, tender: Tender, book: Rulebook, defaults: Duty) -> None:
         self._tender = tender
         self._slots = slot_names(book.labels)
-        #: For each name of a gas, whether it is another than the one that we assume.
-        self._gases = {
+        #: For each name of a gas, whether it differs from the default gas.
+        self._is_other_gas = {
             name_key(name): gas.code != DEFAULT_GAS
             for gas in book.reference.gases
             for name in (gas.code, gas.name, *gas.other_names)
         }
         self._columns = [column for column in tender.ignored if not column.chosen]
-        self._by_heading = {c.position for c in self._columns if self._heads_a_requirement(c)}
-        self._in_title = next(self._in_titles(defaults), None)
+        self._requirement_columns = {
+            c.position for c in self._columns if self._heading_is_requirement(c)
+        }
+        self._title_error = next(self._title_errors(defaults), None)
 
     def refusal(self, row: SheetRow) -> str | None:
-        """The message for a row with a requirement that we do not read, if it has one."""
-        found = [column for column, cell in self._cells(row) if self._requires(column, cell)]
+        """Return the message for a row with a requirement that we do not read, or None."""
+        found = [c for c, cell in self._ignored_cells(row) if self._is_requirement(c, cell)]
         if not found:
-            return self._in_title and f"{self._tender.place(row.number)}: {self._in_title}"
+            return self._title_error and f"{self._tender.place(row.number)}: {self._title_error}"
         texts = " and ".join(quoted(row.sheet_cells[column.position].text) for column in found)
         leave_out = " ".join(f"`columns={column.letter}={IGNORE}`" for column in found)
         return (
@@ -61,15 +62,15 @@ class Requirements:
         )
 
     def notices(self, row: SheetRow) -> Iterator[str]:
-        """A notice for each remark that mentions a device, a class or a pressure."""
-        for column, cell in self._cells(row):
+        """Yield a notice for each remark that mentions a device, a class or a pressure."""
+        for column, cell in self._ignored_cells(row):
             text = tidy(cell.text[:_LONGEST_NOTE])
-            if _figures(text) or REQUIREMENTS.intersection(plain_words(text).split()):
+            if _find_figures(text) or REQUIREMENTS.intersection(plain_words(text).split()):
                 where = f"{self._tender.sheet.column_word} {column}"
                 yield f"Check {quoted(text)} in {where}, which is not read."
 
-    def _in_titles(self, defaults: Duty) -> Iterator[str]:
-        """A message for each "Gas: propane" above the header that no column or default answers."""
+    def _title_errors(self, defaults: Duty) -> Iterator[str]:
+        """Yield a message for each title like "Gas: propane" that no column or default covers."""
         tender = self._tender
         for row in tender.titles:
             texts = [cell.text for cell in row.sheet_cells if cell.is_own and not cell.struck]
@@ -84,47 +85,49 @@ class Requirements:
                     )
 
     def _option_stated(self, label: str, value: str, has_colon: bool) -> str | None:
-        """The option to which a title gives a figure or a gas. A lone T may be a telephone."""
+        """Return the option for which a title gives a figure or a gas, or None."""
+        # A short label such as T may mean a telephone number.
         meaning = read_heading(label, self._slots) if len(label) > 2 else None
         if not meaning or meaning.target not in OPTIONS or is_blank(value):
             return None
         if meaning.target == "gas":
-            return "gas" if self._gases.get(name_key(value), has_colon) else None
+            return "gas" if self._is_other_gas.get(name_key(value), has_colon) else None
         is_figure = meaning.target not in ("code", "device", "maker") and re.search(r"\d", value)
         return meaning.target if is_figure else None
 
-    def _cells(self, row: SheetRow) -> Iterator[tuple[TenderColumn, SheetCell]]:
+    def _ignored_cells(self, row: SheetRow) -> Iterator[tuple[TenderColumn, SheetCell]]:
+        """Yield the row's filled cells in the columns that are ignored without a mapping."""
         for column in self._columns:
             cell = row.sheet_cells[column.position]
-            # What is merged across from the left has been looked at there.
+            # A cell that is merged from the left was already checked in its first column.
             from_left = cell.merge and cell.merge.left < column.position
             if not (is_blank(cell.text) or cell.struck or from_left):
                 yield column, cell
 
-    def _heads_a_requirement(self, column: TenderColumn) -> bool:
+    def _heading_is_requirement(self, column: TenderColumn) -> bool:
         heading = column.heading[:LONGEST]
-        meaning, part = read_heading(heading, self._slots), take_apart(heading)
+        meaning, part = read_heading(heading, self._slots), split_heading(heading)
         if meaning and meaning.target not in ("tag", "code"):
             return True
-        has_unit = any(_is_unit(unwrapped(rest)) for _, rest in splits(heading) if rest[2:])
+        has_unit = any(_is_unit(unwrap_unit(rest)) for _, rest in splits(heading) if rest[2:])
         is_end = bool(part.end or part.case) and not part.name
         return has_unit or is_end or not REQUIREMENTS.isdisjoint(plain_words(heading).split())
 
-    def _requires(self, column: TenderColumn, cell: SheetCell) -> bool:
-        if column.position in self._by_heading:
+    def _is_requirement(self, column: TenderColumn, cell: SheetCell) -> bool:
+        if column.position in self._requirement_columns:
             return True
         text = tidy(cell.text[:_LONGEST_NOTE])
         if not column.heading and readings(text):
             # Left of the table, such numbers only count the rows.
             return column.position > min(self._tender.read_positions, default=0)
-        if in_our_words(text) in ("yes", "no", "built-in") or self._gases.get(name_key(text)):
+        names_other_gas = self._is_other_gas.get(name_key(text))
+        if names_other_gas or in_our_words(text) in ("yes", "no", "built-in"):
             return True
         if not any(map(str.isdigit, text)):
-            part = take_apart(text)
-            return (part.end in ("min", "max") and not part.name and len(text) > 2) or (
-                len(text) > 2 and _is_unit(text)
-            )
-        figures = _figures(text)
+            part = split_heading(text)
+            is_only_an_end = part.end in ("min", "max") and not part.name
+            return len(text) > 2 and (is_only_an_end or _is_unit(text))
+        figures = _find_figures(text)
         letters = sum(map(str.isalpha, text)) - sum(map(str.isalpha, "".join(figures)))
         return bool(figures) and letters <= _MOST_OTHER_LETTERS
 
@@ -133,8 +136,8 @@ def _is_unit(text: str) -> bool:
     return any(find_unit(text, kind) for kind in _KINDS) or lacks_basis(text)
 
 
-def _figures(text: str) -> list[str]:
-    """The classes in a text, and its numbers with a unit of pressure, flow or temperature."""
+def _find_figures(text: str) -> list[str]:
+    """Return the classes in a text, such as PN16, and its numbers that have a unit."""
     # A single letter after a number, as in 12C or 3F, is as often part of a name.
     quantities = (
         found[0]

@@ -1,4 +1,4 @@
-"""A row's cells as the text that an option or a pin takes."""
+"""Turn a row's cells into the text that an option or a pin takes."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -12,63 +12,65 @@ from configurator.duty.service import DEFAULT_C
 from configurator.duty.units import UNITS, read_unit
 from configurator.errors import InputError, OptionError, quoted
 from configurator.sheets.cells import SheetCell
-from configurator.tender.columns import TenderColumn
+from configurator.tender.columns import Columns, TenderColumn
 from configurator.tender.headings import Meaning
 from configurator.tender.vocabulary import ASKS_FOR, in_our_words, is_blank
 
 #: What one column gives in one row.
-Given = tuple[Meaning, Span]
+ColumnValue = tuple[Meaning, Span]
 
 
-def whole_range(name: str, given: Sequence[Given]) -> Span:
-    """The range that covers every case, as one device has to serve them all."""
+def whole_range(name: str, given: Sequence[ColumnValue]) -> Span:
+    """Return the range that covers every operating case, since one device must handle them all."""
     if not OPTIONS[name].takes_range:
-        return _covering([span for _, span in given])
+        return _covering_span([span for _, span in given])
     by_case = groupby(sorted(given, key=lambda each: each[0].case), lambda each: each[0].case)
-    return _covering([_of_one_case(name, list(columns)) for _, columns in by_case])
+    return _covering_span([_span_of_case(name, list(columns)) for _, columns in by_case])
 
 
-def _size(value: Quantity) -> float:
+def _magnitude(value: Quantity) -> float:
     return value.to_base(TYPICAL)
 
 
-def _covering(spans: Sequence[Span]) -> Span:
+def _covering_span(spans: Sequence[Span]) -> Span:
     if len(spans) == 1:
         return spans[0]
     for span in spans:
-        if _size(span.low) > _size(span.high):
-            return span  # to be refused as reversed
+        if _magnitude(span.low) > _magnitude(span.high):
+            return span  # a later check refuses it as reversed
     values = [value for span in spans for value in span]
     if values[0].unit.kind == "flow" and len({value.unit.measures for value in values}) > 1:
         raise InputError("The flows are of different kinds. Give them all in one unit.")
-    return Span(min(values, key=_size), max(values, key=_size))
+    return Span(min(values, key=_magnitude), max(values, key=_magnitude))
 
 
-def _of_one_case(name: str, given: Sequence[Given]) -> Span:
+def _span_of_case(name: str, given: Sequence[ColumnValue]) -> Span:
+    """Return the range that the min, normal and max columns of one operating case give."""
     ends = {meaning.end: span for meaning, span in given if meaning.end != "normal"}
     normal = [span for meaning, span in given if meaning.end == "normal"]
     if not ends:
-        return _covering(normal)
+        return _covering_span(normal)
     if len(ends) == 2:
         whole = Span(ends["min"].low, ends["max"].high)
     else:
         ((end, whole),) = ends.items()
         if normal and OPTIONS[name].kind == "temperature":
-            usual = _covering(normal)
+            usual = _covering_span(normal)
             whole = Span(whole.low, usual.high) if end == "min" else Span(usual.low, whole.high)
         if end and whole.low == whole.high:
-            whole = _from_one_end(name, end, whole.low)
-    least = _size(whole.low) if "min" in ends else float("-inf")
+            whole = _span_from_one_end(name, end, whole.low)
+    least = _magnitude(whole.low) if "min" in ends else float("-inf")
+    most = _magnitude(whole.high)
     for span in normal:
-        if least <= _size(whole.high) and not least <= _size(span.low) <= _size(whole.high):
+        if least <= most and not least <= _magnitude(span.low) <= most:
             raise InputError(
                 f"The normal value {span.text()} is outside {whole.text()}. Correct it."
             )
     return whole
 
 
-def _from_one_end(name: str, end: str, value: Quantity) -> Span:
-    """The range where only its lowest or its highest value is given."""
+def _span_from_one_end(name: str, end: str, value: Quantity) -> Span:
+    """Return the range for an option of which only the lowest or the highest value is given."""
     if OPTIONS[name].kind == "temperature":
         usual = Quantity(DEFAULT_C, UNITS["°C"])
         below = value.to_base() < DEFAULT_C
@@ -109,16 +111,16 @@ _YES_AND_NO: dict[str, dict[str, str | None]] = {
 
 @dataclass(frozen=True)
 class ValueReader:
+    """Reads cells with the decimal mark and the units of one tender."""
+
     decimal_mark: str | None
     #: Whether CFH means SCFH.
     is_us: bool
     #: Whether the file was saved with semicolons, as it is where the decimal mark is a comma.
     has_semicolons: bool
 
-    def option(
-        self, name: str, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
-    ) -> str | None:
-        """The option's text from its columns, of which one at least is filled."""
+    def option(self, name: str, columns: Columns, cells: Sequence[SheetCell]) -> str | None:
+        """Return an option's text from its columns. At least one of them must be filled."""
         filled = filled_columns(columns, cells)
         first = cells[filled[0].position]
         if name == "density":
@@ -131,22 +133,23 @@ class ValueReader:
             return in_our_words(first.text) if name == "fail_mode" else first.text
         if len(filled) == 1 and (word := in_our_words(first.text)) in _YES_AND_NO.get(name, ()):
             return _YES_AND_NO[name][word]
-        given = [(c.meaning, self._span(c, columns, cells)) for c in filled if c.meaning]
+        given = [(c.meaning, self._read_span(c, columns, cells)) for c in filled if c.meaning]
         only_normal = all(meaning.end == "normal" for meaning, _ in given)
-        if only_normal and name in ("inlet", "flow") and _has_end(columns, "max"):
+        if only_normal and name in ("inlet", "flow") and any(c.end == "max" for c in columns):
             raise InputError("Only the normal value is given. Fill in the highest too.")
         return whole_range(name, given).text()
 
-    def station_option(self, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]) -> str:
-        """The text of a station's option from its columns, of which one at least is filled."""
+    def station_option(self, columns: Columns, cells: Sequence[SheetCell]) -> str:
+        """Return a station option's text from its columns. At least one must be filled."""
         column = filled_columns(columns, cells)[0]
-        if column.meaning and column.meaning.kind:
-            return self._span(column, columns, cells).text()
+        if column.kind:
+            return self._read_span(column, columns, cells).text()
         return cells[column.position].text
 
-    def _span(
-        self, column: TenderColumn, columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
+    def _read_span(
+        self, column: TenderColumn, columns: Columns, cells: Sequence[SheetCell]
     ) -> Span:
+        """Read a cell as a range, in the unit from its heading or from a unit column after it."""
         assert column.meaning and column.meaning.kind
         kind, unit, cell = column.meaning.kind, column.meaning.unit, cells[column.position]
         if cell.is_date or _DATE.fullmatch(cell.text):
@@ -154,7 +157,7 @@ class ValueReader:
                 f"The cell became a date, {quoted(cell.text)}, as a range such as 2-5 does. "
                 "Type it again as 2..5."
             )
-        units = (c for c in columns if _holds_units(c) and c.position > column.position)
+        units = (c for c in columns if c.end == "unit" and c.position > column.position)
         if (beside := next(units, None)) and not is_blank(cells[beside.position].text):
             unit = read_unit(self._with_scfh(cells[beside.position].text), kind)
         if isinstance(cell.content, float):
@@ -173,7 +176,7 @@ class ValueReader:
         return CFH.sub("SCFH", text) if self.is_us else text
 
     def quantity(self, cell: SheetCell) -> int:
-        """How many are wanted, from 2 or "2 pcs"."""
+        """Return the count in a cell such as 2 or "2 pcs"."""
         found = _COUNT.fullmatch(tidy(cell.text[:40]))
         if found and readings(found[1]):
             mark = self.decimal_mark if isinstance(cell.value, str) else "."
@@ -184,28 +187,18 @@ class ValueReader:
 
 
 def check_quantity(quantity: object) -> None:
-    """Refuse a quantity for all rows that is no sensible count."""
+    """Raise an error unless the quantity is a whole number within the limits."""
     if type(quantity) is not int or not 1 <= quantity <= _MOST_UNITS:
         raise OptionError("quantity", f"Give a whole number from 1 to {_MOST_UNITS}.")
 
 
-def filled_columns(
-    columns: Sequence[TenderColumn], cells: Sequence[SheetCell]
-) -> list[TenderColumn]:
-    """The columns that hold a value in this row."""
-    return [c for c in columns if not _holds_units(c) and not is_blank(cells[c.position].text)]
-
-
-def _has_end(columns: Sequence[TenderColumn], end: str) -> bool:
-    return any(column.meaning and column.meaning.end == end for column in columns)
-
-
-def _holds_units(column: TenderColumn) -> bool:
-    return _has_end([column], "unit")
+def filled_columns(columns: Columns, cells: Sequence[SheetCell]) -> list[TenderColumn]:
+    """Return the columns that hold a value in this row, without the unit columns."""
+    return [c for c in columns if c.end != "unit" and not is_blank(cells[c.position].text)]
 
 
 def pin_text(text: str, values: Collection[str]) -> str:
-    """A cell as a slot's value. A tick or a 1 asks for a device, and 150 does for ANSI150."""
+    """Return the slot value that a cell means, such as "yes" for a tick or ANSI150 for 150."""
     if text in values:
         return text
     if "none" in values and text in ("0", "1"):

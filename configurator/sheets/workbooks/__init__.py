@@ -1,17 +1,16 @@
-"""Workbooks: xlsx, xls and ods. Each has one reader, and all give the same cells."""
+"""Read xlsx, xls and ods workbooks. Each format has its own reader, and all give the same cells."""
 
 import zipfile
 import zlib
-from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
 
 from configurator.errors import InputError, quoted, suggestion
 from configurator.sheets.cells import Grid
-from configurator.sheets.other_files import other_archive
+from configurator.sheets.other_files import other_archive_error
 from configurator.sheets.workbooks.archives import Archive
 from configurator.sheets.workbooks.worksheets import Tab
 
-_DAMAGE = (
+_ERRORS_OF_DAMAGED_FILES = (
     zipfile.BadZipFile,
     zlib.error,
     ParseError,
@@ -24,28 +23,26 @@ _DAMAGE = (
 )
 
 
-class Workbook(NamedTuple):
-    #: The sheet that was named, or else every visible one.
-    grids: list[Grid]
-    #: The names of all other sheets, each with whether it is hidden.
-    others: dict[str, bool]
+def read_workbook(content: bytes, sheet: str | None) -> tuple[list[Grid], dict[str, bool]]:
+    """Read the sheet with this name or number, or every visible sheet if `sheet` is None.
 
-
-def read_workbook(content: bytes, sheet: str | None) -> Workbook:
+    Also return the names of the other sheets, each with whether it is hidden.
+    """
     try:
-        tabs = _tabs(content)
-        wanted = [tab for tab in tabs if not tab.hidden] if sheet is None else [_named(sheet, tabs)]
+        tabs = _list_tabs(content)
+        visible = [tab for tab in tabs if not tab.hidden]
+        wanted = visible if sheet is None else [_find_tab(sheet, tabs)]
         grids = [tab.read().grid(tab.name) for tab in wanted]
-    except _DAMAGE as error:
+    except _ERRORS_OF_DAMAGED_FILES as error:
         raise InputError(
             f"it is damaged, has a password, or is no workbook ({quoted(str(error))}). "
             "Open it in a spreadsheet program and save it again as xlsx."
         ) from None
-    return Workbook(grids, {tab.name: tab.hidden for tab in tabs if tab not in wanted})
+    return grids, {tab.name: tab.hidden for tab in tabs if tab not in wanted}
 
 
-def _tabs(content: bytes) -> list[Tab]:
-    # Each reader's library takes time to import, so only the one that is needed is.
+def _list_tabs(content: bytes) -> list[Tab]:
+    # Each reader's library takes time to import, so import only the one that is needed.
     if not content.startswith(b"PK"):
         from configurator.sheets.workbooks.xls import xls_tabs
 
@@ -59,10 +56,10 @@ def _tabs(content: bytes) -> list[Tab]:
         from configurator.sheets.workbooks.xlsx import xlsx_tabs
 
         return xlsx_tabs(archive)
-    raise other_archive(archive.members)
+    raise other_archive_error(archive.members)
 
 
-def _named(sheet: str, tabs: list[Tab]) -> Tab:
+def _find_tab(sheet: str, tabs: list[Tab]) -> Tab:
     for tab in tabs:
         if tab.name.strip().casefold() == sheet.strip().casefold():
             return tab

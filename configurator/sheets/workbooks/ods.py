@@ -1,4 +1,4 @@
-"""OpenDocument workbooks, which store each cell's text as it is shown.
+"""Read OpenDocument (ods) workbooks, which store each cell's text as it is shown.
 
 The libraries for this format hold the whole document in memory, at many times its size. So we
 stream its XML.
@@ -23,7 +23,7 @@ from configurator.sheets.cells import (
 )
 from configurator.sheets.workbooks.archives import Archive
 from configurator.sheets.workbooks.number_formats import as_shown
-from configurator.sheets.workbooks.worksheets import Filled, Tab, Worksheet
+from configurator.sheets.workbooks.worksheets import RowCells, Tab, Worksheet
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -37,7 +37,7 @@ _DEFAULT_STYLE = f"{_TABLE}default-cell-style-name"
 
 
 class _Style(NamedTuple):
-    """What a style sets. None leaves a thing as the parent or the surrounding text has it."""
+    """The settings of a style. If `struck` is None, the parent or the text around it decides."""
 
     parent: str | None = None
     struck: bool | None = None
@@ -46,8 +46,9 @@ class _Style(NamedTuple):
 
 
 def ods_tabs(archive: Archive) -> list[Tab]:
-    heights = iter(archive.filled_rows("content.xml"))
-    styles = dict(map(_style, archive.tree("styles.xml").iter(f"{_STYLE}style")))
+    """Return the sheets of an ods file. All of them are read at once."""
+    heights = iter(archive.count_filled_rows("content.xml"))
+    styles = dict(map(_read_style, archive.tree("styles.xml").iter(f"{_STYLE}style")))
     tabs, table = [], _Table(styles, next(heights, 0))
     with archive.open("content.xml") as stream:
         for _, element in iterparse(stream):
@@ -57,21 +58,20 @@ def ods_tabs(archive: Archive) -> list[Tab]:
             elif element.tag == f"{_TABLE}table-column":
                 table.add_column(element)
             elif element.tag == f"{_STYLE}style":
-                styles.update([_style(element)])
+                styles.update([_read_style(element)])
             elif element.tag == f"{_TABLE}table":
                 hidden = styles.get(element.get(f"{_TABLE}style-name"), _Style()).hidden
-                tabs.append(Tab(element.get(f"{_TABLE}name", ""), hidden, table.worksheet))
+                tabs.append(table.tab(element.get(f"{_TABLE}name", ""), hidden))
                 table = _Table(styles, next(heights, 0))
                 element.clear()
     return tabs
 
 
-def _style(element: Element) -> tuple[str | None, _Style]:
+def _read_style(element: Element) -> tuple[str | None, _Style]:
     settings = {key: value for child in element for key, value in child.attrib.items()}
-    # LibreOffice may write only one of the two.
-    line = {settings.get(f"{_STYLE}text-line-through-{each}") for each in ("style", "type")} - {
-        None
-    }
+    # LibreOffice may write only one of these two settings.
+    keys = (f"{_STYLE}text-line-through-style", f"{_STYLE}text-line-through-type")
+    line = {settings[key] for key in keys if key in settings}
     position = settings.get(f"{_STYLE}text-position", "0")
     return element.get(f"{_STYLE}name", ""), _Style(
         parent=element.get(f"{_STYLE}parent-style-name"),
@@ -81,7 +81,7 @@ def _style(element: Element) -> tuple[str | None, _Style]:
     )
 
 
-def _count(element: Element, name: str) -> int:
+def _read_count(element: Element, name: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{name}", 1)))
 
 
@@ -90,55 +90,59 @@ def _is_hidden(element: Element) -> bool:
 
 
 class _Table:
+    """Builds one worksheet from the column and row elements of a table."""
+
     def __init__(self, styles: dict[str | None, _Style], least_height: int) -> None:
         self._styles = styles
         self._sheet = Worksheet(least_height)
         self._rows = 0
-        #: Where each stretch of columns ends, and the style of its cells.
+        #: Where each group of columns ends, and the style of its cells.
         self._column_ends: list[int] = []
         self._column_styles: list[str | None] = []
 
-    def worksheet(self) -> Worksheet:
-        return self._sheet
+    def tab(self, name: str, hidden: bool) -> Tab:
+        """Return the finished table as a tab."""
+        return Tab(name, hidden, lambda: self._sheet)
 
     def add_column(self, element: Element) -> None:
+        """Add a column element, which may repeat."""
         first = self._column_ends[-1] if self._column_ends else 0
-        self._column_ends.append(first + _count(element, "columns-repeated"))
+        self._column_ends.append(first + _read_count(element, "columns-repeated"))
         self._column_styles.append(element.get(_DEFAULT_STYLE))
         if _is_hidden(element):
             self._sheet.hide_columns(first, self._column_ends[-1] - 1)
 
     def add_row(self, row: Element) -> None:
-        repeated = _count(row, "rows-repeated")
-        cells: Filled = {}
+        """Add a row element, which may repeat."""
+        repeated = _read_count(row, "rows-repeated")
+        cells: RowCells = {}
         end = 0
         for element in row:
-            start, end = end, end + _count(element, "columns-repeated")
-            if (
-                len(element)
-                or element.get(f"{_OFFICE}value-type")
-                or element.get(f"{_TABLE}formula")
-            ):
-                cells |= self._cells(element, range(start, end), row, repeated)
+            start, end = end, end + _read_count(element, "columns-repeated")
+            has_value = element.get(f"{_OFFICE}value-type") or element.get(f"{_TABLE}formula")
+            if len(element) or has_value:
+                cells |= self._expand(element, range(start, end), row, repeated)
         self._sheet.add(self._rows, cells, _is_hidden(row), repeated)
         self._rows += repeated
 
-    def _cells(self, element: Element, columns: range, row: Element, repeated: int) -> Filled:
-        """The cells that one element stands for. Each may take its font from its column."""
-        plain = self._cell(element, struck=False)
+    def _expand(self, element: Element, columns: range, row: Element, repeated: int) -> RowCells:
+        """Return the cells of one element, which may repeat. Each may use its column's font."""
+        plain = self._read_cell(element, struck=False)
         if plain.value == "":
             return {}
         check_extent(self._rows + repeated, columns.stop)
-        down, across = _count(element, "rows-spanned"), _count(element, "columns-spanned")
+        down, across = _read_count(element, "rows-spanned"), _read_count(element, "columns-spanned")
         if down * across > 1:
             self._sheet.merges += (
                 Merge(top, columns.start, top + down - 1, columns.start + across - 1)
                 for top in range(self._rows, self._rows + repeated)
             )
-        own = element.get(f"{_TABLE}style-name") or row.get(_DEFAULT_STYLE)
-        struck = [n for n in columns if self._is_struck(own or self._column_style(n), False)]
+        style_name = element.get(f"{_TABLE}style-name") or row.get(_DEFAULT_STYLE)
+        struck = [n for n in columns if self._is_struck(style_name or self._column_style(n), False)]
         cells = dict.fromkeys(columns, plain)
-        return cells | dict.fromkeys(struck, self._cell(element, struck=True)) if struck else cells
+        if struck:
+            cells |= dict.fromkeys(struck, self._read_cell(element, struck=True))
+        return cells
 
     def _column_style(self, column: int) -> str | None:
         index = bisect_right(self._column_ends, column)
@@ -154,7 +158,7 @@ class _Table:
             name = style.parent
         return otherwise
 
-    def _cell(self, element: Element, struck: bool) -> SheetCell:
+    def _read_cell(self, element: Element, struck: bool) -> SheetCell:
         runs: list[Run] = []
         for paragraph in element.findall(f"{_TEXT}p"):
             runs += [*self._runs(paragraph, Run("", struck)), Run("\n")]
@@ -166,10 +170,11 @@ class _Table:
         is_struck = any(run.struck for run in runs) if shown else struck
         return cell._replace(struck=True) if is_struck else cell
 
-    def _runs(self, element: Element, around: Run) -> Iterator[Run]:
+    def _runs(self, element: Element, outer_font: Run) -> Iterator[Run]:
+        """Yield the text of an element and its children, with the font of each part."""
         name = element.get(f"{_TEXT}style-name")
-        raised = around.raised or self._styles.get(name, _Style()).raised
-        font = Run("", self._is_struck(name, around.struck), raised)
+        raised = outer_font.raised or self._styles.get(name, _Style()).raised
+        font = Run("", self._is_struck(name, outer_font.struck), raised)
         if text := _SPACES.get(element.tag, element.text):
             yield font._replace(text=text)
         for child in element:
@@ -180,7 +185,7 @@ class _Table:
 
 
 def _typed_cell(element: Element, shown: str, has_text: bool) -> SheetCell | None:
-    """The cell, unless it is plain text."""
+    """Return the cell for a number, flag, date or error. Return None for plain text."""
     kind, formula = element.get(f"{_OFFICE}value-type"), element.get(f"{_TABLE}formula")
     stored = element.get(f"{_OFFICE}value")
     if formula and not has_text and kind in (None, "float") and not float(stored or 0):

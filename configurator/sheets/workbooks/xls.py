@@ -1,4 +1,4 @@
-"""Excel 97 workbooks, which xlrd parses. The format itself keeps a sheet within our limits."""
+"""Read Excel 97 (xls) workbooks with xlrd. The format itself keeps a sheet within our limits."""
 
 import io
 import struct
@@ -9,18 +9,8 @@ from itertools import pairwise
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from configurator.sheets.cells import (
-    NOT_CALCULATED,
-    Merge,
-    Run,
-    SheetCell,
-    date_cell,
-    error_cell,
-    flag_cell,
-    rich_cell,
-    text_cell,
-)
-from configurator.sheets.workbooks.number_formats import formatted, is_date_format
+from configurator.sheets.cells import NOT_CALCULATED, Merge, Run, SheetCell, error_cell, rich_cell
+from configurator.sheets.workbooks.number_formats import excel_cell
 from configurator.sheets.workbooks.worksheets import Tab, Worksheet
 
 _BEGIN, _FORMULA = 0x0809, 0x0006
@@ -34,21 +24,22 @@ _Place = tuple[int, int, int]
 
 
 def xls_tabs(content: bytes) -> list[Tab]:
+    """Return the sheets of an xls file."""
     try:
-        uncalculated = _uncalculated(_records(content))
+        uncalculated = _find_uncalculated(_read_records(content))
         book = xlrd.open_workbook(
             file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
     except Exception as error:  # On a damaged file, xlrd fails with whatever it runs into.
         raise ValueError(error) from error
     return [
-        Tab(sheet.name, bool(sheet.visibility), partial(_worksheet, book, index, uncalculated))
+        Tab(sheet.name, bool(sheet.visibility), partial(_read_worksheet, book, index, uncalculated))
         for index, sheet in enumerate(book.sheets())
     ]
 
 
-def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
-    """The type and data of each of the workbook's records."""
+def _read_records(content: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield the type and data of each record in the workbook."""
     document = CompDoc(content, logfile=io.StringIO())
     for entry in document.dirlist:
         if entry.name.lower() in ("workbook", "book"):
@@ -64,7 +55,7 @@ def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _refuse_loop(following: list[int], sector: int) -> None:
-    """Refuse short sectors that form a loop, which xlrd would follow for ever."""
+    """Raise an error if the short sectors form a loop, which xlrd would follow for ever."""
     seen = set()
     while 0 <= sector < len(following):
         if sector in seen:
@@ -73,8 +64,8 @@ def _refuse_loop(following: list[int], sector: int) -> None:
         sector = following[sector]
 
 
-def _uncalculated(records: Iterator[tuple[int, bytes]]) -> set[_Place]:
-    """The formulas that were never calculated. xlrd does not tell a formula from its result.
+def _find_uncalculated(records: Iterator[tuple[int, bytes]]) -> set[_Place]:
+    """Return the places of formulas that were never calculated, which xlrd does not tell.
 
     A program that cannot calculate stores empty text or 0 for every formula, so one real result
     shows that all were calculated.
@@ -92,7 +83,7 @@ def _uncalculated(records: Iterator[tuple[int, bytes]]) -> set[_Place]:
     return places
 
 
-def _worksheet(book: xlrd.Book, index: int, uncalculated: set[_Place]) -> Worksheet:
+def _read_worksheet(book: xlrd.Book, index: int, uncalculated: set[_Place]) -> Worksheet:
     source, sheet = book.sheet_by_index(index), Worksheet()
     for column, info in source.colinfo_map.items():
         if info.hidden:
@@ -101,7 +92,7 @@ def _worksheet(book: xlrd.Book, index: int, uncalculated: set[_Place]) -> Worksh
         cells = {
             column: NOT_CALCULATED
             if (index, row, column) in uncalculated
-            else _cell(book, source, row, column)
+            else _read_cell(book, source, row, column)
             for column, kind in enumerate(source.row_types(row))
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
         }
@@ -112,33 +103,22 @@ def _worksheet(book: xlrd.Book, index: int, uncalculated: set[_Place]) -> Worksh
     return sheet
 
 
-def _cell(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int) -> SheetCell:
+def _read_cell(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int) -> SheetCell:
     kind, value = sheet.cell_type(row, column), sheet.cell_value(row, column)
     style = book.xf_list[sheet.cell_xf_index(row, column)]
     if changes := sheet.rich_text_runlist_map.get((row, column)):
         text = str(value)
         starts = [(0, style.font_index), *changes, (len(text), 0)]
-        stretches = ((text[a:b], book.font_list[font]) for (a, font), (b, _) in pairwise(starts))
+        parts = ((text[a:b], book.font_list[font]) for (a, font), (b, _) in pairwise(starts))
         return rich_cell(
             Run(part, bool(font.struck_out), font.escapement == _SUPERSCRIPT)
-            for part, font in stretches
+            for part, font in parts
         )
-    if kind == xlrd.XL_CELL_TEXT:
-        cell = text_cell(str(value))
-    elif kind == xlrd.XL_CELL_BOOLEAN:
-        cell = flag_cell(bool(value))
-    elif kind == xlrd.XL_CELL_ERROR:
+    if kind == xlrd.XL_CELL_ERROR:
         cell = error_cell(xlrd.error_text_from_code.get(int(value), "#ERROR"))
     else:
         known = book.format_map.get(style.format_key)
-        cell = _number(book, float(value), (known and known.format_str) or "")
+        to_date = partial(xlrd.xldate_as_datetime, datemode=book.datemode)
+        typed = bool(value) if kind == xlrd.XL_CELL_BOOLEAN else value
+        cell = excel_cell(typed, (known and known.format_str) or "", to_date)
     return cell._replace(struck=True) if book.font_list[style.font_index].struck_out else cell
-
-
-def _number(book: xlrd.Book, number: float, code: str) -> SheetCell:
-    if not is_date_format(code):
-        return formatted(number, code)
-    try:
-        return date_cell(xlrd.xldate_as_datetime(number, book.datemode))
-    except (OverflowError, ValueError):
-        return error_cell("###")

@@ -1,14 +1,14 @@
-"""Excel workbooks, whose cells openpyxl parses.
+"""Read Excel (xlsx) workbooks with openpyxl's cell parser.
 
-Its `load_workbook` will not do. When it streams, it gives no merges and no hidden rows, and either
+We cannot use `load_workbook`. When it streams, it gives no merges and no hidden rows, and either
 a formula or its result. It also refuses a whole workbook for one odd colour or page setting. So we
-hand the rows to its parser ourselves, and take from the styles only the font and the number format.
+pass the rows to its parser ourselves, and take from the styles only the font and the number format.
 """
 
 import posixpath
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple, cast
 from xml.etree.ElementTree import Element, iterparse
 
@@ -19,24 +19,13 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
-from configurator.sheets.cells import (
-    EMPTY,
-    NOT_CALCULATED,
-    Merge,
-    Run,
-    SheetCell,
-    date_cell,
-    error_cell,
-    flag_cell,
-    rich_cell,
-    text_cell,
-)
+from configurator.sheets.cells import NOT_CALCULATED, Merge, Run, SheetCell, error_cell, rich_cell
 from configurator.sheets.workbooks.archives import Archive
-from configurator.sheets.workbooks.number_formats import formatted, is_date_format
-from configurator.sheets.workbooks.worksheets import Filled, Tab, Worksheet
+from configurator.sheets.workbooks.number_formats import excel_cell
+from configurator.sheets.workbooks.worksheets import RowCells, Tab, Worksheet
 
 _MAIN = f"{{{SHEET_MAIN_NS}}}"
-_YES = ("1", "true")
+_TRUE = ("1", "true")
 #: The built-in dates and times of East Asia, which have no code of their own.
 _ASIAN_DATES = dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd")
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -46,17 +35,20 @@ _Text = str | list[tuple[str, bool | None, bool]]
 
 
 class _Style(NamedTuple):
+    """A cell style's number format code, and whether its font is struck out."""
+
     code: str = "General"
     struck: bool = False
 
 
 def xlsx_tabs(archive: Archive) -> list[Tab]:
+    """Return the sheets of an xlsx file. Each is read only when it is needed."""
     book = _Book(archive)
     return [
         Tab(
             sheet.attrib["name"],
             sheet.get("state", "visible") != "visible",
-            partial(book.worksheet, book.members[link]),
+            partial(book.read_worksheet, book.members[link]),
         )
         for sheet in book.root.iterfind("{*}sheets/{*}sheet")
         for key, link in sheet.attrib.items()
@@ -65,36 +57,35 @@ def xlsx_tabs(archive: Archive) -> list[Tab]:
 
 
 class _Book:
+    """The styles, shared strings and settings that all sheets of a workbook use."""
+
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
         self.root = archive.tree("xl/workbook.xml")
         links = archive.tree("xl/_rels/workbook.xml.rels")
-        self.members = {link.get("Id"): _member(link) for link in links}
-        by_type = {link.get("Type", "").rpartition("/")[2]: _member(link) for link in links}
-        self._styles = _styles(archive.tree(by_type.get("styles", "xl/styles.xml")))
+        self.members = {link.get("Id"): _member_name(link) for link in links}
+        by_type = {link.get("Type", "").rpartition("/")[2]: _member_name(link) for link in links}
+        self._styles = _read_styles(archive.tree(by_type.get("styles", "xl/styles.xml")))
         self._strings_member = by_type.get("sharedStrings", "xl/sharedStrings.xml")
-        self._strings: list[_Text] | None = None
-        from_1904 = self._setting("workbookPr", "date1904")
-        self._epoch = CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900
+        from_1904 = self._is_set("workbookPr", "date1904")
+        epoch = CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900
+        self._to_date = partial(from_excel, epoch=epoch)
         # A program that cannot calculate stores 0 for each result, and asks Excel to do the work.
-        self._uncalculated = self._setting("calcPr", "fullCalcOnLoad")
+        self._uncalculated = self._is_set("calcPr", "fullCalcOnLoad")
 
-    def _setting(self, element: str, name: str) -> bool:
-        return any(each.get(name) in _YES for each in self.root.iterfind(f"{{*}}{element}"))
+    def _is_set(self, element: str, name: str) -> bool:
+        return any(each.get(name) in _TRUE for each in self.root.iterfind(f"{{*}}{element}"))
 
-    def worksheet(self, member: str) -> Worksheet:
-        sheet = Worksheet(self._archive.filled_rows(member)[0])
-        if self._strings is None:
-            self._strings = self._shared_strings()
-        # It only looks shared strings up, so ours may keep their fonts.
+    def read_worksheet(self, member: str) -> Worksheet:
+        """Read the sheet in this member of the archive."""
+        sheet = Worksheet(self._archive.count_filled_rows(member)[0])
+        # The parser only looks shared strings up, so ours can keep their fonts.
         parser = WorkSheetParser(member, cast(list[str], self._strings), data_only=True)
         for name, element in self._elements(member, ("row", "col", "mergeCell")):
-            hidden = element.get("hidden") in _YES or "0" in (
-                element.get("ht"),
-                element.get("width"),
-            )
+            has_no_size = "0" in (element.get("ht"), element.get("width"))
+            hidden = has_no_size or element.get("hidden") in _TRUE
             if name == "row":
-                sheet.add(*self._row(parser, element), hidden)
+                sheet.add(*self._read_row(parser, element), hidden)
             elif name == "col" and hidden:
                 sheet.hide_columns(int(element.attrib["min"]) - 1, int(element.attrib["max"]) - 1)
             elif name == "mergeCell":
@@ -103,13 +94,14 @@ class _Book:
                     sheet.merges.append(Merge(top - 1, left - 1, bottom - 1, right - 1))
         return sheet
 
-    def _shared_strings(self) -> list[_Text]:
+    @cached_property
+    def _strings(self) -> list[_Text]:
         if self._strings_member.lower() not in self._archive.members:
             return []
-        return [_text(each) for _, each in self._elements(self._strings_member, ("si",))]
+        return [_rich_text(each) for _, each in self._elements(self._strings_member, ("si",))]
 
     def _elements(self, member: str, names: tuple[str, ...]) -> Iterator[tuple[str, Element]]:
-        """The elements with these names, one at a time, in the namespace that openpyxl knows."""
+        """Yield the elements with these names, moved to the namespace that openpyxl knows."""
         with self._archive.open(member) as stream:
             for _, element in iterparse(stream):
                 name = element.tag.rpartition("}")[2]
@@ -118,7 +110,7 @@ class _Book:
                     yield name, element
                     element.clear()
 
-    def _row(self, parser: Any, row: Element) -> tuple[int, Filled]:
+    def _read_row(self, parser: Any, row: Element) -> tuple[int, RowCells]:
         elements = row[:] = row.findall(f"{_MAIN}c")
         inline = [_take_inline_text(element) for element in elements]
         number, parsed = parser.parse_row(row)
@@ -127,33 +119,24 @@ class _Book:
         for element, text, found in zip(elements, inline, parsed, strict=True):
             if len(element) or text:
                 style = self._styles.get(found["style_id"], _Style())
-                cell = self._cell(element, text or found["value"], style)
+                cell = self._read_cell(element, text or found["value"], style)
                 if cell.value != "":
                     cells[found["column"] - 1] = cell
                     number = found["row"]
         return number - 1, cells
 
-    def _cell(self, element: Element, value: object, style: _Style) -> SheetCell:
+    def _read_cell(self, element: Element, value: object, style: _Style) -> SheetCell:
         if isinstance(value, list):
             return rich_cell(
                 Run(text, style.struck if struck is None else struck, raised)
                 for text, struck, raised in value
             )
-        kind = element.get("t")
         if self._lacks_result(element, value):
             cell = NOT_CALCULATED
-        elif kind == "e":
+        elif element.get("t") == "e":
             cell = error_cell(str(value or "#ERROR"))
-        elif value is None:
-            cell = EMPTY
-        elif isinstance(value, str):
-            cell = text_cell(value)
-        elif isinstance(value, bool):
-            cell = flag_cell(value)
-        elif isinstance(value, int | float):
-            cell = self._number(float(value), style.code)
         else:
-            cell = date_cell(value)
+            cell = excel_cell(value, style.code, self._to_date)
         return cell._replace(struck=True) if style.struck else cell
 
     def _lacks_result(self, element: Element, value: object) -> bool:
@@ -162,21 +145,13 @@ class _Book:
         gives_empty_text = element.get("t") in ("str", "s", "inlineStr")
         return self._uncalculated or (value is None and not gives_empty_text)
 
-    def _number(self, number: float, code: str) -> SheetCell:
-        if not is_date_format(code):
-            return formatted(number, code)
-        try:
-            return date_cell(from_excel(number, self._epoch))
-        except (OverflowError, ValueError):
-            return error_cell("###")
 
-
-def _member(link: Element) -> str:
+def _member_name(link: Element) -> str:
     target = link.get("Target", "").replace("\\", "/")
     return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
 
 
-def _styles(root: Element) -> dict[int, _Style]:
+def _read_styles(root: Element) -> dict[int, _Style]:
     codes = _ASIAN_DATES | dict(BUILTIN_FORMATS)
     for each in root.iterfind("{*}numFmts/{*}numFmt"):
         codes[int(each.attrib["numFmtId"])] = each.get("formatCode", "")
@@ -188,27 +163,27 @@ def _styles(root: Element) -> dict[int, _Style]:
 
 
 def _is_struck(font: Element) -> bool:
-    return any(each.get("val", "1") in _YES for each in font.iterfind(".//{*}strike"))
+    return any(each.get("val", "1") in _TRUE for each in font.iterfind(".//{*}strike"))
 
 
 def _take_inline_text(cell: Element) -> _Text:
-    """Text that stands in the cell itself. It is taken out, as openpyxl would lose its fonts."""
+    """Remove and return a cell's inline text, because openpyxl would lose its fonts."""
     inline = cell.find(f"{_MAIN}is")
     if inline is None:
         return ""
     cell.remove(inline)
-    return _text(inline)
+    return _rich_text(inline)
 
 
-def _text(item: Element) -> _Text:
+def _rich_text(item: Element) -> _Text:
     runs: list[tuple[str, bool | None, bool]] = []
     for run in item.findall(f"{_MAIN}r"):
         font = run.find(f"{_MAIN}rPr")
         raised = run.find(f"{_MAIN}rPr/{_MAIN}vertAlign[@val='superscript']") is not None
-        runs.append((_plain(run), None if font is None else _is_struck(font), raised))
-    return [(_plain(item), None, False), *runs] if runs else _plain(item)
+        runs.append((_plain_text(run), None if font is None else _is_struck(font), raised))
+    return [(_plain_text(item), None, False), *runs] if runs else _plain_text(item)
 
 
-def _plain(element: Element) -> str:
+def _plain_text(element: Element) -> str:
     text = element.findtext(f"{_MAIN}t", "")
     return _SURROGATE.sub("\ufffd", unescape(text)) if "_x" in text else text
