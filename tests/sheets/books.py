@@ -1,4 +1,4 @@
-"""One table, written in each format by a library that is not the one which reads it."""
+"""Write test tables in each format, with other libraries than those that read them."""
 
 import csv
 import io
@@ -16,7 +16,7 @@ FORMATS = (*WORKBOOKS, "csv")
 
 
 class C(NamedTuple):
-    """A cell. The cells that it is merged over stand in the table as None."""
+    """A cell with its format. The cells that it is merged over are None in the table."""
 
     #: Text, a number, or a list of (text, "" or "struck" or "raised").
     value: object = None
@@ -31,6 +31,8 @@ class C(NamedTuple):
 
 
 class Tab(NamedTuple):
+    """One sheet of a test workbook."""
+
     rows: list
     name: str = "S"
     hidden: bool = False
@@ -45,7 +47,7 @@ class Tab(NamedTuple):
 
 
 def saved(ending, *tabs):
-    """A stream with the tabs, of which each may be just its rows."""
+    """Return a file of this format as a stream. Each tab may be just a list of rows."""
     stream = io.BytesIO()
     tabs = [tab if isinstance(tab, Tab) else Tab(tab) for tab in tabs]
     {"xlsx": _xlsx, "xls": _xls, "ods": _ods, "csv": _csv}[ending](stream, tabs)
@@ -53,6 +55,7 @@ def saved(ending, *tabs):
 
 
 def turned(rows):
+    """Return the table with rows and columns exchanged."""
     width = max(map(len, rows))
     padded = [[*row, *[None] * (width - len(row))] for row in rows]
     return [

@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 from configurator import InputError
-from configurator.sheets.cells import MOST_ROWS
 from configurator.sheets.tables import open_sheet
 from configurator.sheets.workbooks.number_formats import formatted, is_date_format
 from configurator.sheets.writing import Heading, Page, write_workbook
@@ -55,7 +54,9 @@ def rewritten(stream, member, change):
 )
 def test_a_cell_reads_as_it_is_shown(ending, value, text, left_out):
     found = cell(ending, value)
-    assert (found.text, found.left_out, found.problem) == (text, left_out, "")
+    assert found.text == text
+    assert found.left_out == left_out
+    assert found.problem == ""
 
 
 @pytest.mark.parametrize("ending", WORKBOOKS)
@@ -104,7 +105,8 @@ def test_a_hidden_sheet_is_read_only_by_name(ending):
     old = Tab([["a", "b"], [1, 2]], "Old", hidden=True)
     both = old, Tab([["a", "b"], [3, 4]], "New")
     sheet = table(saved(ending, *both))
-    assert ([row.cells for row in sheet.rows()], sheet.other_sheets) == ([[3, 4]], (("Old", True),))
+    assert [row.cells for row in sheet.rows()] == [[3, 4]]
+    assert sheet.other_sheets == (("Old", True),)
     assert [row.cells for row in table(saved(ending, *both), sheet="old").rows()] == [[1, 2]]
     with pytest.raises(InputError, match=r"hidden sheet .* 'Old'"):
         table(saved(ending, old, [["Cover"]]))
@@ -201,11 +203,13 @@ def test_a_file_of_another_kind_is_named(content, kind):
     ],
     ids=["xlsx", "ods"],
 )
-def test_too_many_rows_are_refused_before_any_is_parsed(ending, member, end, row):
-    def lengthened(xml):
-        return xml.replace(end, b"<unclosed>" + row * (MOST_ROWS + 200) + end)
+def test_too_many_rows_are_refused_before_any_is_parsed(monkeypatch, ending, member, end, row):
+    monkeypatch.setattr("configurator.sheets.cells.MOST_ROWS", 50_000)  # still over one block
 
-    with pytest.raises(InputError, match="500,000 rows"):
+    def lengthened(xml):
+        return xml.replace(end, b"<unclosed>" + row * 50_200 + end)
+
+    with pytest.raises(InputError, match="50,000 rows"):
         table(rewritten(saved(ending, [["a", "b"]]), member, lengthened))
 
 
@@ -222,5 +226,6 @@ def test_text_that_looks_like_a_workbooks_own_markup_stays_text(text):
     write_workbook(file, [Page("S", [Heading("a"), Heading(text)], [[text, 1]])])
     file.seek(0)
     sheet = table(file)
-    assert (sheet.header[1], next(sheet.rows()).cells[0]) == (text, text)
+    assert sheet.header[1] == text
+    assert next(sheet.rows()).cells[0] == text
     assert "_x" in text or openpyxl.load_workbook(file).active["A2"].value == text

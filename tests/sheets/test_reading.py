@@ -145,7 +145,8 @@ def test_a_table_away_from_the_corner_keeps_its_row_numbers(tmp_path):
     book.active["D5"].number_format = "0%"
     book.save(tmp_path / "t.xlsx")
     (line,) = open_sheet(tmp_path / "t.xlsx", lambda header: header.count("a"), "").lines()
-    assert (line.number, line.cells) == (5, ["", "", 1, "50%"])
+    assert line.number == 5
+    assert line.cells == ["", "", 1, "50%"]
 
 
 def test_tables_on_two_sheets_are_not_chosen_between(tmp_path):

@@ -8,12 +8,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-import xlwt
-from odf.opendocument import OpenDocumentSpreadsheet
-from odf.table import Table, TableCell, TableRow
-from odf.text import P
 
 from configurator.tender.headings import read_heading
+from tests.sheets.books import WORKBOOKS, saved
 from tests.support import sql, start
 
 HEADER = ["Tag", "Inlet min [bar]", "Inlet max [bar]", "Outlet [bar]", "Flow [Sm3/h]", "Note"]
@@ -29,12 +26,16 @@ def answers(cli, file="t.csv", more=""):
 
 
 def read_as(cli, file="t.csv", more=""):
+    return summary(answers(cli, file, more))
+
+
+def summary(rows):
     keys = ("inlet_min_barg", "inlet_max_barg", "outlet_barg", "flow_max_sm3h")
     return [
         (row["tag"], *(row["duty"][key] for key in keys), row["best"]["choices"]["dn"])
         if row["best"]
         else row["message"]
-        for row in answers(cli, file, more)
+        for row in rows
     ]
 
 
@@ -117,27 +118,12 @@ def test_headings(heading, meaning):
     assert (found and (found.target, found.end, found.unit and found.unit.symbol)) == meaning
 
 
-def test_workbooks_of_each_kind(cli):
-    rows = [["A title"], [], HEADER, *ROWS]
-    new, old, open_ = openpyxl.Workbook(), xlwt.Workbook(), OpenDocumentSpreadsheet()
-    old_sheet, table = old.add_sheet("S"), Table(name="S")
-    for number, row in enumerate(rows):
-        new.active.append(row)
-        table.addElement(line := TableRow())
-        for column, value in enumerate(row or [""]):
-            old_sheet.write(number, column, value)
-            cell = (
-                TableCell(valuetype="string")
-                if isinstance(value, str)
-                else TableCell(valuetype="float", value=value)
-            )
-            cell.addElement(P(text=str(value)))
-            line.addElement(cell)
-    open_.spreadsheet.addElement(table)
-    for book, file in ((new, "t.xlsx"), (old, "t.xls"), (open_, "t.ods")):
-        book.save(file)
-        assert read_as(cli, file) == EXPECTED
-        assert [row["row"] for row in answers(cli, file)] == [4, 5]
+@pytest.mark.parametrize("ending", WORKBOOKS)
+def test_workbooks_of_each_kind(cli, ending):
+    Path(f"t.{ending}").write_bytes(saved(ending, [["A title"], [None], HEADER, *ROWS]).getvalue())
+    rows = answers(cli, f"t.{ending}")
+    assert summary(rows) == EXPECTED
+    assert [row["row"] for row in rows] == [4, 5]
 
 
 def test_own_headings_are_mapped_and_the_reading_is_reported(cli):
@@ -159,12 +145,11 @@ def test_any_option_or_slot_is_a_column_and_the_command_line_gives_defaults(cli)
         "B,2,300,100,-,aria,dival-600,\nC,,,100,,,,5"
     )
     a, b, c = answers(cli, more="--gas azote --with silencer=none --temperature 5C")
-    assert (a["duty"]["density"], a["duty"]["gas_min_c"], a["best"]["choices"]["monitor"]) == (
-        0.97,
-        5,
-        "built-in",
-    )
-    assert (b["duty"]["density"], b["best"]["family"]) == (1, "dival-600")
+    assert a["duty"]["density"] == 0.97
+    assert a["duty"]["gas_min_c"] == 5
+    assert a["best"]["choices"]["monitor"] == "built-in"
+    assert b["duty"]["density"] == 1
+    assert b["best"]["family"] == "dival-600"
     assert c["best"]["family"] == "vs-fl-bp"
 
 
@@ -329,8 +314,8 @@ def test_results_that_are_run_again_revise_the_same_items(cli):
     assert "does not offer them as asked: row 6." in cli("batch t.csv --project P -o a.xlsx").err
     cli("batch a.xlsx --project P -o b.csv")
     cli("batch b.csv --project P")
-    saved = cli("saved list --format json").json["saved"]
-    assert [(each["tag"], each["revision"]) for each in saved] == [("row-4", 3), ("row-5", 3)]
+    items = cli("saved list --format json").json["saved"]
+    assert [(each["tag"], each["revision"]) for each in items] == [("row-4", 3), ("row-5", 3)]
 
 
 @pytest.mark.parametrize(("item", "tag"), [("PCV-101", "PCV-101"), ("1", None), ("Valve", None)])

@@ -70,7 +70,9 @@ def test_letters_map_a_header_in_any_language(catalog):
 
 def test_devices_classes_and_quantities_are_read(catalog):
     first, second = catalog.batch(HERE / "hard/requirements_it.csv").to_json()["rows"]
-    assert (first["status"], first["quantity"], second["status"]) == ("ok", 2, "no-match")
+    assert first["status"] == "ok"
+    assert first["quantity"] == 2
+    assert second["status"] == "no-match"
     assert "none" not in (first["best"]["choices"][slot] for slot in ("monitor", "slam_shut"))
 
 
@@ -339,7 +341,8 @@ def test_the_trades_headings(catalog, book, headings, value, stated):
         tender = catalog.read_tender(saved("csv", [[*HEADER, heading], [*ROW, value]])).tender
         (entry,) = DutyReader(tender, book, Duty(), None)
         base = {"inlet": "12..70 bar", "outlet": "4 bar", "flow": "5000 Sm3/h"}
-        assert (entry.error, entry.duty.stated()) == (None, base | stated), heading
+        assert entry.error is None, heading
+        assert entry.duty.stated() == base | stated, heading
         assert entry.quantity == (1 if stated else 3)
 
 
@@ -381,7 +384,8 @@ def test_results_of_release_1_0_0_run_again(catalog):
     batch = run(catalog, HERE / "results-1.0.0.csv")
     assert duties(batch)[0] == "2..5 bar|300 mbar|1500 Sm3/h"
     header = next(batch.table())
-    assert (header[5:8], header.count("Status")) == (["Remark", "Conditions", "Status"], 1)
+    assert header[5:8] == ["Remark", "Conditions", "Status"]
+    assert header.count("Status") == 1
 
 
 def test_a_tenders_own_conditions_keep_their_heading_to_themselves(catalog):
@@ -395,7 +399,8 @@ def test_a_page_can_show_what_to_settle_and_send_it_back(catalog):
     rows = [["Tag", "Inlet", "Outlet [bar]", "P2 [bar]", "Demand"], [*ROW[:3], 4, 5000]]
     tender = catalog.read_tender(saved("csv", rows))
     assert [each.letter for each in tender.ambiguities] == ["D", "B"]
-    assert (tender.lacking, tender.row_count) == (("flow",), 1)
+    assert tender.lacking == ("flow",)
+    assert tender.row_count == 1
     assert tender.mappings["C"] == ("outlet", "bar")
     for target in tender.targets:
         for unit in target.units[:1] or [""]:
