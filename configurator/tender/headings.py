@@ -141,7 +141,6 @@ def guess_target(heading: str) -> str | None:
 
 @lru_cache(maxsize=1024)
 def _read_name_and_unit(heading: str) -> Meaning | None:
-    """Read a heading that is a known name, with or without an end and a unit."""
     for text, end in ((heading, ""), split_end(heading), split_lone_end(heading)):
         found = [
             (target, rest.strip())

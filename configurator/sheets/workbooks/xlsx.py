@@ -8,7 +8,7 @@ pass the rows to its parser ourselves, and take from the styles only the font an
 import posixpath
 import re
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple, cast
 from xml.etree.ElementTree import Element, iterparse
 
@@ -19,6 +19,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
+from configurator.caching import cached_property
 from configurator.sheets.cells import NOT_CALCULATED, Merge, Run, SheetCell, error_cell, rich_cell
 from configurator.sheets.workbooks.archives import Archive
 from configurator.sheets.workbooks.number_formats import excel_cell
