@@ -1,1 +1,1 @@
-"""The guided session, for any door to drive."""
+"""The guided session, which builds a configuration one question at a time."""

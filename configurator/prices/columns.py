@@ -1,4 +1,4 @@
-"""Which column of a price list holds what, and the terms that stand beside a price."""
+"""Finds the columns of a price list, and reads terms such as "EUR per 100" beside a price."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -19,8 +19,8 @@ from configurator.sheets.tables import (
     plain_words,
 )
 
-_WANTED = "It needs the columns code and price; `catalog export` writes such a list."
-_LONGEST = 100
+_COLUMNS_HINT = "It needs the columns code and price; `catalog export` writes such a list."
+_MAX_LENGTH = 100
 _HEADINGS = {
     "code": r"(part |item )?(code|number|no)|part|sku|codice( articolo)?|reference|code article"
     r"|artikel(nummer)?|codigo",
@@ -45,21 +45,21 @@ _IN_TITLE = re.compile(
 
 
 class Terms(NamedTuple):
-    """A heading or a price, taken apart."""
+    """A heading or a price, split into its currencies, its number of pieces and the rest."""
 
     rest: str
     currencies: tuple[str, ...] = ()
-    #: For how many pieces the price is, where it says.
+    #: The number of pieces that the price is for, if the text gives it.
     per: int | None = None
 
 
 def split_terms(text: str) -> Terms:
-    """The text without its currencies and its "per 100" or "each".
+    """Split the currencies and any "per 100" or "each" off a heading or a price.
 
     >>> split_terms("Price EUR per 100 pcs")
     Terms(rest='Price', currencies=('EUR',), per=100)
     """
-    text, per = tidy(text[:_LONGEST]), None
+    text, per = tidy(text[:_MAX_LENGTH]), None
     if found := _PER.search(text) or _EACH.search(text):
         per = int(re.sub(r"\D", "", found[1])) if found.re is _PER else 1
         text = text[: found.start()] + text[found.end() :]
@@ -70,12 +70,13 @@ def split_terms(text: str) -> Terms:
 
 def _heading_terms(heading: str) -> Terms:
     # After the Italian for price, CAD is "each" in capitals too.
-    return split_terms(re.sub(r"(?i)(prezzo[\w ]*) cad\b", r"\1 cad", heading[:_LONGEST]))
+    return split_terms(re.sub(r"(?i)(prezzo[\w ]*) cad\b", r"\1 cad", heading[:_MAX_LENGTH]))
 
 
-def _role(heading: str) -> str | None:
+def _column_role(heading: str) -> str | None:
+    """Return what a column with this heading holds: "code", "per", "price", "currency" or None."""
     for role, pattern in _HEADINGS.items():
-        name = _heading_terms(heading).rest if role == "price" else heading[:_LONGEST]
+        name = _heading_terms(heading).rest if role == "price" else heading[:_MAX_LENGTH]
         if re.fullmatch(f"(?:{pattern})(?: in| en)?", plain_words(name)):
             return role
     return None
@@ -83,10 +84,12 @@ def _role(heading: str) -> str | None:
 
 @dataclass(frozen=True)
 class PriceSheet:
+    """An open price list, with what its header and titles say."""
+
     sheet: Sheet
-    #: The position of the code, the price and, where the list has them, "currency" and "per".
-    at: dict[str, int]
-    #: What the price's heading says.
+    #: The column of each role: "code", "price" and, if the list has them, "currency" and "per".
+    positions: dict[str, int]
+    #: The currency and number of pieces in the heading of the price column.
     terms: Terms
     titles: list[SheetRow]
     #: The currency that a title names, as in "Prices in USD".
@@ -94,11 +97,11 @@ class PriceSheet:
     header_end: int
 
     def readings(self, filled: set[int]) -> Iterator[ColumnReading]:
-        """How each column is read. One without a heading is listed if it is among the `filled`."""
-        roles = {position: role for role, position in self.at.items()}
+        """Yield how each column is read. Skip columns that have no heading and are not `filled`."""
+        roles = {position: role for role, position in self.positions.items()}
         currency = "".join(f" in {word}" for word in self.terms.currencies[:1])
         per = f" per {self.terms.per}" if (self.terms.per or 1) > 1 else ""
-        roles[self.at["price"]] = f"price{currency}{per}"
+        roles[self.positions["price"]] = f"price{currency}{per}"
         for position, heading in enumerate(self.sheet.header):
             if heading or position in filled:
                 read_as = roles.get(position, IGNORED)
@@ -106,50 +109,50 @@ class PriceSheet:
 
 
 def open_price_list(file: Source, sheet_name: str | None, encoding: str | None) -> PriceSheet:
-    sheet = open_sheet(file, _known_headings, _WANTED, sheet_name, encoding)
+    """Open a price list, and read its header and the titles above it."""
+    sheet = open_sheet(file, _count_known_headings, _COLUMNS_HINT, sheet_name, encoding)
     *titles, header = takewhile(lambda row: row.number <= sheet.header_row, sheet.rows(after=0))
-    at = _positions(sheet, header)
-    heading, header_end = sheet.header[at["price"]], sheet.header_row
-    # The currency or "per 100" may stand in a row of its own beneath the heading.
-    if (row := next(sheet.rows(), None)) and not row.sheet_cells[at["code"]].is_own:
-        beneath = row.sheet_cells[at["price"]]
-        if (
-            beneath.is_own
-            and beneath.text != "-"
-            and not plain_words(split_terms(beneath.text).rest)
-        ):
-            heading, header_end = f"{heading} {beneath.text}", row.number
+    positions = _find_columns(sheet, header)
+    heading, header_end = sheet.header[positions["price"]], sheet.header_row
+    # The currency or "per 100" may be in a row of its own below the heading.
+    if (row := next(sheet.rows(), None)) and not row.sheet_cells[positions["code"]].is_own:
+        below = row.sheet_cells[positions["price"]]
+        if below.is_own and below.text != "-" and not plain_words(split_terms(below.text).rest):
+            heading, header_end = f"{heading} {below.text}", row.number
     terms = _heading_terms(heading)
     texts = [cell.text for title in titles for cell in title.sheet_cells if cell.is_own]
-    for text in () if terms.per or "per" in at else texts:
-        if re.search(r"(?i)\b(?:per|par|pro|je|por) 1[.,]?00", text):
+    has_per = terms.per or "per" in positions
+    for text in texts:
+        if not has_per and re.search(r"(?i)\b(?:per|par|pro|je|por) 1[.,]?00", text):
             raise InputError(
                 f"{sheet.name} says {quoted(text)} above its header. Put that in the price's "
                 "heading, as in Price per 100."
             )
     named = (word for word in _IN_TITLE.findall(" ".join(texts)) if is_currency(word))
-    return PriceSheet(sheet, at, terms, titles, next(named, None), header_end)
+    return PriceSheet(sheet, positions, terms, titles, next(named, None), header_end)
 
 
-def _known_headings(texts: Sequence[str]) -> int:
-    return len({_role(text) for text in texts if text} - {None, "per"})
+def _count_known_headings(texts: Sequence[str]) -> int:
+    return len({_column_role(text) for text in texts if text} - {None, "per"})
 
 
-def _positions(sheet: Sheet, header: SheetRow) -> dict[str, int]:
+def _find_columns(sheet: Sheet, header: SheetRow) -> dict[str, int]:
+    """Return the column of each role. Raise an error if one is missing or is there twice."""
     positions: dict[str, int] = {}
     for position, heading in enumerate(sheet.header):
-        role = None if header.sheet_cells[position].struck else _role(heading)
-        if role == "per" and "per" in positions and _is_plain_unit(heading):
-            continue
-        if role == "per" and "per" in positions and _is_plain_unit(sheet.header[positions["per"]]):
-            del positions["per"]
+        role = None if header.sheet_cells[position].struck else _column_role(heading)
+        if role == "per" and "per" in positions:
+            if _is_plain_unit(heading):
+                continue
+            if _is_plain_unit(sheet.header[positions["per"]]):
+                del positions["per"]
         if role and positions.setdefault(role, position) != position:
             raise InputError(f"{sheet.name} has two columns for the {role}. Rename one.")
     if not {"code", "price"} <= positions.keys():
-        raise InputError(f"Cannot read {sheet.name}. {_WANTED}")
+        raise InputError(f"Cannot read {sheet.name}. {_COLUMNS_HINT}")
     return positions
 
 
 def _is_plain_unit(heading: str) -> bool:
-    """Whether a heading is "Unit", which gives way to a "Per" or "Price unit" beside it."""
+    """Return whether a heading says only "Unit". A "Per" or "Price unit" column wins over it."""
     return bool(re.fullmatch(r"u\w*( \w| di misura)?|einheit", plain_words(heading)))

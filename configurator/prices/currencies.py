@@ -1,4 +1,4 @@
-"""Currencies as price lists name them, and their ISO 4217 codes."""
+"""Turns the currency signs and words of price lists into ISO 4217 codes."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _SIGNS = {
     "AU$": "AUD",
     "R$": "BRL",
 }
-#: Signs that several currencies share, with the words that the names of those have.
+#: Signs that several currencies share, each with a pattern for the names of those currencies.
 _SHARED_SIGNS = {"$": "Dollar|Peso", "¥": "Yen|Yuan", "KR": "Kron"}
 #: The codes for "no currency" and for tests.
 _NO_MONEY = ("XXX", "XTS")
@@ -31,30 +31,34 @@ WORD = re.compile(r"[A-Za-z]{0,2}\$|[€£¥₹₽]|(?<![^\W\d_])[^\W\d_]{2,}")
 
 
 @cache
-def _names() -> dict[str, str]:
+def _currency_names() -> dict[str, str]:
     from iso4217 import Currency
 
     return {each.code: each.currency_name for each in Currency if each.code not in _NO_MONEY}
 
 
 def is_currency(word: str) -> bool:
-    return word.upper() in _SIGNS or word.upper() in _SHARED_SIGNS or word.upper() in _names()
+    """Return whether a word is a currency's code or sign."""
+    return (
+        word.upper() in _SIGNS or word.upper() in _SHARED_SIGNS or word.upper() in _currency_names()
+    )
 
 
 def currency_code(word: str) -> str:
-    """The ISO 4217 code for a code or a sign."""
+    """Return the ISO 4217 code for a code or a sign. Raise an error if there is none."""
     code = _SIGNS.get(word.upper(), word.upper())
-    if code not in _names():
+    if code not in _currency_names():
         raise InputError(not_a_currency(word))
     return code
 
 
 def not_a_currency(word: str) -> str:
+    """Return the error message for a word that is not a currency."""
     return f"{quoted(word)} is not an ISO 4217 currency code, such as EUR or USD."
 
 
 def one_currency(named: Iterable[str], fallback: str | None) -> str:
-    """The currency on which these words agree. `fallback` serves where they name none."""
+    """Return the currency that all these words name, or `fallback` if they name none."""
     words = {word.upper(): word for word in named if word}
     found = {currency_code(word) for upper, word in words.items() if upper not in _SHARED_SIGNS}
     if len(found) > 1:
@@ -63,6 +67,6 @@ def one_currency(named: Iterable[str], fallback: str | None) -> str:
     if currency is None:
         raise InputError("it needs a currency's three letters, in a column or as `currency=EUR`.")
     for sign in words.keys() & _SHARED_SIGNS:
-        if not re.search(_SHARED_SIGNS[sign], _names()[currency]):
+        if not re.search(_SHARED_SIGNS[sign], _currency_names()[currency]):
             raise InputError(f"it shows {words[sign]}, but the currency is {currency}. Keep one.")
     return currency

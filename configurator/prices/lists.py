@@ -1,4 +1,4 @@
-"""A user's price list, read from a sheet and written back as one."""
+"""Reads a user's price list from a sheet, and writes one as CSV."""
 
 import re
 from collections.abc import Mapping
@@ -23,24 +23,18 @@ from configurator.sheets.tables import (
 )
 from configurator.sheets.writing import csv_bytes
 
-_LARGEST = 10**9
+_PRICE_LIMIT = 10**9
 _ON_REQUEST = re.compile(
     r"(?:price|prezzo|prix|preis|precio)?(?:(?:up)?on(?:request|application|demand)|(?:a|su)richiesta"
     r"|surdemande|(?:nous)?consulter|aufanfrage|aa|a?consultar|(?:a|bajo)peticion)"
     r"|po[ar]|tb[acd]|n[adc]|call|ask|rfq"
 )
-#: Units for more than one piece, of which C and M also stand for other things.
+#: Units for more than one piece. We refuse them, as C and M can also mean other things.
 _PACKS = re.compile(r"c|m|hundred|thousand|cento|mille|hundert|tausend|dozen|dz|pairs?|paar")
 
 
-class Amount(NamedTuple):
-    price: Price
-    #: Whether the cell holds more decimals than the price has.
-    rounded: bool
-
-
-def has_no_price(cell: SheetCell) -> bool:
-    """Whether a cell is empty, shows a dash, or says that the price is on request."""
+def _has_no_price(cell: SheetCell) -> bool:
+    """Return whether a cell is empty, shows a dash, or says that the price is on request."""
     if cell.fault:
         return False
     if isinstance(cell.value, float):
@@ -49,71 +43,71 @@ def has_no_price(cell: SheetCell) -> bool:
     return is_dash or bool(_ON_REQUEST.fullmatch(name_key(cell.value)))
 
 
-def read_amount(
-    listed: PriceSheet, cells: list[SheetCell], mark: str | None, fallback: str | None
-) -> Amount:
-    """The price as the row shows it. `fallback` is the currency where the file names none."""
-    cell = cells[listed.at["price"]]
+def _read_price(
+    listing: PriceSheet, cells: list[SheetCell], mark: str | None, fallback: str | None
+) -> tuple[Price, bool]:
+    """Return a row's price for one piece as the sheet shows it, and whether it was rounded."""
+    cell = cells[listing.positions["price"]]
     if cell.is_date:
         raise InputError(f"the cell became a date, {quoted(cell.text)}. Type the price again.")
     if isinstance(cell.value, str):
         terms = split_terms(cell.value)
-        held = read_number(re.sub(r"[.,][-–]$", "", terms.rest), mark)
+        exact = read_number(re.sub(r"[.,][-–]$", "", terms.rest), mark)
     else:
         terms = split_terms(" ".join(cell.words))
         if terms.rest.strip("() "):
             raise InputError(f"{quoted(cell.text)} is not a number with a currency.")
-        held = Decimal(text_of(cell.value))
-    if not 0 <= held < _LARGEST:
+        exact = Decimal(text_of(cell.value))
+    if not 0 <= exact < _PRICE_LIMIT:
         raise _out_of_range(cell.text)
-    shown = held if cell.decimals is None else _rounded(held, min(cell.decimals, 12))
-    each = shown / _pieces(listed, cells, terms.per)
-    amount = _rounded(each, DECIMALS)
-    # Below 1, rounding would change the price by more than a trifle.
-    if (amount != each and each < 1) or (held and not amount):
+    shown = exact if cell.decimals is None else _round(exact, min(cell.decimals, 12))
+    unit_price = shown / _piece_count(listing, cells, terms.per)
+    amount = _round(unit_price, DECIMALS)
+    # Below 1, rounding would change the price too much.
+    if (amount != unit_price and unit_price < 1) or (exact and not amount):
         raise _out_of_range(cell.text)
-    named = [*terms.currencies, *listed.terms.currencies]
-    if "currency" in listed.at:
-        named.append(cells[listed.at["currency"]].text)
+    named = [*terms.currencies, *listing.terms.currencies]
+    if "currency" in listing.positions:
+        named.append(cells[listing.positions["currency"]].text)
     price = Price(abs(amount), one_currency(named, fallback))
-    return Amount(price, shown != held or amount != each)
+    return price, shown != exact or amount != unit_price
 
 
-def _rounded(amount: Decimal, decimals: int) -> Decimal:
+def _round(amount: Decimal, decimals: int) -> Decimal:
     return amount.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
 
 
 def _out_of_range(text: str) -> InputError:
     return InputError(
-        f"{quoted(text)} must be from 0 to under {_LARGEST}, with at most {DECIMALS} decimals."
+        f"{quoted(text)} must be from 0 to under {_PRICE_LIMIT}, with at most {DECIMALS} decimals."
     )
 
 
-def _pieces(listed: PriceSheet, cells: list[SheetCell], in_cell: int | None) -> int:
-    """For how many pieces the row's price is."""
-    text = cells[listed.at["per"]].text if "per" in listed.at else ""
+def _piece_count(listing: PriceSheet, cells: list[SheetCell], in_cell: int | None) -> int:
+    """Return the number of pieces that a row's price is for."""
+    text = cells[listing.positions["per"]].text if "per" in listing.positions else ""
     in_column = None
     if any(map(str.isdigit, text)) or _PACKS.fullmatch(name_key(text)):
         terms = split_terms(f"/{re.sub(r'(?i)^(per|/) ?', '', text)}")
         if terms.rest or not terms.per:
             raise InputError(f"it is per {quoted(text)}. Give the number of pieces, such as 100.")
         in_column = terms.per
-    stated = {each for each in (in_cell, in_column, listed.terms.per) if each}
+    stated = {each for each in (in_cell, in_column, listing.terms.per) if each}
     if len(stated) > 1:
         raise InputError(f"it is both per {min(stated)} and per {max(stated)}. Keep one.")
     return max(stated, default=1)
 
 
-_MOST_HINTS = 20
+_MAX_HINTS = 20
 #: The headings of columns that may change what a piece costs.
-_BEARS_ON_PRICE = re.compile(
+_AFFECTS_PRICE = re.compile(
     r"\b(?:discount|sconto|remise|rabatt|descuento|surcharge|qty|quantit\w+|menge|cantidad|pack\w*)\b"
 )
 
 
 @dataclass
 class ReadPrices:
-    """What a list holds, and how it was read."""
+    """The prices in a list, with the rows that gave none and notices on how it was read."""
 
     prices: dict[str, Price] = field(default_factory=dict)
     #: The number of rows without a price.
@@ -127,7 +121,7 @@ class ReadPrices:
 
 
 class ListOptions(NamedTuple):
-    """What the user says about the file."""
+    """The user's options for reading a price list."""
 
     currency: str | None = None
     decimal_mark: str | None = None
@@ -137,108 +131,113 @@ class ListOptions(NamedTuple):
 
 
 def price_list_csv(codes: Mapping[str, str], prices: Prices) -> bytes:
+    """Return a CSV file that lists every part code, with its price if it has one."""
     rows = ([code, name, *prices.get(code, (None, None))] for code, name in codes.items())
     return csv_bytes([["code", "description", "price", "currency"], *rows])
 
 
-def read_price_list(file: Source, codes: Mapping[str, str], how: ListOptions) -> ReadPrices:
-    """All of it, or an error that lists what is wrong."""
-    return _ListReader(open_price_list(file, how.sheet, how.encoding), codes, how).read()
+def read_price_list(file: Source, codes: Mapping[str, str], options: ListOptions) -> ReadPrices:
+    """Read a whole price list. If any row is wrong, raise an error that lists the problems."""
+    return _ListReader(file, codes, options).read()
 
 
 class _ListReader:
-    def __init__(self, listed: PriceSheet, codes: Mapping[str, str], how: ListOptions) -> None:
-        self._listed = listed
+    """Collects the prices, problems and notices of one price list."""
+
+    def __init__(self, file: Source, codes: Mapping[str, str], options: ListOptions) -> None:
+        self._listing = listing = open_price_list(file, options.sheet, options.encoding)
         self._codes = codes
         self._by_upper = {code.upper(): code for code in codes}
-        self._skip_unknown = how.skip_unknown
-        self._mark = how.decimal_mark or listed.sheet.decimal_mark([listed.at["price"]])
-        self._currency = _fallback_currency(listed, how.currency)
+        self._skip_unknown = options.skip_unknown
+        sheet, price_column = listing.sheet, listing.positions["price"]
+        self._mark = options.decimal_mark or sheet.decimal_mark([price_column])
+        self._currency = _fallback_currency(listing, options.currency)
         self._found = ReadPrices()
         self._problems: list[str] = []
         self._rows_by_notice: dict[str, list[int]] = {}
 
     def read(self) -> ReadPrices:
-        sheet, found = self._listed.sheet, self._found
+        """Read every row and return the result, or raise an error that lists the problems."""
+        sheet, found = self._listing.sheet, self._found
         filled: set[int] = set()
-        for row in sheet.rows(self._listed.header_end):
+        for row in sheet.rows(self._listing.header_end):
             filled.update(n for n, cell in enumerate(row.sheet_cells) if cell.is_own)
             if row.fault:
                 self._problems.append(f"{sheet.name}, row {row.number}: {row.fault}")
-            elif row.is_struck(self._listed.at.values()):
-                self._note("Struck out, and not used", row)
+            elif row.is_struck(self._listing.positions.values()):
+                self._add_notice("Struck out, and not used", row)
             else:
-                self._take(row)
+                self._read_row(row)
         if found.unknown and not self._skip_unknown:
             self._problems.insert(0, "Nothing was imported. `skip_unknown` leaves such codes out.")
         refuse(self._problems)
-        found.columns = list(self._listed.readings(filled))
+        found.columns = list(self._listing.readings(filled))
         found.notices = [
-            *sheet_notices(sheet, self._listed.titles),
+            *sheet_notices(sheet, self._listing.titles),
             *(
                 f"Column {each.letter} {quoted(each.heading)} is not applied to the prices."
                 for each in found.columns
-                if _BEARS_ON_PRICE.search(plain_words(each.heading))
+                if _AFFECTS_PRICE.search(plain_words(each.heading))
             ),
             *(rows_notice(sheet, what, rows) for what, rows in self._rows_by_notice.items()),
         ]
         return found
 
-    def _take(self, row: SheetRow) -> None:
+    def _read_row(self, row: SheetRow) -> None:
         found = self._found
-        cells = {role: row.sheet_cells[position] for role, position in self._listed.at.items()}
+        cells = {role: row.sheet_cells[n] for role, n in self._listing.positions.items()}
         typed = cells["code"].text
         code = typed if typed in self._codes else self._by_upper.get(typed.upper())
-        if has_no_price(cells["price"]):
+        if _has_no_price(cells["price"]):
             found.empty += 1
             if code and cells["price"].value != "":
                 found.on_request.append(code)
-                self._note("A dash or on request, so without a price", row)
+                self._add_notice("A dash or on request, so without a price", row)
         elif code is None:
             found.unknown.append(typed)
             if not self._skip_unknown:
-                hint = suggestion(typed, self._codes) if len(self._problems) < _MOST_HINTS else ""
-                self._refuse(row, "code", f"no part has the code {quoted(typed)}. {hint}")
+                hint = suggestion(typed, self._codes) if len(self._problems) < _MAX_HINTS else ""
+                self._add_problem(row, "code", f"no part has the code {quoted(typed)}. {hint}")
         elif unusable := [role for role, cell in cells.items() if cell.problem]:
-            self._refuse(row, unusable[0], cells[unusable[0]].problem)
+            self._add_problem(row, unusable[0], cells[unusable[0]].problem)
         elif "currency" in cells and (word := cells["currency"].text) and not is_currency(word):
-            self._refuse(row, "currency", not_a_currency(word))
+            self._add_problem(row, "currency", not_a_currency(word))
         else:
-            self._take_price(row, code)
+            self._add_price(row, code)
             if any(cell.hidden for cell in cells.values()):
-                self._note("Hidden, and used", row)
+                self._add_notice("Hidden, and used", row)
             if any(cell.left_out for cell in cells.values()):
-                self._note("Text that is struck out or raised is not read", row)
+                self._add_notice("Text that is struck out or raised is not read", row)
 
-    def _take_price(self, row: SheetRow, code: str) -> None:
+    def _add_price(self, row: SheetRow, code: str) -> None:
         try:
-            price, rounded = read_amount(self._listed, row.sheet_cells, self._mark, self._currency)
+            price, rounded = _read_price(self._listing, row.sheet_cells, self._mark, self._currency)
         except InputError as error:
-            self._refuse(row, "price", str(error))
+            self._add_problem(row, "price", str(error))
             return
         if (first := self._found.prices.setdefault(code, price)) != price:
-            self._refuse(row, "price", f"{code} has another price above, {first}. Keep one.")
+            self._add_problem(row, "price", f"{code} has another price above, {first}. Keep one.")
         if rounded:
-            self._note("Rounded to the decimals shown, or to four", row)
+            self._add_notice("Rounded to the decimals shown, or to four", row)
 
-    def _refuse(self, row: SheetRow, role: str, problem: str) -> None:
-        place = f"{self._listed.sheet.name}, row {row.number}, column {role}"
+    def _add_problem(self, row: SheetRow, role: str, problem: str) -> None:
+        place = f"{self._listing.sheet.name}, row {row.number}, column {role}"
         self._problems.append(f"{place}: {problem}")
 
-    def _note(self, what: str, row: SheetRow) -> None:
+    def _add_notice(self, what: str, row: SheetRow) -> None:
         self._rows_by_notice.setdefault(what, []).append(row.number)
 
 
-def _fallback_currency(listed: PriceSheet, typed: str | None) -> str | None:
-    """The currency of rows that name none: the user's, or that of a title. The two must agree."""
+def _fallback_currency(listing: PriceSheet, typed: str | None) -> str | None:
+    """Return the currency for rows that name none, from the option or a title. They must agree."""
     with about_option("currency"):
         code = None if typed is None else currency_code(typed)
-        title = listed.title_currency
+        title = listing.title_currency
         if title is None or (title == "$" and code is None):
             return code
         try:
             return one_currency([title, code or ""], None)
         except InputError:
             raise InputError(
-                f"Above its header, {listed.sheet.name} says {title}. Correct that or the option."
+                f"Above its header, {listing.sheet.name} says {title}. Correct that or the option."
             ) from None

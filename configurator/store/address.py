@@ -1,4 +1,4 @@
-"""From what the user gave as the database to a SQLite file, or to an address that libpq reads."""
+"""Reads a database address, which names a SQLite file or a Postgres database."""
 
 import os
 import re
@@ -20,36 +20,37 @@ _POSTGRES_URL = re.compile(r"postgres(?:ql)?(?:\+\w+)?://(.*)", re.I | re.S)
 _KEYWORDS = re.compile(
     r"(?:\w+\s*=.*\s)?(?:host|hostaddr|port|dbname|user|password|passfile|service)\s*=", re.S
 )
-#: What is meant for a server, and so must never become the name of a new file.
+#: Other addresses of a server. They must never become the name of a new file.
 _OTHER_ADDRESS = re.compile(
     r"(postgres|sqlite|jdbc)[\w+]*:|[\w+]{2,}:/|[^/\\]*:.*@|.*password\s*=|:memory:$"
     r"|(.*[;\s])?(host|server|dbname|database|data source|dsn|driver)\s*=",
     re.I,
 )
-#: USER:PASSWORD@, unless that @ stands in an option, as in HOST:5432/NAME?user=me@example.
+#: USER:PASSWORD@, unless the @ is part of an option, as in HOST:5432/NAME?user=me@example.
 _LOGIN = re.compile(r"([^:/?\[]*):((?:(?!\?\w+=)[^@])*)@|([^:/?@]*)@")
 
 
 def read_address(given: str | os.PathLike[str] | None) -> Path | str:
-    """The SQLite file, or else the text with which libpq connects to Postgres."""
+    """Return the path of a SQLite file, or the connection string of a Postgres database."""
     name = os.fspath(given or os.environ.get(ENVIRONMENT) or _default_file())
     text = name.strip()
     if _WINDOWS_PATH.match(text):
-        return _file(name)
+        return _absolute_path(name)
     if found := _SQLITE_URL.fullmatch(text):
-        return _file(unquote(found[1]))
+        return _absolute_path(unquote(found[1]))
     if found := _POSTGRES_URL.fullmatch(text):
-        return _postgres_url(found[1])
+        return _escape_login(found[1])
     if _KEYWORDS.match(text):
         return text
     if _OTHER_ADDRESS.match(text):
         raise DatabaseError(f"The database must be a SQLite file or on Postgres. {FORMS}")
-    return _file(name)
+    return _absolute_path(name)
 
 
-def _postgres_url(text: str) -> str:
-    """The URL with its login escaped, as libpq would take a / in a password for the host's end."""
+def _escape_login(text: str) -> str:
+    """Return the Postgres URL, with its user and password escaped."""
     login = ""
+    # libpq would take a / in a password for the end of the host name.
     if found := _LOGIN.match(text):
         parts = (quote(unquote(part), safe="") for part in found.groups() if part is not None)
         login, text = ":".join(parts) + "@", text[found.end() :]
@@ -58,7 +59,7 @@ def _postgres_url(text: str) -> str:
     return f"postgresql://{login}{text.replace('@', '%40')}"
 
 
-def _file(name: str) -> Path:
+def _absolute_path(name: str) -> Path:
     return Path(os.path.expanduser(name)).absolute()  # noqa: PTH111 (Path's raises on ~nobody)
 
 

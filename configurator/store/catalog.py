@@ -16,49 +16,49 @@ from configurator.errors import refuse
 from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.problem import plan_for
+from configurator.store import tables
 from configurator.store.connection import Database
 from configurator.store.loading import read_contents, read_prices
-from configurator.store.tables import CATALOG
-from configurator.store.tables import prices as table
 
 
-def apply(connection: sa.Connection, found: Sequence[Change]) -> None:
-    """Write the changes. Parents are added before their children and removed after them."""
-    for name, group in groupby(found, lambda change: change.table):
-        table, each = CATALOG[name], list(group)
-        if added := [change.new for change in each if change.new and not change.old]:
+def apply(connection: sa.Connection, change_list: Sequence[Change]) -> None:
+    """Write changes to the catalog's tables. Add parent rows first, and remove them last."""
+    for name, group in groupby(change_list, lambda change: change.table):
+        table, in_table = tables.CATALOG[name], list(group)
+        if added := [change.new for change in in_table if change.new and not change.old]:
             connection.execute(table.insert(), added)
-        for change in each:
+        for change in in_table:
             if change.new and change.old:
-                connection.execute(table.update().where(_row(change)).values(dict(change.new)))
-    for change in reversed(found):
+                connection.execute(table.update().where(_has_key(change)).values(dict(change.new)))
+    for change in reversed(change_list):
         if change.new is None:
-            connection.execute(CATALOG[change.table].delete().where(_row(change)))
+            connection.execute(tables.CATALOG[change.table].delete().where(_has_key(change)))
 
 
-def _row(change: Change) -> sa.ColumnElement[bool]:
+def _has_key(change: Change) -> sa.ColumnElement[bool]:
+    """Return the SQL condition that finds the changed row by its primary key."""
     row = change.old or {}
-    return sa.and_(*(c == row[c.name] for c in CATALOG[change.table].primary_key.columns))
+    return sa.and_(*(c == row[c.name] for c in tables.CATALOG[change.table].primary_key.columns))
 
 
 class Imported(NamedTuple):
-    """A folder's changes, and the catalog as it is with them."""
+    """The changes that importing a folder makes, and the rulebook after them."""
 
     changes: list[Change]
     book: Rulebook
     notices: list[str]
-    #: The families that its changes can affect, and those that it has a row for.
+    #: The families that the changes can affect, and the families that the folder has a row for.
     affected: set[str]
     named: set[str]
 
 
 def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) -> Imported:
-    """Take in a folder. Nothing is written unless all is sound."""
+    """Import a folder of seeds and rules. If anything in it is wrong, write nothing."""
     while True:
-        # The slow part holds no lock, so it starts again if someone changes the catalog meanwhile.
+        # The slow part holds no lock, so start again if someone changes the catalog meanwhile.
         with database.reading() as connection:
             old = read_contents(connection)
-        imported = _tried(old, root, replace)
+        imported = _preview_import(old, root, replace)
         if dry_run:
             return imported
         for family in imported.book.families.values():
@@ -69,18 +69,19 @@ def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) 
                 return imported
 
 
-def _tried(old: Contents, root: Path, replace: bool) -> Imported:
+def _preview_import(old: Contents, root: Path, replace: bool) -> Imported:
+    """Check a folder and return what importing it would change."""
     folder = read_folder(root, old)
     new, notices = combined(old, folder, replace)
     refuse(map(folder.locate, faults(new)))
-    found, book = list(changes(old, new)), load_rulebook(new)
+    change_list, book = list(changes(old, new)), load_rulebook(new)
     named = {code for (code,) in folder.tables["families"]}
-    return Imported(found, book, notices, _affected(book, found), named)
+    return Imported(change_list, book, notices, _affected_families(book, change_list), named)
 
 
-def _affected(book: Rulebook, found: Sequence[Change]) -> set[str]:
+def _affected_families(book: Rulebook, change_list: Sequence[Change]) -> set[str]:
     codes: set[str] = set()
-    for change in found:
+    for change in change_list:
         row = change.new or change.old or {}
         if change.table == "rule_files":
             code = row["name"].removesuffix(".toml")
@@ -95,12 +96,13 @@ def _affected(book: Rulebook, found: Sequence[Change]) -> set[str]:
 
 
 def write_prices(database: Database, prices: Prices, replace: bool) -> None:
+    """Store prices. With `replace`, delete all other prices."""
     with database.writing() as connection:
         kept = {} if replace else read_prices(connection)
         rows = [
             {"part_code": code, "amount": price.amount, "currency": price.currency}
             for code, price in {**kept, **prices}.items()
         ]
-        connection.execute(table.delete())
+        connection.execute(tables.prices.delete())
         if rows:
-            connection.execute(table.insert(), rows)
+            connection.execute(tables.prices.insert(), rows)

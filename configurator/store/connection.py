@@ -1,4 +1,4 @@
-"""Transactions that behave alike on SQLite and Postgres, and failures put into plain words."""
+"""Transactions that behave the same on SQLite and Postgres, with errors in plain words."""
 
 from __future__ import annotations
 
@@ -16,10 +16,12 @@ from configurator.store.sqlite import SQLite
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
-_HELD = "Another program held it for too long, and nothing changed. Try again when that is done."
+    from configurator.store.postgres import Postgres
+
+_LOCKED = "Another program held it for too long, and nothing changed. Try again when that is done."
 _ALTERED = "Its tables are not as this release made them. Restore it from a backup."
 
-#: Words in the driver's message, and the way out.
+#: Words in a driver's message, and our advice. libpq gives no error code for a failed connection.
 _ADVICE = {
     "not a database": "It is not a SQLite database. Name another file with `database`.",
     "malformed": "The file is damaged. Restore it from a backup.",
@@ -28,9 +30,8 @@ _ADVICE = {
     "read-only": "This command writes; use a role that may.",
     "permission denied": "This role lacks a right that the command needs; see docs/database.md.",
     "must be owner": "Run this as the role that owns the tables.",
-    "locked": _HELD,
-    "lock timeout": _HELD,
-    "did not answer": "Check the server and the network, then try again.",
+    "locked": _LOCKED,
+    "lock timeout": _LOCKED,
     "encoding": "The database cannot hold this text. Use one that was made with "
     "CREATE DATABASE name ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0; see docs/database.md.",
     "depend": "Drop your own views on it, upgrade, and make them again.",
@@ -43,37 +44,24 @@ _ADVICE = {
 
 
 class Reader(Protocol):
-    """What runs plain SQL: a SQLAlchemy connection, or a `PlainConnection`."""
+    """A connection that runs plain SQL: SQLAlchemy's, or a `PlainConnection`."""
 
     def exec_driver_sql(self, statement: str, /) -> Iterable[Sequence[Any]]: ...
 
 
 class PlainConnection:
-    """The driver's own connection. Importing SQLAlchemy takes longer than a whole selection."""
+    """A connection without SQLAlchemy, which takes longer to import than a selection takes."""
 
     def __init__(self, driver: Any) -> None:
         self._driver = driver
 
     def exec_driver_sql(self, statement: str, /) -> Iterable[Sequence[Any]]:
+        """Run a statement and return its rows."""
         return list(self._driver.execute(statement).fetchall())
 
 
-class _Backend(Protocol):
-    """What differs between SQLite and Postgres. Connections are the driver's own."""
-
-    name: str
-    url: str
-
-    @property
-    def error(self) -> type[Exception]: ...
-    def connect(self) -> Any: ...
-    def begin_reading(self, connection: Any) -> None: ...
-    def begin_writing(self, connection: Any, migrating: bool) -> None: ...
-    def without_secrets(self, text: str) -> str: ...
-
-
 class Database:
-    """A database, whatever it holds. No connection outlives its transaction.
+    """A SQLite or Postgres database with any schema. Each transaction has its own connection.
 
     Never begin a transaction inside another: on SQLite the inner one would wait for the outer.
     """
@@ -81,34 +69,35 @@ class Database:
     def __init__(self, address: str | os.PathLike[str] | None) -> None:
         found = read_address(address)
         self.file = found if isinstance(found, Path) else None
-        self._backend: _Backend = SQLite(found) if isinstance(found, Path) else _postgres(found)
+        self._backend = SQLite(found) if isinstance(found, Path) else _postgres_backend(found)
         self.name = self._backend.name
 
     def plain_reading(self) -> AbstractContextManager[Reader]:
-        """A transaction as `reading` gives, but without SQLAlchemy."""
+        """Begin a read transaction without importing SQLAlchemy."""
         return self._plain_transaction()
 
     def reading(self) -> AbstractContextManager[sa.Connection]:
-        """A transaction that sees one state of the database from start to end."""
+        """Begin a read transaction, which sees one state of the database from start to end."""
         return self._transaction(writes=False)
 
     def writing(self) -> AbstractContextManager[sa.Connection]:
-        """A transaction that is all or nothing, with one writer at a time."""
+        """Begin a write transaction. Only one writer runs at a time."""
         return self._transaction(writes=True)
 
     def migrating(self) -> AbstractContextManager[sa.Connection]:
-        """A transaction as `writing` gives, but with SQLite's foreign keys off."""
+        """Begin a write transaction for an upgrade, with SQLite's foreign keys off."""
         return self._transaction(writes=True, migrating=True)
 
     @contextmanager
     def _plain_transaction(self) -> Iterator[Reader]:
         try:
-            with closing(self._backend.connect()) as driver:
+            driver: Any = self._backend.connect()
+            with closing(driver):
                 self._backend.begin_reading(driver)
                 yield PlainConnection(driver)
                 driver.execute("COMMIT")  # or PgBouncer would drop its connection to the server
         except self._backend.error as error:
-            raise self._explained(error) from None
+            raise self._database_error(error) from None
 
     @cached_property
     def _engine(self) -> sa.Engine:
@@ -128,7 +117,7 @@ class Database:
         try:
             # Closing the connection rolls back whatever was not committed.
             with self._engine.connect() as connection:
-                driver = connection.connection.driver_connection
+                driver: Any = connection.connection.driver_connection
                 if writes:
                     self._backend.begin_writing(driver, migrating)
                 else:
@@ -136,18 +125,20 @@ class Database:
                 yield connection
                 connection.exec_driver_sql("COMMIT")
         except sa.exc.StatementError as error:
-            raise self._explained(error.orig) from None
+            raise self._database_error(error.orig) from None
         except self._backend.error as error:
-            raise self._explained(error) from None
+            raise self._database_error(error) from None
 
-    def _explained(self, error: BaseException | None) -> DatabaseError:
-        said = self._backend.without_secrets(str(error).strip().partition("\n")[0])
-        advice = next((way for words, way in _ADVICE.items() if words in said.lower()), "")
-        message = f"Cannot use the database {self.name}: {said.rstrip('.')}. {advice}"
+    def _database_error(self, error: BaseException | None) -> DatabaseError:
+        """Turn a driver's error into one that has advice and no password."""
+        cause = self._backend.without_secrets(str(error).strip().partition("\n")[0])
+        matching = (advice for words, advice in _ADVICE.items() if words in cause.lower())
+        advice = getattr(error, "advice", None) or next(matching, "")
+        message = f"Cannot use the database {self.name}: {cause.rstrip('.')}. {advice}"
         return DatabaseError(message.strip())
 
 
-def _postgres(address: str) -> _Backend:
+def _postgres_backend(address: str) -> Postgres:
     try:
         from configurator.store.postgres import Postgres
     except ImportError:

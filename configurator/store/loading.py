@@ -1,4 +1,4 @@
-"""Reading what a selection needs, in plain SQL so that `select` starts without SQLAlchemy."""
+"""Reads the catalog and the prices, in plain SQL so that `select` starts without SQLAlchemy."""
 
 import threading
 from decimal import Decimal
@@ -21,8 +21,8 @@ class LoadedCatalog(NamedTuple):
     prices: Prices
 
 
-class _Kept(NamedTuple):
-    """A loaded catalog, with the marks and the settled stamp that show it to be current."""
+class _CacheEntry(NamedTuple):
+    """A loaded catalog, with the marks and file stamp that tell whether it is still current."""
 
     loaded: LoadedCatalog
     marks: Marks | None
@@ -34,53 +34,50 @@ class CachedCatalog:
 
     def __init__(self, database: Database) -> None:
         self.database = database
-        self._compiling = threading.Lock()
+        self._compile_lock = threading.Lock()
         self._book: Rulebook | None = None
         self._stamp: FileStamp | None = None
-        # Replaced whole and checked at every use, so threads need no lock for it.
-        self._kept: _Kept | None = None
+        # Threads need no lock for this: it is replaced as a whole, and checked at every use.
+        self._cached: _CacheEntry | None = None
 
     def current(self) -> LoadedCatalog:
-        """The catalog as the database holds it now."""
-        file, kept = self.database.file, self._kept
+        """Return the rules and prices that the database holds now."""
+        file, cached = self.database.file, self._cached
         stamp = self._stamp = stamp_file(file, self._stamp) if file else None
-        if kept and stamp and kept.stamp == stamp:
-            return kept.loaded
-        settled = stamp if stamp and stamp.is_settled else None
-        loaded, marks = self._load(kept)
-        self._kept = _Kept(loaded, marks, settled)
+        if cached and stamp and cached.stamp == stamp:
+            return cached.loaded
+        trusted_stamp = stamp if stamp and stamp.is_reliable else None
+        loaded, marks = self._load(cached)
+        self._cached = _CacheEntry(loaded, marks, trusted_stamp)
         return loaded
 
-    def _load(self, kept: _Kept | None) -> tuple[LoadedCatalog, Marks | None]:
-        contents = prices = None
+    def _load(self, cached: _CacheEntry | None) -> tuple[LoadedCatalog, Marks | None]:
+        """Read the catalog and the prices, but reuse the cached ones whose mark is unchanged."""
+        book = prices = None
         with self.database.plain_reading() as connection:
             marks = read_marks(self.database, connection)
-            if kept and kept.marks and marks:
-                contents = (
-                    kept.loaded.book.contents if kept.marks.catalog == marks.catalog else None
-                )
-                prices = kept.loaded.prices if kept.marks.prices == marks.prices else None
-            if contents is None:
-                contents = read_contents(connection)
+            if cached and cached.marks and marks:
+                book = cached.loaded.book if cached.marks.catalog == marks.catalog else None
+                prices = cached.loaded.prices if cached.marks.prices == marks.prices else None
+            contents = book.contents if book else read_contents(connection)
             if prices is None:
                 prices = read_prices(connection)
-        if kept and contents is kept.loaded.book.contents:
-            return LoadedCatalog(kept.loaded.book, prices), marks
-        return LoadedCatalog(self._compiled(contents), prices), marks
+        return LoadedCatalog(book or self._compile(contents), prices), marks
 
-    def _compiled(self, contents: Contents) -> Rulebook:
-        """The rulebook, which threads that all see one change compile only once."""
-        with self._compiling:
+    def _compile(self, contents: Contents) -> Rulebook:
+        """Compile the rulebook. Threads that see the same change compile it only once."""
+        with self._compile_lock:
             if self._book is None or self._book.contents != contents:
                 self._book = load_rulebook(contents)
             return self._book
 
 
 def read_contents(connection: Reader) -> Contents:
-    return Contents({name: _rows(connection, table) for name, table in TABLES.items()})
+    """Read every table of the catalog. Raise an error if a value has the wrong type."""
+    return Contents({name: _read_table(connection, table) for name, table in TABLES.items()})
 
 
-def _rows(connection: Reader, table: Table) -> list[dict[str, Any]]:
+def _read_table(connection: Reader, table: Table) -> list[dict[str, Any]]:
     # Without the table's name, SQLite would read the name of a missing column as text.
     columns = ", ".join(f'{table.name}."{name}"' for name in table.names)
     found = connection.exec_driver_sql(f"SELECT {columns} FROM {table.name}")
@@ -94,12 +91,13 @@ def _rows(connection: Reader, table: Table) -> list[dict[str, Any]]:
 
 
 def read_prices(connection: Reader) -> Prices:
-    """The prices. SQLite gives floats, whose shortest text is the decimal up to 15 digits."""
+    """Read all prices, by part code."""
     prices = {}
     for code, amount, currency in connection.exec_driver_sql(
         "SELECT part_code, amount, currency FROM prices"
     ):
         if not isinstance(amount, int | float | Decimal) or not Decimal(amount).is_finite():
             raise InputError(f"In the database, the price of {code} is not a number. Mend it.")
+        # SQLite gives a float. Its shortest text is the stored decimal, for up to 15 digits.
         prices[code] = Price(Decimal(str(amount)), currency)
     return prices

@@ -1,4 +1,4 @@
-"""Telling cheaply whether the catalog or the prices have changed, whichever client changed them.
+"""Detects cheaply whether any client has changed the catalog or the prices.
 
 Triggers put a new random token into `change_marks` at every change. A counter would not do: a
 restored backup could reach the same count with other rows.
@@ -30,20 +30,20 @@ _POSTGRES_TRIGGERS = f"""
     ORDER BY 1
 """
 
-#: The longest tick of a file system's clock: where it keeps parts of a second, and where not.
+#: The longest tick of a file system's clock, with and without fractions of a second.
 _FINE_TICK_SECONDS = 0.05
 _COARSE_TICK_SECONDS = 2.5
 
 
 class Marks(NamedTuple):
-    """Values that stay equal for as long as the catalog, and the prices, stay the same."""
+    """One value that changes whenever the catalog does, and one for the prices."""
 
     catalog: object
     prices: object
 
 
 def read_marks(database: Database, connection: Reader) -> Marks | None:
-    """The marks, or None where a trigger or a token is gone, so that they would prove nothing."""
+    """Read the change marks. Return None if a trigger or a token is missing."""
 
     def rows(query: str) -> list[tuple[object, ...]]:
         return [tuple(row) for row in connection.exec_driver_sql(query)]
@@ -59,23 +59,23 @@ def read_marks(database: Database, connection: Reader) -> Marks | None:
 
 
 class FileStamp(NamedTuple):
-    """What the file system says of a SQLite file, and when we first saw it say so.
+    """The identity, size and times of a SQLite file, and when we first saw these values.
 
-    It spares an idle database even the query for the marks, before which SQLite parses its schema.
+    While they stay the same, we skip the query for the marks, which makes SQLite parse its schema.
     """
 
     facts: tuple[int, ...]
-    since: float
+    first_seen: float
     tick: float
 
     @property
-    def is_settled(self) -> bool:
-        """Whether a write from now on must get another time than the last one got."""
-        return time.monotonic() - self.since > self.tick
+    def is_reliable(self) -> bool:
+        """Whether the stamp is old enough that any new write must change the file's time."""
+        return time.monotonic() - self.first_seen > self.tick
 
 
 def stamp_file(file: Path, last: FileStamp | None) -> FileStamp | None:
-    """The file's stamp, which is `last` if that still holds. None if no stamp can be trusted."""
+    """Return the file's stamp: `last` if nothing changed, or None if no stamp can be trusted."""
     try:
         file.stat()  # fails where the file is gone, and connecting would make an empty one
         # Opening makes a network share look again. It must be SQLite that opens: closing a file

@@ -1,6 +1,6 @@
-"""Runs the migrations, keeping a backup, the views, the triggers and the grants.
+"""Runs the migrations, and backs up a SQLite file before them.
 
-A migration changes only tables. Views, grants, triggers and id counters are seen to here.
+A migration changes only tables. This module restores views, grants, triggers and id counters.
 """
 
 import os
@@ -26,17 +26,17 @@ from configurator.store.views import VIEWS
 
 
 def back_up(file: Path, writer: sqlite3.Connection) -> Path:
-    """A whole copy beside the file, as private as the file. `writer` has changed nothing yet."""
+    """Copy a SQLite file beside itself, with its permissions. Call this before `writer` writes."""
     copy = file.with_name(f"{file.name}.{datetime.now():%Y%m%d-%H%M%S-%f}.bak")
-    # Only the holder of the lock gets here, so one name does, and the next try clears a killed one.
+    # One name is enough, as we hold the lock. The next try removes the draft of a killed process.
     draft = file.with_name(f".{file.name}.bak.part")
     try:
         draft.unlink(missing_ok=True)
         draft.touch(0o600, exist_ok=False)
-        with _source(file, writer) as source, closing(sqlite3.connect(draft)) as target:
+        with _backup_source(file, writer) as source, closing(sqlite3.connect(draft)) as target:
             target.execute("PRAGMA journal_mode = OFF")
             source.backup(target)
-        _copy_access(file, draft)
+        _copy_permissions(file, draft)
         draft.replace(copy)
     except (sqlite3.Error, OSError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
@@ -51,8 +51,8 @@ def back_up(file: Path, writer: sqlite3.Connection) -> Path:
 
 
 @contextmanager
-def _source(file: Path, writer: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
-    """A connection to copy from while the lock is held. SQLite copies from none that is writing."""
+def _backup_source(file: Path, writer: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
+    """Yield a connection to copy from, and keep the lock. SQLite cannot copy from a writing one."""
     if writer.execute("PRAGMA journal_mode").fetchone() == ("wal",):
         with closing(sqlite3.connect(file)) as reader:
             yield reader
@@ -64,14 +64,14 @@ def _source(file: Path, writer: sqlite3.Connection) -> Iterator[sqlite3.Connecti
         writer.execute("PRAGMA locking_mode = NORMAL")
 
 
-def _copy_access(file: Path, copy: Path) -> None:
+def _copy_permissions(file: Path, copy: Path) -> None:
     found = file.stat()
     mode = stat.S_IMODE(found.st_mode)
     if hasattr(os, "chown"):
         try:
             os.chown(copy, found.st_uid if os.geteuid() == 0 else -1, found.st_gid)
         except OSError:
-            mode &= ~stat.S_IRWXG  # the copy's group is another
+            mode &= ~stat.S_IRWXG  # the copy has a different group
     with suppress(OSError):  # some network shares have no modes
         copy.chmod(mode)
 
@@ -97,6 +97,8 @@ _GRANTS = """
 
 
 class _Grant(NamedTuple):
+    """A Postgres role's privilege on a relation, or on one of its columns."""
+
     privilege: str
     column: str | None
     role: str
@@ -104,7 +106,7 @@ class _Grant(NamedTuple):
 
 
 class _Relation(NamedTuple):
-    """A table, view or sequence. Its names are quoted for SQL."""
+    """A Postgres table, view or sequence. Its names are quoted for SQL."""
 
     oid: int
     name: str
@@ -115,22 +117,22 @@ class _Relation(NamedTuple):
 
 
 @contextmanager
-def grants_kept(connection: sa.Connection) -> Iterator[None]:
-    """Give what is rebuilt inside its owner and grants again, and what is new those of its like."""
-    before = _relations(connection)
+def _keep_grants(connection: sa.Connection) -> Iterator[None]:
+    """Restore the owner and grants of rebuilt relations. New ones get those of a similar one."""
+    before = _read_relations(connection)
     yield
-    for name, now in _relations(connection).items():
+    for name, now in _read_relations(connection).items():
         old = before.get(name)
         if old and old.oid == now.oid:
             continue
-        if like := old or before.get(_model(name, now.kind)):
-            grants = old.grants if old else _inherited(name, like)
-            for statement in _statements(now, like.owner, grants):
+        if model := old or before.get(_similar_relation(name, now.kind)):
+            grants = old.grants if old else _inherited_grants(name, model)
+            for statement in _grant_statements(now, model.owner, grants):
                 connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
 
 
-def _model(name: str, kind: str) -> str:
-    """What a new relation is like: who may read or write that needs this one to go on doing so."""
+def _similar_relation(name: str, kind: str) -> str:
+    """Return the name of the relation whose owner and grants a new relation gets."""
     if kind == "v":
         return "sales_configurations"
     if kind == "S":
@@ -138,7 +140,8 @@ def _model(name: str, kind: str) -> str:
     return "families" if name in (*CATALOG, change_marks.name) else "saved_configurations"
 
 
-def _inherited(name: str, model: _Relation) -> list[_Grant]:
+def _inherited_grants(name: str, model: _Relation) -> list[_Grant]:
+    """Return the grants that a new relation takes from `model`. A private table takes none."""
     if name in metadata.tables and metadata.tables[name].info.get("private"):
         return []
     grants = [grant for grant in model.grants if grant.column is None]
@@ -147,7 +150,8 @@ def _inherited(name: str, model: _Relation) -> list[_Grant]:
     return grants
 
 
-def _statements(relation: _Relation, owner: str, grants: list[_Grant]) -> Iterator[str]:
+def _grant_statements(relation: _Relation, owner: str, grants: list[_Grant]) -> Iterator[str]:
+    """Yield the SQL that gives a relation this owner and these grants."""
     if relation.owner != owner and relation.kind != "S":  # a sequence follows its table
         yield f"ALTER TABLE {relation.name} OWNER TO {owner}"
     for privilege, column, role, is_grantable in grants:
@@ -157,7 +161,7 @@ def _statements(relation: _Relation, owner: str, grants: list[_Grant]) -> Iterat
             yield f"GRANT {what} ON {relation.name} TO {role}{option}"
 
 
-def _relations(connection: sa.Connection) -> dict[str, _Relation]:
+def _read_relations(connection: sa.Connection) -> dict[str, _Relation]:
     grants: dict[int, list[_Grant]] = {}
     for oid, *grant in connection.exec_driver_sql(_GRANTS):
         grants.setdefault(oid, []).append(_Grant(*grant))
@@ -167,41 +171,41 @@ def _relations(connection: sa.Connection) -> dict[str, _Relation]:
     }
 
 
-#: Every trigger, and the indexes that users made: ours are named ix_….
-_ATTACHED = """
+#: All triggers, and the indexes that users made. The names of our indexes begin with ix_.
+_TRIGGERS_AND_INDEXES = """
     SELECT name, tbl_name, sql FROM sqlite_master
     WHERE type = 'trigger' OR type = 'index' AND sql IS NOT NULL AND name NOT GLOB 'ix_*'
 """
 
 
 def migrate(connection: sa.Connection) -> None:
-    """Bring the schema to the last revision, in a transaction from `Database.migrating`."""
+    """Run the migrations and recreate the views, in a transaction from `Database.migrating`."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(shipped("migrations")).replace("%", "%%"))
     if connection.dialect.name == "sqlite":
         # Otherwise SQLite refuses to rebuild a table that a view reads, be it ours or a user's.
         connection.exec_driver_sql("PRAGMA legacy_alter_table = ON")
-        with _references_checked(connection), _attached_kept(connection), _ids_kept(connection):
+        with _check_references(connection), _keep_triggers(connection), _keep_ids(connection):
             command.upgrade(config, "head")
             for name, query in VIEWS.items():
                 connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
                 connection.exec_driver_sql(f"CREATE VIEW {name} AS {query}")
     else:
-        with grants_kept(connection):
+        with _keep_grants(connection):
             command.upgrade(config, "head")
             for name, query in VIEWS.items():
                 connection.execute(sa.text(f"CREATE OR REPLACE VIEW {name} AS {query}"))
 
 
 @contextmanager
-def _references_checked(connection: sa.Connection) -> Iterator[None]:
-    """Refuse if more rows than before refer to nothing. A user's own such rows stop no upgrade."""
+def _check_references(connection: sa.Connection) -> Iterator[None]:
+    """Raise an error if the block leaves more broken foreign keys than there were before."""
 
     def broken() -> Counter[str]:
         found = connection.exec_driver_sql("PRAGMA foreign_key_check")
         return Counter(f"{table} to {parent}" for table, _, parent, _ in found)
 
-    before = broken()
+    before = broken()  # references that the user broke earlier must not stop the upgrade
     yield
     if new := broken() - before:
         raise DatabaseError(
@@ -211,9 +215,9 @@ def _references_checked(connection: sa.Connection) -> Iterator[None]:
 
 
 @contextmanager
-def _attached_kept(connection: sa.Connection) -> Iterator[None]:
-    """Make again the triggers and indexes that went with a rebuilt table or view."""
-    before = connection.exec_driver_sql(_ATTACHED).all()
+def _keep_triggers(connection: sa.Connection) -> Iterator[None]:
+    """Recreate the triggers and users' indexes that SQLite drops with a rebuilt table or view."""
+    before = connection.exec_driver_sql(_TRIGGERS_AND_INDEXES).all()
     yield
     names = set(connection.exec_driver_sql("SELECT lower(name) FROM sqlite_master").scalars())
     for name, table, statement in before:
@@ -222,16 +226,16 @@ def _attached_kept(connection: sa.Connection) -> Iterator[None]:
 
 
 @contextmanager
-def _ids_kept(connection: sa.Connection) -> Iterator[None]:
-    """Put back AUTOINCREMENT and its counter, both of which a table loses when it is rebuilt."""
+def _keep_ids(connection: sa.Connection) -> Iterator[None]:
+    """Restore AUTOINCREMENT and its counter, which a SQLite table loses when it is rebuilt."""
     before = []
-    if _definition(connection, "sqlite_sequence"):
+    if _table_sql(connection, "sqlite_sequence"):
         before = list(connection.exec_driver_sql("SELECT name, seq FROM sqlite_sequence"))
     yield
     operations = Operations(MigrationContext.configure(connection))
     for name, table in metadata.tables.items():
-        counts = table.dialect_options["sqlite"]["autoincrement"]
-        if counts and "AUTOINCREMENT" not in _definition(connection, name):
+        has_counter = table.dialect_options["sqlite"]["autoincrement"]
+        if has_counter and "AUTOINCREMENT" not in _table_sql(connection, name):
             options = {"sqlite_autoincrement": True}
             with operations.batch_alter_table(name, recreate="always", table_kwargs=options):
                 pass
@@ -242,6 +246,7 @@ def _ids_kept(connection: sa.Connection) -> Iterator[None]:
         run("INSERT INTO sqlite_sequence VALUES (?, ?)", (name, max(last, now or 0)))
 
 
-def _definition(connection: sa.Connection, table: str) -> str:
+def _table_sql(connection: sa.Connection, table: str) -> str:
+    """Return the CREATE statement of a SQLite table, or "" if there is no such table."""
     query = "SELECT sql FROM sqlite_master WHERE name = ?"
     return connection.exec_driver_sql(query, (table,)).scalar() or ""

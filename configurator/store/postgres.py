@@ -1,11 +1,11 @@
-"""Connections to Postgres, and the waits for it. Nothing outlives a transaction, for PgBouncer."""
+"""Connects to Postgres and limits the waits. For PgBouncer, no state outlives a transaction."""
 
 import os
 import re
 import socket
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, Self
 
 import psycopg
@@ -16,49 +16,56 @@ from configurator.store import notices
 from configurator.store.address import FORMS
 
 _CONNECT_SECONDS = 10
-#: How much longer than for a lock we wait for any answer, so that the server's reason comes first.
+#: We wait this much longer than the lock timeout, so that the server's own error arrives first.
 _GRACE_SECONDS = 3
 #: Any number will do, as long as every release takes the same lock.
 WRITE_LOCK = 334_12186
 
 
+class _NoAnswerError(psycopg.OperationalError):
+    """The server did not answer within the time limit."""
+
+    advice = "Check the server and the network, then try again."
+
+
 class _Connection(psycopg.Connection[Any]):
-    """A connection that knows what its cursors say and do when an answer is late."""
+    """A connection that knows what to tell the user when the server is slow to answer."""
 
     database_name = ""
     cause = "the server is busy, or another client holds a lock on a table"
-    #: A migration may rightly work for longer than anything waits.
-    is_patient = False
+    #: A migration has no time limit, as it may need longer than any wait.
+    is_migrating = False
 
     def hang_up(self) -> None:
-        """End the wait of the thread that is using this connection."""
+        """Shut the socket, which ends the wait of the thread that uses this connection."""
         with (
             suppress(OSError, psycopg.Error),
-            socket.fromfd(self.fileno(), socket.AF_INET, socket.SOCK_STREAM) as line,
+            socket.fromfd(self.fileno(), socket.AF_INET, socket.SOCK_STREAM) as stream,
         ):
-            line.shutdown(socket.SHUT_RDWR)
-
-    @contextmanager
-    def watched(self) -> Iterator[None]:
-        with _watched(self.database_name, self.cause, None if self.is_patient else self.hang_up):
-            yield
+            stream.shutdown(socket.SHUT_RDWR)
 
 
 class _Cursor(psycopg.Cursor[Any]):
+    """A cursor that tells the user when a statement is slow, and gives up at the time limit."""
+
     def execute(self, *arguments: Any, **options: Any) -> Self:
-        assert isinstance(self.connection, _Connection)
-        with self.connection.watched():
+        with self._watch():
             return super().execute(*arguments, **options)
 
     def executemany(self, *arguments: Any, **options: Any) -> None:
-        assert isinstance(self.connection, _Connection)
-        with self.connection.watched():
+        with self._watch():
             super().executemany(*arguments, **options)
+
+    def _watch(self) -> AbstractContextManager[None]:
+        connection = self.connection
+        assert isinstance(connection, _Connection)
+        give_up = None if connection.is_migrating else connection.hang_up
+        return _watch_wait(connection.database_name, connection.cause, give_up)
 
 
 @contextmanager
-def _watched(database: str, cause: str, give_up: Callable[[], None] | None) -> Iterator[None]:
-    """Announce it if the block is slow to end, and call `give_up` if it does not end at all."""
+def _watch_wait(database: str, cause: str, give_up: Callable[[], None] | None) -> Iterator[None]:
+    """Tell the user if the block is slow, and call `give_up` if it passes the time limit."""
     done, late = threading.Event(), threading.Event()
 
     def watch() -> None:
@@ -74,14 +81,14 @@ def _watched(database: str, cause: str, give_up: Callable[[], None] | None) -> I
         yield
     except psycopg.OperationalError:
         if late.is_set():
-            raise psycopg.OperationalError("the server did not answer in time") from None
+            raise _NoAnswerError("the server did not answer in time") from None
         raise
     finally:
         done.set()
 
 
 class Postgres:
-    """A Postgres database, at any address that libpq reads."""
+    """The Postgres backend of a `Database`, for any address that libpq reads."""
 
     url = "postgresql+psycopg://"
     error = psycopg.Error
@@ -99,10 +106,11 @@ class Postgres:
             self._options.setdefault("connect_timeout", _CONNECT_SECONDS)
         if not re.fullmatch(r"[\d,]*", str(given.get("port", ""))):
             raise DatabaseError(f"The port in the database address is not a number. {FORMS}")
-        self.name = _shown({key: str(value) for key, value in given.items()})
+        self.name = _display_url({key: str(value) for key, value in given.items()})
 
     def connect(self) -> _Connection:
-        with _watched(self.name, "the server has not accepted the connection yet", None):
+        """Open a connection, with no transaction begun."""
+        with _watch_wait(self.name, "the server has not accepted the connection yet", None):
             # Behind PgBouncer, a prepared statement would stay on a connection that others get.
             connection = _Connection.connect(
                 autocommit=True, prepare_threshold=None, cursor_factory=_Cursor, **self._options
@@ -111,16 +119,19 @@ class Postgres:
         return connection
 
     def begin_reading(self, connection: _Connection) -> None:
+        """Begin a read-only transaction that sees one state of the database."""
         _begin(connection, "REPEATABLE READ, READ ONLY")
 
     def begin_writing(self, connection: _Connection, migrating: bool) -> None:
+        """Begin a transaction, and wait for the lock that all our writers take."""
         _begin(connection, "READ COMMITTED")
         connection.cause = "another client is writing, and holds the lock"
         connection.execute(f"SELECT pg_advisory_xact_lock({WRITE_LOCK})")
         connection.cause = _Connection.cause
-        connection.is_patient = migrating
+        connection.is_migrating = migrating
 
     def without_secrets(self, text: str) -> str:
+        """Return the text with each password replaced by stars."""
         for key, secret in self._options.items():
             if "password" in key and secret:
                 text = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", text)
@@ -132,8 +143,8 @@ def _begin(connection: _Connection, isolation: str) -> None:
     connection.execute(f"BEGIN ISOLATION LEVEL {isolation}; SET LOCAL lock_timeout = {limit}")
 
 
-def _shown(options: dict[str, str]) -> str:
-    """The address as a URL, without its password."""
+def _display_url(options: dict[str, str]) -> str:
+    """Return the address as a URL without its password."""
     user = f"{options['user']}@" if "user" in options else ""
     hosts = options.get("host", options.get("hostaddr", "")).split(",")
     ports = options.get("port", "").split(",")

@@ -1,4 +1,4 @@
-"""The schema's revisions and the releases: this program's, and those that a database is at."""
+"""Compares a database's schema revision and release with those of this program."""
 
 from functools import cache
 from typing import NamedTuple
@@ -15,8 +15,8 @@ _POSTGRES_TABLES = """
 """
 
 
-class Age(NamedTuple):
-    """A database's schema revision, and the release whose catalog it last took in."""
+class DatabaseVersion(NamedTuple):
+    """A database's schema revision, and the release that its catalog comes from."""
 
     schema: str | None
     release: str | None
@@ -24,37 +24,42 @@ class Age(NamedTuple):
 
     @property
     def is_current(self) -> bool:
-        if self.schema != revisions()[-1] or self.release is None:
-            return False
-        return release_numbers(self.release) >= release_numbers(VERSION)
+        """Whether the database can be used without an upgrade."""
+        is_older = _release_numbers(self.release) < _release_numbers(VERSION)
+        return self.schema == revisions()[-1] and not is_older
 
 
 @cache
 def revisions() -> list[str]:
-    """This release's revisions, from the file names, because Alembic is slow to import."""
+    """List the schema revisions, oldest first. Read the file names, as Alembic imports slowly."""
     return sorted(path.name[:4] for path in (shipped("migrations") / "versions").glob("[0-9]*.py"))
 
 
-def release_numbers(release: str) -> list[int]:
-    return [int(number) for number in release.split(".") if number.isdecimal()]
+def is_newer(release: str | None) -> bool:
+    """Return whether a release came after this one."""
+    return _release_numbers(release) > _release_numbers(VERSION)
 
 
-def read_age(database: Database, connection: Reader) -> Age:
-    """The database's age. A revision that this release does not have is refused."""
-    tables = _column(connection, _SQLITE_TABLES if database.file else _POSTGRES_TABLES)
+def _release_numbers(release: str | None) -> list[int]:
+    return [int(number) for number in (release or "").split(".") if number.isdecimal()]
+
+
+def read_version(database: Database, connection: Reader) -> DatabaseVersion:
+    """Read the database's version. Raise an error if this release does not know its schema."""
+    query = _SQLITE_TABLES if database.file else _POSTGRES_TABLES
+    tables = [row[0] for row in connection.exec_driver_sql(query)]
     if "alembic_version" not in tables:
-        return Age(None, None, is_empty=not tables)
-    schema = max(_column(connection, "SELECT version_num FROM alembic_version"), default=None)
+        return DatabaseVersion(None, None, is_empty=not tables)
+    schema = _highest(connection, "SELECT version_num FROM alembic_version")
     if schema is None:
-        return Age(None, None)
+        return DatabaseVersion(None, None)
     if schema not in revisions():
         raise DatabaseError(
             f"The database {database.name} has schema {schema}, which is newer than this release "
             f"knows ({revisions()[-1]}) or is another program's. Install a newer configurator."
         )
-    releases = _column(connection, 'SELECT "release" FROM shipped_catalog')
-    return Age(schema, max(releases, default=None))
+    return DatabaseVersion(schema, _highest(connection, 'SELECT "release" FROM shipped_catalog'))
 
 
-def _column(connection: Reader, query: str) -> list[str]:
-    return [row[0] for row in connection.exec_driver_sql(query)]
+def _highest(connection: Reader, query: str) -> str | None:
+    return max((row[0] for row in connection.exec_driver_sql(query)), default=None)

@@ -1,4 +1,4 @@
-"""Unfinished guided configurations."""
+"""Stores unfinished guided sessions."""
 
 import json
 from datetime import UTC, datetime
@@ -16,20 +16,18 @@ Stored = dict[str, Any]
 
 
 def start(database: Database, wanted: str | None, state: Stored) -> str:
-    """Store a new session, under a name that overwrites no other. Returns the name."""
+    """Store a new session and return its name. If the wanted name is taken, add a number."""
     with database.writing() as connection:
         taken = set(connection.scalars(sa.select(sessions.c.name)))
-        numbered = (f"{wanted or 'session'}-{n}" for n in count(2 if wanted else 1))
-        name = (
-            wanted
-            if wanted and wanted not in taken
-            else next(n for n in numbered if n not in taken)
-        )
+        name, numbers = wanted, count(2 if wanted else 1)
+        while not name or name in taken:
+            name = f"{wanted or 'session'}-{next(numbers)}"
         connection.execute(sessions.insert().values(_row(name, state)))
     return name
 
 
 def store(database: Database, name: str, state: Stored) -> None:
+    """Store a session's state in place of its earlier one."""
     with database.writing() as connection:
         connection.execute(sessions.delete().where(sessions.c.name == name))
         connection.execute(sessions.insert().values(_row(name, state)))
@@ -42,12 +40,14 @@ def _row(name: str, state: Stored) -> dict[str, Any]:
 
 
 def unfinished(database: Database) -> dict[str, Stored]:
+    """Return the state of each unfinished session by name, oldest first."""
     with database.reading() as connection:
         query = sa.select(sessions.c.name, sessions.c.state).order_by(sessions.c.updated_at)
         return {name: json.loads(state) for name, state in connection.execute(query)}
 
 
 def find(database: Database, name: str) -> Stored:
+    """Return the state of a session. Raise an error if no session has this name."""
     found = unfinished(database)
     if check_name(name, "session") not in found:
         hint = suggestion(name, found) or "There are none."
@@ -56,5 +56,6 @@ def find(database: Database, name: str) -> Stored:
 
 
 def finish(database: Database, name: str) -> None:
+    """Delete a session, if it exists."""
     with database.writing() as connection:
         connection.execute(sessions.delete().where(sessions.c.name == name))

@@ -1,4 +1,4 @@
-"""What a database holds."""
+"""Reports a database's version and contents, for `db status`."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from configurator.catalog.changes import changes
 from configurator.catalog.folders import shipped_contents
 from configurator.store import tables
-from configurator.store.catalog_merge import edited_rules, read_baseline, take_in
+from configurator.store.catalog_merge import edited_rules, merge_release, read_baseline
 from configurator.store.connection import Database
 from configurator.store.loading import read_contents
 from configurator.store.revisions import revisions
@@ -16,7 +16,7 @@ from configurator.store.revisions import revisions
 
 @dataclass(frozen=True)
 class Status:
-    """Where a database is, and what it holds."""
+    """A database's address, version, counts of rows, and conflicts."""
 
     database: str
     schema: str
@@ -28,16 +28,18 @@ class Status:
     prices: int
     saved_configurations: int
     sessions: int
-    #: Where the user's own edits keep a change of ours out.
+    #: The shipped changes that the user's own edits block.
     conflicts: list[str]
-    #: What of our rules is changed or removed here, as by importing an older export.
+    #: The shipped rules that were changed or removed, for example by importing an older export.
     edited_rules: list[str]
 
     def to_json(self) -> dict[str, Any]:
+        """Return the status as `db status --format json` prints it."""
         return asdict(self)
 
 
 def read_status(database: Database) -> Status:
+    """Read a database's status, and compare its catalog with this release's."""
     counted = (tables.prices, tables.saved_configurations, tables.sessions)
     with database.reading() as connection:
         contents = read_contents(connection)
@@ -45,21 +47,20 @@ def read_status(database: Database) -> Status:
         prices, saved, sessions = (
             connection.scalar(sa.select(sa.func.count()).select_from(t)) or 0 for t in counted
         )
-    intake = take_in(baseline.taken, baseline.shipped, contents)
-    edits = changes(baseline.taken, contents)
+    merged = merge_release(baseline.applied, baseline.shipped, contents)
+    is_merged = merged.is_applied and merged.contents == contents
+    edits = changes(baseline.applied, contents)
     return Status(
         database=database.name,
         schema=revisions()[-1],
         catalog_release=baseline.release,
         catalog_version=contents.version,
-        up_to_date=baseline.shipped == shipped_contents()
-        and intake.is_applied
-        and intake.contents == contents,
+        up_to_date=is_merged and baseline.shipped == shipped_contents(),
         own_edits=sum(edit.new != baseline.shipped[edit.table].get(edit.key) for edit in edits),
         families=len(contents["families"]),
         prices=prices,
         saved_configurations=saved,
         sessions=sessions,
-        conflicts=intake.conflicts,
-        edited_rules=edited_rules(baseline.taken, contents),
+        conflicts=merged.conflicts,
+        edited_rules=edited_rules(baseline.applied, contents),
     )

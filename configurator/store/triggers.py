@@ -1,4 +1,4 @@
-"""The triggers that renew the marks which marker.py reads."""
+"""Creates the triggers that record each change of the catalog or prices; see marker.py."""
 
 from collections.abc import Iterator
 from secrets import token_hex
@@ -18,23 +18,23 @@ _POSTGRES_FUNCTION = """
         RETURN NULL;
     END $$
 """
-_POSTGRES_HOME = """
+_POSTGRES_SCHEMA_AND_OWNER = """
     SELECT relnamespace::regnamespace::text, relowner::regrole::text
     FROM pg_class WHERE oid = 'change_marks'::regclass
 """
 
 
-def watch_changes(connection: sa.Connection) -> None:
-    """Give every catalog table and the prices their triggers, and renew the marks."""
+def install_triggers(connection: sa.Connection) -> None:
+    """Create the triggers on every catalog table and on the prices, and write new marks."""
     on_sqlite = connection.dialect.name == "sqlite"
-    for statement in _on_sqlite() if on_sqlite else _on_postgres(connection):
+    for statement in _sqlite_statements() if on_sqlite else _postgres_statements(connection):
         connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
     connection.execute(change_marks.delete())
     marks = [{"subject": each, "token": token_hex()} for each in sorted(set(WATCHED.values()))]
     connection.execute(change_marks.insert(), marks)
 
 
-def _on_sqlite() -> Iterator[str]:
+def _sqlite_statements() -> Iterator[str]:
     for table, subject in WATCHED.items():
         for event in SQLITE_EVENTS:
             name = f"{TRIGGER}_{table}_{event}"
@@ -45,8 +45,8 @@ def _on_sqlite() -> Iterator[str]:
             )
 
 
-def _on_postgres(connection: sa.Connection) -> Iterator[str]:
-    schema, owner = connection.exec_driver_sql(_POSTGRES_HOME).one()
+def _postgres_statements(connection: sa.Connection) -> Iterator[str]:
+    schema, owner = connection.exec_driver_sql(_POSTGRES_SCHEMA_AND_OWNER).one()
     yield _POSTGRES_FUNCTION.format(name=TRIGGER, schema=schema)
     yield f"ALTER FUNCTION {TRIGGER}() OWNER TO {owner}"
     for table, subject in WATCHED.items():

@@ -1,4 +1,4 @@
-"""Making a database, or bringing it up to this release."""
+"""Creates a database, or upgrades it to this release."""
 
 import sqlite3
 from pathlib import Path
@@ -10,18 +10,19 @@ from configurator.catalog.changes import Change, changes
 from configurator.catalog.folders import shipped_contents
 from configurator.errors import InputError
 from configurator.store.catalog import apply
-from configurator.store.catalog_merge import read_baseline, take_in, write_baseline
+from configurator.store.catalog_merge import merge_release, read_baseline, write_baseline
 from configurator.store.connection import Database
 from configurator.store.loading import read_contents
 from configurator.store.marker import read_marks
-from configurator.store.migrating import back_up
-from configurator.store.revisions import Age, read_age, release_numbers, revisions
-from configurator.store.triggers import watch_changes
-from configurator.version import VERSION
+from configurator.store.migrating import back_up, migrate
+from configurator.store.revisions import DatabaseVersion, is_newer, read_version, revisions
+from configurator.store.triggers import install_triggers
+
+_NEWER_CATALOG = "The catalog is from the newer release {}, and stays as it is."
 
 
 class Upgrade(NamedTuple):
-    """What an upgrade did."""
+    """The result of an upgrade: schema revisions, catalog changes, conflicts and backup."""
 
     database: str
     schema_before: str | None
@@ -31,6 +32,7 @@ class Upgrade(NamedTuple):
     backup: Path | None
 
     def to_json(self) -> dict[str, Any]:
+        """Return the result as `db upgrade --format json` prints it."""
         return {
             "database": self.database,
             "schema_before": self.schema_before,
@@ -42,60 +44,57 @@ class Upgrade(NamedTuple):
 
 
 def upgrade(database: Database, only_if_older: bool = False) -> Upgrade:
-    """Bring schema and catalog up to this release, in one transaction.
+    """Upgrade the schema and the catalog to this release, in one transaction.
 
-    With `only_if_older`, nothing is done where another process has just upgraded the database.
+    With `only_if_older`, do nothing if another process has just upgraded the database.
     """
     head = revisions()[-1]
     with database.migrating() as connection:
-        age = read_age(database, connection)
-        if age.is_current:
-            settled = [] if only_if_older else _settled_conflicts(database, connection)
-            if settled is not None:
-                return Upgrade(database.name, age.schema, head, [], settled, None)
+        version = read_version(database, connection)
+        if version.is_current:
+            conflicts = [] if only_if_older else _conflicts_if_done(database, connection)
+            if conflicts is not None:
+                return Upgrade(database.name, version.schema, head, [], conflicts, None)
         backup = None
-        if database.file and not age.is_empty:
+        if database.file and not version.is_empty:
             driver = connection.connection.driver_connection
             assert isinstance(driver, sqlite3.Connection)
             backup = back_up(database.file, driver)
         try:
-            found, conflicts = _bring_up(connection, age)
+            changed, conflicts = _run_upgrade(connection, version)
         except (InputError, sa.exc.SQLAlchemyError):
-            if backup:  # the file stays as it was, and every command would add one more copy
+            if backup:  # the file is unchanged, and each new try would add one more backup
                 backup.unlink()
             raise
-    return Upgrade(database.name, age.schema, head, found, conflicts, backup)
+    return Upgrade(database.name, version.schema, head, changed, conflicts, backup)
 
 
-def _settled_conflicts(database: Database, connection: sa.Connection) -> list[str] | None:
-    """The conflicts that stand, if an upgrade would change nothing. Otherwise None."""
+def _conflicts_if_done(database: Database, connection: sa.Connection) -> list[str] | None:
+    """Return the conflicts if an upgrade would change nothing, and None if it has work to do."""
     own = read_contents(connection)
     baseline = read_baseline(connection, own)
-    if baseline.release and release_numbers(baseline.release) > release_numbers(VERSION):
-        return [_newer(baseline.release)]
+    if is_newer(baseline.release):
+        return [_NEWER_CATALOG.format(baseline.release)]
     if baseline.shipped != shipped_contents() or not read_marks(database, connection):
         return None
-    merged, conflicts, _ = take_in(baseline.taken, baseline.shipped, own)
+    merged, conflicts, _ = merge_release(baseline.applied, baseline.shipped, own)
     return conflicts if merged == own else None
 
 
-def _bring_up(connection: sa.Connection, age: Age) -> tuple[list[Change], list[str]]:
-    if age.schema != revisions()[-1]:
-        from configurator.store.migrating import migrate
-
+def _run_upgrade(
+    connection: sa.Connection, version: DatabaseVersion
+) -> tuple[list[Change], list[str]]:
+    """Migrate the schema and merge in the shipped catalog. Return the changes and conflicts."""
+    if version.schema != revisions()[-1]:
         migrate(connection)
-    if age.release and release_numbers(age.release) > release_numbers(VERSION):
-        found, conflicts = [], [_newer(age.release)]
+    if is_newer(version.release):
+        changed, conflicts = [], [_NEWER_CATALOG.format(version.release)]
     else:
         own, release = read_contents(connection), shipped_contents()
-        before = read_baseline(connection, own).taken
-        merged, conflicts, _ = take_in(before, release, own)
-        found = list(changes(own, merged))
-        apply(connection, found)
+        before = read_baseline(connection, own).applied
+        merged, conflicts, _ = merge_release(before, release, own)
+        changed = list(changes(own, merged))
+        apply(connection, changed)
         write_baseline(connection, before, release, merged)
-    watch_changes(connection)
-    return found, conflicts
-
-
-def _newer(release: str) -> str:
-    return f"The catalog is from the newer release {release}, and stays as it is."
+    install_triggers(connection)
+    return changed, conflicts

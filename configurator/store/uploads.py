@@ -1,4 +1,4 @@
-"""Tenders that were handed to the server, with their progress and their results."""
+"""Stores the tenders that were uploaded to the server, with their progress and results."""
 
 import time
 from collections.abc import Mapping
@@ -12,7 +12,6 @@ from configurator.store.tables import upload_files, uploads
 
 #: The name under which the uploaded file itself is kept.
 ORIGINAL = "original"
-_GONE = "This tender is no longer here. Upload the file again."
 
 
 class Upload(NamedTuple):
@@ -23,19 +22,19 @@ class Upload(NamedTuple):
     owner: str
     name: str
     state: str
-    #: How it was last run, in the door's own words.
+    #: The settings of its last run, in a format that the caller chooses.
     settings: str
     rows_done: int
     row_count: int
     #: Why it failed.
     message: str
-    #: These two are seconds since 1970.
+    #: Both times are in seconds since 1970.
     touched_at: float
     expires_at: float
 
 
 def add(database: Database, upload: Upload, content: bytes, most_kept: int) -> None:
-    """Store an upload. What has expired goes, and the owner's oldest beyond `most_kept`."""
+    """Store an upload. Delete expired uploads, and the owner's oldest ones beyond `most_kept`."""
     idle = sa.select(uploads.c.id).where(
         uploads.c.owner == upload.owner, uploads.c.state != "running"
     )
@@ -44,11 +43,11 @@ def add(database: Database, upload: Upload, content: bytes, most_kept: int) -> N
         unwanted = (uploads.c.expires_at < time.time()) | uploads.c.id.in_(oldest)
         connection.execute(uploads.delete().where(unwanted))
         connection.execute(uploads.insert(), upload._asdict())
-        _put_files(connection, upload.id, {ORIGINAL: content})
+        _insert_files(connection, upload.id, {ORIGINAL: content})
 
 
 def load_all(database: Database, owner: str) -> list[Upload]:
-    """The owner's uploads that have not expired, newest first."""
+    """Return the owner's uploads that have not expired, newest first."""
     query = uploads.select().where(uploads.c.owner == owner, uploads.c.expires_at > time.time())
     with database.reading() as connection:
         rows = connection.execute(query.order_by(uploads.c.expires_at.desc()))
@@ -56,13 +55,15 @@ def load_all(database: Database, owner: str) -> list[Upload]:
 
 
 def load(database: Database, owner: str, id: str) -> Upload:
+    """Return one of the owner's uploads. Raise an error if it has expired or does not exist."""
     for upload in load_all(database, owner):
         if upload.id == id:
             return upload
-    raise NotFoundError(_GONE)
+    raise NotFoundError("This tender is no longer here. Upload the file again.")
 
 
 def load_file(database: Database, id: str, name: str) -> bytes:
+    """Return the content of an upload's original file, or of one of its result files."""
     found = (upload_files.c.upload_id == id) & (upload_files.c.name == name)
     with database.reading() as connection:
         content = connection.scalar(sa.select(upload_files.c.content).where(found))
@@ -72,7 +73,7 @@ def load_file(database: Database, id: str, name: str) -> bytes:
 
 
 def start(database: Database, seen: Upload, settings: str) -> bool:
-    """Mark it as running and drop its results, unless someone has changed it since it was seen."""
+    """Mark an upload as running and delete its results. Return False if it changed since `seen`."""
     unchanged = (uploads.c.id == seen.id) & (uploads.c.touched_at == seen.touched_at)
     values = {"state": "running", "settings": settings, "rows_done": 0, "row_count": 0}
     results = (upload_files.c.upload_id == seen.id) & (upload_files.c.name != ORIGINAL)
@@ -85,16 +86,16 @@ def start(database: Database, seen: Upload, settings: str) -> bool:
 
 
 def advance(database: Database, id: str, files: Mapping[str, bytes], **values: Any) -> bool:
-    """Change a running upload's columns, and store these files. False where it is not running."""
+    """Update a running upload and store these files. Return False if it is not running."""
     running = (uploads.c.id == id) & (uploads.c.state == "running")
     with database.writing() as connection:
         update = uploads.update().where(running).values(**values, touched_at=time.time())
         if not connection.execute(update).rowcount:
             return False
-        _put_files(connection, id, files)
+        _insert_files(connection, id, files)
     return True
 
 
-def _put_files(connection: sa.Connection, id: str, files: Mapping[str, bytes]) -> None:
+def _insert_files(connection: sa.Connection, id: str, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
         connection.execute(upload_files.insert().values(upload_id=id, name=name, content=content))

@@ -1,4 +1,4 @@
-"""Users, the digests of their tokens and sessions, and the counts of failed logins."""
+"""Stores users, the digests of their tokens and sessions, and the counts of failed logins."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ class User(NamedTuple):
 
 
 class Access(NamedTuple):
-    """Whose credential was shown, if anyone's, and whether there are users at all."""
+    """The user that a token or session belongs to, if any, and whether the server has users."""
 
     user: User | None
     has_users: bool
@@ -33,6 +33,7 @@ class Failures(NamedTuple):
 
 
 def add(database: Database, user: User, password_hash: str) -> None:
+    """Store a new user. Raise an error if the name is taken, in upper or lower case."""
     with database.writing() as connection:
         for name in connection.scalars(sa.select(users.c.name)).all():
             if name.casefold() == user.name.casefold():
@@ -40,21 +41,21 @@ def add(database: Database, user: User, password_hash: str) -> None:
                     f"There is already a user {quoted(name)}. To change the role or the "
                     "password, remove the user and add them again."
                 )
-        # A client with foreign keys off may have left those of an earlier user of this name.
+        # A client with foreign keys off may have left credentials of an earlier user of this name.
         connection.execute(credentials.delete().where(credentials.c.user_name == user.name))
         connection.execute(users.insert().values(**user._asdict(), password_hash=password_hash))
 
 
 def remove(database: Database, name: str) -> None:
-    """Delete a user, and with them their tokens, sessions and uploads."""
+    """Delete a user with their tokens, sessions and uploads."""
     with database.writing() as connection:
-        _check_known(connection, name)
+        _require_user(connection, name)
         connection.execute(uploads.delete().where(uploads.c.owner == name))
         connection.execute(users.delete().where(users.c.name == name))
 
 
 def load_all(database: Database) -> list[tuple[User, int]]:
-    """Each user by name, with the number of their tokens."""
+    """Return the users, sorted by name, each with the number of their tokens."""
     own = (credentials.c.user_name == users.c.name) & (credentials.c.kind == "token")
     tokens = sa.select(sa.func.count()).where(own).scalar_subquery()
     with database.reading() as connection:
@@ -63,21 +64,23 @@ def load_all(database: Database) -> list[tuple[User, int]]:
 
 
 def password_hash(database: Database, name: str) -> str | None:
+    """Return a user's password hash, or None if there is no such user."""
     with database.reading() as connection:
         return _password_hash(connection, name)
 
 
 def add_token(database: Database, name: str, digest: str) -> None:
+    """Store the digest of a user's new token."""
     with database.writing() as connection:
-        _check_known(connection, name)
+        _require_user(connection, name)
         connection.execute(credentials.insert().values(digest=digest, user_name=name, kind="token"))
 
 
-def add_session(database: Database, name: str, checked: str, digest: str, seconds: float) -> bool:
-    """Store a session, unless the user's password hash is no longer the one that was checked."""
+def add_session(database: Database, name: str, old_hash: str, digest: str, seconds: float) -> bool:
+    """Store a login session. Return False if the password hash is no longer `old_hash`."""
     now = time.time()
     with database.writing() as connection:
-        if _password_hash(connection, name) != checked:
+        if _password_hash(connection, name) != old_hash:
             return False
         connection.execute(credentials.delete().where(credentials.c.expires_at < now))
         row = {"digest": digest, "user_name": name, "kind": "session", "expires_at": now + seconds}
@@ -86,14 +89,15 @@ def add_session(database: Database, name: str, checked: str, digest: str, second
 
 
 def end_session(database: Database, digest: str) -> None:
+    """Delete the login session that has this digest."""
     with database.writing() as connection:
         found = (credentials.c.digest == digest) & (credentials.c.kind == "session")
         connection.execute(credentials.delete().where(found))
 
 
 def access(database: Database, kind: str, digest: bytes | None) -> Access:
-    """What a token or a session gives. Every request asks, so this is plain SQL."""
-    with database.plain_reading() as connection:
+    """Look up the user that a token or session belongs to."""
+    with database.plain_reading() as connection:  # every request does this, so it must be fast
         if digest is not None:
             for name, role, found_kind, expires_at in connection.exec_driver_sql(
                 "SELECT name, role, kind, expires_at FROM credentials "
@@ -110,9 +114,9 @@ def count_attempt(
     kept_seconds: float,
     wait_after: Callable[[str, Failures], float],
 ) -> float:
-    """Count a login as failed under each key, or give the seconds that it must wait first.
+    """Count a login as failed under each key and return 0, or return the seconds to wait first.
 
-    It is counted before the password is checked, so that attempts made at once all count.
+    Call this before checking the password, so that simultaneous attempts all count.
     """
     table = login_failures
     with database.writing() as connection:
@@ -130,22 +134,21 @@ def count_attempt(
     return 0
 
 
-def forgive(database: Database, cleared: str, lowered: str) -> None:
-    """After a good login: forget one key's failures, and take the attempt back from the other."""
+def forgive(database: Database, clear_key: str, lower_key: str) -> None:
+    """After a good login, clear one key's failures and subtract one from the other key's."""
     table = login_failures
     with database.writing() as connection:
-        connection.execute(table.delete().where(table.c.key == cleared))
+        connection.execute(table.delete().where(table.c.key == clear_key))
         fewer = table.update().values(failures=table.c.failures - 1)
-        connection.execute(fewer.where(table.c.key == lowered))
+        connection.execute(fewer.where(table.c.key == lower_key))
 
 
 def _password_hash(connection: sa.Connection, name: str) -> str | None:
     query = sa.select(users.c.password_hash).where(users.c.name == name)
-    found: str | None = connection.scalar(query)
-    return found
+    return connection.execute(query).scalar()
 
 
-def _check_known(connection: sa.Connection, name: str) -> None:
+def _require_user(connection: sa.Connection, name: str) -> None:
     names = sorted(connection.scalars(sa.select(users.c.name)))
     if name not in names:
         hint = suggestion(name, names) or "`configurator users add` makes one."

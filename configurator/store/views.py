@@ -1,4 +1,4 @@
-"""The views for sales tools. Every upgrade that runs a migration makes them as they stand here.
+"""The SQL views for sales tools. Every upgrade that runs a migration creates them from here.
 
 Add a column only at a view's end. Users' own views and `SELECT *` depend on the order.
 """

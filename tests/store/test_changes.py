@@ -48,7 +48,7 @@ def test_only_a_change_of_the_catalog_has_it_read_again(db, reads):
 
 def test_an_idle_file_is_not_even_queried(cli, reads, monkeypatch):
     cache = CachedCatalog(open_database("test.sqlite"))
-    monkeypatch.setattr(marker.FileStamp, "is_settled", True)
+    monkeypatch.setattr(marker.FileStamp, "is_reliable", True)
     cache.current()
     with monkeypatch.context() as patch:
         patch.delattr(loading, "read_marks")

@@ -4,10 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from configurator.catalog.folders import shipped_contents
-from configurator.store.catalog_merge import joined
+from configurator.store.catalog_merge import merge_lines
 from tests.store.released import client, run
-from tests.support import DISTRICT, edited
+from tests.support import DISTRICT, edited, shipped_book
 
 FILE = "aperval.toml"
 RULE = '\n[[rule]]\nid = "{}"\nrequire = "{}"\nmessage = "No."\nsource = "A test"\n'
@@ -15,7 +14,7 @@ OURS, USERS = RULE.format("corrected", "dn != 25"), RULE.format("not-stocked", "
 
 
 def shipped_text(name):
-    return shipped_contents()["rule_files"][name,]["text"]
+    return shipped_book().contents["rule_files"][name,]["text"]
 
 
 def text_of(name=FILE):
@@ -28,11 +27,11 @@ def put(text, name=FILE):
 
 
 @pytest.fixture
-def release(cli, monkeypatch):
-    """Makes the database a release older than one with these rule files and a changed head."""
+def release(cli, book, monkeypatch):
+    """Return a function that ships a newer release, with given rule files and one changed head."""
 
     def ship(texts):
-        contents = edited(shipped_contents(), "heads", ["dival-600", "280"], {"set_max_barg": 0.35})
+        contents = edited(book.contents, "heads", ["dival-600", "280"], {"set_max_barg": 0.35})
         for name, text in texts.items():
             contents = edited(contents, "rule_files", [name], {"name": name, "text": text})
         for module in ("upgrade", "status"):
@@ -56,8 +55,11 @@ def test_our_corrections_join_the_users_own_in_one_file(cli, release):
     put("# Ours alone\n", "house.toml")
     release({FILE: text + OURS})
     assert "corrections to" not in cli("saved list").err
-    assert (text_of(), text_of("house.toml")) == (text + OURS + USERS, "# Ours alone\n")
-    assert (status(cli)["conflicts"], status(cli)["up_to_date"]) == ([], True)
+    assert text_of() == text + OURS + USERS
+    assert text_of("house.toml") == "# Ours alone\n"
+    now = status(cli)
+    assert now["conflicts"] == []
+    assert now["up_to_date"] is True
 
 
 def test_a_rule_that_is_kept_out_is_named_until_the_user_takes_it_in(cli, release):
@@ -66,9 +68,11 @@ def test_a_rule_that_is_kept_out_is_named_until_the_user_takes_it_in(cli, releas
     put(own)
     release({FILE: ours + USERS})
     assert "corrections to: rule corrected" in cli("saved list").err
-    assert (text_of(), head()) == (own + USERS, 0.35)
+    assert text_of() == own + USERS
+    assert head() == 0.35
     again = cli("db upgrade --format json").json
-    assert (again["backup"], text_of()) == (None, own + USERS)
+    assert again["backup"] is None
+    assert text_of() == own + USERS
     assert again["conflicts"] == status(cli)["conflicts"] != []
     assert "Conflict: rules/aperval.toml" in cli("db status").out
     put(ours + USERS)
@@ -104,7 +108,8 @@ def test_a_change_that_was_kept_out_arrives_once_the_edit_is_undone(cli, release
     run("test.sqlite", f"UPDATE heads SET set_max_barg = {shipped} WHERE code = '280'")
     assert status(cli)["up_to_date"] is False
     cli("db upgrade")
-    assert (head(), status(cli)["own_edits"]) == (0.35, 0)
+    assert head() == 0.35
+    assert status(cli)["own_edits"] == 0
 
 
 def test_our_changes_join_an_edited_file_where_our_other_files_need_them(cli, release):
@@ -132,9 +137,11 @@ def test_a_catalog_that_would_not_load_is_kept_out_and_said_to_be(cli, release):
         }
     )
     assert "The new catalog is not applied" in cli("saved list").err
-    assert (cli("saved list").err, head()) == ("", shipped)
-    assert "not applied" in status(cli)["conflicts"][-1]
-    assert status(cli)["up_to_date"] is False
+    assert cli("saved list").err == ""
+    assert head() == shipped
+    now = status(cli)
+    assert "not applied" in now["conflicts"][-1]
+    assert now["up_to_date"] is False
 
 
 def test_a_rule_of_ours_that_is_removed_later_is_named(cli):
@@ -148,4 +155,4 @@ def test_joining_takes_each_line_from_who_changed_it_and_prefers_the_user(change
         return "".join(f"{n}{marks.get(who, '')}\nfixed {n}\n" for n, who in enumerate(changers))
 
     ours, users = {"we": " ours", "both": " ours"}, {"user": " own", "both": " own"}
-    assert joined(text({}), text(ours), text(users)) == text(ours | users)
+    assert merge_lines(text({}), text(ours), text(users)) == text(ours | users)
