@@ -1,3 +1,5 @@
+"""The steps and actions of a guided session."""
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st

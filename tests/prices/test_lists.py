@@ -1,3 +1,5 @@
+"""Reading and importing price lists."""
+
 import io
 import shutil
 from pathlib import Path
@@ -111,7 +113,8 @@ def test_an_import_says_how_it_read_each_column(cli):
         "price in EUR per 100",
         "ignored",
     ]
-    assert (result.json["imported"], result.json["ignored_columns"]) == (1, ["Name", "Discount"])
+    assert result.json["imported"] == 1
+    assert result.json["ignored_columns"] == ["Name", "Discount"]
     assert "D 'Discount' is not applied" in result.err
     assert cli("prices import p.csv --format csv").out == "imported,empty,unknown\n1,0,0\n"
 
@@ -126,5 +129,8 @@ def test_replace_removes_other_prices_but_never_all(cli):
     cli("prices import all.xlsx")
     assert f"earlier price stays for {B}" in cli("prices import one.csv").err
     refused = cli("prices import none.csv --replace")
-    assert (refused.code, "would remove all" in refused.err, stored()) == (2, True, [A, B, D])
-    assert (cli("prices import one.csv --replace").code, stored()) == (0, [A])
+    assert refused.code == 2
+    assert "would remove all" in refused.err
+    assert stored() == [A, B, D]
+    assert cli("prices import one.csv --replace").code == 0
+    assert stored() == [A]

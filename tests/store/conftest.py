@@ -1,11 +1,13 @@
 import uuid
+from collections import deque
 
 import pytest
 from sqlalchemy import make_url
 
+from configurator.rulebook.book import load_rulebook
 from tests.store.released import restore, run
 
-#: As release 1.0.0 documents them.
+#: The grants that release 1.0.0 documents.
 _READ = ["USAGE ON SCHEMA public", "SELECT ON ALL TABLES IN SCHEMA public"]
 GRANTS = {
     "crm": ["SELECT ON sales_products, sales_configurations, sales_configuration_lines"],
@@ -16,6 +18,28 @@ GRANTS = {
         "USAGE ON ALL SEQUENCES IN SCHEMA public",
     ],
 }
+
+
+@pytest.fixture(scope="session")
+def recent_books():
+    """The rulebooks that these tests compiled last."""
+    return deque(maxlen=4)
+
+
+@pytest.fixture
+def cli(cli, book, recent_books, monkeypatch):
+    """The usual `cli`, changed to compile an edited catalog once and not at every command."""
+
+    def load(contents):
+        for known in (book, *recent_books):
+            if known.contents == contents:
+                return known
+        recent_books.append(compiled := load_rulebook(contents))
+        return compiled
+
+    for module in ("loading", "catalog_merge", "catalog"):
+        monkeypatch.setattr(f"configurator.store.{module}.load_rulebook", load)
+    return cli
 
 
 @pytest.fixture
@@ -33,7 +57,7 @@ def old_file(cli, tmp_path, monkeypatch):
 
 @pytest.fixture
 def role(server):
-    """Makes a role with a documented role's grants and any others, and gives its address."""
+    """Return a function that creates a role with documented and extra grants, and gives its URL."""
     made = []
 
     def make(url, like, *more):

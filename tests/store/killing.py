@@ -1,25 +1,38 @@
-"""Killing a command in the middle of a transaction."""
+"""Runs commands in other processes, and kills them in the middle of a transaction."""
 
+import multiprocessing
+import os
 import signal
-import subprocess
-import sys
 
-#: Runs a command, and kills its own process just before the first statement with some words.
-KILLED = """import os, signal, sys, sqlalchemy as sa
+import sqlalchemy as sa
+
 from configurator.cli import run
-wrote = []
-@sa.event.listens_for(sa.Engine, "before_cursor_execute")
-def _(connection, cursor, statement, *more):
-    wrote.append(statement.startswith(("INSERT", "UPDATE")))
-    if sys.argv[1] in statement and any(wrote):
-        os.kill(os.getpid(), signal.SIGKILL)
-run(sys.argv[2:])"""
+
+
+def fork(function, *arguments):
+    """Call a function in a copy of this process, which need not import or compile anything."""
+    process = multiprocessing.get_context("fork").Process(target=function, args=arguments)
+    process.start()
+    return process
+
+
+def exit_code(process):
+    """Wait for a forked process to end, and return its exit code."""
+    process.join()
+    return process.exitcode
 
 
 def kill_at(words, *arguments):
-    done = subprocess.run(
-        [sys.executable, "-c", KILLED, words, *map(str, arguments)],
-        check=False,
-        capture_output=True,
-    )
-    assert done.returncode == -signal.SIGKILL
+    """Run a command, and kill it at the first SQL with these words once it has begun to write."""
+    writes = []
+
+    def before_statement(_connection, _cursor, statement, *_more):
+        writes.append(statement.startswith(("INSERT", "UPDATE")))
+        if words in statement and any(writes):
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def run_command():
+        sa.event.listen(sa.Engine, "before_cursor_execute", before_statement)
+        run(list(map(str, arguments)))
+
+    assert exit_code(fork(run_command)) == -signal.SIGKILL

@@ -13,7 +13,7 @@ VIEWS = ("sales_products", "sales_configurations", "sales_configuration_lines")
 
 
 def client(address):
-    """A connection as any other program makes it: on SQLite, with foreign keys off."""
+    """Connect as any other program would. On SQLite, foreign keys are then off."""
     if "://" not in str(address):
         return closing(sqlite3.connect(address, isolation_level=None, check_same_thread=False))
     import psycopg
@@ -22,7 +22,7 @@ def client(address):
 
 
 def run(address, *statements):
-    """Runs the statements as another program, and gives the last one's rows."""
+    """Run the statements as another program would, and return the rows of the last one."""
     with client(address) as connection:
         for statement in statements:
             cursor = connection.execute(statement)
@@ -30,6 +30,7 @@ def run(address, *statements):
 
 
 def restore(address, release="1.0.0"):
+    """Fill an empty database from a release's dump, and return its address."""
     kind = "postgres" if "://" in str(address) else "sqlite"
     script = gzip.decompress((DUMPS / f"{release}-{kind}.sql.gz").read_bytes()).decode()
     with client(address) as connection:
@@ -38,13 +39,14 @@ def restore(address, release="1.0.0"):
 
 
 def rows_of(address, relation):
+    """Return all rows of a table or view, as dicts."""
     with Database(address).reading() as connection:
         found = connection.exec_driver_sql(f"SELECT * FROM {relation}")
         return [dict(row) for row in found.mappings()]
 
 
 def assert_kept(before, after):
-    """Every row is still there, in the columns that it had. Others may follow them."""
+    """Assert that all rows and columns are still there. New columns may follow the old ones."""
     names = list(before[0])
     assert list(after[0])[: len(names)] == names
     assert sorted(repr([row[name] for name in names]) for row in after) == sorted(

@@ -1,4 +1,4 @@
-"""The ways to name a database, and the servers that may stand behind the name."""
+"""The forms of a database address, and the kinds of server that it can name."""
 
 from pathlib import Path
 from urllib.parse import quote
@@ -50,7 +50,8 @@ def test_a_path_is_a_file(name):
 )
 def test_libpqs_forms_are_postgres(address, shown):
     database = Database(address)
-    assert (database.file, database.name) == (None, f"postgresql://{shown}")
+    assert database.file is None
+    assert database.name == f"postgresql://{shown}"
 
 
 @given(st.text(st.characters(min_codepoint=33, max_codepoint=0x2FF), min_size=1))

@@ -60,7 +60,8 @@ def test_a_rebuilt_table_keeps_its_lines_its_counter_and_the_users_additions(cli
 def test_a_migration_that_breaks_a_reference_changes_nothing(cli, old_file, add_migration):
     add_migration("op.execute(\"DELETE FROM families WHERE code = 'aperval'\")")
     result = cli("saved list")
-    assert (result.code, "would break references" in result.err) == (2, True)
+    assert result.code == 2
+    assert "would break references" in result.err
     assert run(old_file, "SELECT version_num FROM alembic_version") == [("0001",)]
     assert not list(Path().glob("*.bak*"))
 

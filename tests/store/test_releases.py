@@ -24,11 +24,12 @@ def backups():
 
 
 def assert_products_kept(before, after, shipped):
-    """A cell differs only where this release ships another figure, and a price never does."""
+    """Assert that prices are unchanged, and that other cells changed only to shipped values."""
     after, shipped = ({row["part_code"]: row for row in rows} for rows in (after, shipped))
     for old in before:
         new, ours = after[old["part_code"]], shipped.get(old["part_code"], old)
-        assert (new["price"], new["currency"]) == (old["price"], old["currency"])
+        assert new["price"] == old["price"]
+        assert new["currency"] == old["currency"]
         assert [name for name in old if new[name] not in (old[name], ours[name])] == []
 
 
@@ -49,7 +50,8 @@ def test_a_released_database_comes_through_whole(cli, empty_db, release):
     edited = "SELECT price, weight_kg FROM sales_products WHERE part_code = 'APERVAL-DN50-PN16'"
     assert run(empty_db, edited) == [(1234.5, 33.5)]
     status = cli("db status --format json").json
-    assert (status["catalog_release"], status["up_to_date"]) == (VERSION, True)
+    assert status["catalog_release"] == VERSION
+    assert status["up_to_date"] is True
     assert status["own_edits"] == 14 + 2  # the product line's rows, and the two edits
     saved = cli("saved show PRS-01 --format json").json
     (then,) = (row for row in before["sales_configurations"] if row["revision"] == 2)
@@ -69,7 +71,8 @@ def test_released_stations_and_users_come_through(cli, empty_db, release):
     for name, rows in before.items():
         assert_kept(rows, rows_of(empty_db, name))
     (line,) = cli("quote North -o offer.html --format json").json["lines"]
-    assert (line["tag"], line["quantity"]) == ("RS-1", 2)
+    assert line["tag"] == "RS-1"
+    assert line["quantity"] == 2
     assert open_catalog(empty_db).users.log_in("sales", "a long password", "127.0.0.1")
 
 
@@ -79,7 +82,8 @@ def test_the_roles_of_the_first_release_keep_their_access(cli, server, role):
     engineer, buyer = role(url, "engineer"), role(url, "crm", "INSERT ON prices")
     for line in (f"select {DISTRICT}", "saved list", "db status", "configure --list"):
         result = cli(f"{line} --db {reader}")
-        assert (result.code, "configurator db upgrade" in result.err) == (2, True)
+        assert result.code == 2
+        assert "configurator db upgrade" in result.err
 
     assert cli(f"db upgrade --db {url}").code == 0
 
@@ -124,10 +128,12 @@ def test_an_older_catalog_under_the_same_schema_is_upgraded_too(cli, db):
     run(db, """UPDATE shipped_catalog SET "release" = '1.0.9'""")
     result = cli("saved list")
     if "://" in db:
-        assert (result.code, "configurator db upgrade" in result.err) == (2, True)
+        assert result.code == 2
+        assert "configurator db upgrade" in result.err
         cli("db upgrade")
     else:
-        assert (result.code, "Upgraded the database" in result.err) == (0, True)
+        assert result.code == 0
+        assert "Upgraded the database" in result.err
     assert cli("saved list").err == ""
 
 
@@ -136,7 +142,8 @@ def test_an_older_file_that_is_read_only_is_left_alone_with_the_way_out(cli, old
     if os.access(old_file, os.W_OK):  # root may write to anything
         monkeypatch.setattr(os, "access", lambda path, mode: path != old_file)
     result = cli(f"select {DISTRICT}")
-    assert (result.code, backups()) == (2, [])
+    assert result.code == 2
+    assert backups() == []
     assert "read-only" in result.err
     assert "name the copy with --db" in result.err
 

@@ -1,3 +1,5 @@
+"""Saved configurations and prices in the database."""
+
 import csv
 import re
 from decimal import Decimal
@@ -25,8 +27,10 @@ def test_saving_a_tag_again_adds_a_revision(cli, db):
     latest, first = (
         cli(f"saved show PRS-01 --format json {more}").json for more in ("", "--revision 1")
     )
-    assert (latest["revision"], latest["configuration"]["choices"]["dn"]) == (2, "65")
-    assert (first["typed"]["inlet"], first["duty"]["outlet_barg"]) == ("2..5bar", 0.3)
+    assert latest["revision"] == 2
+    assert latest["configuration"]["choices"]["dn"] == "65"
+    assert first["typed"]["inlet"] == "2..5bar"
+    assert first["duty"]["outlet_barg"] == 0.3
     assert first["configuration"] == best(cli)
     assert sql(
         db, "SELECT project, revision, is_latest, weight_kg FROM sales_configurations ORDER BY 2"
@@ -79,14 +83,19 @@ def test_a_saved_datasheet_stays_the_same_and_check_says_what_no_longer_holds(cl
 def test_a_total_is_exact_and_never_partial(cli, db):
     Path("p.csv").write_text("Codice;Prezzo (EUR)\naperval-dn50-pn16;1.234,10\n")
     assert cli("prices import p.csv").code == 0
-    assert (best(cli)["price"], best(cli)["unpriced"]) == (None, ["APERVAL-PILOT-301-TR"])
+    partial = best(cli)
+    assert partial["price"] is None
+    assert partial["unpriced"] == ["APERVAL-PILOT-301-TR"]
     assert "no price for APERVAL-PILOT-301-TR" in cli(BARE).out
     Path("p.csv").write_text("code,price\nAPERVAL-PILOT-301-TR,€ 0.20\n", "utf-8")
     cli("prices import p.csv")
-    assert (best(cli)["price"], best(cli)["currency"]) == ("1234.30", "EUR")
+    complete = best(cli)
+    assert complete["price"] == "1234.30"
+    assert complete["currency"] == "EUR"
     cli(f"{BARE} --save A")
     ((price, currency),) = sql(db, "SELECT price, currency FROM sales_configurations")
-    assert (Decimal(str(price)), currency) == (Decimal("1234.3"), "EUR")
+    assert Decimal(str(price)) == Decimal("1234.3")
+    assert currency == "EUR"
     Path("p.csv").write_text("code,price,currency\nAPERVAL-PILOT-301-TR,0.20,USD\n")
     cli("prices import p.csv")
     assert best(cli)["price"] is None
@@ -156,5 +165,6 @@ def test_a_snapshot_of_a_newer_format_is_refused_and_kept(cli, db, command):
         connection.execute(sa.text("UPDATE saved_configurations SET snapshot = :s"), {"s": newer})
     for line in ("saved show PRS-01", "datasheet PRS-01 -o sheet.html", "quote ''"):
         result = cli(line)
-        assert (result.code, "saved by a newer release" in result.err) == (2, True), line
+        assert result.code == 2, line
+        assert "saved by a newer release" in result.err, line
     assert sql(db, "SELECT snapshot FROM saved_configurations") == [(newer,)]

@@ -1,8 +1,9 @@
+"""The schema that the migrations give, and what `db upgrade` does to a database."""
+
 import pytest
 import sqlalchemy as sa
 
 from configurator import InputError
-from configurator.catalog.folders import shipped_contents
 from configurator.store import upgrade as upgrading
 from configurator.store.connection import Database
 from configurator.store.migrating import migrate
@@ -10,7 +11,7 @@ from configurator.store.tables import metadata
 from tests.support import DISTRICT, edited, sql
 
 
-def described(connection):
+def describe_schema(connection):
     look = sa.inspect(connection)
     parts = (
         look.get_columns,
@@ -29,10 +30,10 @@ def described(connection):
 def test_the_migrations_give_exactly_the_schema_that_the_models_declare(empty_db):
     with Database(empty_db).migrating() as connection:
         metadata.create_all(connection)
-        declared = described(connection)
+        declared = describe_schema(connection)
         metadata.drop_all(connection)
         migrate(connection)
-        assert described(connection) == declared
+        assert describe_schema(connection) == declared
 
 
 @pytest.mark.parametrize(
@@ -72,11 +73,11 @@ def test_another_programs_sqlite_file_is_left_alone_until_asked_and_then_backed_
     assert cli(f"select {DISTRICT} --db crm.db").code == 0
 
 
-def test_a_newer_catalog_arrives_without_overwriting_the_users_work(cli, db, monkeypatch):
+def test_a_newer_catalog_arrives_without_overwriting_the_users_work(cli, db, book, monkeypatch):
     sql(db, "UPDATE pilots SET set_max_barg = 0.09 WHERE code = '301'")
     sql(db, "INSERT INTO prices VALUES ('APERVAL-PILOT-301', 12.5, 'EUR')")
     sql(db, "INSERT INTO approvals VALUES ('aperval', 'Our own', 'aperval', 'letter')")
-    release = edited(shipped_contents(), "pilots", ["aperval", "301"], {"set_max_barg": 0.11})
+    release = edited(book.contents, "pilots", ["aperval", "301"], {"set_max_barg": 0.11})
     release = edited(release, "heads", ["dival-600", "280"], {"set_max_barg": 0.35})
     monkeypatch.setattr(upgrading, "shipped_contents", lambda: release)
     done = cli("db upgrade --format json").json
@@ -96,9 +97,9 @@ def test_a_newer_catalog_arrives_without_overwriting_the_users_work(cli, db, mon
     ) == [(0.34,)]
 
 
-def test_an_older_release_does_not_take_the_catalog_back(cli, db, monkeypatch):
+def test_an_older_release_does_not_take_the_catalog_back(cli, db, book, monkeypatch):
     sql(db, "UPDATE shipped_catalog SET release = '99.0.0'")
-    release = edited(shipped_contents(), "heads", ["dival-600", "280"], {"set_max_barg": 0.33})
+    release = edited(book.contents, "heads", ["dival-600", "280"], {"set_max_barg": 0.33})
     monkeypatch.setattr(upgrading, "shipped_contents", lambda: release)
     assert "newer release 99.0.0" in cli("db upgrade").out
     assert sql(db, "SELECT set_max_barg FROM heads WHERE code = '280'") == [(0.34,)]

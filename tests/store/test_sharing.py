@@ -9,20 +9,22 @@ import sqlalchemy as sa
 from sqlalchemy import make_url
 
 from configurator import Duty, open_catalog
+from configurator.store import notices
 from configurator.store.catalog import import_folder
 from configurator.store.loading import read_contents
 from configurator.store.opening import open_database
-from tests.store.killing import kill_at
+from tests.store.killing import exit_code, fork, kill_at
 from tests.support import DISTRICT, DISTRICT_DUTY, ROOT, sql, start
 
 
-def test_eight_processes_saving_at_once_lose_nothing(db):
-    tags = ["same"] * 5 + ["a", "b", "c"]
-    running = [
-        start("select", *DISTRICT.split(), "--family=aperval", "--save", tag) for tag in tags
-    ]
-    assert all("Saved as" in process.communicate()[1] for process in running)
-    assert [process.returncode for process in running] == [0] * 8
+def test_eight_processes_saving_at_once_lose_nothing(cli, db):
+    def save(tag):
+        result = cli(f"select {DISTRICT} --family=aperval --save {tag}")
+        assert "Saved as" in result.err
+        assert result.code == 0
+
+    running = [fork(save, tag) for tag in ["same"] * 5 + ["a", "b", "c"]]
+    assert [exit_code(process) for process in running] == [0] * 8
     saved = sql(db, "SELECT DISTINCT tag, revision FROM sales_configuration_lines ORDER BY 1, 2")
     assert saved == [("a", 1), ("b", 1), ("c", 1), *(("same", n) for n in range(1, 6))]
 
@@ -53,19 +55,25 @@ def test_an_upgrade_that_is_killed_leaves_the_database_as_it_was(cli, empty_db, 
     assert cli("db status --format json").json["catalog_version"] == book.contents.version
 
 
-def test_a_reader_never_sees_half_an_import(db, book):
+def test_a_reader_never_sees_half_an_import(db, book, monkeypatch):
     """The import starts when the reader has read some of the tables."""
-    database = open_database(db)
-    importing = threading.Thread(
-        target=import_folder, args=(open_database(db), ROOT / "examples/acme", False, False)
-    )
+    database, done_or_waiting = open_database(db), threading.Event()
+    if database.file:  # SQLite makes the import wait for the reader; Postgres lets it finish
+        monkeypatch.setattr(notices, "QUIET_SECONDS", 0)
+        monkeypatch.setattr(notices, "announce_wait", lambda *_: done_or_waiting.set())
+
+    def run_import():
+        import_folder(database, ROOT / "examples/acme", False, False)
+        done_or_waiting.set()
+
+    importing = threading.Thread(target=run_import)
     with database.reading() as connection:
 
         @sa.event.listens_for(connection, "before_cursor_execute")
         def _(_connection, _cursor, statement, *_more):
             if statement.endswith("FROM bodies"):
                 importing.start()
-                importing.join(1.5)  # SQLite makes it wait for the reader; Postgres lets it finish
+                assert done_or_waiting.wait(30)
 
         assert read_contents(connection) == book.contents
     importing.join()
