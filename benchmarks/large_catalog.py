@@ -7,7 +7,7 @@ from configurator.catalog.changes import changes
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.folders import shipped_contents
 from configurator.catalog.schema import TABLES
-from configurator.store.catalog import apply
+from configurator.store.catalog import write_changes
 from configurator.store.opening import open_database
 
 TIMES = 10
@@ -37,4 +37,4 @@ def make_large_database(file: Path) -> None:
     """A new database that holds the enlarged catalog."""
     real = shipped_contents()
     with open_database(file).writing() as connection:
-        apply(connection, list(changes(real, enlarged(real))))
+        write_changes(connection, list(changes(real, enlarged(real))))

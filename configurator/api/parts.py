@@ -9,7 +9,7 @@ from typing import Any
 from configurator.catalog.changes import Change
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.export import write_folder
-from configurator.catalog.extras import OPEN_TABLES, as_typed, unpacked
+from configurator.catalog.extras import OPEN_TABLES, as_seed_row, unpacked
 from configurator.catalog.schema import TABLES
 from configurator.check.lint import lint
 from configurator.check.remarks import Proof, Remark
@@ -204,7 +204,7 @@ def _open_tables(rows: Iterable[Row]) -> dict[str, list[Row]]:
     """Rows of line_rows as the tables that they were read from."""
     tables: dict[str, list[Row]] = {}
     for row in rows:
-        tables.setdefault(row["table_name"], []).append(as_typed(row))
+        tables.setdefault(row["table_name"], []).append(as_seed_row(row))
     return tables
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from configurator.duty.options import Duty, changed
-from configurator.guide.session import Lacks as Lacks
+from configurator.guide.session import MissingOption as MissingOption
 from configurator.guide.session import NothingFits as NothingFits
 from configurator.guide.session import Offer as Offer
 from configurator.guide.session import Progress as Progress
@@ -54,7 +54,7 @@ class StoredSession(Session):
 
     def finish(self) -> None:
         """Take it off the list of unfinished sessions."""
-        sessions.finish(self._database, self.name)
+        sessions.delete(self._database, self.name)
 
     def _keep(self, state: State) -> None:
         sessions.store(self._database, self.name, state.to_json() | self.delivery._asdict())
@@ -87,16 +87,16 @@ class Sessions:
 
     def list(self) -> SessionList:
         """The unfinished sessions."""
-        stored = sessions.unfinished(self._database)
+        stored = sessions.load_all(self._database)
         return SessionList(tuple(_unfinished(name, each) for name, each in stored.items()))
 
     def discard(self, name: str) -> None:
         """Delete an unfinished session."""
         sessions.find(self._database, name)
-        sessions.finish(self._database, name)
+        sessions.delete(self._database, name)
 
 
-def _unfinished(name: str, stored: sessions.Stored) -> Unfinished:
+def _unfinished(name: str, stored: sessions.StoredState) -> Unfinished:
     duty = ", ".join(text for text in stored["duty"].values() if isinstance(text, str))
     answers = ", ".join(f"{key}={value}" for key, value in stored["answers"].items())
     return Unfinished(name, stored["updated_at"], duty, answers)

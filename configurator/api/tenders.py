@@ -35,11 +35,11 @@ from configurator.tender import results
 from configurator.tender.ambiguities import Ambiguity, find_ambiguities
 from configurator.tender.answers import Job, Outcome, RowResult, run
 from configurator.tender.columns import Tender
-from configurator.tender.duties import DutyReader, column_places, lacking_options
+from configurator.tender.duties import DutyReader, column_places, missing_options
 from configurator.tender.mappings import ColumnTarget, column_targets
-from configurator.tender.notices import Account, account_for
+from configurator.tender.notices import TenderSummary, summarise_tender
 from configurator.tender.opening import open_tender
-from configurator.tender.outputs import DatasheetFolder, saving
+from configurator.tender.outputs import DatasheetFolder, save_outcomes
 from configurator.tender.values import check_quantity
 
 FORMATS = ("xlsx", "csv", "json")
@@ -70,7 +70,9 @@ class TenderFile(Json):
     def mappings(self) -> dict[str, tuple[str, str | None]]:
         """For each column that is read: its letter, then its target's name and its unit."""
         read = ((column.letter, column.meaning) for column in self.tender.columns)
-        return {letter: (m.spelt, m.unit.symbol if m.unit else None) for letter, m in read if m}
+        return {
+            letter: (m.mapping_name, m.unit.symbol if m.unit else None) for letter, m in read if m
+        }
 
     @property
     def ignored_columns(self) -> list[str]:
@@ -91,8 +93,8 @@ class TenderFile(Json):
         return self._account.row_count
 
     @cached_property
-    def _account(self) -> Account:
-        return account_for(self.tender)
+    def _account(self) -> TenderSummary:
+        return summarise_tender(self.tender)
 
     def check_output(self, output: Target) -> None:
         """Refuse an output that is the tender itself, or the database."""
@@ -179,7 +181,7 @@ def read_tender(
     book = cache.current().book
     tender = open_tender(file, book, columns, sheet, encoding)
     inputs = tuple(filter(None, [Path(name_of(file)), cache.database.file]))
-    targets, lacking = column_targets(book.labels), lacking_options(tender, book, Duty())
+    targets, lacking = column_targets(book.labels), missing_options(tender, book, Duty())
     return TenderFile(tender, decimal_mark_named(decimal), inputs, tuple(targets), tuple(lacking))
 
 
@@ -188,7 +190,7 @@ def _check_runnable(file: TenderFile, book: Rulebook, defaults: Duty) -> None:
     refuse(
         f"No column gives the {OPTIONS[name].label.lower()}. Map one with "
         f"`columns=HEADING={hyphenated(name)}`, or give `{name}` for all rows."
-        for name in lacking_options(file.tender, book, defaults)
+        for name in missing_options(file.tender, book, defaults)
     )
     if not file.row_count:
         raise InputError(f"{file.tender.sheet.name} has a header but no rows beneath it.")
@@ -244,10 +246,10 @@ def run_batch(
     with closing(run(job, book, duties, options.parallel)) as answered:
         outcomes: Iterator[Outcome] = answered
         if project is not None:
-            outcomes = saving(cache.database, outcomes)
+            outcomes = save_outcomes(cache.database, outcomes)
         if folder is not None:
             sheets = DatasheetFolder(Path(folder), options.presentation, options.pdf, file.inputs)
-            outcomes = sheets.writing(outcomes)
+            outcomes = sheets.write_datasheets(outcomes)
         return _collected(file, duties.decimal_mark, options.stations, outcomes, progress)
 
 

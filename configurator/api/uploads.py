@@ -59,16 +59,16 @@ class Uploads:
     def report(self, upload: Upload, rows_done: int, row_count: int) -> None:
         """Note how far its run is. This stops a run whose owner has been removed."""
         counts = {"rows_done": rows_done, "row_count": row_count}
-        if not uploads.advance(self._database, upload.id, {}, **counts):
+        if not uploads.update_running(self._database, upload.id, {}, **counts):
             raise NotFoundError("This tender is no longer here.")
 
     def finish(self, upload: Upload, files: Mapping[str, bytes]) -> None:
         """End its run, and keep these results."""
-        uploads.advance(self._database, upload.id, files, state="done")
+        uploads.update_running(self._database, upload.id, files, state="done")
 
     def fail(self, upload: Upload, message: str) -> None:
         """End its run without results."""
-        uploads.advance(self._database, upload.id, {}, state="failed", message=message)
+        uploads.update_running(self._database, upload.id, {}, state="failed", message=message)
 
 
 def _as_it_stands(upload: Upload) -> Upload:

@@ -87,7 +87,7 @@ class Users:
     def access(self, *, token: str | None = None, session: str | None = None) -> Access:
         """Whose token this is, or without one whose session, and whether there are users."""
         kind, secret = ("session", session) if token is None else ("token", token)
-        return users.access(self._database, kind, None if secret is None else _digest(secret))
+        return users.find_access(self._database, kind, None if secret is None else _digest(secret))
 
     def log_in(self, name: str, password: str, address: str) -> str | None:
         """A new session; None where the name or the password is wrong, which take equally long."""
@@ -103,7 +103,7 @@ class Users:
         digest = _digest(session).hex()
         if not users.add_session(self._database, name, stored, digest, SESSION_SECONDS):
             return None
-        users.forgive(self._database, *keys)
+        users.forgive_failures(self._database, *keys)
         return session
 
     def log_out(self, session: str) -> None:

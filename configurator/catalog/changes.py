@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.catalog.contents import Contents, Key, Row, describe_row
 from configurator.catalog.extras import unpacked
 from configurator.catalog.integrity import Fault, faults
 from configurator.catalog.schema import TABLES
@@ -24,7 +24,7 @@ class Change(NamedTuple):
         return "add" if self.old is None else "remove" if self.new is None else "change"
 
     def __str__(self) -> str:
-        text = f"{self.action} {describe(self.table, self.key)}"
+        text = f"{self.action} {describe_row(self.table, self.key)}"
         if self.old is None or self.new is None or self.table == "rule_files":
             return text
         old, new = unpacked(self.old), unpacked(self.new)
@@ -73,7 +73,7 @@ def merge(shipped: Contents, release: Contents, own: Contents) -> tuple[Contents
         table, key = change.table, change.key
         row, conflict = _merge_row(change, own[table].get(key))
         if conflict:
-            conflicts.append(f"{describe(table, key)}: {conflict}")
+            conflicts.append(f"{describe_row(table, key)}: {conflict}")
         if row != own[table].get(key):
             applied[table, key] = change
             _put(tables[table], key, row)

@@ -28,7 +28,7 @@ def _sorted_rows(table: Table, rows: Iterable[Row]) -> list[Row]:
     return sorted(rows, key=itemgetter(*table.order))
 
 
-def describe(table: str, key: Key) -> str:
+def describe_row(table: str, key: Key) -> str:
     """Return the name of a row for messages, such as "pilots (aperval, 301)"."""
     if table == "line_rows":
         return f"{key[1]} ({key[0]}, entry {key[2]})"

@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import as_typed, unpacked
+from configurator.catalog.extras import as_seed_row, unpacked
 from configurator.catalog.folders import READ_ME, WHOLE
 from configurator.catalog.schema import TABLES
 from configurator.catalog.seed_sheets import seed_columns
@@ -58,7 +58,7 @@ def _seed_files(contents: Contents) -> Iterator[tuple[str, bytes]]:
         for row in contents[table].values():
             source = safe_stem(row.get("source", "common")).lower()
             name = safe_stem(row.get("table_name", table))
-            cells = as_typed(row) if table == "line_rows" else unpacked(row)
+            cells = as_seed_row(row) if table == "line_rows" else unpacked(row)
             by_file.setdefault(f"seeds/{source}/{name}.csv", []).append(cells)
     for file, rows in sorted(by_file.items()):
         columns = list(dict.fromkeys(column for row in rows for column in row))

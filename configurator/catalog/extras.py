@@ -59,7 +59,7 @@ def _parse(text: str) -> Extras | None:
     return data if all(plain) else None
 
 
-def without_limit(row: Mapping[str, Any], column: str) -> bool:
+def has_no_limit(row: Mapping[str, Any], column: str) -> bool:
     """Return whether the brochure says that there is no such limit (not just omits it)."""
     return row.get(column) is None and extras_of(row).get(column) == NO_LIMIT
 
@@ -163,7 +163,7 @@ def open_table_names(contents: Contents, family: str) -> list[str]:
     return list(dict.fromkeys(row["table_name"] for row in rows))
 
 
-def as_typed(row: Row) -> dict[str, Any]:
+def as_seed_row(row: Row) -> dict[str, Any]:
     """Return a row of `line_rows` as its seed file has it: slots, figures, then the source."""
     cells = unpacked(row)
     declared = (column.name for column in open_columns(cells.pop("table_name")))

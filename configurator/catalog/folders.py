@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, Tables, describe, key_of
+from configurator.catalog.contents import Contents, Key, Row, Tables, describe_row, key_of
 from configurator.catalog.extras import NO_LIMIT, OPEN_TABLES, OWN, is_open, packed
 from configurator.catalog.integrity import Fault, row_problems
 from configurator.catalog.measures import flange_code
@@ -330,7 +330,7 @@ def _read_seeds(seeds: _SeedFile, folder: Folder, completer: _RowCompleter) -> I
             duplicate = folder.places.get((table.name, key))
             folder.tables[table.name][key] = row
         if duplicate:
-            yield f"{place}: {describe(table.name, key)} is also in {duplicate}. Keep one."
+            yield f"{place}: {describe_row(table.name, key)} is also in {duplicate}. Keep one."
         folder.places.setdefault((table.name, key), place)
 
 

@@ -25,7 +25,7 @@ class Combined(NamedTuple):
     notices: list[str]
 
 
-def combined(old: Contents, folder: Folder, replace: bool) -> Combined:
+def combine(old: Contents, folder: Folder, replace: bool) -> Combined:
     """Return the catalog with a folder imported. `replace` lets it replace shared rule files."""
     given, notices = upgrade_folder(folder, old)
     if folder.is_whole:

@@ -5,7 +5,7 @@ from math import isfinite
 from operator import itemgetter
 from typing import NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, describe, key_of
+from configurator.catalog.contents import Contents, Key, Row, describe_row, key_of
 from configurator.catalog.extras import (
     NO_LIMIT,
     Extras,
@@ -44,7 +44,7 @@ class Fault(NamedTuple):
     is_reversed_range: bool = False
 
     def __str__(self) -> str:
-        return f"{describe(self.table, self.key)}, column {self.column}: {self.problem}"
+        return f"{describe_row(self.table, self.key)}, column {self.column}: {self.problem}"
 
 
 def faults(contents: Contents) -> Iterator[Fault]:
@@ -63,7 +63,7 @@ def table_faults(table: Table, rows: Iterable[Row]) -> Iterator[Fault]:
             yield Fault(table.name, key_of(table, row), *found)
 
 
-def well_typed(table: Table, rows: Sequence[Row]) -> bool:
+def is_well_typed(table: Table, rows: Sequence[Row]) -> bool:
     """Return whether every cell has its column's type. SQLite lets any column hold any type."""
     return all(
         {*map(type, map(itemgetter(name), rows))} <= {_PYTHON_TYPES[kind], type(None)}
@@ -118,7 +118,7 @@ def _broken_references(contents: Contents, table: Table, row: Row) -> Iterator[t
             hint = suggestion(str(key[-1]), near)
             if other == "flange_ratings":
                 hint = "Add a row to flange_ratings with the pressure that it may carry."
-            yield columns[-1], f"there is no {describe(other, key)}. {hint}".strip()
+            yield columns[-1], f"there is no {describe_row(other, key)}. {hint}".strip()
 
 
 def _cell_problem(column: Column, value: object) -> str | None:

@@ -102,7 +102,7 @@ def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
         raise InputError(f"{name}, row {sheet.header_row}: {error}") from None
     mark = sheet.decimal_mark(f.position for f in fields if f.column.type == "number")
     unnamed = set(range(len(sheet.header))) - {field.position for field in fields}
-    for line in sheet.lines():
+    for line in sheet.checked_rows():
         place = f"{name}, row {line.number}"
         if line.fault or any(line.cells[i] != "" for i in unnamed):
             fault = line.fault or "a value stands in a column that has no heading."
@@ -149,7 +149,7 @@ def _field(sheet: Sheet, table: str, position: int, heading: str) -> _Field:
     if _NAME.fullmatch(name) and name.startswith(OWN):
         if not is_open(table) and EXTRAS not in TABLES[table].names:
             raise InputError(f"{table} takes no columns of your own, such as {quoted(heading)}.")
-        return _own_field(position, name, [line.cells[position] for line in sheet.lines()])
+        return _own_field(position, name, [line.cells[position] for line in sheet.checked_rows()])
     for column in seed_columns(table):
         stem, ending = split_ending(column.name)
         if ending and name.rpartition("_")[0] == stem and not is_open(table):

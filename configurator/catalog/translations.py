@@ -12,7 +12,6 @@ from configurator.catalog.schema import EXTRAS
 from configurator.duty.phrases import PLACEHOLDER
 
 _COLUMN_LANGUAGES = ("it", "fr")
-LANGUAGES = _COLUMN_LANGUAGES
 
 #: A language, then perhaps a script and a region.
 _LANGUAGE_CODE = re.compile(r"([a-z]{2,3})(_[a-z]{4})?(_[a-z]{2}|_[0-9]{3})?")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import groupby, pairwise
 
-from configurator.catalog.contents import Contents, Row, describe
+from configurator.catalog.contents import Contents, Row, describe_row
 from configurator.catalog.extras import extras_of, open_rows
 from configurator.catalog.integrity import faults
 from configurator.catalog.translations import keeps_placeholders, texts_of
@@ -110,7 +110,9 @@ def impossible_figures(family: Family, contents: Contents) -> Iterator[Remark]:
     for key, row in contents["flow_coefficients"].items():
         if row["family"] == family.code and family.coefficient:
             for problem in _coefficient_problems(family, row):
-                yield Remark("coefficient", f"{describe('flow_coefficients', key)}: {problem}", row)
+                yield Remark(
+                    "coefficient", f"{describe_row('flow_coefficients', key)}: {problem}", row
+                )
     for row in contents.where("accessories", family=family.code):
         if (row["cg_factor"] or 1) > 1:
             message = (

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from itertools import islice, product
 
-from configurator.catalog.contents import Contents, Row, describe
+from configurator.catalog.contents import Contents, Row, describe_row
 from configurator.catalog.extras import OWN, extras_of, is_limit
 from configurator.catalog.schema import TABLES
 from configurator.check.remarks import Remark
@@ -40,10 +40,10 @@ def unoffered_parts(book: Rulebook) -> Iterator[Remark]:
     offered = {part.label for slot in slots for part in slot.options}
     for table in _PART_TABLES:
         for key, row in contents[table].items():
-            if describe(table, key) not in offered:
+            if describe_row(table, key) not in offered:
                 slot_names = book.families[row["family"]].slots
                 hint = suggestion(row["slot"], slot_names) if "slot" in row else ""
-                message = f"No slot offers {describe(table, key)}. {hint}".strip()
+                message = f"No slot offers {describe_row(table, key)}. {hint}".strip()
                 yield Remark("never-chosen", message, row)
     for (family, code), row in contents["springs"].items():
         tables = ("spring_ranges", "switch_springs")
@@ -103,7 +103,9 @@ def unread_rows(book: Rulebook, family: Family, values: Values) -> Iterator[Rema
             return
         _run_look_ups(reader, under, {table for table, _, _ in left})
     for table, key, row in unread():
-        yield Remark("unread", f"Nothing reads {describe(table, key)}. {_LOOKED_UP[table]}", row)
+        yield Remark(
+            "unread", f"Nothing reads {describe_row(table, key)}. {_LOOKED_UP[table]}", row
+        )
 
 
 def _terms(family: Family) -> Iterator[Term]:

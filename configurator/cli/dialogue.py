@@ -13,7 +13,14 @@ from configurator.api import (
     problem_of,
     resolve,
 )
-from configurator.api.sessions import Lacks, NothingFits, Offer, Progress, Question, StoredSession
+from configurator.api.sessions import (
+    MissingOption,
+    NothingFits,
+    Offer,
+    Progress,
+    Question,
+    StoredSession,
+)
 from configurator.cli.terminal import notify
 from configurator.display.duty import duty_lines, style_for
 from configurator.display.layout import plain, width, wrapped
@@ -111,7 +118,7 @@ class Dialogue:
         """The result of the conversation. It raises EOFError where the user stops early."""
         while True:
             step = self._session.step()
-            if isinstance(step, Lacks):
+            if isinstance(step, MissingOption):
                 self._until_good(self._ask_duty, step)
             elif isinstance(step, NothingFits):
                 self._show_refusals(step)
@@ -128,7 +135,7 @@ class Dialogue:
             except InputError as error:
                 notify(wrapped(problem_of(error), "! "))
 
-    def _ask_duty(self, step: Lacks) -> None:
+    def _ask_duty(self, step: MissingOption) -> None:
         option = OPTIONS[step.option]
         answer = self._prompts.text(f"{option.label} ({option.help[0].lower()}{option.help[1:]}):")
         if not self._act(answer):
@@ -175,7 +182,9 @@ class Dialogue:
             case "back":
                 report(self._session.back())
             case "change":
-                self._change(rest, [*self._session.changeable(), *self._duty_options()], "Change")
+                self._change(
+                    rest, [*self._session.changeable_keys(), *self._duty_options()], "Change"
+                )
             case "extras":
                 if not self._session.extras():
                     raise InputError("Extras come with a family; choose that first.")

@@ -82,8 +82,10 @@ def differences(
 ) -> list[Difference]:
     """Return the warnings and choices in which an alternative differs from the best."""
     # Velocity has a column of its own. A lack of protection is never left to be inferred.
-    of_velocity = _velocity_rules(request, other) | _velocity_rules(request, best)
-    protective = {rule.id for rule in request.book.families[best.family].rules if rule.protective}
+    of_velocity = _warnings_on(request, other, "velocity_ms") | _warnings_on(
+        request, best, "velocity_ms"
+    )
+    protective = _warnings_on(request, best, "devices_counted")
     shared = {warning.rule for warning in best.warnings} - protective - of_velocity
     own = [
         rule for rule in dict.fromkeys(w.rule for w in other.warnings) if rule not in of_velocity
@@ -104,13 +106,14 @@ def differences(
 
 def is_too_fast(request: Request, configuration: Configuration) -> bool:
     """Whether a configuration has a warning about its velocity."""
-    of_velocity = _velocity_rules(request, configuration)
+    of_velocity = _warnings_on(request, configuration, "velocity_ms")
     return any(warning.rule in of_velocity for warning in configuration.warnings)
 
 
-def _velocity_rules(request: Request, configuration: Configuration) -> set[str]:
+def _warnings_on(request: Request, configuration: Configuration, value: str) -> set[str]:
+    """Return the ids of the family's warnings that compare this value with a limit."""
     rules = request.book.families[configuration.family].rules
-    return {rule.id for rule in rules if rule.level == "warning" and rule.limits("velocity_ms")}
+    return {rule.id for rule in rules if rule.level == "warning" and rule.limits(value)}
 
 
 def _recommendation(request: Request, best: Configuration, style: Style) -> Iterator[str]:

@@ -32,335 +32,200 @@ class Duty:
     {'inlet': '2..5bar', 'outlet': '300mbar', 'flow': '1500Sm3/h', 'pins': {'dn': '50'}}
     """
 
+    # fmt: off
     inlet: str | None = option(
-        "Inlet pressure",
-        "Lowest..highest or one value, as 2..5bar",
-        DUTY,
-        kind="pressure",
-        takes_range=True,
-        devices=_LINE,
-        required=True,
+        "Inlet pressure", "Lowest..highest or one value, as 2..5bar", DUTY, kind="pressure",
+        takes_range=True, devices=_LINE, required=True,
         headings="inlet, upstream, supply, pu, p1, pe, pin, p in, p inlet, monte, entrata, in "
         "entrata, ingresso, in ingresso, amont, entree, p amont, p monte, eingang, "
         "eingangsdruck, vordruck, entrada, aguas arriba",
     )
     outlet: str | None = option(
-        "Outlet set point",
-        "As 300mbar",
-        DUTY,
-        kind="pressure",
-        devices=_LINE,
-        required=True,
-        headings="outlet, downstream, delivery, set, set point, setpoint, outlet set, outlet set "
-        "point, outlet setpoint, pd, p2, pa, pout, p out, p outlet, valle, uscita, in "
-        "uscita, taratura, aval, sortie, consigne, p aval, p valle, ausgang, "
-        "ausgangsdruck, hinterdruck, salida, aguas abajo",
+        "Outlet set point", "As 300mbar", DUTY, kind="pressure", devices=_LINE, required=True,
+        headings="outlet, downstream, delivery, set, set point, setpoint, outlet set, outlet "
+        "set point, outlet setpoint, pd, p2, pa, pout, p out, p outlet, valle, uscita, in "
+        "uscita, taratura, aval, sortie, consigne, p aval, p valle, ausgang, ausgangsdruck, "
+        "hinterdruck, salida, aguas abajo",
     )
     relief_set: str | None = option(
-        "Relief set pressure",
-        "As 5bar",
-        DUTY,
-        kind="pressure",
-        devices=_RELIEF,
-        required=True,
+        "Relief set pressure", "As 5bar", DUTY, kind="pressure", devices=_RELIEF, required=True,
         headings="relief, relief set, relief set point, taratura sfioro, tarage soupape, "
         "ansprechdruck",
     )
     flow: str | None = option(
-        "Flow",
-        "Highest or lowest..highest, as 1500Sm3/h",
-        DUTY,
-        kind="flow",
-        takes_range=True,
+        "Flow", "Highest or lowest..highest, as 1500Sm3/h", DUTY, kind="flow", takes_range=True,
         required=True,
         headings="flow, flow rate, flowrate, gas flow, design flow, peak flow, rated flow, "
-        "required flow, q, qn, capacity, required capacity, gas load, connected load, "
-        "total load, gas demand, portata, portata gas, portata nominale, portata di "
-        "progetto, debit, debit gaz, debit nominal, durchfluss, volumenstrom, "
-        "normvolumenstrom, caudal, caudal gas",
+        "required flow, q, qn, capacity, required capacity, gas load, connected load, total "
+        "load, gas demand, portata, portata gas, portata nominale, portata di progetto, debit, "
+        "debit gaz, debit nominal, durchfluss, volumenstrom, normvolumenstrom, caudal, caudal "
+        "gas",
     )
     back_pressure: str | None = option(
-        "Back pressure",
-        "Default 0bar",
-        PROTECTION,
-        kind="pressure",
-        within=(0, 1e4, "zero or more (gauge), and at most 10000 bar"),
-        devices=_RELIEF,
+        "Back pressure", "Default 0bar", PROTECTION, kind="pressure",
+        within=(0, 1e4, "zero or more (gauge), and at most 10000 bar"), devices=_RELIEF,
         headings="back, backpressure, contropressione, contre, contrepression, gegendruck, "
         "contrapresion",
     )
     gas: str | None = option(
-        "Gas",
-        "A name, or mole percent as CH4=90,C2H6=5,N2=5. Default natural gas",
-        GAS,
+        "Gas", "A name, or mole percent as CH4=90,C2H6=5,N2=5. Default natural gas", GAS,
         headings="gas, gas type, fluid, medium, composition, tipo gas, fluido, gaz, type gaz, "
         "fluide, gasart",
     )
     density: str | None = option(
-        "Relative density",
-        "Of the gas as delivered, where air is 1",
-        GAS,
-        headings="density, relative density, specific gravity, densita, densita relativa, densite, "
-        "densite relative, dichte, relative dichte, dichteverhaltnis, densidad, densidad "
-        "relativa",
+        "Relative density", "Of the gas as delivered, where air is 1", GAS,
+        headings="density, relative density, specific gravity, densita, densita relativa, "
+        "densite, densite relative, dichte, relative dichte, dichteverhaltnis, densidad, "
+        "densidad relativa",
     )
     hydrogen: str | None = option(
-        "Hydrogen",
-        "Share by volume, as 10%",
-        GAS,
-        kind="share",
+        "Hydrogen", "Share by volume, as 10%", GAS, kind="share",
         headings="hydrogen, h2, idrogeno, hydrogene, wasserstoff, hidrogeno",
     )
     heating_value: str | None = option(
-        "Heating value",
-        "For a flow in kW, as 34.5MJ/Sm3",
-        GAS,
-        kind="heating value",
-        headings="heating value, lhv, pci, potere calorifico, pouvoir calorifique, heizwert, poder "
-        "calorifico",
+        "Heating value", "For a flow in kW, as 34.5MJ/Sm3", GAS, kind="heating value",
+        headings="heating value, lhv, pci, potere calorifico, pouvoir calorifique, heizwert, "
+        "poder calorifico",
     )
     temperature: str | None = option(
-        "Gas temperature",
-        "As 5..25C. Default 15C",
-        GAS,
-        kind="temperature",
-        takes_range=True,
-        headings="temperature, temp, t, gas temperature, gas temp, inlet temperature, temperatura, "
-        "temperatura gas, temperature gaz, temperatur, gastemperatur, temperatura "
+        "Gas temperature", "As 5..25C. Default 15C", GAS, kind="temperature", takes_range=True,
+        headings="temperature, temp, t, gas temperature, gas temp, inlet temperature, "
+        "temperatura, temperatura gas, temperature gaz, temperatur, gastemperatur, temperatura "
         "ingresso, temperatura entrata, temperatura monte, temperature amont, temperature "
         "entree, eingangstemperatur, eingang temperatur, temperatura entrada",
     )
     ambient: str | None = option(
-        "Ambient temperature",
-        "As -10..40C. Default 15C",
-        GAS,
-        kind="temperature",
+        "Ambient temperature", "As -10..40C. Default 15C", GAS, kind="temperature",
         takes_range=True,
         headings="ambient, ambient temperature, ambient temp, temperatura ambiente, temperature "
         "ambiante, umgebungstemperatur, umgebung, umgebung temperatur, ambiente, ambiante",
     )
     altitude: str | None = option(
-        "Altitude",
-        "As 1200m. Default sea level",
-        GAS,
-        kind="altitude",
+        "Altitude", "As 1200m. Default sea level", GAS, kind="altitude",
         headings="altitude, elevation, altitudine, quota, hohe, hoehe, altitud",
     )
     monitor_set: str | None = option(
-        "Monitor set point",
-        "Asks for a monitor",
-        PROTECTION,
-        kind="pressure",
-        devices=_REGULATOR,
-        asks_for="monitor",
-        last_stage_only=True,
+        "Monitor set point", "Asks for a monitor", PROTECTION, kind="pressure", devices=_REGULATOR,
+        asks_for="monitor", last_stage_only=True,
         headings="monitor, monitor set, monitor set point, taratura monitor, consigne moniteur",
     )
     accelerator_set: str | None = option(
-        "Accelerator set point",
-        "Asks for an accelerator",
-        PROTECTION,
-        kind="pressure",
-        devices=_REGULATOR,
-        asks_for="accelerator",
-        last_stage_only=True,
+        "Accelerator set point", "Asks for an accelerator", PROTECTION, kind="pressure",
+        devices=_REGULATOR, asks_for="accelerator", last_stage_only=True,
         headings="accelerator, accelerator set, accelerator set point, taratura acceleratore",
     )
     opso: str | None = option(
-        "OPSO",
-        "Over-pressure trip. Asks for a slam-shut",
-        PROTECTION,
-        kind="pressure",
-        devices=_LINE,
-        asks_for="slam_shut",
-        last_stage_only=True,
-        headings="opso, opso set, opso set point, slam shut, slam shut set, slam shut set point, "
-        "slam shut max, slam shut high, slam shut opso, ssv, ssv max, blocco, taratura "
-        "blocco, blocco di massima, blocco max, securite max, sav, sav oben, sav max, vis "
-        "max",
+        "OPSO", "Over-pressure trip. Asks for a slam-shut", PROTECTION, kind="pressure",
+        devices=_LINE, asks_for="slam_shut", last_stage_only=True,
+        headings="opso, opso set, opso set point, slam shut, slam shut set, slam shut set "
+        "point, slam shut max, slam shut high, slam shut opso, ssv, ssv max, blocco, taratura "
+        "blocco, blocco di massima, blocco max, securite max, sav, sav oben, sav max, vis max",
     )
     upso: str | None = option(
-        "UPSO",
-        "Under-pressure trip, or auto. Asks for a slam-shut",
-        PROTECTION,
-        kind="pressure",
-        word="auto",
-        devices=_LINE,
-        asks_for="slam_shut",
+        "UPSO", "Under-pressure trip, or auto. Asks for a slam-shut", PROTECTION, kind="pressure",
+        word="auto", devices=_LINE, asks_for="slam_shut",
         headings="upso, upso set, upso set point, slam shut min, slam shut low, slam shut upso, "
         "ssv min, blocco di minima, blocco min, securite min, sav unten, sav min, vis min",
     )
     intermediate: str | None = option(
-        "Intermediate pressure",
-        "Asks for an active monitor",
-        PROTECTION,
-        kind="pressure",
-        devices=_REGULATOR,
-        asks_for="monitor",
+        "Intermediate pressure", "Asks for an active monitor", PROTECTION, kind="pressure",
+        devices=_REGULATOR, asks_for="monitor",
         headings="intermediate, intermedia, intermediaire, zwischendruck",
     )
     downstream_mop: str | None = option(
-        "Downstream MOP",
-        "What the pipe may carry. Default the set point",
-        PROTECTION,
-        kind="pressure",
-        devices=_LINE,
+        "Downstream MOP", "What the pipe may carry. Default the set point", PROTECTION,
+        kind="pressure", devices=_LINE,
         headings="downstream mop, outlet mop, mop downstream, mop valle, mop aval",
     )
     max_load: str | None = option(
-        "Highest load",
-        "Share of capacity. Default 100%",
-        REQUIREMENTS,
-        kind="share",
-        within=(1e-9, 1, "above 0 and at most 100 %"),
-        devices=_REGULATOR + _RELIEF,
+        "Highest load", "Share of capacity. Default 100%", REQUIREMENTS, kind="share",
+        within=(1e-9, 1, "above 0 and at most 100 %"), devices=_REGULATOR + _RELIEF,
         headings="max load, load max, maximum load, highest load, carico massimo, charge max",
     )
     accuracy: str | None = option(
-        "Accuracy class",
-        "The class to reach, as AC2.5",
-        REQUIREMENTS,
-        class_letters="AC",
-        devices=_REGULATOR,
-        field="accuracy_class",
-        summary="AC {accuracy_class}",
-        fix="drop",
+        "Accuracy class", "The class to reach, as AC2.5", REQUIREMENTS, class_letters="AC",
+        devices=_REGULATOR, field="accuracy_class", summary="AC {accuracy_class}", fix="drop",
         last_stage_only=True,
         headings="accuracy, accuracy class, ac, ac class, class ac, precisione, classe di "
-        "precisione, classe ac, precision, classe de precision, genauigkeit, "
-        "genauigkeitsklasse, regelgruppe, regelgenauigkeit, clase de precision",
+        "precisione, classe ac, precision, classe de precision, genauigkeit, genauigkeitsklasse, "
+        "regelgruppe, regelgenauigkeit, clase de precision",
     )
     lock_up: str | None = option(
-        "Lock-up class",
-        "The class to reach, as SG5",
-        REQUIREMENTS,
-        class_letters="SG",
-        devices=_REGULATOR,
-        field="lock_up_class",
-        summary="SG {lock_up_class}",
-        fix="drop",
+        "Lock-up class", "The class to reach, as SG5", REQUIREMENTS, class_letters="SG",
+        devices=_REGULATOR, field="lock_up_class", summary="SG {lock_up_class}", fix="drop",
         last_stage_only=True,
         headings="lock up, lock up class, sg class, class sg, classe sg, classe di chiusura, "
         "classe di pressione in chiusura, classe de fermeture, schliessdruckgruppe, "
         "schliessdruckklasse, clase de cierre",
     )
     fail_mode: str | None = option(
-        "Fail mode",
-        "open or closed, of the regulator",
-        REQUIREMENTS,
-        devices=_REGULATOR,
-        field="fail_mode",
-        summary=translatable("Fail mode – {fail_mode}"),
-        headings="fail mode, failure mode, fail position, fail action, fail safe position, modo di "
-        "guasto, reazione, posizione di guasto, mode de defaillance, position de repli, "
-        "ausfallverhalten, ausfallstellung, sicherheitsstellung, modo de fallo, modo de "
-        "falla, posicion de fallo",
+        "Fail mode", "open or closed, of the regulator", REQUIREMENTS, devices=_REGULATOR,
+        field="fail_mode", summary=translatable("Fail mode – {fail_mode}"),
+        headings="fail mode, failure mode, fail position, fail action, fail safe position, modo "
+        "di guasto, reazione, posizione di guasto, mode de defaillance, position de repli, "
+        "ausfallverhalten, ausfallstellung, sicherheitsstellung, modo de fallo, modo de falla, "
+        "posicion de fallo",
     )
     maker: str | None = option(
-        "Maker",
-        "Every body in the line is from this maker",
-        REQUIREMENTS,
-        field="maker",
-        summary=translatable("Maker – {maker}"),
-        fix="drop",
+        "Maker", "Every body in the line is from this maker", REQUIREMENTS, field="maker",
+        summary=translatable("Maker – {maker}"), fix="drop",
         headings="maker, make, manufacturer, brand, costruttore, produttore, marca, fabricant, "
         "constructeur, marque, hersteller, fabrikat, fabricante",
     )
     max_velocity: str | None = option(
-        "Highest velocity",
-        "At the outlet flange, as 200m/s",
-        REQUIREMENTS,
-        kind="velocity",
-        devices=_REGULATOR,
-        field="max_velocity_ms",
-        summary=translatable("Velocity ≤ {max_velocity_ms}"),
-        fix="raise",
+        "Highest velocity", "At the outlet flange, as 200m/s", REQUIREMENTS, kind="velocity",
+        devices=_REGULATOR, field="max_velocity_ms",
+        summary=translatable("Velocity ≤ {max_velocity_ms}"), fix="raise",
         headings="velocity, outlet velocity, velocity limit, velocita, velocita in uscita, "
-        "velocita uscita, vitesse, vitesse sortie, geschwindigkeit, "
-        "stromungsgeschwindigkeit, austrittsgeschwindigkeit, velocidad, velocidad salida",
+        "velocita uscita, vitesse, vitesse sortie, geschwindigkeit, stromungsgeschwindigkeit, "
+        "austrittsgeschwindigkeit, velocidad, velocidad salida",
     )
     face_to_face: str | None = option(
-        "Face-to-face length",
-        "Of the whole line, as 254mm",
-        REQUIREMENTS,
-        kind="length",
-        field="face_to_face_mm",
-        summary=translatable("Face to face {face_to_face_mm}"),
-        fix="drop",
-        last_stage_only=True,
-        headings="face to face, face to face length, face to face dimension, scartamento, face a "
-        "face, ecartement, baulange, baulaenge, einbaulange, distancia entre caras, entre "
+        "Face-to-face length", "Of the whole line, as 254mm", REQUIREMENTS, kind="length",
+        field="face_to_face_mm", summary=translatable("Face to face {face_to_face_mm}"),
+        fix="drop", last_stage_only=True,
+        headings="face to face, face to face length, face to face dimension, scartamento, face "
+        "a face, ecartement, baulange, baulaenge, einbaulange, distancia entre caras, entre "
         "caras, longitud entre caras",
     )
     preheat: str | None = option(
-        "Preheating",
-        "The outlet temperature to heat for, or none. Default 5C",
-        REQUIREMENTS,
-        kind="temperature",
-        within=(-50, 100, "from -50 to 100 °C"),
-        word="none",
+        "Preheating", "The outlet temperature to heat for, or none. Default 5C", REQUIREMENTS,
+        kind="temperature", within=(-50, 100, "from -50 to 100 °C"), word="none",
         devices=_REGULATOR,
         headings="preheat, preheating, preheat temperature, preriscaldo, preriscaldamento, "
         "prechauffage, rechauffage, vorwarmung, vorwaermung, precalentamiento",
     )
     code: str | None = option(
-        "Code of practice",
-        "en12186 (default), pl or us",
-        PROTECTION,
-        headings="code, code of practice, design code, norma impianto, codice di pratica, code de "
-        "pratique, code de bonne pratique, regelwerk, codigo de practica, codigo de "
-        "diseno",
+        "Code of practice", "en12186 (default), pl or us", PROTECTION,
+        headings="code, code of practice, design code, norma impianto, codice di pratica, code "
+        "de pratique, code de bonne pratique, regelwerk, codigo de practica, codigo de diseno",
     )
     device: str | None = option(
-        "Device",
-        "regulator (default), slam-shut or relief",
-        DUTY,
-        house_may_set=False,
+        "Device", "regulator (default), slam-shut or relief", DUTY, house_may_set=False,
         headings="device, dispositivo, appareil, gerat",
     )
+    # The house may not switch it off, as no duty could then switch it on again.
     ped_monitor: bool = option(
-        "PED monitor",
-        "The monitor serves as a PED safety accessory. By default it does",
-        PROTECTION,
-        form="switch",
-        default=True,
-        tick="The monitor is no PED safety accessory",
-        # A duty could not switch it on again, as True is not told from left out.
-        house_may_set=False,
-        headings="ped monitor",
+        "PED monitor", "The monitor serves as a PED safety accessory. By default it does",
+        PROTECTION, form="switch", default=True, tick="The monitor is no PED safety accessory",
+        house_may_set=False, headings="ped monitor",
     )
     families: Sequence[str] = option(
-        "Products",
-        "Only this family",
-        CHOICES,
-        form="names",
-        flag="family",
+        "Products", "Only this family", CHOICES, form="names", flag="family",
         headings="family, families, famiglia, famille, familie, familia",
     )
     pins: Mapping[str, str] = option(
-        "Parts",
-        "Pin a slot to a value, any or none",
-        CHOICES,
-        form="pins",
-        flag="with",
-        house_may_set=False,
-        headings="with",
+        "Parts", "Pin a slot to a value, any or none", CHOICES, form="pins", flag="with",
+        house_may_set=False, headings="with",
     )
     enforce: Sequence[str] = option(
-        "Warnings to enforce",
-        "Make a warning an error",
-        CHOICES,
-        form="names",
-        headings="enforce",
+        "Warnings to enforce", "Make a warning an error", CHOICES, form="names", headings="enforce",
     )
     strict: bool = option(
-        "Enforce every warning",
-        "Treat every warning as an error",
-        CHOICES,
-        form="switch",
-        default=False,
-        headings="strict",
+        "Enforce every warning", "Treat every warning as an error", CHOICES, form="switch",
+        default=False, headings="strict",
     )
+    # fmt: on
 
     def __post_init__(self) -> None:
         # A program may well pass 0.6, or one name without a list around it.
@@ -377,38 +242,31 @@ class Duty:
 class StationOptions:
     """A station's options as they were typed. None leaves the choice to the design."""
 
+    # fmt: off
     lines: str | None = option(
-        "Lines",
-        "Working + standby, as 2+1. Default the fewest, + 1",
-        STATION,
-        headings="lines, number of lines, no of lines, streams, number of streams, linee, numero "
-        "linee, n linee, lignes, nombre de lignes, schienen, anzahl schienen, lineas, "
+        "Lines", "Working + standby, as 2+1. Default the fewest, + 1", STATION,
+        headings="lines, number of lines, no of lines, streams, number of streams, linee, "
+        "numero linee, n linee, lignes, nombre de lignes, schienen, anzahl schienen, lineas, "
         "numero de lineas",
     )
     stages: int | str | None = option(
-        "Stages",
-        "1 or 2. Default 1, where that is enough",
-        STATION,
-        choices=("1", "2"),
+        "Stages", "1 or 2. Default 1, where that is enough", STATION, choices=("1", "2"),
         headings="stages, number of stages, no of stages, stadi, numero stadi, salti, etages, "
         "nombre d etages, stufen, anzahl stufen, etapas, numero de etapas",
     )
     relief: str | None = option(
-        "Relief",
-        "creep (default), or full for the whole flow",
-        STATION,
+        "Relief", "creep (default), or full for the whole flow", STATION,
         choices=("creep", "full"),
         headings="relief kind, relief type, tipo sfioro, type de soupape, abblaseart, tipo de "
         "alivio",
     )
     pipe_velocity: str | None = option(
-        "Pipe velocity",
-        "The highest in the inlet and outlet pipes, as 15m/s",
-        STATION,
+        "Pipe velocity", "The highest in the inlet and outlet pipes, as 15m/s", STATION,
         kind="velocity",
         headings="pipe velocity, velocita tubazione, velocita in tubazione, vitesse tuyauterie, "
         "rohrgeschwindigkeit, velocidad tuberia, velocidad en tuberia",
     )
+    # fmt: on
 
 
 DUTY_OPTIONS = options_of(Duty)

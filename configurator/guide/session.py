@@ -64,7 +64,7 @@ class Offer(NamedTuple):
     refusal: str | None
 
 
-class Lacks(NamedTuple):
+class MissingOption(NamedTuple):
     """The step that asks for an option that the duty still needs."""
 
     option: str
@@ -102,7 +102,7 @@ class Progress(NamedTuple):
     question: Question | None
 
 
-Step = Lacks | NothingFits | Progress
+Step = MissingOption | NothingFits | Progress
 
 
 class Session:
@@ -138,7 +138,7 @@ class Session:
     def step(self) -> Step:
         """Return the next step: a missing option, a duty that nothing fits, or the progress."""
         if missing := self._missing_options(self.state.duty):
-            return Lacks(missing[0])
+            return MissingOption(missing[0])
         answers = self._effective_answers
         request = self._request(self.state.duty, answers)
         matches = Matches(request, self._prices)
@@ -180,7 +180,7 @@ class Session:
         family = self.book.families.get(self._effective_answers.get(FAMILY, ""))
         return [name for name, slot in family.slots.items() if slot.default] if family else []
 
-    def changeable(self) -> list[str]:
+    def changeable_keys(self) -> list[str]:
         """Return the keys of the main choices: the family, and its slots that are not extras."""
         family = self.book.families.get(self._effective_answers.get(FAMILY, ""))
         slots = family.slots.values() if family else ()
@@ -191,7 +191,7 @@ class Session:
         if key == FAMILY:
             value = resolve(typed, self.book.families, "a family")
         else:
-            keys = [*self.changeable(), *self.extras()]
+            keys = [*self.changeable_keys(), *self.extras()]
             key = resolve(key, keys, "a slot that can be chosen now")
             slot = self.book.families[self._effective_answers[FAMILY]].slots[key]
             value = resolve_value(key, typed, (part.choice for part in slot.options))

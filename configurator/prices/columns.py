@@ -115,12 +115,16 @@ def open_price_list(file: Source, sheet_name: str | None, encoding: str | None) 
     positions = _find_columns(sheet, header)
     heading, header_end = sheet.header[positions["price"]], sheet.header_row
     # The currency or "per 100" may be in a row of its own below the heading.
-    if (row := next(sheet.rows(), None)) and not row.sheet_cells[positions["code"]].is_own:
+    if (row := next(sheet.rows(), None)) and not row.sheet_cells[positions["code"]].has_own_value:
         below = row.sheet_cells[positions["price"]]
-        if below.is_own and below.text != "-" and not plain_words(split_terms(below.text).rest):
+        if (
+            below.has_own_value
+            and below.text != "-"
+            and not plain_words(split_terms(below.text).rest)
+        ):
             heading, header_end = f"{heading} {below.text}", row.number
     terms = _heading_terms(heading)
-    texts = [cell.text for title in titles for cell in title.sheet_cells if cell.is_own]
+    texts = [cell.text for title in titles for cell in title.sheet_cells if cell.has_own_value]
     has_per = terms.per or "per" in positions
     for text in texts:
         if not has_per and re.search(r"(?i)\b(?:per|par|pro|je|por) 1[.,]?00", text):

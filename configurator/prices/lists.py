@@ -161,7 +161,7 @@ class _ListReader:
         sheet, found = self._listing.sheet, self._found
         filled: set[int] = set()
         for row in sheet.rows(self._listing.header_end):
-            filled.update(n for n, cell in enumerate(row.sheet_cells) if cell.is_own)
+            filled.update(n for n, cell in enumerate(row.sheet_cells) if cell.has_own_value)
             if row.fault:
                 self._problems.append(f"{sheet.name}, row {row.number}: {row.fault}")
             elif row.is_struck(self._listing.positions.values()):

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from configurator.catalog.contents import Contents, Row, describe, key_of
+from configurator.catalog.contents import Contents, Row, describe_row, key_of
 from configurator.catalog.extras import (
     NO_LIMIT,
     OWN,
@@ -97,7 +97,7 @@ def field_types(contents: Contents) -> dict[str, dict[str, str]]:
                 if column.startswith(OWN) and types[name].setdefault(column, kind) != kind:
                     raise InputError(
                         f"The column {column} of {name} holds numbers in some rows and texts in "
-                        f"others, such as {describe(table, key_of(declared, row))}. Rename one."
+                        f"others, such as {describe_row(table, key_of(declared, row))}. Rename one."
                     )
     return types
 

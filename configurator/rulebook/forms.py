@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import open_table_names, without_limit
+from configurator.catalog.extras import has_no_limit, open_table_names
 from configurator.catalog.schema import OUTLET
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
@@ -154,7 +154,7 @@ class Line:
 
         def is_unpublished(column: str) -> bool:
             is_read = column in values and is_ours(values[column])
-            return is_read and row[column] is None and not without_limit(row, column)
+            return is_read and row[column] is None and not has_no_limit(row, column)
 
         if is_unpublished("inlet_min_barg"):
             yield "no-lowest-inlet"

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from configurator.catalog.schema import HOUSE_FILE as HOUSE_FILE
 from configurator.errors import InputError, quoted, suggestion
 
 LARGEST_FILE = 200_000
@@ -26,7 +27,6 @@ _LISTS: dict[str, Shape] = {
     "factor": dict.fromkeys(["name!", "value!", "source!", "when", "assumed"], str),
 }
 _FILE: Shape = {"include": list, "values": dict, "slot": dict} | dict.fromkeys(_LISTS, list)
-HOUSE_FILE = "house.toml"
 CODES_FOLDER = "codes/"
 #: The keys that only some files have, by the start of their name.
 _SETTINGS: dict[str, Shape] = {

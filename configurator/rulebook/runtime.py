@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, describe
+from configurator.catalog.contents import Contents, Key, Row, describe_row
 from configurator.catalog.schema import TABLES
 from configurator.physics.capacity_table import table_flow
 from configurator.physics.constants import SEA_LEVEL_BARA
@@ -72,13 +72,13 @@ class Parts(dict[tuple[str, Key], Part]):
         table, key = place
         row = self.contents[table].get(key)
         if row is None:
-            raise NoValueError(describe(table, key))
+            raise NoValueError(describe_row(table, key))
         cited = {**row, "citation": self.contents.citation(row)}
         last = row[TABLES[table].short_key[-1]]
         choice = f"{last:g}" if isinstance(last, float) else str(last)
         more = implied_fields(self.contents, table, row)
         # Parts are equal only to themselves, so two threads must end up with the same one.
-        return self.setdefault(place, Part(choice, describe(table, key), cited, table, more))
+        return self.setdefault(place, Part(choice, describe_row(table, key), cited, table, more))
 
 
 def _found(value: float | None, name: str | None, row: Part) -> float:

@@ -67,7 +67,7 @@ class SheetCell(NamedTuple):
         return text_of(self.content)
 
     @property
-    def is_own(self) -> bool:
+    def has_own_value(self) -> bool:
         """Whether the cell has a value that is not copied from a merged cell."""
         return self.value != "" and not self.copied
 

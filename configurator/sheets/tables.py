@@ -42,7 +42,7 @@ class SheetRow(NamedTuple):
 
     def is_struck(self, positions: Iterable[int]) -> bool:
         """Return whether these columns have values, and all of them are struck out."""
-        entered = [cell for n in positions if (cell := self.sheet_cells[n]).is_own]
+        entered = [cell for n in positions if (cell := self.sheet_cells[n]).has_own_value]
         return bool(entered) and all(cell.struck for cell in entered)
 
 
@@ -81,13 +81,13 @@ class Sheet:
         start = self.header_row if after is None else after
         try:
             for number, cells in islice(enumerate(self.grid.rows(), 1), start, None):
-                if any(cell.is_own and cell.text.strip("-–—") for cell in cells):
+                if any(cell.has_own_value and cell.text.strip("-–—") for cell in cells):
                     padded = cells + [EMPTY] * (width - len(cells))
                     yield SheetRow(number, padded, self._extra_cells_fault(cells))
         except InputError as error:
             raise InputError(f"Cannot read {self.name}: {error}") from None
 
-    def lines(self) -> Iterator[SheetRow]:
+    def checked_rows(self) -> Iterator[SheetRow]:
         """Yield the rows below the header, with a fault on each that has an unusable cell."""
         for row in self.rows():
             cells = [*map(_without_repeated_unit, row.sheet_cells, self.header)]
@@ -110,7 +110,9 @@ class Sheet:
     def _extra_cells_fault(self, cells: list[SheetCell]) -> str | None:
         extra = cells[len(self.header) :]
         separator = self.grid.separator
-        if separator and (any(cell.is_own for cell in extra) or (extra and separator == ",")):
+        if separator and (
+            any(cell.has_own_value for cell in extra) or (extra and separator == ",")
+        ):
             return (
                 f"It has {len(cells)} cells under a header of {len(self.header)}. Put quotation "
                 f"marks around any value that holds {quoted(separator)}."
@@ -190,7 +192,7 @@ def _find_header(name: str, grid: Grid, count_known: HeadingCounter) -> tuple[in
     """Return the number of known headings in the best header row, and the table under it."""
     best = None
     for number, cells in enumerate(_top_rows(grid), 1):
-        entered = [cell.text if cell.is_own else "" for cell in cells]
+        entered = [cell.text if cell.has_own_value else "" for cell in cells]
         if (score := count_known(entered)) > (best[0] if best else 0):
             header = (*entered, *[""] * (grid.width - len(cells)))
             best = score, Sheet(name, grid, number, header)
@@ -240,7 +242,7 @@ def sheet_notices(sheet: Sheet, titles: Iterable[SheetRow]) -> Iterator[str]:
     for name, hidden in sheet.other_sheets:
         yield f"{'The hidden sheet' if hidden else 'Sheet'} {quoted(name)} is not read."
     for row in titles:
-        texts = ", ".join(quoted(cell.text) for cell in row.sheet_cells if cell.is_own)
+        texts = ", ".join(quoted(cell.text) for cell in row.sheet_cells if cell.has_own_value)
         place = capitalise_first(sheet.row_name(row.number))
         yield f"{place} stands before the header, and is not read: {texts}."
 

@@ -10,9 +10,9 @@ from configurator.catalog.extras import (
     NO_LIMIT,
     OWN,
     extras_of,
+    has_no_limit,
     is_limit,
     is_lower_limit,
-    without_limit,
 )
 from configurator.duty.phrases import unit_of
 from configurator.languages import translatable
@@ -71,7 +71,7 @@ def line_facts(problem: Problem, choices: Choices) -> LineFacts:
         "no_limit": [
             column
             for column in LIMITS
-            if limits[column] is None and (rows[column] or without_limit(family.part.row, column))
+            if limits[column] is None and (rows[column] or has_no_limit(family.part.row, column))
         ],
         "own": [value for part in used for value in _own_values(family, choices, part)],
         "cited": [{key: part.row[key] for key in ("source", "source_ref")} for part in cited],

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from configurator.catalog.changes import Change, changes
 from configurator.catalog.contents import Contents
 from configurator.catalog.folders import read_folder
-from configurator.catalog.importing import combined
+from configurator.catalog.importing import combine
 from configurator.catalog.integrity import faults
 from configurator.errors import refuse
 from configurator.prices.price import Prices
@@ -21,7 +21,7 @@ from configurator.store.connection import Database
 from configurator.store.loading import read_contents, read_prices
 
 
-def apply(connection: sa.Connection, change_list: Sequence[Change]) -> None:
+def write_changes(connection: sa.Connection, change_list: Sequence[Change]) -> None:
     """Write changes to the catalog's tables. Add parent rows first, and remove them last."""
     for name, group in groupby(change_list, lambda change: change.table):
         table, in_table = tables.CATALOG[name], list(group)
@@ -41,7 +41,7 @@ def _has_key(change: Change) -> sa.ColumnElement[bool]:
     return sa.and_(*(c == row[c.name] for c in tables.CATALOG[change.table].primary_key.columns))
 
 
-class Imported(NamedTuple):
+class ImportResult(NamedTuple):
     """The changes that importing a folder makes, and the rulebook after them."""
 
     changes: list[Change]
@@ -52,7 +52,7 @@ class Imported(NamedTuple):
     named: set[str]
 
 
-def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) -> Imported:
+def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) -> ImportResult:
     """Import a folder of seeds and rules. If anything in it is wrong, write nothing."""
     while True:
         # The slow part holds no lock, so start again if someone changes the catalog meanwhile.
@@ -65,18 +65,18 @@ def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) 
             plan_for(family).layout()
         with database.writing() as connection:
             if read_contents(connection) == old:
-                apply(connection, imported.changes)
+                write_changes(connection, imported.changes)
                 return imported
 
 
-def _preview_import(old: Contents, root: Path, replace: bool) -> Imported:
+def _preview_import(old: Contents, root: Path, replace: bool) -> ImportResult:
     """Check a folder and return what importing it would change."""
     folder = read_folder(root, old)
-    new, notices = combined(old, folder, replace)
+    new, notices = combine(old, folder, replace)
     refuse(map(folder.locate, faults(new)))
     change_list, book = list(changes(old, new)), load_rulebook(new)
     named = {code for (code,) in folder.tables["families"]}
-    return Imported(change_list, book, notices, _affected_families(book, change_list), named)
+    return ImportResult(change_list, book, notices, _affected_families(book, change_list), named)
 
 
 def _affected_families(book: Rulebook, change_list: Sequence[Change]) -> set[str]:

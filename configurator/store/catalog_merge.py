@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from configurator.catalog.changes import Change, changes, merge
+from configurator.catalog.changes import Change, applied_part, changes, merge
 from configurator.catalog.contents import Contents, Row, key_of
 from configurator.catalog.schema import TABLES
 from configurator.errors import InputError
@@ -153,9 +153,7 @@ def _applied_row(change: Change, own: Row | None) -> Row | None:
     old, new = change.old, change.new
     if change.table == "rule_files" and new and own:
         return old if missing_changes(old["text"] if old else "", new["text"], own["text"]) else new
-    if old is None or new is None or own is None:
-        return new if own == new else old
-    return {column: new[column] if own[column] == new[column] else old[column] for column in new}
+    return applied_part(change, own)
 
 
 class MergeResult(NamedTuple):

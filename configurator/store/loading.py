@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents
-from configurator.catalog.integrity import table_faults, well_typed
+from configurator.catalog.integrity import is_well_typed, table_faults
 from configurator.catalog.schema import TABLES, Table
 from configurator.errors import InputError, refuse
 from configurator.prices.price import Price, Prices
@@ -85,7 +85,7 @@ def _read_table(connection: Reader, table: Table) -> list[dict[str, Any]]:
     for flag in (name for name, kind in table.types.items() if kind == "flag"):
         for row in rows:
             row[flag] = bool(row[flag])  # SQLite has 0 and 1
-    if not well_typed(table, rows):
+    if not is_well_typed(table, rows):
         refuse(f"In the database, {fault}" for fault in table_faults(table, rows))
     return rows
 

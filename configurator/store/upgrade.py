@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from configurator.catalog.changes import Change, changes
 from configurator.catalog.folders import shipped_contents
 from configurator.errors import InputError
-from configurator.store.catalog import apply
+from configurator.store.catalog import write_changes
 from configurator.store.catalog_merge import merge_release, read_baseline, write_baseline
 from configurator.store.connection import Database
 from configurator.store.loading import read_contents
@@ -94,7 +94,7 @@ def _run_upgrade(
         before = read_baseline(connection, own).applied
         merged, conflicts, _ = merge_release(before, release, own)
         changed = list(changes(own, merged))
-        apply(connection, changed)
+        write_changes(connection, changed)
         write_baseline(connection, before, release, merged)
     install_triggers(connection)
     return changed, conflicts

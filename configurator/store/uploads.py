@@ -85,7 +85,7 @@ def start(database: Database, seen: Upload, settings: str) -> bool:
     return True
 
 
-def advance(database: Database, id: str, files: Mapping[str, bytes], **values: Any) -> bool:
+def update_running(database: Database, id: str, files: Mapping[str, bytes], **values: Any) -> bool:
     """Update a running upload and store these files. Return False if it is not running."""
     running = (uploads.c.id == id) & (uploads.c.state == "running")
     with database.writing() as connection:

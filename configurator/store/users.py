@@ -95,7 +95,7 @@ def end_session(database: Database, digest: str) -> None:
         connection.execute(credentials.delete().where(found))
 
 
-def access(database: Database, kind: str, digest: bytes | None) -> Access:
+def find_access(database: Database, kind: str, digest: bytes | None) -> Access:
     """Look up the user that a token or session belongs to."""
     with database.plain_reading() as connection:  # every request does this, so it must be fast
         if digest is not None:
@@ -134,7 +134,7 @@ def count_attempt(
     return 0
 
 
-def forgive(database: Database, clear_key: str, lower_key: str) -> None:
+def forgive_failures(database: Database, clear_key: str, lower_key: str) -> None:
     """After a good login, clear one key's failures and subtract one from the other key's."""
     table = login_failures
     with database.writing() as connection:

@@ -39,15 +39,15 @@ def resolve_duplicates(columns: list[TenderColumn]) -> list[TenderColumn]:
     """Ignore one of two duplicate columns if the user mapped the other, or if both give the tag."""
     dropped: dict[int, bool] = {}
     for first, second in duplicate_columns(columns):
-        if first.chosen != second.chosen:
-            loser = second if first.chosen else first
+        if first.is_mapped != second.is_mapped:
+            loser = second if first.is_mapped else first
             # If one end of a range is dropped, it does not count as chosen, so the user is asked.
             dropped[loser.position] = not loser.end or first.end == second.end
         elif first.target == "tag":
             is_better = name_key(second.heading) == "tag" or name_key(first.heading) == "mark"
             dropped[first.position if is_better else second.position] = True
     return [
-        c._replace(meaning=None, chosen=dropped[c.position]) if c.position in dropped else c
+        c._replace(meaning=None, is_mapped=dropped[c.position]) if c.position in dropped else c
         for c in columns
     ]
 
@@ -67,7 +67,7 @@ def find_ambiguities(tender: Tender) -> Iterator[Ambiguity]:
         assert first.meaning
         yield Ambiguity(
             second.letter,
-            f"{word}s {first} and {second} both give {first.meaning.spelt}. Leave one out, "
+            f"{word}s {first} and {second} both give {first.meaning.mapping_name}. Leave one out, "
             f"as in `columns={second.letter}={IGNORE}`.",
         )
     for column in tender.columns:
@@ -82,13 +82,15 @@ def _column_problem(tender: Tender, column: TenderColumn) -> str | None:
     meaning, mapping = column.meaning, f"`columns={column.letter}="
     leave_out = f"leave it out with {mapping}{IGNORE}`"
     if meaning is None:
-        may_be_needed = not column.chosen and column.first and not column.first.struck
+        may_be_needed = (
+            not column.is_mapped and column.first_value and not column.first_value.struck
+        )
         if may_be_needed and (target := guess_target(column.heading)):
-            spelt = Meaning(target).spelt
+            spelt = Meaning(target).mapping_name
             name = spelt.replace("-", " ")
             return f" may give the {name}. Say what it is, as in {mapping}{spelt}`, or {leave_out}."
         return None
-    with_unit = f"{mapping}{meaning.spelt}:UNIT`"
+    with_unit = f"{mapping}{meaning.mapping_name}:UNIT`"
     if meaning.unit and column.other_unit:
         return (
             f" is in {meaning.unit.symbol} by its heading, but the row beneath says "
@@ -104,7 +106,11 @@ def _column_problem(tender: Tender, column: TenderColumn) -> str | None:
         if meaning.not_a_unit:
             problem = not_a_unit(meaning.not_a_unit, meaning.kind)
         return f": {problem} Put it in the heading, or give {with_unit}."
-    if meaning.kind == "pressure" and meaning.unit and not (meaning.unit.measures or column.chosen):
+    if (
+        meaning.kind == "pressure"
+        and meaning.unit
+        and not (meaning.unit.measures or column.is_mapped)
+    ):
         for text in tender.texts_above:
             if ABSOLUTE.intersection(plain_words(text).split()) and not read_heading(text, {}):
                 return (
@@ -150,11 +156,11 @@ def _second_table(tender: Tender) -> str | None:
 def _unnamed_station(tender: Tender) -> str | None:
     """Return a message if a station's column has no name, so it may belong to the one before."""
     tags, inlets = (tender.by_target.get(target, []) for target in ("tag", "inlet"))
-    if not tender.sheet.grid.turned or not tags or not tags[0].first:
+    if not tender.sheet.grid.turned or not tags or not tags[0].first_value:
         return None
     for row in tender.rows():
-        has_inlet = any(row.sheet_cells[column.position].is_own for column in inlets)
-        if has_inlet and not row.sheet_cells[tags[0].position].is_own:
+        has_inlet = any(row.sheet_cells[column.position].has_own_value for column in inlets)
+        if has_inlet and not row.sheet_cells[tags[0].position].has_own_value:
             return (
                 f"{tender.place(row.number)} has no name of its own, so it may belong to the "
                 "station before it. Give each station one column, with ranges such as 12..70."

@@ -28,7 +28,7 @@ from configurator.selection.request import DutyJson, Request, make_request
 from configurator.sheets.cells import Cell
 from configurator.snapshot.capture import take_snapshot
 from configurator.station.model import StationJson
-from configurator.tender.duties import DutyRow, locate
+from configurator.tender.duties import DutyRow, locate_error
 
 Status = Literal["ok", "no-match", "error"]
 
@@ -147,7 +147,7 @@ def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
         else:
             result, snapshot = _select(job, request, _without_station(job, entry, result))
     except InputError as error:
-        return Outcome(replace(result, message=locate(job.columns, entry.place, error)))
+        return Outcome(replace(result, message=locate_error(job.columns, entry.place, error)))
     if snapshot:
         snapshot = replace(
             snapshot, tag=tag, project=job.project, quantity=entry.quantity, saved_by=job.saved_by

@@ -21,9 +21,9 @@ class TenderColumn(NamedTuple):
     heading: str
     meaning: Meaning | None
     #: Whether the user mapped this column.
-    chosen: bool = False
+    is_mapped: bool = False
     #: The first cell below the header that is not blank.
-    first: SheetCell | None = None
+    first_value: SheetCell | None = None
     #: A unit in the header that contradicts the one in `meaning`.
     other_unit: str = ""
 
@@ -85,7 +85,7 @@ class Tender:
     @cached_property
     def ignored(self) -> list[TenderColumn]:
         """The columns that are not read, though they have a heading or a value."""
-        return [c for c in self.columns if not c.meaning and (c.heading or c.first)]
+        return [c for c in self.columns if not c.meaning and (c.heading or c.first_value)]
 
     def rows(self) -> Iterator[SheetRow]:
         """Return the rows below the header, without those that are skipped."""
@@ -102,7 +102,9 @@ class Tender:
         if row.is_struck(self.read_positions) or row.is_struck(range(len(row.sheet_cells))):
             return "Struck out"
         pairs = zip(row.sheet_cells, self.sheet.header, strict=False)
-        repeats = all(cell.text == heading for cell, heading in pairs if heading or cell.is_own)
+        repeats = all(
+            cell.text == heading for cell, heading in pairs if heading or cell.has_own_value
+        )
         return "The header again" if repeats else None
 
     def place(self, row: int, *columns: TenderColumn) -> str:

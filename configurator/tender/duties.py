@@ -42,7 +42,7 @@ class DutyRow(NamedTuple):
     notices: tuple[str, ...] = ()
 
 
-def lacking_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]:
+def missing_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]:
     """Return the required options that neither a column nor a default gives."""
     device = find_families(book, defaults)[0]
     if "relief_set" in tender.by_target and "inlet" not in tender.by_target:
@@ -57,7 +57,7 @@ def column_places(tender: Tender) -> dict[str, str]:
     return {name: f"{word} {' and '.join(map(str, c))}" for name, c in tender.by_target.items()}
 
 
-def locate(columns: Mapping[str, str], place: str, error: InputError) -> str:
+def locate_error(columns: Mapping[str, str], place: str, error: InputError) -> str:
     """Return the error's message with its row, and with its column if it is about one."""
     if isinstance(error, OptionError) and error.option in columns:
         return f"{place}, {columns[error.option]}: {error.problem}"
@@ -98,7 +98,7 @@ class DutyReader:
             )
             duty = self._read_duty(cells)
         except OptionError as option_error:
-            return entry._replace(error=locate(self._places, place, option_error))
+            return entry._replace(error=locate_error(self._places, place, option_error))
         error = self._requirements.refusal(row)
         remarks = () if error else self._requirements.notices(row)
         notices = (*row_notices(self._tender, row), *remarks)

@@ -154,7 +154,7 @@ def find_header(sheet: Sheet, slots: Mapping[str, str]) -> Header:
 
 
 def _own_cells(row: SheetRow) -> dict[int, SheetCell]:
-    return {n: cell for n, cell in enumerate(row.sheet_cells) if cell.is_own}
+    return {n: cell for n, cell in enumerate(row.sheet_cells) if cell.has_own_value}
 
 
 def _holds_groups(row: SheetRow, main: SheetRow) -> bool:
@@ -171,7 +171,7 @@ def _continues_header(row: SheetRow, main: SheetRow, slots: Mapping[str, str]) -
         return True
     found = False
     for cell, heading in zip(row.sheet_cells, main.sheet_cells, strict=False):
-        if not cell.is_own or is_blank(cell.text):
+        if not cell.has_own_value or is_blank(cell.text):
             continue
         above = read_heading(heading.text, slots)
         if above and not above.kind and above.target not in (*slots.values(), "density"):

@@ -86,7 +86,7 @@ class Meaning(NamedTuple):
         return self.target in OPTIONS and OPTIONS[self.target].takes_range
 
     @property
-    def spelt(self) -> str:
+    def mapping_name(self) -> str:
         """The target and its end as a column mapping writes them, such as `inlet-min`."""
         return "-".join(filter(None, [hyphenated(self.target), self.end]))
 

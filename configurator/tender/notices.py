@@ -9,14 +9,14 @@ from configurator.tender.columns import Tender
 from configurator.tender.values import CFH
 
 
-class Account(NamedTuple):
+class TenderSummary(NamedTuple):
     """The number of duties in a tender, and the notices about the whole file."""
 
     row_count: int
     notices: list[str]
 
 
-def account_for(tender: Tender) -> Account:
+def summarise_tender(tender: Tender) -> TenderSummary:
     """Count a tender's duties, and collect the notices about the whole file."""
     sheet = tender.sheet
     rows_by_notice: dict[str, list[int]] = {}
@@ -36,7 +36,7 @@ def account_for(tender: Tender) -> Account:
         notice = f"Each duty covers all the cases {names}, from the lowest value to the highest."
         notices.append(notice)
     notices += (rows_notice(sheet, kind, rows) for kind, rows in rows_by_notice.items())
-    return Account(count, notices)
+    return TenderSummary(count, notices)
 
 
 def row_notices(tender: Tender, row: SheetRow) -> Iterator[str]:
@@ -47,7 +47,7 @@ def row_notices(tender: Tender, row: SheetRow) -> Iterator[str]:
 def _notice_pairs(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
     """Yield each notice about a row twice: worded for a list of rows, and for this row alone."""
     sheet = tender.sheet
-    row_is_hidden = all(cell.hidden for cell in row.sheet_cells if cell.is_own)
+    row_is_hidden = all(cell.hidden for cell in row.sheet_cells if cell.has_own_value)
     if row_is_hidden:
         yield "Hidden, and used", f"The {sheet.row_word} is hidden, and used."
     for column in tender.columns:

@@ -46,12 +46,12 @@ def open_tender(
     reader = _ColumnReader(sheet, header, slots, set(map(name_key, book.reference.codes)))
     columns = reader.read(mapped)
     titles = (_blank_out(row, reader.used) for row in header.above)
-    above = (cell.text for row in header.above for cell in row.sheet_cells if cell.is_own)
+    above = (cell.text for row in header.above for cell in row.sheet_cells if cell.has_own_value)
     return Tender(
         sheet=sheet,
         columns=tuple(columns),
         header_end=header.last_row,
-        titles=tuple(row for row in titles if any(cell.is_own for cell in row.sheet_cells)),
+        titles=tuple(row for row in titles if any(cell.has_own_value for cell in row.sheet_cells)),
         texts_above=(*above, *reader.unused),
         header_notices=tuple(reader.notices),
         is_us=reader.is_us,
@@ -118,7 +118,7 @@ class _ColumnReader:
         firsts: dict[int, SheetCell] = {}
         for row in self.sheet.rows(after=self.header.last_row):
             for position, cell in enumerate(() if row.fault else row.sheet_cells):
-                if position not in firsts and cell.is_own and not is_blank(cell.text):
+                if position not in firsts and cell.has_own_value and not is_blank(cell.text):
                     firsts[position] = cell
         return firsts
 
@@ -160,7 +160,7 @@ class _ColumnReader:
                 meaning, _, other_unit = with_units(meaning, units)
             elif texts:
                 meaning = with_unit_of(meaning, column.heading)
-        return column._replace(meaning=meaning, chosen=True, other_unit=other_unit)
+        return column._replace(meaning=meaning, is_mapped=True, other_unit=other_unit)
 
     def _with_shared_headings(self, columns: list[TenderColumn]) -> list[TenderColumn]:
         """Give the ends of a range, in order, to the columns that share a heading."""
@@ -174,7 +174,7 @@ class _ColumnReader:
         return [column for group in groups for column in self._assign_ends(group)]
 
     def _shares_heading(self, before: TenderColumn, column: TenderColumn, last: int) -> bool:
-        if column.chosen or column.end == "unit":
+        if column.is_mapped or column.end == "unit":
             return False
         if not column.heading:
             # A CSV file loses the merge, and leaves a gap in the header.
@@ -189,12 +189,12 @@ class _ColumnReader:
         """Return the columns under one heading, each with its end of the range or ignored."""
         owner, *others = columns
         meaning = owner.meaning
-        filled = [column for column in columns if column.first]
+        filled = [column for column in columns if column.first_value]
         # A wide heading is often there for looks, over columns in which nothing is entered.
-        columns = [c for c in columns if c.first or not c.heading or c is owner]
+        columns = [c for c in columns if c.first_value or not c.heading or c is owner]
         if not others or not meaning:
             return columns
-        if len(filled) < 2 or not meaning.takes_range or meaning.end or owner.chosen:
+        if len(filled) < 2 or not meaning.takes_range or meaning.end or owner.is_mapped:
             # A value in one of the other columns then makes its row an error.
             kept = filled[0] if len(filled) == 1 and filled[0].meaning else owner
             return [c if c is kept else c._replace(meaning=None) for c in columns]
@@ -216,17 +216,23 @@ class _ColumnReader:
         read = [column for column in columns if column.meaning]
         if any(c.meaning == Meaning("tag") for c in read) or not read:
             return columns
-        before = [c for c in columns if c.position < read[0].position and c.first and not c.chosen]
+        before = [
+            c
+            for c in columns
+            if c.position < read[0].position and c.first_value and not c.is_mapped
+        ]
         if self.sheet.grid.turned:  # the names are on top, whatever heading they have
             tags = before[-1:]
         else:
             named = (c for c in before if name_key(c.heading) in _MAY_BE_TAGS)
-            tags = [c for c in named if c.first and _LIKE_A_TAG.fullmatch(c.first.text)][:1]
+            tags = [
+                c for c in named if c.first_value and _LIKE_A_TAG.fullmatch(c.first_value.text)
+            ][:1]
         return [c._replace(meaning=Meaning("tag")) if c in tags else c for c in columns]
 
     def _with_cfh(self, columns: list[TenderColumn]) -> list[TenderColumn]:
         """Read CFH as SCFH if all pressures are in US units, and set `is_us`."""
-        pressures = [c for c in columns if c.kind == "pressure" and c.first]
+        pressures = [c for c in columns if c.kind == "pressure" and c.first_value]
         self.is_us = bool(pressures) and all(map(_is_in_us_units, pressures))
         for n, column in enumerate(columns):
             meaning = column.meaning
@@ -239,8 +245,10 @@ class _ColumnReader:
 
 def _is_in_us_units(column: TenderColumn) -> bool:
     """Return whether a pressure column has a US unit. Only inlet and outlet must have a unit."""
-    assert column.meaning and column.first
-    unit = column.meaning.unit or unit_in(_LEADING_NUMBER.sub("", column.first.text), column.target)
+    assert column.meaning and column.first_value
+    unit = column.meaning.unit or unit_in(
+        _LEADING_NUMBER.sub("", column.first_value.text), column.target
+    )
     return unit.is_us if unit else column.target not in ("inlet", "outlet")
 
 
@@ -249,9 +257,9 @@ def _with_unit_columns(columns: list[TenderColumn]) -> list[TenderColumn]:
     found = columns[:1]
     for column in columns[1:]:
         before = found[-1].meaning
-        is_free = not column.chosen and column.meaning in (None, before)
-        if is_free and before and before.end != "unit" and column.first:
-            text = column.first.text
+        is_free = not column.is_mapped and column.meaning in (None, before)
+        if is_free and before and before.end != "unit" and column.first_value:
+            text = column.first_value.text
             if unit_in(text, before.target) or (before.kind == "flow" and lacks_basis(text)):
                 column = column._replace(meaning=Meaning(before.target, "unit"))
         found.append(column)

@@ -15,7 +15,7 @@ from configurator.tender.answers import Outcome
 _SAVED_AT_ONCE = 100
 
 
-def saving(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+def save_outcomes(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
     """Save each outcome's snapshot, and yield the outcome with its revision."""
     rows = iter(outcomes)
     while chunk := list(islice(rows, _SAVED_AT_ONCE)):
@@ -40,7 +40,7 @@ class DatasheetFolder:
         self._taken = {path.name.casefold() for path in keep}
         make_folder(folder)
 
-    def writing(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+    def write_datasheets(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
         """Write each outcome's datasheet, and yield the outcome with the file's path."""
         from configurator.datasheet.station import all_views
 

@@ -42,7 +42,7 @@ class Requirements:
             for gas in book.reference.gases
             for name in (gas.code, gas.name, *gas.other_names)
         }
-        self._columns = [column for column in tender.ignored if not column.chosen]
+        self._columns = [column for column in tender.ignored if not column.is_mapped]
         self._requirement_columns = {
             c.position for c in self._columns if self._heading_is_requirement(c)
         }
@@ -73,7 +73,9 @@ class Requirements:
         """Yield a message for each title like "Gas: propane" that no column or default covers."""
         tender = self._tender
         for row in tender.titles:
-            texts = [cell.text for cell in row.sheet_cells if cell.is_own and not cell.struck]
+            texts = [
+                cell.text for cell in row.sheet_cells if cell.has_own_value and not cell.struck
+            ]
             for text, following in zip(texts, [*texts[1:], ""], strict=False):
                 label, colon, value = text.partition(":")
                 value = value.strip() or following

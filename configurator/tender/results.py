@@ -83,8 +83,8 @@ def how_read(tender: Tender) -> Iterator[ColumnReading]:
         if meaning := column.meaning:
             unit = f" in {meaning.unit.symbol}" if meaning.unit else ""
             case = f", {meaning.case}" if meaning.case else ""
-            yield ColumnReading(column.letter, column.heading, meaning.spelt + unit + case)
-        elif column.heading or column.first:
+            yield ColumnReading(column.letter, column.heading, meaning.mapping_name + unit + case)
+        elif column.heading or column.first_value:
             yield ColumnReading(column.letter, column.heading, IGNORED)
 
 
@@ -109,11 +109,13 @@ def _title(column: TenderColumn) -> str:
         return "Unit" if meaning else title
     unit = f" [{meaning.unit.symbol}]" if meaning.unit else ""
     read = read_heading(title, {})
-    if column.chosen:
+    if column.is_mapped:
         return title + unit if read and not read.unit and not read.not_a_unit else title
     if not meaning.kind:
         is_slot = meaning.target not in (*OPTIONS, *OTHER_TARGETS)
-        return title if is_slot or (read and read.target == meaning.target) else meaning.spelt
+        return (
+            title if is_slot or (read and read.target == meaning.target) else meaning.mapping_name
+        )
     for each in (title, title + unit, f"{title} {meaning.end}"):
         if read_heading(each, {}) == meaning:
             return each
@@ -121,7 +123,7 @@ def _title(column: TenderColumn) -> str:
 
 
 def _spelt_out(meaning: Meaning) -> str:
-    name = meaning.spelt.replace("-", " ").capitalize()
+    name = meaning.mapping_name.replace("-", " ").capitalize()
     if not meaning.case:
         return name
     titled = f"{name} {meaning.case}"

@@ -5,7 +5,7 @@ from functools import cache
 
 from configurator.catalog.contents import Contents
 from configurator.catalog.folders import read_folder
-from configurator.catalog.importing import combined
+from configurator.catalog.importing import combine
 from configurator.catalog.integrity import faults
 from configurator.check.lint import lint
 from configurator.errors import refuse
@@ -20,7 +20,7 @@ def contents_with(*roots, replace=False, base=None):
     contents = base or shipped_book().contents
     for root in roots:
         folder = read_folder(root, contents)
-        contents = combined(contents, folder, replace).contents
+        contents = combine(contents, folder, replace).contents
         refuse(map(folder.locate, faults(contents)))
     return contents
 

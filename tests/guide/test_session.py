@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from configurator import Duty, InputError
-from configurator.guide.session import Lacks, NothingFits, Progress, Session, State
+from configurator.guide.session import MissingOption, NothingFits, Progress, Session, State
 from tests.support import DISTRICT_DUTY, duties, select
 
 
@@ -67,14 +67,14 @@ def test_changing_an_earlier_choice_drops_only_the_later_ones_that_no_longer_fit
 
 def test_bad_answers_change_nothing_and_good_ones_are_stored_at_once(book):
     session, _, stored = begin(book, inlet="2..5bar")
-    assert session.step() == Lacks("outlet")
+    assert session.step() == MissingOption("outlet")
     with pytest.raises(InputError, match="must be below"):
         session.set_duty({"outlet": "3bar"})
     session.set_duty({"outlet": "300mbar"})
     assert [state.duty.outlet for state in stored] == [None, "300mbar"]
     assert State.from_json(stored[-1].to_json()) == session.state
     session.back()
-    assert session.step() == Lacks("outlet")
+    assert session.step() == MissingOption("outlet")
 
 
 def test_accepting_gives_what_select_ranks_first(book):

@@ -75,7 +75,7 @@ def test_a_cell_reads_as_it_is_shown(ending, value, text, left_out):
 )
 def test_a_cell_that_must_not_be_used_says_why_and_refuses_a_seeds_row(ending, value, words):
     assert words in cell(ending, value).problem
-    (line,) = table(saved(ending, [["a", "b"], [value, 1]])).lines()
+    (line,) = table(saved(ending, [["a", "b"], [value, 1]])).checked_rows()
     assert line.fault.startswith("column a: ")
 
 
@@ -114,7 +114,7 @@ def test_a_hidden_sheet_is_read_only_by_name(ending):
 
 def test_a_unit_that_repeats_a_seeds_heading_is_no_text():
     rows = [["a", "b", "weight_kg", "length_mm"], [1, 2, C(3, '0" kg"'), C(4, '0" in"')]]
-    (line,) = table(saved("xlsx", rows)).lines()
+    (line,) = table(saved("xlsx", rows)).checked_rows()
     assert line.cells == [1, 2, 3, "4 in"]
 
 

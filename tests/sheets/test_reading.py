@@ -21,7 +21,7 @@ def read(path, **options):
     sheet = open_sheet(
         path, lambda header: header.count("a") + header.count("b"), "Wanted.", **options
     )
-    return [line.cells for line in sheet.lines()]
+    return [line.cells for line in sheet.checked_rows()]
 
 
 def workbook(path, fill):
@@ -144,7 +144,7 @@ def test_a_table_away_from_the_corner_keeps_its_row_numbers(tmp_path):
         book.active[place] = value
     book.active["D5"].number_format = "0%"
     book.save(tmp_path / "t.xlsx")
-    (line,) = open_sheet(tmp_path / "t.xlsx", lambda header: header.count("a"), "").lines()
+    (line,) = open_sheet(tmp_path / "t.xlsx", lambda header: header.count("a"), "").checked_rows()
     assert line.number == 5
     assert line.cells == ["", "", 1, "50%"]
 

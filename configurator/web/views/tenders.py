@@ -94,7 +94,9 @@ def _plain_targets() -> dict[str, str]:
 
 def _column_fields(file: TenderFile) -> list[ColumnField]:
     targets, mappings = {each.name: each for each in file.targets}, file.mappings
-    firsts = {each.letter: each.first.text for each in file.tender.columns if each.first}
+    firsts = {
+        each.letter: each.first_value.text for each in file.tender.columns if each.first_value
+    }
     fields = []
     for letter, heading, read_as in file.columns:
         name, unit = mappings.get(letter, ("", None))
