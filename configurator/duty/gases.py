@@ -1,4 +1,4 @@
-"""The gas that a name, a composition or a blend stands for."""
+"""Finds the gas that a name, a composition or a hydrogen blend describes."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -23,31 +23,30 @@ _SPELLINGS = (
     | {"butane": "C4H10", "pentane": "C5H12", "ibutane": "iC4H10", "ipentane": "iC5H12"}
     | {"hydrogensulphide": "H2S", "neoc5": "iC5H12", "neopentane": "iC5H12"}
 )
-_OTHER_NAMES = {
-    f"n{name}": ours for name, ours in _SPELLINGS.items() if ours[0] == "C"
-} | _SPELLINGS
-_LUMP = re.compile(r"(?<![^\W_])(?:C6|hexanes?) ?(?:\+|plus)", re.IGNORECASE)
+_N_SPELLINGS = {f"n{name}": ours for name, ours in _SPELLINGS.items() if ours[0] == "C"}
+_COMPONENT_NAMES = _N_SPELLINGS | _SPELLINGS
+_C6_PLUS = re.compile(r"(?<![^\W_])(?:C6|hexanes?) ?(?:\+|plus)", re.IGNORECASE)
 #: These are liquid in the open air, and we hold no vapour pressures for them.
 _LIQUIDS = ("H2O", "C5H12", "iC5H12", "C6H14", "C7H16", "C8H18", "C9H20", "C10H22")
-_MOST_LIQUIDS = 0.02
+_MAX_LIQUID_SHARE = 0.02
 _PAIR = re.compile(r"([A-Za-z][\w\- ]{0,20}?) ?[=:] ?(\d+(?:[.,]\d+)?) ?(%|ppmv?|)[,;+ ]*")
-_LONGEST = 600
+_MAX_LENGTH = 600
 _ALLOWED_ERROR_IN_SUM = 0.005
 
 
 def read_composition(text: str) -> dict[str, float]:
-    """Mole fractions that add up to one.
+    """Return the mole fractions in a composition's text, scaled to add up to one.
 
     >>> read_composition("CH4=90,N2=10")
     {'CH4': 0.9, 'N2': 0.1}
     """
-    text = _LUMP.sub("C6", " ".join(text.split()))
-    if len(text) > _LONGEST or _PAIR.sub("", text):
+    text = _C6_PLUS.sub("C6", " ".join(text.split()))
+    if len(text) > _MAX_LENGTH or _PAIR.sub("", text):
         raise InputError(f"{quoted(text)} is not a composition. Write CH4=90,C2H6=5,N2=5.")
     shares: dict[str, float] = {}
     traces: dict[str, float] = {}
     for typed, number, unit in _PAIR.findall(text):
-        name = _OTHER_NAMES.get(name_key(typed)) or resolve(typed, COMPONENTS, "a component")
+        name = _COMPONENT_NAMES.get(name_key(typed)) or resolve(typed, COMPONENTS, "a component")
         if name in shares or name in traces:
             raise InputError(f"{name} is in the composition twice. Give it once.")
         (traces if unit.startswith("ppm") else shares)[name] = float(number.replace(",", "."))
@@ -56,7 +55,7 @@ def read_composition(text: str) -> dict[str, float]:
         raise InputError(f"The composition adds up to {total:g} %. Make it 100 %.")
     shares |= {name: ppm * 1e-6 * total for name, ppm in traces.items()}
     total = sum(shares.values())
-    if sum(shares.get(name, 0) for name in _LIQUIDS) / total > _MOST_LIQUIDS:
+    if sum(shares.get(name, 0) for name in _LIQUIDS) / total > _MAX_LIQUID_SHARE:
         raise InputError(
             "With over 2 % of water, pentane and heavier components, we cannot tell whether it "
             "stays a gas. Check its dew point, then name the gas and give `density`."
@@ -64,9 +63,9 @@ def read_composition(text: str) -> dict[str, float]:
     return {name: share / total for name, share in shares.items() if share}
 
 
-def has_lump(text: str) -> bool:
-    """Whether a composition has C6+, which is read as hexane."""
-    return bool(_LUMP.search(text))
+def has_c6_plus(text: str) -> bool:
+    """Return whether a composition has C6+, which is read as hexane."""
+    return bool(_C6_PLUS.search(text))
 
 
 DEFAULT_GAS = "natural-gas"
@@ -76,13 +75,12 @@ _NOT_BURNING = ("N2", "CO2", "O2", "H2O", "He", "Ar")
 
 
 def find_gas(text: str, known: Sequence[Gas]) -> Gas:
-    """A gas by any of its names, or by its composition."""
+    """Return the gas that a name or a composition describes."""
     if "=" in text or ":" in text:
         return _mixture(read_composition(text), known)
     for gas in known:
-        if name_key(text) in map(
-            name_key, (gas.code, gas.name, gas.molecule or gas.code, *gas.other_names)
-        ):
+        names = gas.code, gas.name, gas.molecule or gas.code, *gas.other_names
+        if name_key(text) in map(name_key, names):
             return replace(gas, hydrogen=1.0) if gas.molecule == _HYDROGEN else gas
     if name_key(text) in _LPG:
         raise InputError(
@@ -94,7 +92,7 @@ def find_gas(text: str, known: Sequence[Gas]) -> Gas:
 
 
 def with_hydrogen(gas: Gas, share: float, known: Sequence[Gas]) -> Gas:
-    """The gas blended with a share of hydrogen by volume."""
+    """Return the gas blended with a share of hydrogen by volume."""
     if gas.hydrogen:
         raise InputError("The gas holds hydrogen already. Give it in one place only.")
     if gas.composition:
@@ -109,26 +107,24 @@ def with_hydrogen(gas: Gas, share: float, known: Sequence[Gas]) -> Gas:
 
 
 def _mixture(composition: Mapping[str, float], known: Sequence[Gas]) -> Gas:
-    """The gas of a composition. Its code is that of the gas which makes up most of it."""
+    """Return the gas of a composition, with the code of the gas that is half of it or more."""
     main = (gas.code for gas in known if gerg.share_of(composition, gas.molecule) >= 0.5)
     return Gas(
         code=next(main, "mixture"),
         name=", ".join(f"{name} {share * 100:.4g} %" for name, share in composition.items()),
         density=gerg.density(composition),
-        heating_value_mj_sm3=_heating_value(composition, known),
+        heating_value_mj_sm3=_heating_value_if_known(composition, known),
         composition=composition,
         hydrogen=composition.get(_HYDROGEN, 0.0),
     )
 
 
-def _heating_value(composition: Mapping[str, float], known: Sequence[Gas]) -> float | None:
-    """A mixture's heating value, where the catalog has that of all that burns in it."""
+def _heating_value_if_known(composition: Mapping[str, float], known: Sequence[Gas]) -> float | None:
     values = {gas.molecule: gas.heating_value_mj_sm3 for gas in known}
     total = 0.0
     for molecule, share in composition.items():
         if molecule not in _NOT_BURNING:
-            value = values.get(molecule.removeprefix("i"))
-            if value is None:
+            if (value := values.get(molecule.removeprefix("i"))) is None:
                 return None
             total += share * value
     return total or None

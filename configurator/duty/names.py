@@ -11,13 +11,13 @@ from configurator.errors import InputError, quoted, suggestion
 YES = frozenset({"yes", "y", "true", "1", "si", "vero", "oui", "vrai", "ja", "wahr", "verdadero"})
 NO = frozenset({"no", "n", "false", "0", "falso", "non", "faux", "nein", "falsch"})
 
-_LONGEST_NAME = 200
+_MAX_LENGTH = 200
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 @lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
-    """A name without case, accents, spaces or punctuation. A mark inside a number stays.
+    """Return a name without case, accents, spaces or punctuation, except inside a number.
 
     >>> name_key("V/25 MP"), name_key("Oxygène"), name_key("2.5")
     ('v25mp', 'oxygene', '2.5')
@@ -27,12 +27,12 @@ def name_key(text: str) -> str:
 
 
 def naturally(text: str) -> str:
-    """A key that sorts table 9 before table 10."""
+    """Return a sort key that puts "table 9" before "table 10"."""
     return re.sub(r"\d+", lambda number: number[0].zfill(6), text.lower())
 
 
 def resolve(typed: str, known: Iterable[str], what: str) -> str:
-    """The known name that was meant."""
+    """Return the known name that matches the typed one, or raise an error with a suggestion."""
     names = list(known)
     if typed in names:
         return typed
@@ -43,12 +43,10 @@ def resolve(typed: str, known: Iterable[str], what: str) -> str:
 
 
 def check_name(name: str, what: str) -> str:
-    """A tag, a project or a session's name: any text that both databases can hold."""
-    if not name.strip() or len(name) > _LONGEST_NAME or _NOT_TEXT.search(name):
-        raise InputError(
-            f"The {what} {quoted(name)} must be text of 1 to {_LONGEST_NAME} characters."
-        )
-    return name.strip()
+    """Return a tag or other name stripped, or raise an error if a database cannot hold it."""
+    if name.strip() and len(name) <= _MAX_LENGTH and not _NOT_TEXT.search(name):
+        return name.strip()
+    raise InputError(f"The {what} {quoted(name)} must be text of 1 to {_MAX_LENGTH} characters.")
 
 
 _INCH = r"""(?:"|”|''|′′|in\.?|inch|inches)"""
@@ -56,12 +54,12 @@ _SIZE = r"(?P<whole>\d{1,2}(?:[.,]\d{1,3})?)?[ -]?(?:(?P<top>\d)[/⁄](?P<bottom
 _INCHES = re.compile(rf"(?P<nps>nps ?)?{_SIZE} ?(?P<mark>{_INCH})?", re.IGNORECASE)
 _CLASS = re.compile(r"(?:ansi|asme)? ?(?:class|cl\.?)? ?(\d{3,4}) ?(?:#|lbs?)?", re.IGNORECASE)
 #: ISO 6708's sizes up to NPS 3½. From NPS 4 on, DN is 25 times the NPS.
-_SMALL = {0.5: 15, 0.75: 20, 1: 25, 1.25: 32, 1.5: 40, 2: 50, 2.5: 65, 3: 80, 3.5: 90}
+_DN_BY_NPS = {0.5: 15, 0.75: 20, 1: 25, 1.25: 32, 1.5: 40, 2: 50, 2.5: 65, 3: 80, 3.5: 90}
 _QUARTERS = {0: "", 0.25: "¼", 0.5: "½", 0.75: "¾"}
 
 
 def dn_of_inches(text: str) -> int | None:
-    """The DN of a size that is marked as inches or NPS; None for any other text.
+    """Return the DN of a size that is marked as inches or NPS, or None for other text.
 
     >>> [dn_of_inches(text) for text in ('2"', "1½ in", "NPS 2-1/2", "6in", "50")]
     [50, 40, 65, 150, None]
@@ -74,23 +72,23 @@ def dn_of_inches(text: str) -> int | None:
     inches += Fraction(int(found["top"] or 0), int(found["bottom"] or 1))
     if inches >= 4 and inches.denominator == 1:
         return 25 * int(inches)
-    return _SMALL.get(float(inches))
+    return _DN_BY_NPS.get(float(inches))
 
 
 def nps_of(dn: int) -> str | None:
-    """The NPS of a size; None where it has none.
+    """Return the NPS of a DN size, or None if it has none.
 
     >>> [nps_of(dn) for dn in (20, 40, 50, 150, 70)]
     ['¾', '1½', '2', '6', None]
     """
     if dn >= 100 and dn % 25 == 0:
         return str(dn // 25)
-    inches = next((inches for inches, small in _SMALL.items() if small == dn), None)
+    inches = next((inches for inches, small in _DN_BY_NPS.items() if small == dn), None)
     return None if inches is None else f"{int(inches) or ''}{_QUARTERS[inches % 1]}"
 
 
 def flange_of_class(text: str) -> str | None:
-    """The code of an ASME flange class; None for any other text.
+    """Return the code of an ASME flange class, or None for other text.
 
     >>> [flange_of_class(text) for text in ("300#", "CL300", "class 150", "PN16")]
     ['ANSI300', 'ANSI300', 'ANSI150', None]

@@ -11,7 +11,7 @@ UNSIGNED = r"(?:\d+(?:[.,'’ ]\d+)*|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
 
 #: The minus sign, the space of no width, and the full-width forms of ASCII.
 _LOOK_ALIKES = {0x2212: "-", 0x200B: ""} | {0xFEE0 + code: chr(code) for code in range(33, 127)}
-_LONGEST = 40
+_MAX_LENGTH = 40
 _NUMBER = re.compile(rf"([+-]?) ?({UNSIGNED})", re.ASCII)
 #: Lakhs and crores, as in 1,20,000.
 _INDIAN = re.compile(r"[1-9]\d?(?:,\d\d)+,\d{3}(?:\.\d+)?")
@@ -24,17 +24,17 @@ _SHAPES = {
 
 
 def tidy(text: str) -> str:
-    """Text with one kind of space and one kind of minus sign."""
+    """Return the text with single plain spaces, and ASCII in place of its look-alikes."""
     return " ".join(text.translate(_LOOK_ALIKES).split())
 
 
 def readings(text: str) -> dict[str, Decimal]:
-    """What the text means with each decimal mark under which it is a number.
+    """Return the text's value for each decimal mark with which it is a valid number.
 
     >>> readings("1.500")
     {'.': Decimal('1.500'), ',': Decimal('1500')}
     """
-    found = _NUMBER.fullmatch(tidy(text)) if len(text) <= _LONGEST else None
+    found = _NUMBER.fullmatch(tidy(text)) if len(text) <= _MAX_LENGTH else None
     if not found:
         return {}
     digits, _, exponent = found[2].lower().partition("e")
@@ -52,13 +52,12 @@ def readings(text: str) -> dict[str, Decimal]:
 def read_number(
     text: str, decimal_mark: str | None = None, plausible: Callable[[float], bool] | None = None
 ) -> Decimal:
-    """The number in a text. Where it has two readings, the mark or else plausibility decides.
+    """Parse a number. If it is ambiguous, `decimal_mark` decides, or else `plausible`.
 
     >>> read_number("1.355,90"), read_number("150 000"), read_number("1.500", ",")
     (Decimal('1355.90'), Decimal('150000'), Decimal('1500'))
     """
-    values = readings(text)
-    if not values:
+    if not (values := readings(text)):
         raise InputError(f"{quoted(text)} is not a number. Write one such as 1500 or 0.3.")
     distinct = sorted(set(values.values()), key=abs)
     if len(distinct) == 1:
@@ -69,14 +68,12 @@ def read_number(
     if len(likely) == 1:
         return likely[0]
     small, large = distinct
-    raise InputError(
-        f"{quoted(text)} could mean {small.normalize():f} or {large:f}. "
-        f"Write {write_number(float(small))} or {large:f}."
-    )
+    advice = f"Write {write_number(float(small))} or {large:f}."
+    raise InputError(f"{quoted(text)} could mean {small.normalize():f} or {large:f}. {advice}")
 
 
 def decimal_mark_of(numbers: Iterable[str]) -> str | None:
-    """The decimal mark that these numbers prove, or None if they prove neither or both.
+    """Return the decimal mark that these numbers prove, or None if neither or both.
 
     >>> decimal_mark_of(["1.500", "0,3"]), decimal_mark_of(["1.500", "250"])
     (',', None)
@@ -87,7 +84,7 @@ def decimal_mark_of(numbers: Iterable[str]) -> str | None:
 
 
 def decimal_mark_named(name: str | None) -> str | None:
-    """The decimal mark that a user calls point or comma."""
+    """Return the decimal mark for the word "point" or "comma"."""
     marks = {None: None, "point": ".", "comma": ","}
     if name not in marks:
         raise OptionError("decimal", f"{quoted(str(name))} is not point or comma.")
@@ -95,7 +92,7 @@ def decimal_mark_named(name: str | None) -> str | None:
 
 
 def round_to(value: float, digits: int) -> str:
-    """Plain notation with so many significant digits, but never fewer than the whole part has.
+    """Format a number to so many significant digits, but keep all of its whole part.
 
     >>> round_to(2978.6, 3), round_to(0.013371, 3), round_to(0.3, 3)
     ('2979', '0.0134', '0.3')
@@ -106,7 +103,7 @@ def round_to(value: float, digits: int) -> str:
 
 
 def write_number(value: float, digits: int = 12) -> str:
-    """A number that `read_number` can take in one way only.
+    """Format a number so that `read_number` can read it in only one way.
 
     >>> write_number(1.125), write_number(0.125), write_number(1500.0)
     ('1.1250', '0.125', '1500')

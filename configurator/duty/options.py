@@ -1,7 +1,7 @@
 """The duty as it was typed, and the declaration of each of its options."""
 
 import shlex
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -230,8 +230,11 @@ class Duty:
     def __post_init__(self) -> None:
         # A program may well pass 0.6, or one name without a list around it.
         for name, declared in DUTY_OPTIONS.items():
-            if (given := getattr(self, name)) is not None or declared.form != "text":
-                object.__setattr__(self, name, _TIDY[declared.form](name, given))
+            given = getattr(self, name)
+            if declared.form != "text":
+                object.__setattr__(self, name, _CONVERTERS[declared.form](name, given))
+            elif given is not None:
+                object.__setattr__(self, name, str(given))
 
     def stated(self) -> dict[str, Any]:
         """Return the options that are not at their default, as keywords for `Duty`."""
@@ -277,18 +280,17 @@ OPTIONS = {name: each for name, each in DUTY_OPTIONS.items() if each.form == "te
 FIELD_OPTIONS = {name: each for name, each in DUTY_OPTIONS.items() if each.field}
 
 
-def _names(name: str, given: object) -> tuple[str, ...]:
+def _to_names(name: str, given: Any) -> tuple[str, ...]:
     if given is None:
         return ()
-    listed = (
-        tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-    )
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    listed = tuple(given) if is_list else (given,)
     if not all(isinstance(each, str) for each in listed):
         raise OptionError(name, f"{quoted(str(given))} is not a name or a list of names.")
     return listed
 
 
-def _switch(name: str, given: object) -> bool:
+def _to_switch(name: str, given: object) -> bool:
     """Return True or False. A text such as "no", which Python takes for True, is refused."""
     if given in (None, "") and not Duty.__dataclass_fields__[name].default:
         return False
@@ -298,7 +300,7 @@ def _switch(name: str, given: object) -> bool:
     return bool(given)
 
 
-def _pins(name: str, given: Any) -> dict[str, str]:
+def _to_pins(name: str, given: Any) -> dict[str, str]:
     if given is None:
         return {}
     if not hasattr(given, "items") or not all(isinstance(slot, str) for slot, _ in given.items()):
@@ -306,29 +308,24 @@ def _pins(name: str, given: Any) -> dict[str, str]:
     return {slot: str(value) for slot, value in given.items()}
 
 
-_TIDY: Mapping[str, Callable[[str, Any], object]] = {
-    "text": lambda _, given: str(given),
-    "names": _names,
-    "pins": _pins,
-    "switch": _switch,
-}
+_CONVERTERS = {"names": _to_names, "pins": _to_pins, "switch": _to_switch}
 BLANK = Duty()
 
 
 def hyphenated(name: str) -> str:
-    """An option's name as a flag, a fix and a column mapping spell it."""
+    """Return an option's name as flags, fixes and column mappings spell it."""
     flag = DUTY_OPTIONS[name].flag if name in DUTY_OPTIONS else ""
     return flag or name.replace("_", "-")
 
 
 def label_in_sentence(name: str) -> str:
-    """An option's label without its first capital, unless it is an abbreviation such as OPSO."""
+    """Return an option's label with a small first letter, unless it is like OPSO."""
     label = OPTIONS[name].label
     return label if label.isupper() else label[0].lower() + label[1:]
 
 
 def text_given(duty: Duty, name: str) -> str | None:
-    """An option's text; None where it is left out, or sets a house default aside with `any`."""
+    """Return an option's text, or None if it is left out or `any` cancels its default."""
     text: str | None = getattr(duty, name)
     if text is None or name_key(text) == "any" or (name == "upso" and name_key(text) == "none"):
         return None
@@ -336,7 +333,7 @@ def text_given(duty: Duty, name: str) -> str | None:
 
 
 def is_word(name: str, text: str | None) -> bool:
-    """Whether the text is the word that the option takes in place of a quantity."""
+    """Return whether the text is the word that the option takes in place of a quantity."""
     word = OPTIONS[name].word
     if text is None or word is None:
         return False
@@ -344,26 +341,25 @@ def is_word(name: str, text: str | None) -> bool:
 
 
 def changed(duty: Duty, values: Mapping[str, Any]) -> Duty:
-    """The duty with these fields replaced."""
+    """Return a copy of the duty with these fields replaced."""
     return replace(duty, **values)
 
 
 def split_pins(texts: Iterable[str]) -> dict[str, str]:
-    """Pins from texts of the form SLOT=VALUE."""
+    """Parse texts of the form SLOT=VALUE into pins."""
     pins: dict[str, str] = {}
     for text in texts:
         slot, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
             raise OptionError("pins", f"{quoted(text)} is not SLOT=VALUE, as in monitor=built-in.")
-        if name_key(pins.setdefault(slot, value)) != name_key(value):
-            raise OptionError(
-                "pins", f"{slot} is pinned to both {pins[slot]} and {value}. Keep one."
-            )
+        first = pins.setdefault(slot, value)
+        if name_key(first) != name_key(value):
+            raise OptionError("pins", f"{slot} is pinned to both {first} and {value}. Keep one.")
     return pins
 
 
 def as_flags(keywords: Mapping[str, Any]) -> str:
-    """A duty's keywords as a shell takes them, without the kind of device.
+    """Return a duty's keywords as command-line flags, without the kind of device.
 
     >>> as_flags({"inlet": "2..5 bar", "pins": {"dn": "50"}, "ped_monitor": False})
     "--inlet '2..5 bar' --with dn=50 --no-ped-monitor"

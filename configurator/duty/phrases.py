@@ -1,4 +1,4 @@
-"""Sentences that keep their numbers apart, to be worded in any language and system of units."""
+"""Sentences with their values kept apart, to be formatted in any language and units."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -43,17 +43,17 @@ _DISPLAYS = {
     "": (_Display("", 4), _Display("", 4)),
 }
 #: For small gauge pressures, in the metric system and the US one: the display, and below what.
-_SMALL = (
+_LOW_PRESSURE_DISPLAYS = (
     (_Display("mbar", 3, 1000), 0.9995),
     (_Display("inH2O", 3, 1 / UNITS["inH2O"].size), 0.9995 * BAR_PER_PSI),
 )
 #: In base units. A limit that misses a round figure by less than this is that figure.
-_DUST = 1e-8
+_FLOAT_ERROR = 1e-8
 _DECIMALS = {"°C": 1, "°F": 1, "in": 2}
 
 
 def unit_of(name: str) -> str:
-    """The unit that a name ends in, or an empty text."""
+    """Return the unit that a name ends in, or an empty text."""
     _, mark, ending = name.rpartition("_")
     return ending if mark and ending in _DISPLAYS else ""
 
@@ -103,7 +103,7 @@ def joined(phrases: Sequence[Phrase], separator: str) -> Phrase:
 
 @dataclass(frozen=True)
 class Style:
-    """How to word phrases and figures."""
+    """The language, units and number format in which to show phrases and figures."""
 
     us: bool = False
     decimal_mark: str = "."
@@ -114,7 +114,7 @@ class Style:
     translate: Callable[[str], str] = str
 
     def phrase(self, phrase: Phrase) -> str:
-        """The sentence with its values filled in.
+        """Return the translated sentence with its values filled in.
 
         >>> Style(decimal_mark=",").phrase(Phrase("Needs {low_bar}.", {"low_bar": 0.3}))
         'Needs 0,30 bar.'
@@ -137,7 +137,7 @@ class Style:
         rounded: Literal["up", "down"] | None = None,
         digits: int | None = None,
     ) -> str:
-        """A value with its unit. A limit is `rounded` to the side on which it still holds.
+        """Format a value with its unit. For a limit, `rounded` names its safe side.
 
         >>> METRIC.figure(0.345, "barg"), Style(us=True).figure(8, "barg")
         ('345 mbar', '116 psig')
@@ -147,16 +147,15 @@ class Style:
         if value is None:
             return self.translate(NOT_PUBLISHED)
         display = self._display(unit, value)
-        if digits:
-            display = display._replace(digits=digits)
+        display = display._replace(digits=digits) if digits else display
         shown = value * display.per_base + display.zero
         if self.us and self.decimal_mark == "," and abs(shown) < 10:
             # "7,252 psig" would be taken for thousands.
             display = display._replace(digits=min(display.digits, 3))
         if rounded:
-            shown = _rounded(shown, display, rounded == "up")
+            shown = _round_up_or_down(shown, display, rounded == "up")
         elif unit == "kw" and self.us:
-            shown = float(f"{shown:.3g}")  # an estimate, which six digits would belie
+            shown = float(f"{shown:.3g}")  # It is an estimate, so six digits would mislead.
         elif display.symbol in _DECIMALS:
             shown = round(shown, _DECIMALS[display.symbol])
         text = round_to(shown, display.digits)
@@ -165,28 +164,27 @@ class Style:
         return self.number(text) + (self.space + display.symbol if unit else "")
 
     def number(self, plain: str) -> str:
-        """A number in plain notation, with this style's marks."""
+        """Return a plain number's text with this style's decimal and thousands marks."""
         whole, point, fraction = plain.partition(".")
         if self.thousands and len(whole.lstrip("-")) > (3 if self.thousands == "," else 4):
             whole = f"{int(whole):,}".replace(",", self.thousands)
         return whole + (self.decimal_mark if point else "") + fraction
 
     def axis(self, unit: str, highest: float) -> tuple[str, float]:
-        """The symbol for a chart's axis, and how many of it make one base unit."""
+        """Return the unit symbol for a chart's axis, and how many of it make one base unit."""
         display = self._display(unit, highest)
         return display.symbol, display.per_base
 
     def _display(self, unit: str, value: float) -> _Display:
-        small, below = _SMALL[self.us]
+        small, below = _LOW_PRESSURE_DISPLAYS[self.us]
         return small if unit == "barg" and 0 < abs(value) < below else _DISPLAYS[unit][self.us]
 
 
-def _rounded(shown: float, display: _Display, up: bool) -> float:
-    """The next figure in one direction that the display can print."""
+def _round_up_or_down(shown: float, display: _Display, up: bool) -> float:
     whole_digits = floor(log10(abs(shown))) + 1 if shown else 1
     decimals = min(max(0, display.digits - whole_digits), _DECIMALS.get(display.symbol, 12))
-    scale, dust = 10.0**decimals, _DUST * display.per_base
-    return (ceil((shown - dust) * scale) if up else floor((shown + dust) * scale)) / scale
+    scale, error = 10.0**decimals, _FLOAT_ERROR * display.per_base
+    return (ceil((shown - error) * scale) if up else floor((shown + error) * scale)) / scale
 
 
 METRIC = Style()

@@ -1,25 +1,25 @@
-"""The one reader of quantities and ranges, for options, prompts and cells alike."""
+"""Parses quantities and ranges, for options, prompts and cells alike."""
 
 import re
-import unicodedata
 from typing import NamedTuple
+from unicodedata import numeric
 
 from configurator.duty.numbers import UNSIGNED, read_number, round_to, tidy, write_number
 from configurator.duty.units import USUAL_UNITS, Basis, Kind, Unit, read_unit
 from configurator.errors import InputError, quoted
 
-_LONGEST = 120
+_MAX_LENGTH = 120
 _SIGNED = rf"[+-]? ?{UNSIGNED}"
 _DASH = r"\.\.\.?|…|÷|~|[-–—]| (?:to|a|à|bis) "
 #: A unit cannot begin in the middle of a number.
 _ENDED = r"(?![\d.,]|[eE][+-]?\d)"
-_ONE = re.compile(rf"({_SIGNED}) ?({_ENDED}.*)")
-_TWO = re.compile(
+_SINGLE = re.compile(rf"({_SIGNED}) ?({_ENDED}.*)")
+_RANGE = re.compile(
     rf"(?:(?:from|da|de|von) )?({_SIGNED}) ?({_ENDED}.*?|) ?(?:{_DASH}) ?({_SIGNED}) ?({_ENDED}.*)",
     re.IGNORECASE,
 )
-#: As in -20/+60 °C. Between two pressures, a stroke may as well part the inlet from the outlet.
-_STROKE = re.compile(r" ?/ ?(?=[+-]? ?\d)")
+#: As in -20/+60 °C. Not for pressures, where a slash may separate the inlet from the outlet.
+_SLASH = re.compile(r" ?/ ?(?=[+-]? ?\d)")
 #: Halves to sixteenths, as in 1/2 and 1-1/2.
 _FRACTION = re.compile(r"(?<![\d/])(?<!\d[.,])(?:(\d+)[ -])?(\d\d?)/(2|4|8|16)(?![\d/]|[.,]\d)")
 _FRACTION_SIGN = re.compile(r"(?<![\d.,])(\d*) ?([¼½¾⅛⅜⅝⅞])")
@@ -48,24 +48,25 @@ class Quantity(NamedTuple):
     unit: Unit
 
     def to_base(self, basis: Basis = _AT_SEA_LEVEL) -> float:
-        # Twelve digits undo float dust, so that 150 kPa and 1.5 bar are the very same number.
+        # Twelve digits remove float error, so that 150 kPa and 1.5 bar are the same number.
+        """Return the value in the base unit of its kind."""
         return float(f"{self.unit.to_base(self.value, basis):.12g}") + 0.0
 
     def number(self) -> str:
-        """The number, with a trailing zero only where 1.125 could be taken for 1125."""
-        if _plausible(self.value, self.unit) and not _plausible(self.value * 1000, self.unit):
+        """Format the number, with a trailing zero only if 1.125 could be read as 1125."""
+        if _is_plausible(self.value, self.unit) and not _is_plausible(self.value * 1000, self.unit):
             return round_to(self.value, 12)
         return write_number(self.value)
 
 
 class Span(NamedTuple):
-    """Lowest and highest. One value is a span whose ends are the same."""
+    """A range of quantities. A single value is a span whose ends are the same."""
 
     low: Quantity
     high: Quantity
 
     def text(self, gap: str = " ") -> str:
-        """Text that reads back as this span.
+        """Return a text that `read_span` parses to this span.
 
         >>> read_span("3,5 – 3,8 barg", "pressure").text()
         '3.5..3.8 bar'
@@ -82,27 +83,22 @@ class Span(NamedTuple):
 def read_span(
     text: str, kind: Kind, unit: Unit | None = None, decimal_mark: str | None = None
 ) -> Span:
-    """One value or a range. `unit` serves where the text names none.
+    """Parse one value or a range. `unit` is used if the text names none.
 
     >>> [end.to_base(Basis()) for end in read_span("500mbar..2bar", "pressure")]
     [0.5, 2.0]
     """
-    tidied = tidy(text) if len(text) <= _LONGEST else ""
-    tidied = _FRACTION_SIGN.sub(_sign_as_decimal, tidied)
+    tidied = tidy(text) if len(text) <= _MAX_LENGTH else ""
+    tidied = _FRACTION_SIGN.sub(lambda m: write_number(int(m[1] or 0) + numeric(m[2])), tidied)
     if kind == "temperature":
-        tidied = _STROKE.sub("..", tidied)
+        tidied = _SLASH.sub("..", tidied)
     elif _FRACTION.search(tidied):
-        span = _span(_FRACTION.sub(_fraction_as_decimal, tidied), text, kind, unit, ".")
+        span = _parse_span(_FRACTION.sub(_fraction_as_decimal, tidied), text, kind, unit, ".")
         if span.low.unit.is_us and span.high.unit.is_us:
             return span
-        raise InputError(
-            f"{quoted(text)} could be a fraction or a range. Write it as 0.5 or as 1..2."
-        )
-    return _span(tidied, text, kind, unit, decimal_mark)
-
-
-def _sign_as_decimal(found: re.Match[str]) -> str:
-    return write_number(int(found[1] or 0) + unicodedata.numeric(found[2]))
+        advice = "Write it as 0.5 or as 1..2."
+        raise InputError(f"{quoted(text)} could be a fraction or a range. {advice}")
+    return _parse_span(tidied, text, kind, unit, decimal_mark)
 
 
 def _fraction_as_decimal(found: re.Match[str]) -> str:
@@ -111,32 +107,30 @@ def _fraction_as_decimal(found: re.Match[str]) -> str:
     return write_number(whole + above / below) if above % 2 and above < below else found[0]
 
 
-def _span(tidied: str, text: str, kind: Kind, unit: Unit | None, decimal_mark: str | None) -> Span:
-    if two := _TWO.fullmatch(tidied):
+def _parse_span(tidied: str, text: str, kind: Kind, unit: Unit | None, mark: str | None) -> Span:
+    if two := _RANGE.fullmatch(tidied):
         low, low_unit, high, high_unit = two.groups()
-    elif one := _ONE.fullmatch(tidied):
+    elif one := _SINGLE.fullmatch(tidied):
         low, low_unit = high, high_unit = one.groups()
     else:
-        raise InputError(
-            f"{quoted(text)} is not a finite number with a unit. "
-            f"Write a number, then {USUAL_UNITS[kind]}."
-        )
+        advice = f"Write a number, then {USUAL_UNITS[kind]}."
+        raise InputError(f"{quoted(text)} is not a finite number with a unit. {advice}")
     if high_unit or low_unit:
         unit = read_unit(high_unit, kind) if high_unit else unit or read_unit(low_unit, kind)
     if unit is None:
         raise InputError(f"{quoted(text)} has no unit. Add {USUAL_UNITS[kind]}.")
     first_unit = read_unit(low_unit, kind) if low_unit else unit
-    return Span(_quantity(low, first_unit, decimal_mark), _quantity(high, unit, decimal_mark))
+    return Span(_parse_quantity(low, first_unit, mark), _parse_quantity(high, unit, mark))
 
 
-def _quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quantity:
+def _parse_quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quantity:
     mark = decimal_mark or ("." if unit.is_us else None)
-    value = float(read_number(number, mark, lambda value: _plausible(value, unit)))
+    value = float(read_number(number, mark, lambda value: _is_plausible(value, unit)))
     if abs(value) > _LARGEST or 0 < abs(value) < 1 / _LARGEST:
         raise InputError(f"{quoted(number)} is outside what we read, which is 1e-12 to 1e12.")
     return Quantity(value, unit)
 
 
-def _plausible(value: float, unit: Unit) -> bool:
+def _is_plausible(value: float, unit: Unit) -> bool:
     least, most = _PLAUSIBLE[unit.kind]
     return least <= unit.to_base(value, TYPICAL) <= most

@@ -1,4 +1,4 @@
-"""Reads and checks each option of a duty, which may still be incomplete."""
+"""Parses and checks each option of a duty, which may still be incomplete."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -7,17 +7,11 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from configurator.duty import options
 from configurator.duty.gases import DEFAULT_GAS, find_gas, with_hydrogen
 from configurator.duty.names import name_key, resolve
 from configurator.duty.numbers import read_number
-from configurator.duty.options import (
-    FIELD_OPTIONS,
-    OPTIONS,
-    Duty,
-    is_word,
-    label_in_sentence,
-    text_given,
-)
+from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, text_given
 from configurator.duty.quantities import Span, read_span
 from configurator.duty.units import Basis
 from configurator.errors import InputError, OptionError, about_option, quoted, suggestion
@@ -53,7 +47,6 @@ _FAIL_MODES = {
     "fails open": r"(fail(s|to|sto)?)?open|ft?o|apert[ao]|ouvert|offen|abiert[ao]",
     "fails closed": r"(fail(s|to|sto)?)?closed?|ft?c|chius[ao]|ferme|geschlossen|cerrad[ao]",
 }
-_SHORTEST_MAKER = 3
 
 
 def read_code(duty: Duty, reference: ReferenceData) -> str:
@@ -63,7 +56,7 @@ def read_code(duty: Duty, reference: ReferenceData) -> str:
 
 
 def _read_words(duty: Duty, reference: ReferenceData) -> dict[str, float | str | None]:
-    """Return the value of each option that only rules read and that is no quantity, by field."""
+    """Return the values of the options that only rules read, except quantities, by field."""
     values: dict[str, float | str | None] = {}
     for name, option in FIELD_OPTIONS.items():
         if option.form == "switch":
@@ -82,12 +75,15 @@ def _read_word(name: str, text: str, reference: ReferenceData) -> float | str:
     if option.choices:
         return resolve(text, option.choices, "one of its values")
     if name == "fail_mode":
-        return _read_fail_mode(text)
+        for mode, spellings in _FAIL_MODES.items():
+            if re.fullmatch(spellings, name_key(text)):
+                return mode
+        raise InputError(f"{quoted(text)} is not a fail mode. Write open or closed.")
     return _find_maker(text, reference.makers) if name == "maker" else text
 
 
 def _read_class(text: str, letters: str) -> float:
-    """The number of a class such as AC 2.5, which is a percentage of the set point."""
+    """Return the number of a class such as AC 2.5, a percentage of the set point."""
     found = re.fullmatch(rf"\s*(?:{letters}|[±≤])?[ -]?(\d+(?:[.,]\d\d?)?) ?%?\s*", text, re.I)
     number = float(read_number(found[1])) if found else 0
     if not 0 < number <= 100:
@@ -95,29 +91,20 @@ def _read_class(text: str, letters: str) -> float:
     return number
 
 
-def _read_fail_mode(text: str) -> str:
-    for mode, spellings in _FAIL_MODES.items():
-        if re.fullmatch(spellings, name_key(text)):
-            return mode
-    raise OptionError("fail_mode", f"{quoted(text)} is not a fail mode. Write open or closed.")
-
-
 def _find_maker(text: str, makers: Sequence[str]) -> str:
-    """The catalog's name of a maker, of which a part will do."""
+    """Return the catalog's name of a maker, given all of it or at least three letters."""
     key = name_key(text)
-    partly = [maker for maker in makers if key in name_key(maker) and len(key) >= _SHORTEST_MAKER]
+    partly = [maker for maker in makers if len(key) >= 3 and key in name_key(maker)]
     found = [maker for maker in makers if name_key(maker) == key] or partly
     if len(found) == 1:
         return found[0]
     if found:
-        raise OptionError("maker", f"{quoted(text)} may be {' or '.join(found)}. Name one.")
-    raise OptionError(
-        "maker", f"{quoted(text)} is no maker in the catalog. {suggestion(text, makers)}"
-    )
+        raise InputError(f"{quoted(text)} may be {' or '.join(found)}. Name one.")
+    raise InputError(f"{quoted(text)} is no maker in the catalog. {suggestion(text, makers)}")
 
 
 #: In base units: what makes sense at all. What a product can do is for its rules to say.
-_SENSIBLE = {
+_LIMITS = {
     "pressure": (TOLERANCE, 1e4, "above zero (gauge) and at most 10000 bar"),
     "flow": (0, 1e12, "above zero"),
     "temperature": (-200, 1000, "from -200 to 1000 °C"),
@@ -127,16 +114,14 @@ _SENSIBLE = {
     "length": (TOLERANCE, 1e5, "above zero"),
     "heating value": (TOLERANCE, 1e9, "above zero"),
 }
-_DENSITIES = (0.05, 10)
 #: Each of these lists pressures that must rise in its order.
 ABOVE_OUTLET = ("monitor_set", "accelerator_set", "opso")
 SET_POINTS = ("upso", "outlet", *ABOVE_OUTLET)
 STAGES = ("outlet", "intermediate", "inlet")
-_RELIEVING = ("back_pressure", "relief_set")
 
 
-class Measured(NamedTuple):
-    """A duty that may be incomplete, as far as it is stated."""
+class ParsedOptions(NamedTuple):
+    """The parsed options of a duty, which may be incomplete."""
 
     #: Each quantity in the user's own unit.
     spans: Mapping[str, Span]
@@ -150,7 +135,7 @@ class Measured(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _span(name: str, text: str) -> Span:
+def _read_span(name: str, text: str) -> Span:
     option = OPTIONS[name]
     assert option.kind
     with about_option(name):
@@ -162,70 +147,69 @@ def _span(name: str, text: str) -> Span:
 
 
 def lacking(duty: Duty, device: str) -> list[str]:
-    """The options without which this duty cannot be understood."""
+    """Return the required options that the duty leaves out."""
     needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
     return [name for name in needed if text_given(duty, name) is None]
 
 
-def measure(duty: Duty, device: str, reference: ReferenceData) -> Measured:
-    """Read and check whatever is stated so far."""
-    spans = _spans(duty, device)
-    altitude_m = _ends(spans, "altitude", Basis())[0] if "altitude" in spans else 0.0
-    gas = _gas(duty, spans, reference.gases)
+def parse_options(duty: Duty, device: str, reference: ReferenceData) -> ParsedOptions:
+    """Parse and check the options that the duty gives so far."""
+    spans = _read_spans(duty, device)
+    altitude_m = _checked_ends(spans, "altitude", Basis())[0] if "altitude" in spans else 0.0
+    gas = _read_gas(duty, spans, reference.gases)
     basis = Basis(atmosphere_bara(altitude_m), gas.density, gas.heating_value_mj_sm3)
-    ends = {name: _ends(spans, name, basis) for name in spans}
-    _check_order({name: low for name, (low, _) in ends.items()}, spans)
-    return Measured(
-        spans, ends, gas, basis, read_code(duty, reference), _read_words(duty, reference)
-    )
+    ends = {name: _checked_ends(spans, name, basis) for name in spans}
+    _check_order(ends, spans)
+    code = read_code(duty, reference)
+    return ParsedOptions(spans, ends, gas, basis, code, _read_words(duty, reference))
 
 
-def remeasured(measured: Measured, moved: Mapping[str, Span]) -> Measured:
-    """The duty with other values for some quantities, which leave its gas and altitude alone."""
-    spans = {**measured.spans, **moved}
-    ends = {**measured.ends, **{name: _ends(spans, name, measured.basis) for name in moved}}
-    _check_order({name: low for name, (low, _) in ends.items()}, spans)
-    return measured._replace(spans=spans, ends=ends)
+def replace_spans(parsed: ParsedOptions, changes: Mapping[str, Span]) -> ParsedOptions:
+    """Return the options with some quantities replaced. The gas and altitude must not change."""
+    spans = {**parsed.spans, **changes}
+    ends = {**parsed.ends, **{name: _checked_ends(spans, name, parsed.basis) for name in changes}}
+    _check_order(ends, spans)
+    return parsed._replace(spans=spans, ends=ends)
 
 
-def _spans(duty: Duty, device: str) -> dict[str, Span]:
+def _read_spans(duty: Duty, device: str) -> dict[str, Span]:
     spans = {}
     for name, option in OPTIONS.items():
-        text = text_given(duty, name)
-        if text is None:
+        if (text := text_given(duty, name)) is None:
             continue
         if device not in option.devices:
             kinds = " or ".join(option.devices)
             problem = f"It is for a {kinds}, and this duty is for a {device}. Leave it out."
             raise OptionError(name, problem)
-        if option.kind and not is_word(name, text):
-            spans[name] = _span(name, text)
+        if option.kind and not options.is_word(name, text):
+            spans[name] = _read_span(name, text)
     return spans
 
 
-def _ends(spans: Mapping[str, Span], name: str, basis: Basis) -> tuple[float, float]:
+def _checked_ends(spans: Mapping[str, Span], name: str, basis: Basis) -> tuple[float, float]:
+    """Return an option's lowest and highest value in base units, after checking them."""
     span = spans[name]
     with about_option(name):
         low, high = span.low.to_base(basis), span.high.to_base(basis)
-    least, most, sensible = OPTIONS[name].within or _SENSIBLE[span.low.unit.kind]
+    least, most, sensible = OPTIONS[name].within or _LIMITS[span.low.unit.kind]
     if min(low, high) < least or max(low, high) > most or (name == "flow" and high < TOLERANCE):
         negative = "is negative. It " if span.low.value < 0 <= least else ""
         raise OptionError(name, f"{span.text()} {negative}must be {sensible}.")
     if low > high:
-        turned = Span(span.high, span.low).text()
-        raise OptionError(name, f"The range {span.text()} is reversed. Did you mean {turned}?")
+        swapped = Span(span.high, span.low).text()
+        raise OptionError(name, f"The range {span.text()} is reversed. Did you mean {swapped}?")
     return low, high
 
 
-def _gas(duty: Duty, spans: Mapping[str, Span], gases: Sequence[Gas]) -> Gas:
+def _read_gas(duty: Duty, spans: Mapping[str, Span], gases: Sequence[Gas]) -> Gas:
     with about_option("gas"):
         named = text_given(duty, "gas")
         gas = find_gas(DEFAULT_GAS if named is None else named, gases)
-    if "hydrogen" in spans and (share := _ends(spans, "hydrogen", Basis())[0]):
+    if "hydrogen" in spans and (share := _checked_ends(spans, "hydrogen", Basis())[0]):
         with about_option("hydrogen"):
             gas = with_hydrogen(gas, share, gases)
     if "heating_value" in spans:
-        gas = replace(gas, heating_value_mj_sm3=_ends(spans, "heating_value", Basis())[0])
+        gas = replace(gas, heating_value_mj_sm3=_checked_ends(spans, "heating_value", Basis())[0])
     by_power = any(end.unit.measures == "power" for end in spans.get("flow", ()))
     if by_power and gas.heating_value_mj_sm3 is None:
         raise OptionError(
@@ -241,7 +225,8 @@ def _gas(duty: Duty, spans: Mapping[str, Span], gases: Sequence[Gas]) -> Gas:
 
 
 def read_density(text: str) -> float:
-    least, most = _DENSITIES
+    """Parse a relative density, and raise an error if it is out of range."""
+    least, most = 0.05, 10
     with about_option("density"):
         density = float(read_number(text, plausible=lambda value: value <= most))
     if not least <= density <= most:
@@ -249,14 +234,16 @@ def read_density(text: str) -> float:
     return density
 
 
-def _check_order(given: Mapping[str, float], spans: Mapping[str, Span]) -> None:
+def _check_order(ends: Mapping[str, tuple[float, float]], spans: Mapping[str, Span]) -> None:
+    """Raise an error if two pressures are in the wrong order, such as OPSO and outlet."""
+
     def shown(name: str) -> str:
         span = spans[name]
         lowest = "lowest " if span.low != span.high else ""
-        return f"{lowest}{label_in_sentence(name)}, {Span(span.low, span.low).text()}"
+        return f"{lowest}{options.label_in_sentence(name)}, {Span(span.low, span.low).text()}"
 
-    for chain in (SET_POINTS, STAGES, _RELIEVING):
-        for low, high in pairwise(name for name in chain if name in given):
-            if given[high] - given[low] <= TOLERANCE:
+    for chain in (SET_POINTS, STAGES, ("back_pressure", "relief_set")):
+        for low, high in pairwise(name for name in chain if name in ends):
+            if ends[high][0] - ends[low][0] <= TOLERANCE:
                 culprit = high if high in ABOVE_OUTLET or high == "intermediate" else low
                 raise OptionError(culprit, f"The {shown(low)}, must be below the {shown(high)}.")

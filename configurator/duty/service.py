@@ -4,25 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from configurator.duty.gases import has_lump
-from configurator.duty.options import (
-    FIELD_OPTIONS,
-    OPTIONS,
-    Duty,
-    is_word,
-    label_in_sentence,
-    text_given,
-)
+from configurator.duty import options, reading
+from configurator.duty.gases import has_c6_plus
+from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, text_given
 from configurator.duty.quantities import Span
-from configurator.duty.reading import (
-    ABOVE_OUTLET,
-    Code,
-    Measured,
-    ReferenceData,
-    lacking,
-    measure,
-    remeasured,
-)
+from configurator.duty.reading import ABOVE_OUTLET, Code, ParsedOptions, ReferenceData
 from configurator.duty.units import Basis
 from configurator.errors import OptionError
 from configurator.json_data import Key, keys_of
@@ -33,7 +19,7 @@ from configurator.physics.set_points import Band, band_for, derive_under
 
 @dataclass(frozen=True, kw_only=True)
 class ServiceConditions:
-    """The pressures, flows, temperatures and gas that a device must serve.
+    """The pressures, flows, temperatures and gas that a device must handle.
 
     On a relief valve the inlet is the set pressure, and the outlet is the back pressure.
     """
@@ -110,14 +96,15 @@ def service_keys() -> dict[str, Key]:
 
 DEFAULT_C = 15.0
 DEFAULT_PREHEAT_C = 5.0
+_DERIVABLE = ("monitor_set", "accelerator_set", "opso", "upso")
 
 
 @dataclass(frozen=True)
-class Understood:
-    """The service conditions, with each quantity also in the user's own unit."""
+class ParsedDuty:
+    """A complete duty, parsed: its service conditions and its quantities as typed."""
 
     service: ServiceConditions
-    measured: Measured
+    measured: ParsedOptions
 
     @property
     def spans(self) -> Mapping[str, Span]:
@@ -127,23 +114,28 @@ class Understood:
     def basis(self) -> Basis:
         return self.measured.basis
 
-    def moved(self, spans: Mapping[str, Span], reference: ReferenceData) -> "Understood":
-        """The duty with other values for some quantities, without reading any text again."""
-        measured, service = remeasured(self.measured, spans), self.service
+    def moved(self, spans: Mapping[str, Span], reference: ReferenceData) -> "ParsedDuty":
+        """Return the duty with some quantities replaced, without parsing any text again."""
+        parsed, service = reading.replace_spans(self.measured, spans), self.service
         has_upso, has_heater = service.upso_barg is not None, service.preheat_c is not None
-        numbers = _numbers(measured, service.device, reference, has_upso, has_heater)
-        return Understood(replace(service, **numbers), measured)
+        numbers = _derive_numbers(parsed, service.device, reference, has_upso, has_heater)
+        return ParsedDuty(replace(service, **numbers), parsed)
 
 
-def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
-    """The service conditions of a complete duty."""
-    measured = measure(duty, device, reference)
-    _check_complete(duty, device, reference.codes[measured.code])
-    gas, spans = measured.gas, measured.spans
-    has_upso, has_heater = (
-        text_given(duty, "upso") is not None,
-        not is_word("preheat", duty.preheat),
-    )
+def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
+    """Parse a complete duty and derive its service conditions."""
+    parsed = reading.parse_options(duty, device, reference)
+    if missing := reading.lacking(duty, device):
+        option, listed = OPTIONS[missing[0]], ", ".join(f"`{name}`" for name in missing[1:])
+        others = f" Also missing: {listed}." if listed else ""
+        raise OptionError(missing[0], f"{option.label} is missing. {option.help}.{others}")
+    code = reference.codes[parsed.code]
+    if missing := lacking_for(code, duty, device):
+        label = options.label_in_sentence(missing[0])
+        raise OptionError(missing[0], f"{code.name} needs the {label}. Give it.")
+    gas, spans = parsed.gas, parsed.spans
+    has_upso = text_given(duty, "upso") is not None
+    has_heater = not options.is_word("preheat", duty.preheat)
     by_power = any(end.unit.measures == "power" for end in spans["flow"])
     service = ServiceConditions(
         device=device,
@@ -157,52 +149,42 @@ def understand(duty: Duty, device: str, reference: ReferenceData) -> Understood:
         water_percent=gas.percent("H2O"),
         co2_percent=gas.percent("CO2"),
         by_composition=bool(gas.composition),
-        lumped_as_hexane=bool(gas.composition) and has_lump(duty.gas or ""),
+        lumped_as_hexane=bool(gas.composition) and has_c6_plus(duty.gas or ""),
         heating_value_mj_sm3=gas.heating_value_mj_sm3 if by_power else None,
-        altitude_m=measured.ends.get("altitude", (0.0, 0.0))[0],
-        atmosphere_bara=measured.basis.atmosphere_bara,
+        altitude_m=parsed.ends.get("altitude", (0.0, 0.0))[0],
+        atmosphere_bara=parsed.basis.atmosphere_bara,
         ped_monitor=duty.ped_monitor,
         us_units=any(low.unit.is_us and low.unit.kind == "pressure" for low, _ in spans.values()),
-        code=measured.code,
-        **_numbers(measured, device, reference, has_upso, has_heater),
+        code=parsed.code,
+        **_derive_numbers(parsed, device, reference, has_upso, has_heater),
     )
-    return Understood(service, measured)
-
-
-def _check_complete(duty: Duty, device: str, code: Code) -> None:
-    if missing := lacking(duty, device):
-        option = OPTIONS[missing[0]]
-        listed = ", ".join(f"`{name}`" for name in missing[1:])
-        others = f" Also missing: {listed}." if listed else ""
-        raise OptionError(missing[0], f"{option.label} is missing. {option.help}.{others}")
-    for name in lacking_for(code, duty, device):
-        raise OptionError(name, f"{code.name} needs the {label_in_sentence(name)}. Give it.")
+    return ParsedDuty(service, parsed)
 
 
 def lacking_for(code: Code, duty: Duty, device: str) -> list[str]:
-    """The options that a code of practice needs, and the duty lacks."""
+    """Return the options that a code of practice needs and the duty leaves out."""
     needed = (name for name in code.needs if device in OPTIONS[name].devices)
     return [name for name in needed if text_given(duty, name) is None]
 
 
-def _numbers(
-    measured: Measured, device: str, reference: ReferenceData, has_upso: bool, has_heater: bool
+def _derive_numbers(
+    parsed: ParsedOptions, device: str, reference: ReferenceData, has_upso: bool, has_heater: bool
 ) -> dict[str, Any]:
-    """The service conditions that follow from the duty's pressures, flows and temperatures."""
-    spans, ends, gas, basis, code_name, words = measured
+    """Return the service conditions that follow from pressures, flows and temperatures."""
+    spans, ends, gas, basis, code, words = parsed
     given = {name: low for name, (low, _) in ends.items()}
     inlet = ends["relief_set" if device == "relief" else "inlet"]
     outlet_barg = given.get("back_pressure", 0.0) if device == "relief" else given["outlet"]
     gas_c = ends.get("temperature", (DEFAULT_C, DEFAULT_C))
     ambient_c = ends.get("ambient", (DEFAULT_C, DEFAULT_C))
     preheat_c = given.get("preheat", DEFAULT_PREHEAT_C)
-    code = reference.codes[code_name]
-    points = _set_points(has_upso, device, given, reference.bands, code)
+    points = _set_points(has_upso, device, given, reference.bands, reference.codes[code])
     expansion = None
     if gas.composition:
         pressures = inlet[1] + basis.atmosphere_bara, outlet_barg + basis.atmosphere_bara
         expansion = gerg.expand(gas.composition, *pressures, gas_c[0], preheat_c)
     coldest_c = min(gas_c[0], ambient_c[0])
+    dew_bara = dew_pressure_bara(gas, reference.gases, coldest_c, reference.lean_dew_share)
     return {
         "inlet_min_barg": inlet[0],
         "inlet_max_barg": inlet[1],
@@ -214,22 +196,14 @@ def _numbers(
         "gas_max_c": gas_c[1],
         "ambient_min_c": ambient_c[0],
         "ambient_max_c": ambient_c[1],
-        "vapour_pressure_bara": dew_pressure_bara(
-            gas, reference.gases, coldest_c, reference.lean_dew_share
-        ),
+        "vapour_pressure_bara": dew_bara,
         "preheat_c": preheat_c if has_heater else None,
         "gerg_outlet_c": expansion and expansion.outlet_c,
         "gerg_preheat_kj_kg": expansion and expansion.preheat_kj_kg,
         "gerg_heat_kj_kg": expansion and expansion.heat_kj_kg,
         "gerg_heated_c": expansion and expansion.heated_c,
-        "monitor_set_barg": points.get("monitor_set"),
-        "accelerator_set_barg": points.get("accelerator_set"),
-        "opso_barg": points.get("opso"),
-        "upso_barg": points.get("upso"),
-        "monitor_set_given": "monitor_set" in given,
-        "accelerator_set_given": "accelerator_set" in given,
-        "opso_given": "opso" in given,
-        "upso_given": "upso" in given,
+        **{f"{name}_barg": points.get(name) for name in _DERIVABLE},
+        **{f"{name}_given": name in given for name in _DERIVABLE},
         "intermediate_barg": given.get("intermediate"),
         "downstream_mop_barg": given.get("downstream_mop"),
         "declared": {o.field: given.get(name) for name, o in FIELD_OPTIONS.items()} | dict(words),
@@ -239,7 +213,7 @@ def _numbers(
 def _set_points(
     has_upso: bool, device: str, given: Mapping[str, float], bands: Sequence[Band], code: Code
 ) -> dict[str, float]:
-    """The given set points, and the derived ones, which stay under the code's ceilings."""
+    """Return the given set points, and derive the others below the code's ceilings."""
     if device == "relief":
         return {}
     band = band_for(bands, given["outlet"])

@@ -7,15 +7,8 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from configurator.errors import InputError, quoted
-from configurator.physics.constants import (
-    AIR_KG_SM3,
-    BAR_PER_PSI,
-    KG_PER_POUND,
-    NM3_PER_SM3,
-    SEA_LEVEL_BARA,
-    SM3_PER_SCF,
-    ZERO_CELSIUS_K,
-)
+from configurator.physics import constants
+from configurator.physics.constants import BAR_PER_PSI, KG_PER_POUND, NM3_PER_SM3, SM3_PER_SCF
 
 _MJ_PER_BTU = 0.00105505585262
 _US_SYMBOL = re.compile(r"^(?:psi|oz|in|lb|ft|°F|MBH)|SCF|Btu")
@@ -26,16 +19,16 @@ Kind = Literal[
 
 
 class Basis(NamedTuple):
-    """What some units need to know about the site and the gas."""
+    """The facts about the site and the gas that some unit conversions need."""
 
-    atmosphere_bara: float = SEA_LEVEL_BARA
+    atmosphere_bara: float = constants.SEA_LEVEL_BARA
     density: float | None = None
     heating_value_mj_sm3: float | None = None
 
 
 @dataclass(frozen=True)
 class Unit:
-    """Converts to and from its kind's base: barg, Sm³/h, °C, m, a fraction, MJ/Sm³, m/s or mm."""
+    """A unit. The base units are barg, Sm³/h, °C, m, a fraction, MJ/Sm³, m/s and mm."""
 
     symbol: str
     kind: Kind
@@ -49,31 +42,31 @@ class Unit:
         return bool(_US_SYMBOL.search(self.symbol))
 
     def to_base(self, value: float, basis: Basis) -> float:
-        size, zero = self._line(basis)
+        """Convert a value from this unit to the base unit."""
+        size, zero = self._size_and_zero(basis)
         return value * size + zero
 
     def from_base(self, value: float, basis: Basis) -> float:
-        size, zero = self._line(basis)
+        """Convert a value from the base unit to this unit."""
+        size, zero = self._size_and_zero(basis)
         return (value - zero) / size
 
-    def _line(self, basis: Basis) -> tuple[float, float]:
+    def _size_and_zero(self, basis: Basis) -> tuple[float, float]:
         if self.measures == "absolute":
             return self.size, -basis.atmosphere_bara
         if self.measures == "mass":
             if basis.density is None:
                 raise InputError(f"A flow in {self.symbol} needs the gas's density.")
-            return self.size / (basis.density * AIR_KG_SM3), 0.0
+            return self.size / (basis.density * constants.AIR_KG_SM3), 0.0
         if self.measures == "power":
             if basis.heating_value_mj_sm3 is None:
-                raise InputError(
-                    f"A flow in {self.symbol} needs the gas's heating value. "
-                    "Give it with `heating_value`, in MJ/Sm3, kWh/Sm3 or Btu/scf."
-                )
+                advice = "Give it with `heating_value`, in MJ/Sm3, kWh/Sm3 or Btu/scf."
+                raise InputError(f"A flow in {self.symbol} needs the gas's heating value. {advice}")
             return self.size / basis.heating_value_mj_sm3, 0.0
         return self.size, self.zero
 
 
-# Spellings are matched after `_squeezed`: lower case, no accents, spaces, dots or brackets.
+# Spellings are matched after `_unit_key`: lower case, no accents, spaces, dots or brackets.
 _WATER = r"(?:h2o|h20|wc|wg|ce|ca|ws|(?:of)?water(?:column|gauge)?)"
 _PRESSURES = (
     ("bar", 1.0, r"bars?|бар"),
@@ -134,7 +127,7 @@ _SPELLINGS: tuple[tuple[Unit, str], ...] = (
     (Unit("MMBtu/h", "flow", _MJ_PER_BTU * 1e6, measures="power"), rf"mmbtu{_HOUR}"),
     (Unit("°C", "temperature", 1.0), rf"{_DEGREE}(?:c|celsius|centigrade|centigradi)"),
     (Unit("°F", "temperature", 5 / 9, -160 / 9), rf"{_DEGREE}(?:f|fahrenheit)"),
-    (Unit("K", "temperature", 1.0, -ZERO_CELSIUS_K), rf"{_DEGREE}(?:k|kelvins?)"),
+    (Unit("K", "temperature", 1.0, -constants.ZERO_CELSIUS_K), rf"{_DEGREE}(?:k|kelvins?)"),
     (Unit("m", "altitude", 1.0), r"(?:m|met(?:er|re)s?|metri|metros)(?:slm|asl)?"),
     (Unit("ft", "altitude", 0.3048), r"ft|feet|foot"),
     (Unit("%", "share", 0.01), r"(?:vol|mol)?(?:%|percent|/cent)(?:vol|mol)?"),
@@ -151,7 +144,7 @@ _SPELLINGS: tuple[tuple[Unit, str], ...] = (
     (Unit("m", "length", 1000.0), r"m|met(?:er|re)s?|metri|metros"),
     (Unit("in", "length", 25.4), r"in|inch|inches|\"|''|”|′′"),
 )
-#: By symbol. The metre, which is of two kinds, stands here as an altitude.
+#: By symbol. The metre is both an altitude and a length; here it is the altitude.
 UNITS = {unit.symbol: unit for unit, _ in reversed(_SPELLINGS)}
 
 USUAL_UNITS: dict[Kind, str] = {
@@ -166,7 +159,7 @@ USUAL_UNITS: dict[Kind, str] = {
 }
 
 
-def _squeezed(text: str) -> str:
+def _unit_key(text: str) -> str:
     plain = unicodedata.normalize("NFKD", text).lower()
     plain = re.sub(r"\s(?:per|par|pro)\s|\sall'", "/", plain)
     return re.sub(r"[\s.()\[\]^_\-\u0300-\u036f]", "", plain)
@@ -174,39 +167,42 @@ def _squeezed(text: str) -> str:
 
 @lru_cache(maxsize=512)
 def find_unit(text: str, kind: Kind) -> Unit | None:
-    """The unit of this kind that the text spells.
+    """Return the unit of this kind that the text spells, or None.
 
     >>> find_unit("bar (g)", "pressure").symbol, find_unit("m³(n)/h", "flow").symbol
     ('bar', 'Nm3/h')
     """
     if text in UNITS and UNITS[text].kind == kind:
         return UNITS[text]
-    squeezed = _squeezed(text)
-    spelt = (u for u, pattern in _SPELLINGS if u.kind == kind and re.fullmatch(pattern, squeezed))
+    key = _unit_key(text)
+    spelt = (u for u, pattern in _SPELLINGS if u.kind == kind and re.fullmatch(pattern, key))
     return next(spelt, None)
 
 
 def symbols_of(kind: Kind) -> tuple[str, ...]:
+    """Return the symbols of all units of a kind."""
     return tuple(unit.symbol for unit, _ in _SPELLINGS if unit.kind == kind)
 
 
 def lacks_basis(text: str) -> bool:
-    """Whether the text is a volume flow that does not say at which conditions."""
-    return bool(re.fullmatch(rf"(?:{_CUBIC_METRE}|cm|{_CUBIC_FOOT}){_HOUR}", _squeezed(text)))
+    """Return whether the text is a volume flow unit with no reference conditions."""
+    return bool(re.fullmatch(rf"(?:{_CUBIC_METRE}|cm|{_CUBIC_FOOT}){_HOUR}", _unit_key(text)))
 
 
 def is_cfh(text: str) -> bool:
-    """Whether the text is cubic feet an hour, with no word of the conditions."""
-    return bool(re.fullmatch(_CUBIC_FOOT + _HOUR, _squeezed(text)))
+    """Return whether the text is cubic feet an hour, with no reference conditions."""
+    return bool(re.fullmatch(_CUBIC_FOOT + _HOUR, _unit_key(text)))
 
 
 def read_unit(text: str, kind: Kind) -> Unit:
+    """Return the unit of this kind that the text spells, or raise an error."""
     if unit := find_unit(text, kind):
         return unit
     raise InputError(not_a_unit(text, kind))
 
 
 def not_a_unit(text: str, kind: Kind) -> str:
+    """Return the error message for a text that is not a unit of this kind."""
     problem = f"is not a unit of {kind}"
     if kind == "flow" and lacks_basis(text):
         problem = "does not say at which conditions the volume is taken"

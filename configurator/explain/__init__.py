@@ -1,1 +1,1 @@
-"""Why a family fails, how near a limit it stands, and what would fix it."""
+"""Why a family fails, how close it is to each limit, and what would fix it."""

@@ -1,4 +1,4 @@
-"""The values of a duty that a fix may turn, and the round figures to which it turns them."""
+"""The values of a duty that a fix may change, and the round figures that it may give them."""
 
 from collections.abc import Collection, Iterator
 from math import floor, log10
@@ -18,19 +18,19 @@ _WHOLE_STEPS = ("temperature", "share")
 _UP, _DOWN = 1, -1
 
 
-class Gait(NamedTuple):
-    """How far the strides of a search go: as factors, or in degrees and percent."""
+class StepSizes(NamedTuple):
+    """The distances that a search tries: factors, or steps in degrees and percent."""
 
     factors: tuple[float, ...]
     steps: tuple[int, ...]
 
 
-#: A set point must land within a part's range, which a long stride would jump over.
-_SHORT = Gait((1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000), (2, 5, 10, 20, 40, 80))
+#: A set point must land within a part's range, which a long step would jump over.
+_SHORT = StepSizes((1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000), (2, 5, 10, 20, 40, 80))
 #: A limit, once passed, stays passed.
-_LONG = Gait((1.15, 2, 10, 100, 100_000), (8, 32, 128, 1000))
+_LONG = StepSizes((1.15, 2, 10, 100, 100_000), (8, 32, 128, 1000))
 #: Less flow always cures a lack of capacity, so nothing else is moved far for it.
-_NEARBY = Gait((1.3, 3), (8, 100))
+_NEARBY = StepSizes((1.3, 3), (8, 100))
 
 
 class Adjustment(NamedTuple):
@@ -42,7 +42,7 @@ class Adjustment(NamedTuple):
     #: The field of the conditions that it sets, and then the others that follow it.
     fields: tuple[str, ...]
     #: Up, down, or both. A range is only ever narrowed, and a requirement eased.
-    ways: tuple[int, ...] = (_UP, _DOWN)
+    directions: tuple[int, ...] = (_UP, _DOWN)
     #: Another option that is moved to the same value.
     together_with: str | None = None
 
@@ -82,7 +82,7 @@ ADJUSTMENTS = (
 )
 
 
-def other_words(request: Request, fields: Collection[str]) -> Iterator[tuple[str, list[str]]]:
+def texts_to_try(request: Request, fields: Collection[str]) -> Iterator[tuple[str, list[str]]]:
     """Yield each option that sets one of these fields, with the texts to try, nearest first."""
     if "preheat_c" in fields:
         yield "preheat", [f"{DEFAULT_PREHEAT_C:g}C"]
@@ -93,7 +93,7 @@ def other_words(request: Request, fields: Collection[str]) -> Iterator[tuple[str
 
 
 def span_of(request: Request, option: str) -> Span | None:
-    """The option's value in the user's unit, also where it was derived or is a default."""
+    """Return an option's value in the user's unit, even if it is derived or a default."""
     understood = request.understood
     if option in understood.spans or understood.service.device not in OPTIONS[option].devices:
         return understood.spans.get(option)
@@ -110,8 +110,8 @@ def span_of(request: Request, option: str) -> Span | None:
     return Span(value, value)
 
 
-def figure(index: int, unit: Unit) -> float:
-    """The round figure of this number. Numbers let a search halve the distance between two."""
+def figure_at(index: int, unit: Unit) -> float:
+    """Return the round figure with this index. Indexes let a search bisect between figures."""
     if unit.kind in _WHOLE_STEPS:
         return float(index)
     decade, step = divmod(index, _PER_DECADE)
@@ -119,15 +119,15 @@ def figure(index: int, unit: Unit) -> float:
 
 
 def index_of(value: float, unit: Unit) -> int:
-    """The number of the nearest round figure."""
+    """Return the index of the round figure that is nearest to a value."""
     if unit.kind in _WHOLE_STEPS:
         return round(value)
     decade = floor(log10(value))
     return decade * _PER_DECADE + round(value / 10.0 ** (decade - 2)) - 100
 
 
-def gait_for(adjustment: Adjustment, fields: Collection[str]) -> Gait | None:
-    """How to move a value out of a conflict that reads these fields; None where that is no cure."""
+def step_sizes_for(adjustment: Adjustment, fields: Collection[str]) -> StepSizes | None:
+    """Return the steps to try for a conflict on these fields, or None if none can help."""
     if not any(field in fields for field in adjustment.fields):
         return None
     kind = OPTIONS[adjustment.option].kind
@@ -135,50 +135,47 @@ def gait_for(adjustment: Adjustment, fields: Collection[str]) -> Gait | None:
         return None
     if FLOW in fields and kind == "pressure":
         return _NEARBY
-    return _SHORT if len(adjustment.ways) > 1 or adjustment.option == "relief_set" else _LONG
+    return _SHORT if len(adjustment.directions) > 1 or adjustment.option == "relief_set" else _LONG
 
 
-def strides(start: Quantity, way: int, gait: Gait, most_factor: float) -> Iterator[int]:
-    """Ever farther figures on one side. Where the way has an end, one stride goes there."""
+def probe_indexes(start: Quantity, sign: int, sizes: StepSizes, max_factor: float) -> Iterator[int]:
+    """Yield indexes ever farther from the start. With a known bound, jump straight to it."""
     if start.unit.kind in _WHOLE_STEPS:
-        yield from (round(start.value) + way * step for step in gait.steps)
-    elif start.value > 0 and gait != _SHORT and most_factor < gait.factors[-1]:
-        yield index_of(start.value * most_factor**way, start.unit) - way
+        yield from (round(start.value) + sign * step for step in sizes.steps)
+    elif start.value > 0 and sizes != _SHORT and max_factor < sizes.factors[-1]:
+        yield index_of(start.value * max_factor**sign, start.unit) - sign
     elif start.value > 0:
-        yield from (index_of(start.value * factor**way, start.unit) for factor in gait.factors)
+        yield from (index_of(start.value * factor**sign, start.unit) for factor in sizes.factors)
 
 
 def as_typed(span: Span) -> str:
+    """Return a span as a user would type it, without spaces or degree signs."""
     return span.text(gap="").replace("°", "")
 
 
-def turned(request: Request, adjustment: Adjustment, span: Span, value: float) -> dict[str, Span]:
-    """The quantities that change where one value is moved."""
+def adjust(request: Request, adjustment: Adjustment, span: Span, value: float) -> dict[str, Span]:
+    """Return the new spans of all options that change when one value is adjusted."""
     new, end = Quantity(value, span[adjustment.end].unit), adjustment.end
-    spans = {adjustment.option: _moved(request, span, end, new)}
+    spans = {adjustment.option: _replace_end(request, span, end, new)}
     if adjustment.together_with and (other := span_of(request, adjustment.together_with)):
-        spans[adjustment.together_with] = _moved(request, other, end, new)
-    if adjustment.option == "outlet":
-        spans |= _taken_along(request, span.low, new)
-    return spans
-
-
-def _taken_along(request: Request, old: Quantity, new: Quantity) -> dict[str, Span]:
-    """New values for the pressures that the outlet would pass, which keep their ratio to it."""
+        spans[adjustment.together_with] = _replace_end(request, other, end, new)
+    if adjustment.option != "outlet":
+        return spans
+    # A pressure that the new outlet would pass moves with it, and keeps its ratio to it.
     basis = request.understood.basis
-    before, after = old.to_base(basis), new.to_base(basis)
-    spans = {}
-    for name, span in request.understood.spans.items():
+    before, after = span.low.to_base(basis), new.to_base(basis)
+    for name, given in request.understood.spans.items():
         if after > 0 and name != "outlet" and name in (*SET_POINTS, *STAGES):
-            barg, unit = span.low.to_base(basis), span.low.unit
+            barg, unit = given.low.to_base(basis), given.low.unit
             if min(before, after) <= barg <= max(before, after):
-                along = figure(index_of(unit.from_base(barg * after / before, basis), unit), unit)
-                spans[name] = _moved(request, span, 0, Quantity(along, unit))
+                index = index_of(unit.from_base(barg * after / before, basis), unit)
+                scaled = Quantity(figure_at(index, unit), unit)
+                spans[name] = _replace_end(request, given, 0, scaled)
     return spans
 
 
-def _moved(request: Request, span: Span, end: int, new: Quantity) -> Span:
-    """The span with one end moved. A single value moves whole, and one end pushes the other."""
+def _replace_end(request: Request, span: Span, end: int, new: Quantity) -> Span:
+    """Return the span with one end replaced. If the ends meet or cross, it is one value."""
     basis = request.understood.basis
     moved = Span(span.low, new) if end else Span(new, span.high)
     crossed = moved.low.to_base(basis) >= moved.high.to_base(basis)

@@ -10,9 +10,7 @@ from configurator.errors import InputError
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import Choices
-from configurator.selection.problem import Problem
-
-_HALVINGS = 40
+from configurator.selection.problem import FLOW, Problem
 
 
 class Capacity(NamedTuple):
@@ -27,14 +25,14 @@ class Capacity(NamedTuple):
 
 
 def with_a_trickle(duty: Duty) -> Duty:
-    """The duty with a flow so small that no rule objects to it."""
+    """Return the duty with a flow so small that no rule refuses it."""
     return replace(duty, flow="0.000001 Sm3/h")
 
 
 def capacities(problem: Problem) -> Iterator[Capacity]:
+    """Yield the capacity of each valid size and build of a family."""
     family, pins = problem.family, problem.request.pins
-    capacity = family.results.get("capacity_sm3h")
-    if capacity is None:
+    if (capacity := family.results.get("capacity_sm3h")) is None:
         raise InputError(f"{family.name} has no capacity. `select` gives its loss at a flow.")
     valid = problem.solve().valid_values()
     varied = [name for name in family.slots if name in capacity.slots]
@@ -46,12 +44,12 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
 
 
 def flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
-    """A build's capacity, and the highest flow that all its rules allow.
+    """Return a build's capacity, and the highest flow that all its rules allow.
 
     An upstream slam-shut loses more the more it passes, so capacity depends on the flow.
     """
     capacity = problem.family.results["capacity_sm3h"]
-    rules = [r for r in problem.errors if "flow_max_sm3h" in r.test.duty_fields]
+    rules = [rule for rule in problem.errors if FLOW in rule.test.duty_fields]
 
     def at(flow_sm3h: float) -> Values:
         return values_at(problem.family, problem.request.part, flow_max_sm3h=flow_sm3h)
@@ -63,20 +61,20 @@ def flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
         values = at(flow_sm3h)
         return all(rule.test.get(values, choices) for rule in rules)
 
-    most = _largest(passes, capacity.get(at(0), choices) or 0)
-    return most, most if is_valid(most) else float(int(_largest(is_valid, most)))
+    most = _largest_that_holds(passes, capacity.get(at(0), choices) or 0)
+    return most, most if is_valid(most) else float(int(_largest_that_holds(is_valid, most)))
 
 
 def values_at(family: Family, duty: Part, **fields: float) -> Values:
-    """The family's values with some numbers of the duty replaced, and nothing checked."""
+    """Return the family's values with some numbers of the duty replaced, unchecked."""
     return family.fixed.under(Part(duty.choice, duty.label, {**duty.row, **fields}))
 
 
-def _largest(holds: Callable[[float], bool], high: float) -> float:
+def _largest_that_holds(holds: Callable[[float], bool], high: float) -> float:
     if holds(high):
         return high
     low = 0.0
-    for _ in range(_HALVINGS):
+    for _ in range(40):  # bisection, to a relative error of about 1e-12
         middle = (low + high) / 2
         low, high = (middle, high) if holds(middle) else (low, middle)
     return low

@@ -1,4 +1,4 @@
-"""The nearest changes to a duty that make a family valid, with no less protection than it asks.
+"""Searches for the smallest changes to a duty that make a family valid and keep its protection.
 
 A fix is built conflict by conflict: loosen a pin or a requirement, or move one value to the nearest
 round figure that resolves the conflict. At the end it is read from its text and solved afresh, as
@@ -8,20 +8,22 @@ the user's would be.
 from collections.abc import Iterator, Sequence
 from itertools import product
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple
 
 from configurator.explain import adjustments
-from configurator.explain.adjustments import Adjustment, Gait
+from configurator.explain.adjustments import Adjustment, StepSizes
 from configurator.explain.reasons import conflicts
-from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, fix_of
+from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, make_fix
 from configurator.rulebook.model import Rule
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.request import ANY, make_request
 
 _ONE_CHANGE = Size(Reach.DUTY, 1, inf)
-_MOST_FIXES = 4
+_MAX_FIXES = 4
+_BY_SIZE = attrgetter("trial.size")
 #: The most changed duties that one family's search tries before it stops going deeper.
-_MOST_TRIALS = 400
+_MAX_TRIALS = 400
 #: A pin on one of these may become `any`, but is never dropped.
 _PROTECTING = ("monitor", "slam_shut")
 
@@ -43,20 +45,20 @@ class _Move(NamedTuple):
 
 
 def fixes_for(problem: Problem) -> Fixes:
-    """One fix for each way out of the first conflict that leads somewhere."""
+    """Return a family's fixes: one for each way out of the first conflict that succeeds."""
     search = _Search(problem)
     kept: list[tuple[Size, Fix]] = []
     for trial in sorted(search.valid_trials(ANY_SIZE), key=lambda trial: trial.size):
-        fix = fix_of(trial)
+        fix = make_fix(trial)
         changes = {*fix.set, *fix.unpin}
         is_new = not any({*other.set, *other.unpin} <= changes for _, other in kept)
-        if is_new and len(kept) < _MOST_FIXES and search.confirms(fix):
+        if is_new and len(kept) < _MAX_FIXES and search.confirms(fix):
             kept.append((trial.size, fix))
     return Fixes(kept, search.complete, search.protected)
 
 
 def nearest_fix(problems: Sequence[Problem]) -> tuple[Problem, Fix] | None:
-    """The one nearest fix of all. Each that is found narrows the rest of the search."""
+    """Return the nearest fix of all these families. Each one found narrows the search."""
     searches = list(map(_Search, problems))
     for protected, within in product([True, False], [_ONE_CHANGE, ANY_SIZE]):
         found = []
@@ -65,7 +67,7 @@ def nearest_fix(problems: Sequence[Problem]) -> tuple[Problem, Fix] | None:
                 found.append((search, trial))
                 search.within = within = min(within, trial.size)
         for search, trial in sorted(found, key=lambda each: each[1].size):
-            if search.confirms(fix := fix_of(trial)):
+            if search.confirms(fix := make_fix(trial)):
                 return search.problem, fix
     return None
 
@@ -78,7 +80,7 @@ class _Search:
         #: Only what is smaller than this is looked for.
         self.within = ANY_SIZE
         self.complete = True
-        self._trials_left = _MOST_TRIALS
+        self._trials_left = _MAX_TRIALS
         # The protection that the family can give with the user's pins must stay.
         protective = [rule for rule in problem.applying("warning") if rule.protective]
         pins = [pin for pin in problem.pins if pin.slot in _PROTECTING and problem.can_meet([pin])]
@@ -86,101 +88,95 @@ class _Search:
         self.protected = self._protection == protective
 
     def valid_trials(self, within: Size) -> Iterator[Trial]:
-        self.within, self._trials_left = within, _MOST_TRIALS
+        """Yield the valid trials that are smaller than `within`."""
+        self.within, self._trials_left = within, _MAX_TRIALS
         request = self.problem.request
         moves = self._moves(self.problem, _Move(Trial(request, request), []))
         # With no bound the search may stop short, so the nearest go first.
-        for move in sorted(moves, key=_size) if within == ANY_SIZE else moves:
-            if (valid := self._completed(move)) is not None:
-                yield self._trimmed(valid)
+        for move in sorted(moves, key=_BY_SIZE) if within == ANY_SIZE else moves:
+            if (valid := self._complete(move)) is not None:
+                yield self._drop_needless_changes(valid)
 
     def confirms(self, fix: Fix) -> bool:
-        """Whether the fix is valid as it is printed."""
+        """Return whether the fix is still valid when it is parsed from its text."""
         request = make_request(self.problem.request.book, fix.duty, with_house=False)
         return Problem(request, self.problem.family).can_meet()
 
     def _is_too_far(self, trial: Trial) -> bool:
         return self.within != ANY_SIZE and trial.size >= self.within
 
-    def _under(self, trial: Trial) -> Problem:
+    def _problem_for(self, trial: Trial) -> Problem:
         self._trials_left -= 1
         return Problem(trial.request, self.problem.family)
 
-    def _is_valid(self, problem: Problem) -> bool:
-        return problem.can_meet(also=self._protection)
+    def _is_valid(self, trial: Trial) -> bool:
+        return self._problem_for(trial).can_meet(also=self._protection)
 
-    def _completed(self, move: _Move) -> Trial | None:
-        """A valid trial, found by taking the nearest move each time and leaving dead ends."""
+    def _complete(self, move: _Move) -> Trial | None:
+        """Return a valid trial, by taking the nearest move first and backtracking."""
         if self._is_too_far(move.trial):
             return None
-        problem = self._under(move.trial)
-        if self._is_valid(problem):
+        problem = self._problem_for(move.trial)
+        if problem.can_meet(also=self._protection):
             return move.trial
         if self._trials_left <= 0:
             self.complete = False
             return None
-        moves = sorted(self._moves(problem, move), key=_size)
-        return next(filter(None, map(self._completed, moves)), None)
+        moves = sorted(self._moves(problem, move), key=_BY_SIZE)
+        return next(filter(None, map(self._complete, moves)), None)
 
     def _moves(self, problem: Problem, last: _Move) -> Iterator[_Move]:
-        """The ways out of the first conflict that has any, keeping what is resolved so far."""
+        """Yield the moves that resolve the first conflict that has any."""
         flowless = [*problem.flowless_demands, *self._protection]
         if self.within != ANY_SIZE and not problem.pins and problem.can_meet(flowless):
             # Only the flow is at fault, so its rules are all met in one move.
             rules = [rule for rule in problem.errors if FLOW in rule.test.duty_fields]
-            kept = [*flowless, *rules]
-            yield from (_Move(trial, kept) for trial in self._changed(last.trial, rules, kept))
+            yield from self._option_moves(last.trial, rules, [*flowless, *rules])
             return
         for conflict in conflicts(problem, self._protection):
             is_last = self.within != ANY_SIZE
-            for move in self._ways_out(conflict, last):
+            for move in self._resolve_conflict(conflict, last):
                 is_last = True
                 yield move
             if is_last:
                 return
 
-    def _ways_out(self, conflict: list[Demand], last: _Move) -> Iterator[_Move]:
+    def _resolve_conflict(self, conflict: list[Demand], last: _Move) -> Iterator[_Move]:
         kept = [*last.resolved, *(each for each in conflict if each not in last.resolved)]
         pins = (each for each in conflict if isinstance(each, Pin))
-        yield from filter(None, (_loosened(last.trial, pin, kept) for pin in pins))
+        yield from filter(None, (_loosen_pin(last.trial, pin, kept) for pin in pins))
         rules = [each for each in conflict if isinstance(each, Rule)]
-        yield from (_Move(trial, kept) for trial in self._changed(last.trial, rules, kept))
+        yield from self._option_moves(last.trial, rules, kept)
 
-    def _changed(self, trial: Trial, rules: list[Rule], kept: list[Demand]) -> Iterator[Trial]:
-        """The trials that meet the kept demands, by a change to something that the rules read."""
+    def _option_moves(self, trial: Trial, rules: list[Rule], kept: list[Demand]) -> Iterator[_Move]:
+        """Yield the moves that meet `kept` by changing an option that the rules read."""
         fields = {field for rule in rules for field in rule.test.duty_fields}
-        yield from self._reworded(trial, fields, kept)
-        yield from self._turns(trial, fields, kept)
-
-    def _reworded(self, trial: Trial, fields: set[str], kept: list[Demand]) -> Iterator[Trial]:
-        for option, texts in adjustments.other_words(trial.start, fields):
+        for option, texts in adjustments.texts_to_try(trial.start, fields):
             if getattr(trial.start.duty, option) is not None:
-                tried = filter(None, (trial.worded(option, text) for text in texts))
+                tried = filter(None, (trial.with_text(option, text) for text in texts))
                 if found := next((each for each in tried if not self._fails(each, kept)), None):
-                    yield found
-
-    def _turns(self, trial: Trial, fields: set[str], kept: list[Demand]) -> Iterator[Trial]:
+                    yield _Move(found, kept)
         for each in adjustments.ADJUSTMENTS:
-            gait = adjustments.gait_for(each, fields)
-            if gait and trial.least_size_with(each.option) < self.within:
-                turned = (self._turn(trial, each, way, gait, kept) for way in each.ways)
-                yield from filter(None, turned)
+            sizes = adjustments.step_sizes_for(each, fields)
+            if sizes and trial.least_size_with(each.option) < self.within:
+                for sign in each.directions:
+                    if found := self._nearest_value(trial, each, sign, sizes, kept):
+                        yield _Move(found, kept)
 
-    def _turn(
-        self, trial: Trial, adjustment: Adjustment, way: int, gait: Gait, kept: list[Demand]
+    def _nearest_value(
+        self, trial: Trial, adjustment: Adjustment, sign: int, sizes: StepSizes, kept: list[Demand]
     ) -> Trial | None:
-        """The nearest trial without the conflict: it strides out, and then halves back."""
-        span = adjustments.span_of(trial.request, adjustment.option)
-        if span is None:
+        """Return the nearest trial that meets `kept`: step outwards, then bisect."""
+        if (span := adjustments.span_of(trial.request, adjustment.option)) is None:
             return None
         start = span[adjustment.end]
 
         def at(index: int) -> Trial | None:
-            value = adjustments.figure(index, start.unit)
-            return trial.moved(adjustments.turned(trial.request, adjustment, span, value))
+            value = adjustments.figure_at(index, start.unit)
+            return trial.with_spans(adjustments.adjust(trial.request, adjustment, span, value))
 
-        near, most = None, trial.most_factor(adjustment.option, self.within)
-        for far in adjustments.strides(start, way, gait, most):
+        near, most = None, trial.max_factor(adjustment.option, self.within)
+        for far in adjustments.probe_indexes(start, sign, sizes, most):
             if (found := at(far)) is None or not self._fails(found, kept):
                 break
             if self._is_too_far(found):
@@ -189,7 +185,7 @@ class _Search:
         else:
             return None
         if near is None:
-            near = adjustments.index_of(start.value, start.unit) - way
+            near = adjustments.index_of(start.value, start.unit) - sign
         while abs(far - near) > 1:
             middle = (near + far) // 2
             if (moved := at(middle)) is None or not self._fails(moved, kept):
@@ -201,27 +197,22 @@ class _Search:
         return found
 
     def _fails(self, trial: Trial, demands: list[Demand]) -> bool:
-        return not self._under(trial).can_meet(demands)
+        return not self._problem_for(trial).can_meet(demands)
 
-    def _trimmed(self, trial: Trial) -> Trial:
-        """The trial without the changes that later ones have made needless."""
+    def _drop_needless_changes(self, trial: Trial) -> Trial:
         if trial.size.changes == 1:
             return trial
-        for slot in trial.repinned:
+        for slot in trial.repinned_slots:
             pinned = trial.pinned({**trial.request.pins, slot: trial.start.pins[slot]})
-            trial = pinned if self._is_valid(self._under(pinned)) else trial
-        for option in trial.texts:
+            trial = pinned if self._is_valid(pinned) else trial
+        for option in trial.changed_texts:
             undone = trial.without(option)
-            trial = undone if undone and self._is_valid(self._under(undone)) else trial
+            trial = undone if undone and self._is_valid(undone) else trial
         return trial
 
 
-def _size(move: _Move) -> Size:
-    return move.trial.size
-
-
-def _loosened(trial: Trial, pin: Pin, kept: list[Demand]) -> _Move | None:
-    """The move that drops a pin, or widens it to `any` where it protects or is the house's."""
+def _loosen_pin(trial: Trial, pin: Pin, kept: list[Demand]) -> _Move | None:
+    """Return the move that drops a pin. A protecting pin or the house's becomes `any`."""
     pins = {slot: value for slot, value in trial.request.pins.items() if slot != pin.slot}
     protects = pin.slot in _PROTECTING and pin.value != "none"
     if protects or pin.slot in trial.start.house.pins:

@@ -1,4 +1,4 @@
-"""How far a configuration stands from each limit."""
+"""How far a configuration is from each limit."""
 
 from typing import Annotated, NamedTuple
 
@@ -18,16 +18,13 @@ class Check(NamedTuple):
 
 
 def checks(problem: Problem, choices: Choices) -> list[Check]:
-    values = problem.values
-    return [
-        Check(
-            rule.id,
-            level,
-            bool(rule.test.get(values, choices)),
-            tuple(measure(rule, values, choices)),
-            str(rule.source.fill(values, choices)),
-        )
-        for level in ("error", "warning")
-        for rule in problem.applying(level)
-        if rule.when.get(values, choices) is not False
-    ]
+    """Return the result of each error and warning rule that applies to these choices."""
+    values, found = problem.values, []
+    for level in ("error", "warning"):
+        for rule in problem.applying(level):
+            if rule.when.get(values, choices) is not False:
+                passed = bool(rule.test.get(values, choices))
+                measures = tuple(measure(rule, values, choices))
+                source = str(rule.source.fill(values, choices))
+                found.append(Check(rule.id, level, passed, measures, source))
+    return found

@@ -1,4 +1,4 @@
-"""How loud a chosen regulator may be. No brochure gives a figure, so this is a wide band."""
+"""Estimates a regulator's noise. No brochure gives a figure, so the result is a wide band."""
 
 from math import isfinite
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class NoiseBand(NamedTuple):
 
 
 def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand | None:
-    """The band at the highest inlet pressure; by default in a pipe that is sized for the flow.
+    """Return the noise at the highest inlet pressure, by default in a pipe sized for the flow.
 
     It is None without the noise extra, and for a device that is no regulator rated by Cg.
     """
@@ -39,18 +39,18 @@ def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand |
         for name in ("required_cg", "shape_factor")
     )
     flow_sm3h, dn = service.flow_max_sm3h, int(chosen.configuration.choices["dn"])
+    pipes, noise = rules.pipes, rules.noise
     pipe = outlet_pipe_dn or pipe_dn(
-        flow_sm3h, service.outlet_barg, rules.pipes.outlet_ms, rules.pipes.sizes_dn
+        flow_sm3h, service.outlet_barg, pipes.outlet_ms, pipes.sizes_dn
     )
-    if service.device != "regulator" or not (formula and cg and shape and pipe):
+    if service.device != "regulator" or not formula or formula.coefficient != "Cg":
         return None
-    if formula.coefficient != "Cg":
+    if not (cg and shape and pipe):
         return None
     c1 = shape if formula.shape_factor == "C1" else SHAPE_PRODUCT / shape
     air = service.atmosphere_bara
     inlet_barg = service.intermediate_barg or service.inlet_max_barg
     gas = Flowing(inlet_barg + air, service.outlet_barg + air, service.density, service.gas_max_c)
-    noise = rules.noise
     valve = Valve(dn, cg, c1, noise.style_modifier)
     try:
         level = noise_dba(valve, flow_sm3h, gas, noise.heat_capacity_ratio, max(pipe, dn))

@@ -1,11 +1,11 @@
 """The values that are still possible in each slot."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from configurator.caching import cached_property
 from configurator.explain.reasons import first_reason
 from configurator.json_data import Json
-from configurator.rulebook.model import Slot
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
 
@@ -22,16 +22,16 @@ class FamilyOptions(Json):
         solutions = problem.solve()
         self._problem = problem
         self.count = solutions.count
-        self.slots = {
-            name: [part.choice for part in parts]
-            for name, parts in solutions.valid_values().items()
-        }
+        valid = solutions.valid_values()
+        self.slots = {name: [part.choice for part in parts] for name, parts in valid.items()}
+        pins = problem.request.pins
+        self._open_slots = {n: slot for n, slot in problem.family.slots.items() if n not in pins}
 
     @cached_property
     def extras(self) -> dict[str, list[str]]:
         """What each extra can be pinned to, besides its value in `slots`."""
         possible = {
-            name: [value for value in self._others(name) if self._with(name, value).can_meet()]
+            name: [value for value, problem in self._alternatives(name) if problem.can_meet()]
             for name, slot in self._open_slots.items()
             if slot.default and self.count
         }
@@ -41,7 +41,7 @@ class FamilyOptions(Json):
     def refused(self) -> dict[str, dict[str, Finding]]:
         """For each open slot, why each other value is not possible."""
         reasons = {
-            name: {value: first_reason(self._with(name, value)) for value in self._others(name)}
+            name: {value: first_reason(problem) for value, problem in self._alternatives(name)}
             for name, slot in self._open_slots.items()
             if slot.default is None and self.slots[name] != ["none"]
         }
@@ -55,14 +55,9 @@ class FamilyOptions(Json):
             for slot, reasons in self.refused.items()
         }
 
-    @property
-    def _open_slots(self) -> dict[str, Slot]:
-        pins = self._problem.request.pins
-        return {name: slot for name, slot in self._problem.family.slots.items() if name not in pins}
-
-    def _others(self, name: str) -> list[str]:
-        offered = self._problem.family.slots[name].options
-        return [part.choice for part in offered if part.choice not in self.slots[name]]
-
-    def _with(self, name: str, value: str) -> Problem:
-        return self._problem.pinned({**self._problem.request.pins, name: value})
+    def _alternatives(self, name: str) -> Iterator[tuple[str, Problem]]:
+        """Yield each value that is not in `slots`, and the problem with the slot pinned to it."""
+        problem = self._problem
+        for part in problem.family.slots[name].options:
+            if part.choice not in self.slots[name]:
+                yield part.choice, problem.pinned({**problem.request.pins, name: part.choice})

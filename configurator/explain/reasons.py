@@ -10,12 +10,10 @@ from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding, shortfall
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
-from configurator.selection.ranking import cost_over, summed
+from configurator.selection.ranking import cost_over, merge_costs
 from configurator.selection.request import ANY, slot_in_sentence
-from configurator.solver import Constraint, Cost, Domains, minimal_conflict
+from configurator.solver import Constraint, Cost, minimal_conflict
 
-_THE_DUTY = "The duty"
-_THE_HOUSE = "The house"
 #: By the pin's value: how to say that the user asked for it, and that the house did.
 _ASKED = {
     "none": (
@@ -43,18 +41,25 @@ class Cause(NamedTuple):
 
 
 def conflicts(problem: Problem, also: Sequence[Rule] = ()) -> Iterator[list[Demand]]:
-    """One conflict after another. Each is found without the last member of those before it."""
+    """Yield minimal conflicts. Each is found without the last member of the earlier ones."""
     constraints = {}
-    for demand in sorted([*problem.demands, *also], key=_preference):
+    for demand in sorted([*problem.demands, *also], key=_blame_order):
         constraint = problem.constraint(demand)
         if constraint.scope:
             constraints[demand] = constraint
         elif not constraint.allows():
             yield [demand]
-    constraints = _worked_out(constraints, problem.domains)
+    # Many searches follow, so try each one-slot constraint once, and drop it if it refuses nothing.
+    for demand, constraint in list(constraints.items()):
+        if len(constraint.scope) == 1:
+            domain = problem.domains[constraint.scope[0]]
+            allowed = frozenset(filter(constraint.allows, domain))
+            constraints[demand] = Constraint(constraint.scope, allowed.__contains__)
+            if len(allowed) == len(domain):
+                del constraints[demand]
 
     def can_meet(demands: Iterable[Demand]) -> bool:
-        return problem.can_hold([*map(constraints.__getitem__, demands), *problem.structure])
+        return problem.is_satisfiable([*map(constraints.__getitem__, demands), *problem.structure])
 
     while not can_meet(constraints):
         conflict = minimal_conflict([*constraints], can_meet)
@@ -64,27 +69,8 @@ def conflicts(problem: Problem, also: Sequence[Rule] = ()) -> Iterator[list[Dema
         del constraints[conflict[-1]]
 
 
-def _worked_out(
-    constraints: dict[Demand, Constraint], domains: Domains
-) -> dict[Demand, Constraint]:
-    """These constraints, made ready for many searches.
-
-    One on a single slot is tried once on each part, and is left out if it refuses none.
-    """
-    kept = {}
-    for demand, constraint in constraints.items():
-        if len(constraint.scope) > 1:
-            kept[demand] = constraint
-            continue
-        domain = domains[constraint.scope[0]]
-        allowed = frozenset(filter(constraint.allows, domain))
-        if len(allowed) < len(domain):
-            kept[demand] = Constraint(constraint.scope, allowed.__contains__)
-    return kept
-
-
 def causes(problem: Problem) -> Iterator[Cause]:
-    """Each independent cause. A gap in the data that only follows from another is left out."""
+    """Yield each independent cause, except gaps in the data that follow from an earlier one."""
     blamed: set[Demand] = set()
     for conflict in conflicts(problem):
         findings = tuple(_findings(problem, conflict))
@@ -94,11 +80,12 @@ def causes(problem: Problem) -> Iterator[Cause]:
 
 
 def first_reason(problem: Problem) -> Finding:
+    """Return the main reason why a problem has no solution."""
     return next(causes(problem)).findings[0]
 
 
-def _preference(demand: Demand) -> tuple[bool, bool, bool, bool]:
-    """A sort key by which the last demand of a conflict is the one to blame.
+def _blame_order(demand: Demand) -> tuple[bool, bool, bool, bool]:
+    """Return a sort key that puts the demand to blame last in a conflict.
 
     A part that does not exist is ruled out before its figures are, and the parts must suit the
     pressures before the flow is held against them.
@@ -112,56 +99,53 @@ def _preference(demand: Demand) -> tuple[bool, bool, bool, bool]:
 def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
     rules = [demand for demand in conflict if isinstance(demand, Rule)]
     pins = [demand for demand in conflict if isinstance(demand, Pin)]
-    if len(conflict) == len(pins) == 1 and not _offers(problem, pins[0]):
+    is_one_pin = len(conflict) == len(pins) == 1
+    if is_one_pin and not any(map(pins[0].admits, problem.domains.get(pins[0].slot, [NONE]))):
         yield _not_offered(problem, pins[0])
         return
     for rule in reversed(rules):
         yield _nearest_miss(problem, rule, [demand for demand in conflict if demand is not rule])
     if not rules:
-        yield from _structure(problem, pins)
+        yield from _structure_findings(problem, pins)
     for pin in pins:
         by_house = pin.slot in problem.request.house.pins
         words = {"slot": slot_in_sentence(problem.request.book, pin.slot), "value": pin.value}
         phrase = Phrase(_ASKED.get(pin.value, _ASKED_VALUE)[by_house], words)
-        yield make_finding("pin", "error", phrase, _THE_HOUSE if by_house else _THE_DUTY)
+        yield make_finding("pin", "error", phrase, "The house" if by_house else "The duty")
 
 
 def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding:
-    """The rule's message for the configuration that meets the others and misses it by the least.
+    """Return the rule's finding for the configuration that meets `others` and is closest.
 
     Where it can be, that configuration is sound in all else too, so that its figures are usable.
     """
-    values = problem.values
-    choices = _any_choices(problem)
+    values, choices = problem.values, _any_choices(problem)
     if rule.test.scope:
         miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
         rest = [demand for demand in problem.demands if demand is not rule]
         flowless = [demand for demand in problem.flowless_demands if demand is not rule]
+        # Among equal misses, prefer the one that is nearest to the user's pins.
+        pins = (pin for pin in problem.pins if pin.slot in problem.domains)
+        costs = [Cost((pin.slot,), lambda part, pin=pin: int(not pin.admits(part))) for pin in pins]
         # A table has no nearer and farther misses, and its cost would tie all its slots together.
-        costs = _pin_costs(problem) if rule.allowed is not None else [miss, *_pin_costs(problem)]
+        costs = costs if rule.allowed is not None else [miss, *costs]
         tiers = map(problem.constraints, [rest, [*others, *flowless], others])
-        nearest = (found for tier in tiers for _, found in problem.ranked(summed(costs), tier))
+        nearest = (found for tier in tiers for _, found in problem.ranked(merge_costs(costs), tier))
         choices = next(nearest, choices)
     finding = judge(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
     return finding
 
 
-def _pin_costs(problem: Problem) -> list[Cost]:
-    """Costs that prefer, among equal misses, the one nearest to what the user chose."""
-    pins = (pin for pin in problem.pins if pin.slot in problem.domains)
-    return [Cost((pin.slot,), lambda part, pin=pin: int(not pin.admits(part))) for pin in pins]
-
-
 def _any_choices(problem: Problem) -> Choices:
     return {name: domain[0] if domain else NONE for name, domain in problem.domains.items()}
 
 
-def _structure(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
-    """Pins that clash through the slots' own conditions, or a slot with nothing to put in it."""
+def _structure_findings(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
+    """Yield findings for empty slots, and for pins that the slots' conditions refuse."""
 
-    def can_hold(rules: list[Rule]) -> bool:
-        return problem.can_hold([*map(problem.constraint, pins), *map(problem.constraint, rules)])
+    def is_satisfiable(rules: list[Rule]) -> bool:
+        return problem.is_satisfiable([problem.constraint(each) for each in pins + rules])
 
     source = problem.family.part.row["citation"]
     for name, domain in problem.domains.items():
@@ -169,17 +153,13 @@ def _structure(problem: Problem, pins: list[Pin]) -> Iterator[Finding]:
             words = {"slot": name, "family": problem.family.name}
             phrase = Phrase(translatable("The catalog has no {slot} for {family}."), words)
             yield make_finding("no-parts", "error", phrase, source)
-    for rule in minimal_conflict(problem.family.structure, can_hold):
+    for rule in minimal_conflict(problem.family.structure, is_satisfiable):
         phrase = rule.message.fill(problem.values, _any_choices(problem))
         yield make_finding(rule.id, "error", phrase, source)
 
 
-def _offers(problem: Problem, pin: Pin) -> bool:
-    return any(map(pin.admits, problem.domains.get(pin.slot, [NONE])))
-
-
 def _not_offered(problem: Problem, pin: Pin) -> Finding:
-    family = problem.family
+    family, label = problem.family, slot_in_sentence(problem.request.book, pin.slot)
     slot = family.slots.get(pin.slot)
     offered = [part.choice for part in slot.options if part is not NONE] if slot else []
     template = translatable("{family} has no {slot}.")
@@ -187,12 +167,6 @@ def _not_offered(problem: Problem, pin: Pin) -> Finding:
         template = translatable("{family} has no {slot} {value}.")
         if len(offered) <= _MOST_VALUES_LISTED:
             template = translatable("{family} has no {slot} {value}, only {offered}.")
-    words = {
-        "family": family.name,
-        "slot": slot_in_sentence(problem.request.book, pin.slot),
-        "value": pin.value,
-        "offered": ", ".join(offered),
-    }
-    return make_finding(
-        "not-offered", "error", Phrase(template, words), family.part.row["citation"]
-    )
+    listed, source = ", ".join(offered), family.part.row["citation"]
+    words = {"family": family.name, "slot": label, "value": pin.value, "offered": listed}
+    return make_finding("not-offered", "error", Phrase(template, words), source)

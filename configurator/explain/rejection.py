@@ -40,15 +40,15 @@ class Rejection(Json):
     @property
     def fixes(self) -> tuple[Fix, ...]:
         """The changes that would make the family valid, nearest first."""
-        return tuple(fix for _, fix in self._found.sized)
+        return tuple(fix for _, fix in self._search_result.sized)
 
     @property
     def fixes_complete(self) -> bool:
         """False where the search for fixes stopped at its limit, so that there may be others."""
-        return self._found.complete
+        return self._search_result.complete
 
     @cached_property
-    def _found(self) -> Fixes:
+    def _search_result(self) -> Fixes:
         return fixes_for(self._problem)
 
     def to_json(self, *, fixes: bool = True) -> dict[str, Any]:
@@ -57,23 +57,22 @@ class Rejection(Json):
 
 
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
-    """The nearest fixes across families, each with the families that it makes valid.
+    """Return the nearest fixes across families, each with the families that it makes valid.
 
-    One that is very far, or leaves the line short of safety devices, comes only for want of
-    others.
+    A fix that is very far, or that lacks safety devices, is given only if there is no other.
     """
-    protected = [each for each in rejected if each._found.protected and each.fixes]
+    protected = [each for each in rejected if each._search_result.protected and each.fixes]
     sized = [
-        (size, fix, each.family)
+        (*found, each.family)
         for each in protected or rejected
-        for size, fix in each._found.sized
+        for found in each._search_result.sized
     ]
     farthest = log(rejected[0]._problem.request.book.method.fixes.most_factor) if rejected else 0
     near = [each for each in sized if each[0].distance <= farthest or each[0].reach < Reach.DUTY]
     by_message: dict[str, tuple[Fix, list[str]]] = {}
     changed: dict[frozenset[str], str] = {}
     for _, fix, family in sorted(near or sized, key=lambda found: found[0]):
-        # Of those that change the same things, only the nearest is news.
+        # Of the fixes that change the same options and pins, keep only the nearest.
         if changed.setdefault(frozenset([*fix.set, *fix.unpin]), fix.message) == fix.message:
             by_message.setdefault(fix.message, (fix, []))[1].append(family)
     return list(by_message.values())[:most]

@@ -4,19 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from math import ceil, exp, inf, log
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from configurator.caching import cached_property
-from configurator.duty.options import (
-    FIELD_OPTIONS,
-    OPTIONS,
-    Duty,
-    changed,
-    hyphenated,
-    label_in_sentence,
-)
+from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, hyphenated, label_in_sentence
 from configurator.duty.quantities import Quantity, Span
-from configurator.duty.service import understand
+from configurator.duty.service import parse_duty
 from configurator.errors import InputError
 from configurator.explain.adjustments import as_typed, span_of
 from configurator.json_data import Json
@@ -28,7 +21,7 @@ _DEGREES_PER_DISTANCE = 30
 
 
 class Reach(IntEnum):
-    """What a change touches, from what an engineer may decide to what only the customer can."""
+    """What a change affects, from what an engineer may decide to what only the customer can."""
 
     EQUIPMENT = 0
     ARRANGEMENT = 1
@@ -41,15 +34,12 @@ _SETTINGS = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate", "
 _REQUIREMENTS = ("max_load", *(name for name, option in FIELD_OPTIONS.items() if option.fix))
 _REACH = dict.fromkeys(_SETTINGS, Reach.EQUIPMENT) | dict.fromkeys(_REQUIREMENTS, Reach.REQUIREMENT)
 
-_LEAST_REACH = _REACH | {
-    "flow": Reach.ARRANGEMENT,
-    "temperature": Reach.HEATING,
-    "ambient": Reach.HEATING,
-}
+_HEATED = ("temperature", "ambient")
+_LEAST_REACH = _REACH | dict.fromkeys(_HEATED, Reach.HEATING) | {"flow": Reach.ARRANGEMENT}
 
 
 class Size(NamedTuple):
-    """How far a fix goes. Less reach is nearer, then fewer changes, then smaller ones."""
+    """How large a fix is. Sizes compare by reach, then number of changes, then distance."""
 
     reach: float
     changes: float
@@ -70,96 +60,93 @@ class Trial:
     words: Mapping[str, str] = field(default_factory=dict)
 
     @property
-    def texts(self) -> dict[str, str]:
-        """The new text of each option that changed."""
+    def changed_texts(self) -> dict[str, str]:
         return {**self.words, **{name: as_typed(span) for name, span in self.spans.items()}}
 
     @property
-    def repinned(self) -> list[str]:
-        """The slots whose pin is gone or is another."""
+    def repinned_slots(self) -> list[str]:
         return [slot for slot, v in self.start.pins.items() if self.request.pins.get(slot) != v]
 
     def duty(self) -> Duty:
-        return changed(self.start.duty, {**self.texts, "pins": self.request.pins})
+        """Return the duty with the changes written out as text."""
+        changes: dict[str, Any] = {**self.changed_texts, "pins": self.request.pins}
+        return replace(self.start.duty, **changes)
 
     def pinned(self, pins: Mapping[str, str]) -> "Trial":
+        """Return the trial with these pins."""
         return replace(self, request=self.request.pinned(pins))
 
-    def moved(self, spans: Mapping[str, Span]) -> "Trial | None":
-        """The trial with these quantities; None where that is no sensible duty."""
+    def with_spans(self, spans: Mapping[str, Span]) -> "Trial | None":
+        """Return the trial with these quantities, or None if that duty is invalid."""
         moved = {**self.spans, **spans}
         if "hydrogen" in spans:  # it changes the gas itself
-            return replace(self, spans=moved)._read()
+            return replace(self, spans=moved)._reparse()
         try:
             understood = self.request.understood.moved(spans, self.start.book.reference)
         except InputError:
             return None
         return Trial(self.start, replace(self.request, understood=understood), moved, self.words)
 
-    def worded(self, option: str, text: str) -> "Trial | None":
-        """The trial with this text for an option."""
-        return replace(self, words={**self.words, option: text})._read()
+    def with_text(self, option: str, text: str) -> "Trial | None":
+        """Return the trial with this text for an option, or None if that duty is invalid."""
+        return replace(self, words={**self.words, option: text})._reparse()
 
     def without(self, option: str) -> "Trial | None":
-        """The trial with one option as it was at the start."""
+        """Return the trial with one option's change undone, or None if that duty is invalid."""
         spans = {name: span for name, span in self.spans.items() if name != option}
         words = {name: text for name, text in self.words.items() if name != option}
-        return replace(self, spans=spans, words=words)._read()
+        return replace(self, spans=spans, words=words)._reparse()
 
     @cached_property
     def lines(self) -> int | None:
-        """How many lines in parallel would carry the first flow, where this one is lowered."""
+        """How many parallel lines would carry the original flow, if the flow is lowered."""
         before = self.start.understood.service.flow_max_sm3h
         lines = ceil(round(before / self.request.understood.service.flow_max_sm3h, 9))
-        return lines if 1 < lines <= self._most_lines else None
+        return lines if 1 < lines <= self.start.book.station_rules.lines.most_working else None
 
     @cached_property
     def size(self) -> Size:
         options = {*self.spans, *self.words}
-        steps = len(self.repinned) + len(options) - len(self.spans)
+        steps = len(self.repinned_slots) + len(options) - len(self.spans)
         moved = sum(max(map(self._distance, self.before(n), s)) for n, s in self.spans.items())
         reach = max(map(self._reach, options), default=Reach.EQUIPMENT)
         return Size(reach, len(self.spans) + steps, moved + steps * _STEP_DISTANCE)
 
     def least_size_with(self, option: str) -> Size:
-        """A size that no trial is below which goes on from this one by moving the option."""
+        """Return a lower bound on the size after this option is changed too."""
         reach, changes, distance = self.size
         if option in self.spans:
             return Size(reach, changes, 0)
-        least = _LEAST_REACH.get(option, Reach.DUTY)
-        return Size(max(reach, least), changes + 1, distance)
+        return Size(max(reach, _LEAST_REACH.get(option, Reach.DUTY)), changes + 1, distance)
 
-    def most_factor(self, option: str, within: Size) -> float:
-        """The factor past which a first and only move of the option is not below this size."""
+    def max_factor(self, option: str, within: Size) -> float:
+        """Return the factor at which a single change of the option reaches `within`."""
         if self.size.changes or within.changes > 1 or option in _REACH:
             return inf
         is_shared = option == "flow" and within.reach > Reach.ARRANGEMENT
-        return max(exp(within.distance), self._most_lines + 0.1 if is_shared else 1)
+        most_lines = self.start.book.station_rules.lines.most_working
+        return max(exp(within.distance), most_lines + 0.1 if is_shared else 1)
 
-    def is_warmed(self, option: str) -> bool:
-        """Whether the option is the gas's or the site's temperature, and only its lowest rose."""
-        if option not in ("temperature", "ambient") or option not in self.spans:
+    def is_heated(self, option: str) -> bool:
+        """Return whether the option is a temperature that heating alone would give."""
+        if option not in _HEATED or option not in self.spans:
             return False
-        old, new = self.before(option), self.spans[option]
-        return self.base(new.low) > self.base(old.low) and self.base(new.high) >= self.base(
-            old.high
-        )
+        old_low, old_high = map(self.base, self.before(option))
+        low, high = map(self.base, self.spans[option])
+        return low > old_low and high >= old_high
 
     def before(self, option: str) -> Span:
-        """An option's value at the start, or the new one where it had none."""
+        """Return an option's original value, or the new one if it had none."""
         return span_of(self.start, option) or self.spans[option]
 
     def base(self, quantity: Quantity) -> float:
+        """Return a quantity in base units."""
         return quantity.to_base(self.start.understood.basis)
-
-    @property
-    def _most_lines(self) -> int:
-        return self.start.book.station_rules.lines.most_working
 
     def _reach(self, option: str) -> Reach:
         if option == "flow" and self.lines:
             return Reach.ARRANGEMENT
-        if self.is_warmed(option):
+        if self.is_heated(option):
             return Reach.HEATING
         return _REACH.get(option, Reach.DUTY)
 
@@ -169,10 +156,10 @@ class Trial:
             return abs(after - before) / _DEGREES_PER_DISTANCE
         return abs(log(after / before)) if min(before, after) > 0 else 1.0
 
-    def _read(self) -> "Trial | None":
+    def _reparse(self) -> "Trial | None":
         device = self.start.understood.service.device
         try:
-            understood = understand(self.duty(), device, self.start.book.reference)
+            understood = parse_duty(self.duty(), device, self.start.book.reference)
         except InputError:
             return None
         return replace(self, request=replace(self.request, understood=understood))
@@ -192,18 +179,19 @@ class Fix(Json):
     pin: Annotated[Mapping[str, str], "The pins that replace some of those that go."]
 
 
-def fix_of(trial: Trial) -> Fix:
-    texts, pins = trial.texts, trial.request.pins
+def make_fix(trial: Trial) -> Fix:
+    """Return the fix that describes a trial's changes."""
+    texts, pins = trial.changed_texts, trial.request.pins
     options = [option for option in OPTIONS if option in texts]
-    clauses = [_pin_clause(trial, slot) for slot in trial.repinned]
+    clauses = [_pin_clause(trial, slot) for slot in trial.repinned_slots]
     clauses += [_option_clause(trial, option) for option in options]
     text = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
     return Fix(
         f"{text[0].upper()}{text[1:]}.",
         {hyphenated(option): texts[option] for option in options},
-        tuple(trial.repinned),
+        tuple(trial.repinned_slots),
         trial.duty(),
-        {slot: pins[slot] for slot in trial.repinned if slot in pins},
+        {slot: pins[slot] for slot in trial.repinned_slots if slot in pins},
     )
 
 
@@ -220,15 +208,15 @@ def _pin_clause(trial: Trial, slot: str) -> str:
 def _option_clause(trial: Trial, option: str) -> str:
     label = label_in_sentence(option)
     if option not in trial.spans:
-        text = trial.words[option]
         if option == "preheat":
             return "add a heater"
+        text = trial.words[option]
         return f"leave the {label} open" if text == ANY else f"accept the {label} {text}"
     old, new = trial.before(option), trial.spans[option]
     if option == "flow" and trial.lines:
         most = Span(new.high, new.high).text()
         return f"share the flow among {trial.lines} lines in parallel, of up to {most} each"
-    if trial.is_warmed(option):
+    if trial.is_heated(option):
         lowest = Span(new.low, new.low).text()
         if option == "ambient":
             return f"install it in an enclosure that is heated to {lowest}"

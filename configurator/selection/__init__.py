@@ -1,1 +1,1 @@
-"""A request put to the solver: its valid configurations, best first."""
+"""Solves a request and gives its valid configurations, best first."""

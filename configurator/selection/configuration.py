@@ -1,29 +1,23 @@
 """One valid configuration, with everything that follows from its choices."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
 from configurator.caching import cached_property
-from configurator.catalog.contents import Contents
 from configurator.duty.names import name_key
 from configurator.duty.phrases import Phrase
 from configurator.figures import FIGURES, Figures
 from configurator.json_data import Json, Keys
 from configurator.languages import translatable
-from configurator.prices.price import Prices, total
+from configurator.prices.price import Price, Prices, total
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Values
 from configurator.rulebook.terms import Choices
+from configurator.selection import hardware
 from configurator.selection.findings import Finding, judge, make_finding
-from configurator.selection.hardware import (
-    BillLine,
-    Fitted,
-    bill_of_materials,
-    fitted_bodies,
-    part_errata,
-)
+from configurator.selection.hardware import BillLine, Fitted
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request
 
@@ -52,7 +46,8 @@ class Item(Json):
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Item":
         """Return the item that `to_json` gave."""
-        return cls(**{**data, "price": _decimal(data["price"])}, phrase=Phrase(data["name"]))
+        price = data["price"] and Decimal(data["price"])
+        return cls(**{**data, "price": price}, phrase=Phrase(data["name"]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +97,7 @@ class Configuration(Figures, Json):
                 Finding.from_json(each, condition=place < len(data["conditions"]))
                 for place, each in enumerate(data["findings"])
             ),
-            "price": _decimal(data["price"]),
+            "price": data["price"] and Decimal(data["price"]),
             "at_default": tuple(data["at_default"]),
             "unpriced": tuple(data["unpriced"]),
         }
@@ -110,22 +105,11 @@ class Configuration(Figures, Json):
         return cls(**known | typed)
 
 
-def _decimal(text: str | None) -> Decimal | None:
-    return None if text is None else Decimal(text)
-
-
-def code_of(family: Family, choices: Choices) -> str:
-    """The family and each choice, leaving out what is not fitted or is an extra's default."""
-    shown = (s for name, s in family.slots.items() if choices[name] not in (NONE, s.default))
-    return "-".join(
-        [family.code, *(s.prefix + name_key(choices[s.name].choice) for s in shown)]
-    ).upper()
-
-
 def configure(problem: Problem, choices: Choices, prices: Prices) -> Configuration:
+    """Work out the figures, items, findings and price of one solution."""
     family, values = problem.family, problem.values
-    lines = bill_of_materials(family, values, choices)
-    bodies = fitted_bodies(family, values, choices)
+    lines = hardware.bill_of_materials(family, values, choices)
+    bodies = hardware.fitted_bodies(family, values, choices)
     main = bodies[-1]
     weights = [body.weight_kg for body in bodies]
     lengths = [body.face_to_face_mm for body in bodies]
@@ -139,10 +123,12 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         figures["preheat_kw"] = None
     judged = (judge(rule, rule.level, values, choices) for rule in problem.advice)
     findings = sorted(filter(None, judged), key=lambda finding: not finding.condition)
-    findings += _assumed_factors(problem, choices)
-    findings += _figure_notes(problem.request.book.contents, bodies, lines)
+    findings += _notes(problem, choices, bodies, lines)
+    # The code leaves out the empty slots, and the extras that are at their default.
+    coded = (s for name, s in family.slots.items() if choices[name] not in (NONE, s.default))
+    code_parts = (slot.prefix + name_key(choices[slot.name].choice) for slot in coded)
     return Configuration(
-        code=code_of(family, choices),
+        code="-".join([family.code, *code_parts]).upper(),
         family=family.code,
         name=family.name,
         choices={slot: part.choice for slot, part in choices.items()},
@@ -153,18 +139,7 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         face_to_face_mm=main.face_to_face_mm,
         dimensions_mm=main.dimensions_mm,
         total_face_to_face_mm=sum(filter(None, lengths)) if all(lengths) else None,
-        items=tuple(
-            Item(
-                line.code,
-                str(line.name),
-                1,
-                line.source,
-                each.amount if each else None,
-                each.currency if each else None,
-                line.name,
-            )
-            for line, each in zip(lines, listed, strict=True)
-        ),
+        items=tuple(map(_make_item, lines, listed)),
         findings=tuple(dict.fromkeys(findings)),
         price=price.amount if price else None,
         currency=price.currency if price else None,
@@ -175,51 +150,40 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
     )
 
 
+def _make_item(line: BillLine, price: Price | None) -> Item:
+    amount, currency = (price.amount, price.currency) if price else (None, None)
+    return Item(line.code, str(line.name), 1, line.source, amount, currency, line.name)
+
+
 def rating_of(family: Family, values: Values, choices: Choices) -> dict[str, Any] | None:
-    """The flow coefficient's name and figures; None where the line is not rated by one."""
+    """Return the flow coefficient's name and figures, or None if the family has none."""
     if family.coefficient is None:
         return None
     terms = {key: family.results.get(name) for key, name in RATING_FIGURES.items()}
-    return {"name": family.coefficient} | {
-        k: t and t.get(values, choices) for k, t in terms.items()
-    }
+    figures = {key: term and term.get(values, choices) for key, term in terms.items()}
+    return {"name": family.coefficient} | figures
 
 
-def _assumed_factors(problem: Problem, choices: Choices) -> list[Finding]:
-    values = problem.values
-    return [
-        _note(
-            "assumed-factor",
-            _ASSUMED_FACTOR,
-            "Our assumption",
-            name=factor.name.fill(values, choices),
-            value=factor.value.at(values, choices),
-        )
-        for factor in problem.family.factors
-        if factor.when.get(values, choices) and factor.assumed.get(values, choices)
-    ]
-
-
-def _figure_notes(contents: Contents, bodies: list[Fitted], lines: list[BillLine]) -> list[Finding]:
-    notes = [
-        _note(
-            "unpublished-weight",
-            _NO_WEIGHT,
-            contents.citation(each.family),
-            name=each.family["name"],
-            dn=each.body["dn"],
-            flange=each.body["flange"],
-        )
-        for each in bodies
-        if each.weight_kg is None
-    ]
-    notes += [
-        _note("unpublished-weight", _UNWEIGHED, line.source or "", name=line.name)
-        for line in lines
-        if not line.weighed
-    ]
-    errata = [*(row for each in bodies for row in each.errata), *part_errata(contents, lines)]
-    return notes + [_note("suspect-figure", row["text"], contents.citation(row)) for row in errata]
+def _notes(
+    problem: Problem, choices: Choices, bodies: list[Fitted], lines: list[BillLine]
+) -> Iterator[Finding]:
+    """Yield the notes on assumed factors, unpublished weights and suspect figures."""
+    values, contents = problem.values, problem.request.book.contents
+    for factor in problem.family.factors:
+        if factor.when.get(values, choices) and factor.assumed.get(values, choices):
+            name, value = factor.name.fill(values, choices), factor.value.at(values, choices)
+            yield _note("assumed-factor", _ASSUMED_FACTOR, "Our assumption", name=name, value=value)
+    for each in bodies:
+        if each.weight_kg is None:
+            name, dn, flange = each.family["name"], each.body["dn"], each.body["flange"]
+            source = contents.citation(each.family)
+            yield _note("unpublished-weight", _NO_WEIGHT, source, name=name, dn=dn, flange=flange)
+    for line in lines:
+        if not line.weighed:
+            yield _note("unpublished-weight", _UNWEIGHED, line.source or "", name=line.name)
+    body_errata = [row for each in bodies for row in each.errata]
+    for row in body_errata + hardware.part_errata(contents, lines):
+        yield _note("suspect-figure", row["text"], contents.citation(row))
 
 
 def _note(rule: str, template: str, source: str, **values: object) -> Finding:

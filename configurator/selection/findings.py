@@ -37,15 +37,13 @@ class Finding(Json):
         return cls(**data, phrase=Phrase(data["message"]), condition=condition)
 
 
-def make_finding(
-    rule: str, level: str, phrase: Phrase, source: str, condition: bool = False
-) -> Finding:
+def make_finding(rule: str, level: str, phrase: Phrase, source: str) -> Finding:
     """Return a finding whose message is the phrase in English."""
-    return Finding(rule, level, str(phrase), source, phrase, condition)
+    return Finding(rule, level, str(phrase), source, phrase)
 
 
 def judge(rule: Rule, level: str, values: Values, choices: Choices) -> Finding | None:
-    """The finding of a rule, or None where it is met. A missing value never passes."""
+    """Return a rule's finding, or None if the rule is met. A missing value fails it."""
     try:
         if rule.test.at(values, choices):
             return None
@@ -53,7 +51,8 @@ def judge(rule: Rule, level: str, values: Values, choices: Choices) -> Finding |
     except MISSING as error:
         phrase = Phrase(UNCHECKED, {"rule": rule.id, "what": what_is_missing(error)})
     source = str(rule.source.fill(values, choices))
-    return make_finding(rule.id, level, phrase, source, rule.condition and level == "warning")
+    is_condition = rule.condition and level == "warning"
+    return Finding(rule.id, level, str(phrase), source, phrase, is_condition)
 
 
 _OPPOSITE = {"<": "≥", "≤": ">", ">": "≤", "≥": "<"}
@@ -69,13 +68,13 @@ class Measure(Json):
     numbers: tuple[float, ...]
 
     def slacks(self) -> Iterator[tuple[float, float]]:
-        """For each sign, the room that is left, and the size of the numbers compared."""
+        """Yield, for each sign, the room that is left and the larger number's size."""
         for sign, (left, right) in zip(self.comparison.signs, pairwise(self.numbers), strict=True):
             yield right - left if sign in "<≤" else left - right, max(abs(left), abs(right))
 
     @property
     def subject(self) -> str:
-        """What is checked: the middle of a chain, or else the left side."""
+        """The name of what is checked: the middle of a chain, or else the left side."""
         name = self.comparison.names[len(self.numbers) > 2]
         return name.removesuffix(f"_{self.comparison.unit}").replace("_", " ").strip()
 
@@ -84,14 +83,13 @@ class Measure(Json):
         return round(min(slack for slack, _ in self.slacks()), 9) + 0.0
 
     def text(self, style: Style) -> str:
-        """The comparison as it stands, with the sign turned round where it does not hold."""
-        figures = [style.figure(number, self.comparison.unit) for number in self.numbers]
-        signs = [
-            sign if _holds(sign, slack) else _OPPOSITE[sign]
-            for sign, (slack, _) in zip(self.comparison.signs, self.slacks(), strict=True)
-        ]
-        signs.append("")
-        return " ".join(word for pair in zip(figures, signs, strict=True) for word in pair).strip()
+        """Format the comparison, with the opposite sign where it does not hold."""
+        first, *others = (style.figure(number, self.comparison.unit) for number in self.numbers)
+        words, signs = [first], self.comparison.signs
+        for sign, (slack, _), figure in zip(signs, self.slacks(), others, strict=True):
+            holds = slack > TOLERANCE if sign in "<>" else slack >= -TOLERANCE
+            words += [sign if holds else _OPPOSITE[sign], figure]
+        return " ".join(words).strip()
 
     @property
     def metric_text(self) -> str:
@@ -99,25 +97,19 @@ class Measure(Json):
         return self.text(METRIC)
 
     def margin_text(self, style: Style) -> str:
+        """Format the margin with its unit."""
         unit = self.comparison.unit
         return style.figure(self.margin, "k" if unit == "c" else unit)
 
 
-def _holds(sign: str, slack: float) -> bool:
-    return slack > TOLERANCE if sign in "<>" else slack >= -TOLERANCE
-
-
 def measure(rule: Rule, values: Values, choices: Choices) -> list[Measure]:
-    """The rule's comparisons whose numbers are all published."""
-    filled = (
-        Measure(comparison, tuple(term.get(values, choices) for term in comparison.operands))
-        for comparison in rule.comparisons
-    )
-    return [each for each in filled if None not in each.numbers]
+    """Return the rule's comparisons whose numbers are all published."""
+    filled = ((c, tuple(t.get(values, choices) for t in c.operands)) for c in rule.comparisons)
+    return [Measure(comparison, numbers) for comparison, numbers in filled if None not in numbers]
 
 
 def shortfall(rule: Rule, values: Values, choices: Choices) -> float:
-    """By what share the rule is missed. What cannot be measured is the farthest off."""
+    """Return the share by which a rule is missed. Unpublished numbers count as far off."""
     measures = measure(rule, values, choices)
     unmeasured = len(rule.comparisons) - len(measures)
     missed = (-slack / size for each in measures for slack, size in each.slacks() if slack < 0)

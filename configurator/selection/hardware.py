@@ -1,4 +1,4 @@
-"""The physical side of a configuration: its bodies, its bill of materials, its suspect figures."""
+"""A configuration's bodies, bill of materials and errata."""
 
 from typing import Any, NamedTuple
 
@@ -44,7 +44,7 @@ class Fitted(NamedTuple):
 
 
 def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[BillLine]:
-    """The parts to order. One whose condition cannot be decided stays in."""
+    """Return the parts to order, including any whose condition cannot be decided."""
     lines = []
     for item in family.items:
         if item.when.get(values, choices) is not False:
@@ -58,26 +58,26 @@ def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[
 
 
 def fitted_bodies(family: Family, values: Values, choices: Choices) -> list[Fitted]:
+    """Return the bodies in the line. The main body is last."""
     present = (body for body in family.bodies if body.when.get(values, choices))
-    return [fitted for body in present if (fitted := _fitted(body, values, choices))]
+    return [fitted for body in present if (fitted := _describe_body(body, values, choices))]
 
 
 def part_errata(contents: Contents, lines: list[BillLine]) -> list[Row]:
+    """Return the errata about the parts on a bill of materials."""
     codes = dict.fromkeys(line.code for line in lines)
-    return [
-        row for code in codes for row in contents.where("errata", figure="part", part_code=code)
-    ]
+    return [r for code in codes for r in contents.where("errata", figure="part", part_code=code)]
 
 
-def _fitted(declared: Body, values: Values, choices: Choices) -> Fitted | None:
+def _describe_body(declared: Body, values: Values, choices: Choices) -> Fitted | None:
     contents = values.parts.contents
     if (found := declared.body.get(values, choices)) is None:
         return None
     body = found.row
     family = contents["families"][body["family"],]
     build: Any = getattr(declared.build.get(values, choices), "row", None)
-    length_known = bool(declared.length_known.get(values, choices))
-    length = build["face_to_face_mm"] if build and length_known else None
+    bare_only = not declared.length_known.get(values, choices)
+    length = build["face_to_face_mm"] if build and not bare_only else None
     weight = build["weight_kg"] if build else None
     outline = build and build["outline"]
     rows = contents.where("dimensions", family=body["family"], outline=outline, dn=body["dn"])
@@ -91,15 +91,5 @@ def _fitted(declared: Body, values: Values, choices: Choices) -> Fitted | None:
         if row["figure"] in shown and all(row[key] in (None, value) for key, value in own.items())
     )
     threads = {row["letter"]: row["thread"] for row in rows if row["thread"]}
-    return Fitted(
-        declared.role,
-        family,
-        body,
-        build,
-        length,
-        weight,
-        dimensions,
-        threads,
-        not length_known,
-        errata,
-    )
+    role = declared.role
+    return Fitted(role, family, body, build, length, weight, dimensions, threads, bare_only, errata)

@@ -12,7 +12,7 @@ from configurator.rulebook.model import ItemRule
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import Configuration, configure
 from configurator.selection.problem import Problem
-from configurator.selection.ranking import above_all, cost_over, deciding, summed
+from configurator.selection.ranking import cost_over, digits, merge_costs, price_unit
 from configurator.selection.request import Request
 from configurator.solver import Constraint, Cost, Domains, Solutions
 
@@ -31,51 +31,43 @@ class Candidate(NamedTuple):
 
 
 class Candidates:
+    """One family's valid choices of parts, best first."""
+
     def __init__(self, problem: Problem, by_prices: Prices | None = None) -> None:
         self.problem = problem
         self._prices = by_prices
 
     @cached_property
-    def count(self) -> int:
-        return self._solutions.count
-
-    @cached_property
-    def _solutions(self) -> Solutions:
+    def solutions(self) -> Solutions:
         return self.problem.solve()
 
     def __iter__(self) -> Iterator[Candidate]:
         return self._ranked(self.problem.domains, [*self.problem.constraints()])
 
     def _ranked(self, domains: Domains, constraints: list[Constraint]) -> Iterator[Candidate]:
-        """The candidates, best first. By price, those without a total follow the others."""
+        """Yield the candidates, best first. By price, those without a total come last."""
         problem = self.problem
         priced: list[Constraint] = []
         if self._prices is not None:
             costs = [self._price_cost(item, self._prices) for item in problem.family.items]
-            priced = [
-                Constraint(scope, lambda *p, of=of: of(*p) != _UNPRICED) for scope, of in costs
-            ]
-            by_price = summed(costs) + problem.ranking
+            priced = [Constraint(s, lambda *p, of=of: of(*p) != _UNPRICED) for s, of in costs]
+            by_price = merge_costs(costs) + problem.ranking
             for cost, choices in problem.ranked(by_price, constraints + priced, domains):
                 yield Candidate((False, cost), problem, choices)
         for cost, choices in problem.ranked(problem.ranking, constraints, domains):
             if not priced or not all(has(*(choices[s] for s in scope)) for scope, has, _ in priced):
                 yield Candidate((True, cost), problem, choices)
 
-    @cached_property
-    def best(self) -> Candidate | None:
-        return None if self.problem.is_past_a_limit else next(iter(self), None)
-
-    def least_rank(self) -> Rank | None:
-        """A rank that its best cannot beat, found quickly; None where it plainly has no best."""
-        cost = self.problem.least_cost()
+    def rank_lower_bound(self) -> Rank | None:
+        """Return a quick lower bound on the best rank, or None if nothing can be valid."""
+        cost = self.problem.cost_lower_bound()
         return None if cost is None else (self._prices is None, cost)
 
     def shortlist(self) -> list[Candidate]:
-        """The best, and the best of the smallest valid size where that differs."""
-        if not self.count:
+        """Return the best, and the best of the smallest valid size if that differs."""
+        if not self.solutions.count:
             return []
-        valid = self._solutions.valid_values()
+        valid = self.solutions.valid_values()
         # Among the valid values, only a constraint on two slots that are still open can fail.
         is_open = {slot for slot, parts in valid.items() if len(parts) > 1}
         binding = [c for c in self.problem.constraints() if len(is_open.intersection(c.scope)) > 1]
@@ -85,7 +77,7 @@ class Candidates:
         return [best, next(self._ranked(valid | {"dn": [smallest]}, binding))]
 
     def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:
-        values, unit = self.problem.values, above_all(self.problem.family)
+        values, unit = self.problem.values, price_unit(self.problem.family)
 
         def cost(choices: Choices) -> int:
             if item.when.get(values, choices) is False:
@@ -96,7 +88,7 @@ class Candidates:
         return cost_over([item.when, *item.code.terms.values()], cost)
 
 
-_RANK = attrgetter("rank")
+_BY_RANK = attrgetter("rank")
 _COUNTED_ALIKE = "A built-in device of unpublished weight counts as heavy as a separate one."
 
 
@@ -114,17 +106,17 @@ class Matches:
     @property
     def count(self) -> int:
         """The exact number of valid configurations."""
-        return sum(family.count for family in self._families)
+        return sum(family.solutions.count for family in self._families)
 
     @cached_property
     def best(self) -> Configuration | None:
-        """The first of all. A family is solved only if it could beat the best so far."""
-        bounds = ((family.least_rank(), place) for place, family in enumerate(self._families))
+        """The best configuration. A family is solved only if it could beat the best so far."""
+        bounds = ((family.rank_lower_bound(), place) for place, family in enumerate(self._families))
         found: dict[tuple[Rank, int], Candidate] = {}
         for least, place in sorted((least, place) for least, place in bounds if least):
             if found and min(found) < (least, place):
                 break
-            if best := self._families[place].best:
+            if best := next(iter(self._families[place]), None):
                 found[best.rank, place] = best
         return self._configure(found[min(found)]) if found else None
 
@@ -143,9 +135,10 @@ class Matches:
         (unpriced, better), (other_unpriced, worse) = first.rank, second.rank
         if unpriced != other_unpriced:
             return "It has a price, and the next has none."
-        if better // above_all(family) != worse // above_all(family):
+        if better // price_unit(family) != worse // price_unit(family):
             return "It costs less."
-        criterion = deciding(family, better, worse)
+        amounts = zip(family.ranking, digits(family, better), digits(family, worse), strict=True)
+        criterion = next((each for (each, _), a, b in amounts if a != b), None)
         if criterion is None:
             return "They rank alike, and it is listed first."
         is_weighed = all(each.weight_complete for each in self.shortlist[:2])
@@ -155,32 +148,28 @@ class Matches:
 
     @cached_property
     def _shortlisted(self) -> list[Candidate]:
-        listed = (candidate for family in self._valid for candidate in family.shortlist())
-        return sorted(listed, key=_RANK)
+        listed = (each for family in self._families for each in family.shortlist())
+        return sorted(listed, key=_BY_RANK)
 
     def all(self) -> Iterator[Configuration]:
-        """Every valid configuration, best first, each worked out as it is asked for."""
-        return map(self._configure, merge(*self._valid, key=_RANK))
+        """Return every valid configuration, best first, each worked out when it is read."""
+        valid = (family for family in self._families if family.solutions.count)
+        return map(self._configure, merge(*valid, key=_BY_RANK))
 
     @property
     def unmet(self) -> list[Problem]:
         """The problems of the families that have no valid configuration."""
-        return [family.problem for family in self._families if not family.count]
-
-    @property
-    def _valid(self) -> list[Candidates]:
-        return [family for family in self._families if family.count]
+        return [family.problem for family in self._families if not family.solutions.count]
 
     def _configure(self, candidate: Candidate) -> Configuration:
         return configure(candidate.problem, candidate.choices, self._prices)
 
 
 def check_comparable(prices: Prices) -> None:
+    """Raise an error unless there are prices and they are all in one currency."""
     currencies = sorted({price.currency for price in prices.values()})
     if not currencies:
         raise InputError("There are no prices to sort by. Run `configurator prices import FILE`.")
     if len(currencies) > 1:
-        raise InputError(
-            f"Prices in {' and '.join(currencies)} cannot be compared. "
-            "Import a list in one currency, with `replace`."
-        )
+        advice = "Import a list in one currency, with `replace`."
+        raise InputError(f"Prices in {' and '.join(currencies)} cannot be compared. {advice}")

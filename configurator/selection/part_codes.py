@@ -1,6 +1,5 @@
-"""Every code that can stand on a bill of materials: the list that a price list fills in."""
+"""Lists every code that a bill of materials can have, for a price list to fill in."""
 
-from collections.abc import Iterator
 from itertools import product
 
 from configurator.rulebook.book import Rulebook
@@ -9,18 +8,18 @@ from configurator.rulebook.runtime import NONE, Part
 from configurator.selection.problem import plan_for
 from configurator.solver import Constraint, satisfiable
 
-Domains = dict[str, tuple[Part, ...]]
-
 
 def part_codes(book: Rulebook) -> dict[str, str]:
-    """Code to description, in the catalog's order."""
+    """Return the description of each part code, in the catalog's order."""
     codes: dict[str, str] = {}
     for family in book.families.values():
         domains, constraints = whatever_the_duty(family)
         layout = plan_for(family).layout()
         for item in family.items:
             slots = {slot for term in (item.when, *item.code.terms.values()) for slot in term.slots}
-            for chosen in _combinations(domains, slots):
+            names = [name for name in domains if name in slots]
+            for parts in product(*(domains[name] for name in names)):
+                chosen = dict(zip(names, parts, strict=True))
                 choices = dict.fromkeys(domains, NONE) | chosen
                 if item.when.get(family.fixed, choices):
                     code = str(item.code.fill(family.fixed, choices))
@@ -30,15 +29,8 @@ def part_codes(book: Rulebook) -> dict[str, str]:
     return codes
 
 
-def whatever_the_duty(family: Family) -> tuple[Domains, list[Constraint]]:
-    """Domains and constraints that allow all that the family can be built as."""
+def whatever_the_duty(family: Family) -> tuple[dict[str, tuple[Part, ...]], list[Constraint]]:
+    """Return a family's domains and the constraints that do not depend on the duty."""
     rules = (r for r in (*family.structure, *family.rules) if r.level == "error")
     domains = {name: slot.options for name, slot in family.slots.items()}
     return domains, [plan_for(family).constraint(r) for r in rules if not r.test.duty_fields]
-
-
-def _combinations(domains: Domains, slots: set[str]) -> Iterator[dict[str, Part]]:
-    names = [name for name in domains if name in slots]
-    return (
-        dict(zip(names, parts, strict=True)) for parts in product(*map(domains.__getitem__, names))
-    )

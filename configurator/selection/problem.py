@@ -7,6 +7,7 @@ from math import prod
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from configurator import solver
 from configurator.caching import cached_property
 from configurator.errors import InputError
 from configurator.rulebook.model import LEVELS, Family, Rule, Slot
@@ -14,25 +15,17 @@ from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices
 from configurator.selection.ranking import duty_costs, fixed_costs
 from configurator.selection.request import ANY, Request
-from configurator.solver import (
-    Constraint,
-    Cost,
-    Domains,
-    Layout,
-    Solutions,
-    ranked,
-    satisfiable,
-    solve,
-)
+from configurator.solver import Constraint, Cost, Domains, Layout, Solutions
 
 #: Past this many branches in the worst case, a search could run for minutes.
-_WIDEST = 20_000_000
-_MOST_TRIED = 1000
+_MAX_BRANCHES = 20_000_000
+#: A rule with at most this many combinations is tried on all, to see whether it always holds.
+_MAX_TRIED = 1000
 _ALWAYS = Constraint((), lambda: True)
 
 
 class Plan:
-    """A family's duty-free work. It holds no reference to the family, and so goes with it."""
+    """What all duties share for a family. It must not refer to the family, its weak cache key."""
 
     def __init__(self, family: Family) -> None:
         self._code, self._slots, self._fixed = family.code, family.slots, family.fixed
@@ -40,9 +33,7 @@ class Plan:
         self.costs = fixed_costs(family)
         #: The slots that decide its bodies and devices, and so most of its rank.
         self.main_slots = frozenset(slot for cost in self.costs for slot in cost.scope)
-        self._sizes = {
-            n: len(s.options) if s.default is None else 2 for n, s in self._slots.items()
-        }
+        self._sizes = {n: 2 if s.default else len(s.options) for n, s in self._slots.items()}
         rules = (rule for rule in (*family.structure, *family.rules) if rule.level != "note")
         self._scopes = {rule.test.scope for rule in rules} | {cost.scope for cost in self.costs}
         self._scopes |= {value.scope for _, value in family.ranking if value}
@@ -53,30 +44,30 @@ class Plan:
             if rule.level == "error" and rule.allowed is not None
         ]
         self.by_level = {level: [r for r in family.rules if r.level == level] for level in LEVELS}
-        #: The errors that depend on no slot.
+        #: The error rules that read no slot, so that a duty meets or fails them whatever is chosen.
         self.limits = dict.fromkeys(r for r in self.by_level["error"] if not r.test.slots)
         self._constraints: dict[Rule, Constraint] = {}
         self._layouts: dict[frozenset[tuple[str, ...]], Layout] = {}
 
     def constraint(self, rule: Rule) -> Constraint:
-        """The constraint of a rule without the duty. If it always holds, it ties no slots."""
+        """Return the constraint of a rule that reads no duty; without slots if always met."""
         if rule not in self._constraints:
             scope, holds = rule.test.scope, cache(partial(rule.test.holds, self._fixed))
             options = [self._slots[name].options for name in scope]
             if rule.allowed is not None:
                 self._constraints[rule] = Constraint.table(scope, rule.allowed)
-            elif prod(map(len, options)) <= _MOST_TRIED and all(starmap(holds, product(*options))):
+            elif prod(map(len, options)) <= _MAX_TRIED and all(starmap(holds, product(*options))):
                 self._constraints[rule] = _ALWAYS
             else:
                 self._constraints[rule] = Constraint(scope, holds)
         return self._constraints[rule]
 
     def layout(self, costs: Iterable[Cost] = ()) -> Layout:
-        """A layout for the family's rules and ranking, together with these costs."""
+        """Return the search layout for the family's rules and ranking, plus these costs."""
         extra = frozenset(cost.scope for cost in costs if cost.scope[1:]) - self._scopes
         if extra not in self._layouts:
             layout = Layout(self._sizes, extra | self._scopes, self._tables)
-            if layout.worst_case > _WIDEST:
+            if layout.worst_case > _MAX_BRANCHES:
                 raise InputError(
                     f"The rules of {self._code} tie too many slots together to be solved. "
                     "Split its widest rules; `configurator catalog check` names them."
@@ -89,7 +80,7 @@ _PLANS: WeakKeyDictionary[Family, Plan] = WeakKeyDictionary()
 
 
 def plan_for(family: Family) -> Plan:
-    """The family's one plan, made at first use."""
+    """Return the family's plan, which is made at first use."""
     return _PLANS.get(family) or _PLANS.setdefault(family, Plan(family))
 
 
@@ -100,6 +91,7 @@ class Pin(NamedTuple):
     value: str
 
     def admits(self, part: Part) -> bool:
+        """Return whether the pin allows this part."""
         if self.value == ANY:
             return part is not NONE
         return self.value in (part.choice, part.row.get("series"))
@@ -120,12 +112,12 @@ class Problem:
         self.values = family.fixed.under(request.part) if values is None else values
         self.pins = [Pin(slot, value) for slot, value in request.pins.items()]
         self.domains = {
-            name: slot.options if slot.default is None else self._extra(slot)
+            name: slot.options if slot.default is None else self._extra_domain(slot)
             for name, slot in family.slots.items()
         }
 
     def pinned(self, pins: Mapping[str, str]) -> "Problem":
-        """The same duty with other pins. What was worked out so far still holds."""
+        """Return the problem with other pins. It shares the values worked out so far."""
         return Problem(self.request.pinned(pins), self.family, self.values)
 
     @cached_property
@@ -137,7 +129,7 @@ class Problem:
         return self.applying("warning") + self.applying("note")
 
     def applying(self, level: str) -> list[Rule]:
-        """The rules of this level, but for those whose condition the duty alone rules out."""
+        """Return the rules of this level, except those that the duty alone rules out."""
         request, values = self.request, self.values
         enforcing = request.duty.strict or request.enforced
         rules = self.family.rules if enforcing else self.plan.by_level[level]
@@ -158,6 +150,7 @@ class Problem:
         return [*self.pins, *(rule for rule in self.errors if FLOW not in rule.test.duty_fields)]
 
     def constraint(self, demand: Demand) -> Constraint:
+        """Return the solver's constraint for a pin or a rule."""
         if isinstance(demand, Pin):
             if demand.slot in self.domains:
                 return Constraint((demand.slot,), demand.admits)
@@ -168,26 +161,27 @@ class Problem:
         return self.plan.constraint(demand)
 
     def constraints(self, demands: Iterable[Demand] | None = None) -> Iterator[Constraint]:
-        """These demands, or all, with the family's structure."""
+        """Return the constraints of these demands, or of all, and of the structure."""
         if demands is None:
             return iter(self._all_constraints)
         return chain(self.structure, map(self.constraint, demands))
 
     @cached_property
     def structure(self) -> list[Constraint]:
-        """What the slots' own conditions ask."""
+        """The constraints that come from the slots' own conditions."""
         return [*map(self.constraint, self.family.structure)]
 
     def can_meet(self, demands: Iterable[Demand] | None = None, also: Iterable[Rule] = ()) -> bool:
-        """Whether some configuration meets these demands, or all, and also these rules."""
-        return self.can_hold(chain(self.constraints(demands), map(self.constraint, also)))
+        """Return whether a configuration meets these demands, or all, plus `also`."""
+        return self.is_satisfiable(chain(self.constraints(demands), map(self.constraint, also)))
 
-    def can_hold(self, constraints: Iterable[Constraint]) -> bool:
-        """Whether some configuration meets just these constraints."""
-        return satisfiable(self.domains, constraints, self.plan.layout())
+    def is_satisfiable(self, constraints: Iterable[Constraint]) -> bool:
+        """Return whether a configuration meets these constraints, ignoring all others."""
+        return solver.satisfiable(self.domains, constraints, self.plan.layout())
 
     def solve(self) -> Solutions:
-        return solve(self.domains, self.constraints(), self.plan.layout())
+        """Return all solutions, to count them or list their values."""
+        return solver.solve(self.domains, self.constraints(), self.plan.layout())
 
     def ranked(
         self,
@@ -195,27 +189,22 @@ class Problem:
         constraints: Iterable[Constraint] | None = None,
         domains: Domains | None = None,
     ) -> Iterator[tuple[int, Choices]]:
-        """The solutions of all constraints and domains, or of these, cheapest first."""
+        """Yield the solutions, cheapest first. By default all constraints and domains apply."""
         constraints = self.constraints() if constraints is None else constraints
-        found = ranked(domains or self.domains, constraints, costs, self.plan.layout(costs))
+        found = solver.ranked(domains or self.domains, constraints, costs, self.plan.layout(costs))
         for cost, solution in found:
             yield cost, dict(zip(self.domains, solution, strict=True))
 
-    def least_cost(self) -> int | None:
-        """The cost of the best if only the main slots had rules; None where even they fail."""
-        if self.is_past_a_limit:
+    def cost_lower_bound(self) -> int | None:
+        """Return a lower bound from the main slots alone, or None if even they fail."""
+        if self._failed_limit:
             return None
         main = self.plan.main_slots
         domains = {name: d if name in main else d[:1] for name, d in self.domains.items()}
         constraints = [each for each in self.constraints() if main.issuperset(each.scope)]
         costs = [each for each in self.ranking if main.issuperset(each.scope)]
-        found = ranked(domains, constraints, costs, self.plan.layout(self.ranking))
+        found = solver.ranked(domains, constraints, costs, self.plan.layout(self.ranking))
         return next((cost for cost, _ in found), None)
-
-    @property
-    def is_past_a_limit(self) -> bool:
-        """Whether the duty fails a rule whatever is chosen."""
-        return self._failed_limit is not None
 
     @cached_property
     def ranking(self) -> list[Cost]:
@@ -229,13 +218,13 @@ class Problem:
 
     @cached_property
     def _all_constraints(self) -> list[Constraint]:
-        """Every constraint, or just the limit that fails whatever is chosen, as most do."""
+        """Every constraint, or only the failed limit, which most families have."""
         if self._failed_limit:
             return [self.constraint(self._failed_limit)]
         return [*self.constraints(d for d in self.demands if d not in self.plan.limits)]
 
-    def _extra(self, slot: Slot) -> Sequence[Part]:
-        """An extra's values. It stays at its default unless it is pinned or needed."""
+    def _extra_domain(self, slot: Slot) -> Sequence[Part]:
+        """Return an extra's domain. It stays at its default unless pinned or needed."""
         if slot.needed_when and slot.needed_when.get(self.values, {}) is not False:
             return slot.options
         pin = Pin(slot.name, self.request.pins.get(slot.name, "none"))

@@ -5,20 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from configurator.caching import cached_property
+from configurator.duty import names
 from configurator.duty.declaration import DEVICES
-from configurator.duty.names import (
-    NO,
-    YES,
-    dn_of_inches,
-    flange_of_class,
-    name_key,
-    naturally,
-    resolve,
-)
+from configurator.duty.names import NO, YES, name_key, resolve
 from configurator.duty.numbers import round_to
 from configurator.duty.options import BLANK, FIELD_OPTIONS, OPTIONS, Duty, changed, hyphenated
-from configurator.duty.reading import DEFAULT_CODE, measure
-from configurator.duty.service import Understood, service_keys, understand
+from configurator.duty.reading import DEFAULT_CODE, parse_options
+from configurator.duty.service import ParsedDuty, parse_duty, service_keys
 from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.json_data import Key, Shape, to_plain
 from configurator.rulebook.book import Rulebook
@@ -31,14 +24,12 @@ ANY = "any"
 
 
 def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Slot to value. A flange may also be pinned to a series, such as PN."""
+    """Return the pins as the catalog spells them. A flange pin may be a series, as PN."""
     pins: dict[str, str] = {}
     with about_option("pins"):
         for name, text in typed:
             slot = resolve(name, book.slot_values, "a slot")
-            series = [
-                row["series"] for row in book.contents["flanges"].values() if slot == "flange"
-            ]
+            series = [f["series"] for f in book.contents["flanges"].values() if slot == "flange"]
             value = resolve_value(slot, text, {*book.slot_values[slot], *series})
             if pins.setdefault(slot, value) != value:
                 raise InputError(f"{slot} is pinned to both {pins[slot]} and {value}. Keep one.")
@@ -46,29 +37,29 @@ def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, 
 
 
 def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
-    """The value that was meant. `DN 50` does for dn, and no and yes for `none` and `any`."""
-    known = [*sorted(values, key=naturally), ANY]
-    spelt = (
-        dict.fromkeys(NO - {"0"}, "none")
-        | dict.fromkeys(YES - {"1"}, ANY)
-        | {name_key(v): v for v in known}
-    )
+    """Return the slot's value that a text means, such as 50 for `DN 50` or none for `no`."""
+    known = [*sorted(values, key=names.naturally), ANY]
+    spelt = dict.fromkeys(NO - {"0"}, "none") | dict.fromkeys(YES - {"1"}, ANY)
+    spelt |= {name_key(value): value for value in known}
     if slot in ("dn", "outlet_dn"):
-        text = str(dn_of_inches(text) or text)
+        text = str(names.dn_of_inches(text) or text)
     elif slot == "flange" and name_key(text) not in spelt:
-        text = flange_of_class(text) or text
+        text = names.flange_of_class(text) or text
     found = spelt.get(name_key(text)) or spelt.get(name_key(text).removeprefix(name_key(slot)))
     return found or resolve(text, known, f"a value of {slot}")
 
 
 def slot_in_sentence(book: Rulebook, slot: str) -> str:
-    """A slot's label without its first capital, unless it begins with an abbreviation."""
+    """Return a slot's label with a small first letter, unless it is an abbreviation."""
     label = book.labels.get(slot, slot)
     return label if label[:2].isupper() else label[0].lower() + label[1:]
 
 
-def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
-    """The house's defaults that suit this device, and that nothing in the duty overrules."""
+def with_defaults(book: Rulebook, duty: Duty) -> tuple[Duty, Duty]:
+    """Return the duty with the house defaults that suit it added, and those defaults."""
+    if book.house == BLANK:
+        return duty, BLANK
+    device, _ = find_families(book, duty)
     pins = resolve_pins(book, duty.pins.items())
     of_device = {code: f for code, f in book.families.items() if f.device == device}
     with at(f"rules/{HOUSE_FILE}"):
@@ -80,25 +71,21 @@ def defaults_for(book: Rulebook, duty: Duty, device: str) -> Duty:
     if "gas" in overruled:
         overruled |= {"density", "heating_value", "hydrogen"}
     overruled |= {name for name, option in OPTIONS.items() if device not in option.devices}
-    offered: dict[str, Any] = book.house.stated() | {
-        "families": [code for code in named if code in of_device]
-    }
-    used = {name: value for name, value in offered.items() if name not in overruled}
-    used["pins"] = {
-        slot: value
-        for slot, value in house_pins.items()
-        if slot not in pins and any(slot in family.slots for family in of_device.values())
-    }
-    return Duty(**used)
+    offered = book.house.stated() | {"families": [code for code in named if code in of_device]}
+    used: dict[str, Any] = {name: v for name, v in offered.items() if name not in overruled}
+    slots = {slot for family in of_device.values() for slot in family.slots} - pins.keys()
+    used["pins"] = {slot: value for slot, value in house_pins.items() if slot in slots}
+    house = Duty(**used)
+    return changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
 
 
 @dataclass(frozen=True)
 class Request:
-    """A duty that is understood, with its families, pins and rules found in the catalog."""
+    """A parsed duty, with its families, pins and rules found in the catalog."""
 
     book: Rulebook
     duty: Duty
-    understood: Understood
+    understood: ParsedDuty
     families: tuple[Family, ...]
     #: Slot to value as the catalog spells them, or to ANY.
     pins: Mapping[str, str]
@@ -112,19 +99,20 @@ class Request:
         return Part("duty", "the duty", self.understood.service.all_fields())
 
     def pinned(self, pins: Mapping[str, str]) -> "Request":
-        """The request with these pins in place of its own. The house's stay beneath them."""
+        """Return the request with these pins in place of its own, on top of the house's."""
         kept = {slot: v for slot, v in self.house.pins.items() if pins.get(slot, v) == v}
         house = replace(self.house, pins=kept) if kept != self.house.pins else self.house
         pins = {**kept, **pins}
         return replace(self, duty=replace(self.duty, pins=pins), pins=pins, house=house)
 
     def typed(self) -> dict[str, Any]:
-        """The duty's keywords as the user gave them, without the house's defaults."""
+        """Return the duty's keywords as the user gave them, without the house defaults."""
         pins = {slot: value for slot, value in self.pins.items() if slot not in self.house.pins}
         own = {name: v for name, v in self.duty.stated().items() if name not in self.house.stated()}
         return own | {"pins": pins}
 
     def level(self, rule: Rule) -> str:
+        """Return a rule's level, which is "error" for a warning that is enforced."""
         enforced = self.duty.strict or rule.id in self.enforced
         return "error" if rule.level == "warning" and enforced else rule.level
 
@@ -142,7 +130,7 @@ class Request:
         }
 
 
-def understood_duty() -> dict[str, Key]:
+def _duty_keys() -> dict[str, Key]:
     """Return the type and the description of each key of `Request.to_json`."""
     return service_keys() | {
         "relief_set_barg": Key(float | None, "Of a relief valve only."),
@@ -155,11 +143,11 @@ def understood_duty() -> dict[str, Key]:
 
 
 #: A duty as it was understood, as `Request.to_json` gives it.
-DutyJson = Annotated[dict[str, Any], Shape(understood_duty)]
+DutyJson = Annotated[dict[str, Any], Shape(_duty_keys)]
 
 
 def duty_text(duty: Mapping[str, Any]) -> str:
-    """A duty's JSON in one line, in the user's own units."""
+    """Describe a duty's JSON in one line, in the user's own units."""
     stated = (f"{name.replace('_', ' ')} {text}" for name, text in duty["as_understood"].items())
     gas = duty["gas_name"], f"density {round_to(duty['density'], 3)}"
     text = ", ".join([*stated, *gas, *requirement_texts(duty)])
@@ -187,7 +175,7 @@ def requirement_texts(duty: Mapping[str, Any]) -> list[str]:
 
 
 def house_text(duty: Mapping[str, Any]) -> str:
-    """The house defaults that a duty's JSON used; empty where it used none."""
+    """Describe the house defaults in a duty's JSON, or return "" if it used none."""
     used = dict(duty["house_defaults"])
     pins = [f"{slot}={value}" for slot, value in used.pop("pins", {}).items()]
     texts = {name: " ".join(v) if isinstance(v, list) else v for name, v in used.items()}
@@ -196,13 +184,13 @@ def house_text(duty: Mapping[str, Any]) -> str:
 
 
 def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Request:
-    """A duty, with the house's defaults for what it leaves out, made ready for the solver."""
+    """Add the house defaults to a duty, parse it and find its names in the catalog."""
     pins = resolve_pins(book, duty.pins.items())
     device, _ = find_families(book, duty)
     duty, house = with_defaults(book, duty) if with_house else (duty, BLANK)
     try:
-        understood = understand(duty, device, book.reference)
-        families, enforced = find_families(book, duty)[1], _enforced(book, duty.enforce)
+        understood = parse_duty(duty, device, book.reference)
+        families, enforced = find_families(book, duty)[1], _resolve_enforced(book, duty.enforce)
     except OptionError as error:
         if error.option not in house.stated():
             raise
@@ -211,23 +199,15 @@ def make_request(book: Rulebook, duty: Duty, *, with_house: bool = True) -> Requ
     return Request(book, duty, understood, families, {**house.pins, **pins}, enforced, house)
 
 
-def with_defaults(book: Rulebook, duty: Duty) -> tuple[Duty, Duty]:
-    """The duty with the house's defaults for what it leaves out, and those defaults."""
-    if book.house == BLANK:
-        return duty, BLANK
-    house = defaults_for(book, duty, find_families(book, duty)[0])
-    return changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
-
-
 def check_partial(book: Rulebook, duty: Duty) -> None:
-    """Refuse what is wrong in a duty that need not be complete."""
-    measure(duty, find_families(book, duty)[0], book.reference)
+    """Raise an error if anything is wrong in a duty, which may be incomplete."""
+    parse_options(duty, find_families(book, duty)[0], book.reference)
     resolve_pins(book, duty.pins.items())
-    _enforced(book, duty.enforce)
+    _resolve_enforced(book, duty.enforce)
 
 
 def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
-    """The kind of device, stated or implied, and the families to try."""
+    """Return the kind of device, stated or implied, and the families to try."""
     with about_option("families"):
         codes = {resolve(typed, book.families, "a family") for typed in duty.families}
     named = [family for code, family in book.families.items() if code in codes]
@@ -245,7 +225,7 @@ def find_families(book: Rulebook, duty: Duty) -> tuple[str, tuple[Family, ...]]:
     return device, tuple(named or (f for f in book.families.values() if f.device == device))
 
 
-def _enforced(book: Rulebook, typed: Iterable[str]) -> frozenset[str]:
+def _resolve_enforced(book: Rulebook, typed: Iterable[str]) -> frozenset[str]:
     enforced = set()
     for text in typed:
         levels = {(rule.id, rule.level) for f in book.families.values() for rule in f.rules}

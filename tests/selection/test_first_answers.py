@@ -65,7 +65,8 @@ def test_a_supersonic_outlet_is_not_valid(answer):
 
 def test_the_slower_outlet_comes_first_where_all_are_too_fast(answer):
     best = answer("3..4bar", "22mbar", "4500").best
-    assert (best.choices["dn"], round(best.velocity_ms)) == ("100", 152)
+    assert best.choices["dn"] == "100"
+    assert round(best.velocity_ms) == 152
 
 
 def test_gas_that_would_freeze_needs_a_heater(answer):
@@ -91,19 +92,22 @@ def test_the_heat_agrees_with_gerg_and_the_estimate_is_never_lower(answer, inlet
 
 def test_springs_leave_room_to_adjust(answer):
     choices = answer("35..70bar", "4bar", "10000").best.choices
-    assert (choices["spring"], choices["monitor_spring"]) == ("58", "59")
+    assert choices["spring"] == "58"
+    assert choices["monitor_spring"] == "59"
 
 
 def test_a_100_bar_regulator_stays_off_a_20_bar_job(answer):
     selection = answer("10..19bar", "2bar", "2000")
-    assert (selection.best.family, selection.best.weight_kg) == ("dival-600", 35)
+    assert selection.best.family == "dival-600"
+    assert selection.best.weight_kg == 35
     assert "fails closed" in selection.best.conditions[0]
     assert selection.why_first.startswith("It is the lighter line.")
 
 
 def test_a_monitor_of_unknown_fail_mode_gets_a_slam_shut_and_flanges(answer):
     best = answer("1.5..5bar", "22mbar", "600", pins={"monitor": "in-line", "dn": "50"}).best
-    assert (best.choices["flange"], best.choices["slam_shut"]) == ("PN16", "built-in")
+    assert best.choices["flange"] == "PN16"
+    assert best.choices["slam_shut"] == "built-in"
 
 
 def test_hydrogen_goes_to_the_regulator_that_is_offered_for_it(answer):
@@ -183,7 +187,8 @@ def test_a_company_can_change_the_ranking():
     heaviest = '[[criterion]]\nvalue = "1000 - dn"\nbecause = "It is the largest."'
     contents = edited(shipped_book().contents, "rule_files", ["ranking.toml"], {"text": heaviest})
     selection = select(load_rulebook(contents), **DISTRICT_DUTY)
-    assert (selection.best.choices["dn"], selection.why_first) == ("100", "It is the largest.")
+    assert selection.best.choices["dn"] == "100"
+    assert selection.why_first == "It is the largest."
 
 
 @settings(max_examples=60)
