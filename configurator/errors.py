@@ -1,7 +1,7 @@
 """The errors that users see.
 
 A message names an option by its keyword in backticks, as in `heating_value` or `device=relief`.
-Each door spells that in its own way: the terminal as a flag, the page as a field's label.
+Each interface shows that in its own way: the terminal as a flag, the page as a field's label.
 """
 
 from collections.abc import Iterable, Iterator
@@ -20,11 +20,11 @@ class InputError(Exception):
 
 
 class DatabaseError(InputError):
-    """The database cannot be used, whatever is asked of it."""
+    """The database cannot be used for any request."""
 
 
 class NotFoundError(InputError):
-    """Nothing is stored under that name."""
+    """The record that was asked for does not exist."""
 
 
 class OptionError(InputError):
@@ -43,7 +43,7 @@ class OptionError(InputError):
 
 @contextmanager
 def about_option(option: str) -> Iterator[None]:
-    """Report any bad input inside as this option's."""
+    """Turn any input error inside the block into an error about this option."""
     try:
         yield
     except InputError as error:
@@ -56,12 +56,12 @@ def problem_of(error: InputError) -> str:
 
 
 def quoted(text: str) -> str:
-    """A user's text, short and free of control characters, for use inside a message."""
+    """Return a user's text quoted for a message: short, and with control characters escaped."""
     return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known word, or else lists them."""
+    """Return a sentence that suggests the closest known word, or else lists the known words."""
     from difflib import get_close_matches
 
     by_lower = {word.lower(): word for word in known}

@@ -1,4 +1,4 @@
-"""Finding the files that we ship, and reading and writing users' files without harm."""
+"""Finds the files that we ship, and reads and writes users' files safely."""
 
 import io
 import json
@@ -22,20 +22,20 @@ Target = str | os.PathLike[str] | IO[bytes]
 
 
 class NamedBytes(NamedTuple):
-    """A file's content, and what messages call the file."""
+    """A file's content, and its name for messages."""
 
     name: str
     content: bytes
 
 
 def name_of(file: Source | Target) -> str:
-    """A path, or the name of a stream if it has one."""
+    """Return a file's path or a stream's name, or "the file" if it has none."""
     name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
     return os.fspath(name) if isinstance(name, str | os.PathLike) else "the file"
 
 
 def read_file(file: Source, most_bytes: int, if_too_large: str = "Split it.") -> NamedBytes:
-    """A whole file. One that is too large is refused before it is read to its end."""
+    """Read a whole file. If it is too large, raise an error without reading it to the end."""
     name = name_of(file)
     try:
         if isinstance(file, str | os.PathLike):
@@ -49,13 +49,12 @@ def read_file(file: Source, most_bytes: int, if_too_large: str = "Split it.") ->
         raise InputError(f"Cannot read {name}: {error}. Open it afresh, in binary mode.") from None
     if len(content) > most_bytes:
         raise InputError(f"Cannot read {name}: it is over {most_bytes // 10**6} MB. {if_too_large}")
-    return NamedBytes(
-        name, content.encode(errors="replace") if isinstance(content, str) else content
-    )
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return NamedBytes(name, data)
 
 
 def shipped(folder: str) -> Path:
-    """A data folder: inside the package when installed, beside it in a checkout."""
+    """Return a data folder: inside the package when installed, beside it in a checkout."""
     package = Path(__file__).resolve().parent
     installed = package / "_data"
     return (installed if installed.is_dir() else package.parent) / folder
@@ -63,7 +62,7 @@ def shipped(folder: str) -> Path:
 
 @contextmanager
 def replacing(destination: Target) -> Iterator[IO[bytes]]:
-    """A stream to write a file through, so that a failure leaves whatever was there untouched."""
+    """Open a binary stream that replaces the file at the end. A failure leaves the old file."""
     if not isinstance(destination, str | os.PathLike):
         yield destination
         return
@@ -92,7 +91,7 @@ def replacing(destination: Target) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def replacing_text(destination: Target, encoding: str = "utf-8") -> Iterator[IO[str]]:
-    """A text stream to write a file through, as `replacing` does."""
+    """Open a text stream that replaces the file at the end. A failure leaves the old file."""
     with replacing(destination) as stream:
         text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
         try:
@@ -102,7 +101,7 @@ def replacing_text(destination: Target, encoding: str = "utf-8") -> Iterator[IO[
 
 
 def check_destination(destination: Target, inputs: Iterable[Path]) -> None:
-    """Refuse, before any work is done, a file that has no folder or is one of the inputs."""
+    """Raise an error if the output file has no folder, or is one of the input files."""
     if not isinstance(destination, str | os.PathLike):
         return
     path = Path(destination)
@@ -113,7 +112,7 @@ def check_destination(destination: Target, inputs: Iterable[Path]) -> None:
 
 
 def write_json(stream: IO[str], data: Mapping[str, Any]) -> None:
-    """Write an object. An iterator in it is written as it comes, and never held whole."""
+    """Write a JSON object. An iterator in it is streamed as a list, and never held in memory."""
     for number, (key, value) in enumerate(data.items()):
         stream.write(f"{',' if number else '{'}\n  {json.dumps(key)}: ")
         if isinstance(value, Iterator):
@@ -127,11 +126,13 @@ def write_json(stream: IO[str], data: Mapping[str, Any]) -> None:
 
 
 def write_whole(destination: Target, content: bytes) -> None:
+    """Write these bytes as the file. A failure leaves the old file."""
     with replacing(destination) as file:
         file.write(content)
 
 
 def make_folder(path: Path) -> None:
+    """Create a folder and its parents, or raise an input error."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -139,7 +140,7 @@ def make_folder(path: Path) -> None:
 
 
 def safe_stem(text: str) -> str:
-    """A user's text as a file name that stays in its folder on every system."""
+    """Return a user's text as a file name that stays in its folder on every system."""
     stem = re.sub(r"[^\w.-]+", "_", unicodedata.normalize("NFC", text)).strip("._-")
     stem = stem.encode()[:_LONGEST_STEM].decode(errors="ignore").rstrip(".") or "unnamed"
     return f"_{stem}" if _WINDOWS_DEVICES.fullmatch(stem) else stem

@@ -20,6 +20,7 @@ class Spool(Generic[T]):
         weakref.finalize(self, self._file.close)
 
     def append(self, value: T) -> None:
+        """Add a value at the end. All values must be added before any is read."""
         pickle.dump(value, self._file)
         self._length += 1
 

@@ -20,7 +20,7 @@ LEGEND = translatable(
 )
 
 
-def _between(points: Points, at: float) -> float | None:
+def _interpolate(points: Points, at: float) -> float | None:
     for pressure, flow in points:
         if abs(pressure - at) <= TOLERANCE:
             return flow
@@ -30,8 +30,8 @@ def _between(points: Points, at: float) -> float | None:
     return None
 
 
-def _least(points: Points, low: float, high: float) -> float | None:
-    first, last = _between(points, low), _between(points, high)
+def _lowest_flow(points: Points, low: float, high: float) -> float | None:
+    first, last = _interpolate(points, low), _interpolate(points, high)
     if first is None or last is None:
         return None
     return min(first, last, *(flow for pressure, flow in points if low < pressure < high))
@@ -56,9 +56,9 @@ def table_flow(
     below = [each for each in set_points if each <= outlet_barg + TOLERANCE][-1:]
     above = [each for each in set_points if each >= outlet_barg - TOLERANCE][:1]
     if set_points:
-        flows = {each: _least(curves[each], *inlets_barg) for each in below + above}
-        flow = _between([(s, q) for s, q in flows.items() if q is not None], outlet_barg)
+        flows = {each: _lowest_flow(curves[each], *inlets_barg) for each in below + above}
+        flow = _interpolate([(s, q) for s, q in flows.items() if q is not None], outlet_barg)
     else:
-        flow = _least(curves[None], *inlets_barg)
+        flow = _lowest_flow(curves[None], *inlets_barg)
     warmth = min(1.0, _TABLE_K / (temperature_c + ZERO_CELSIUS_K))
     return None if flow is None else flow * sqrt(warmth / density)

@@ -10,7 +10,7 @@ from configurator.errors import InputError
 from configurator.physics import gerg
 from configurator.physics.constants import SEA_LEVEL_BARA, ZERO_CELSIUS_K
 
-_MOSTLY = 0.5
+_RAOULT_MIN_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Gas:
     hydrogen: float = 0.0
 
     def percent(self, molecule: str) -> float:
+        """Return the mole percentage of a molecule, with its isomer."""
         shares = self.composition or {self.molecule or "": 1 - self.hydrogen}
         return round(100 * gerg.share_of(shares, molecule), 9)
 
@@ -77,7 +78,7 @@ def dew_pressure_bara(
         if each.vapour_pressures
     ]
     by_equation = _mixture_dew_bara(tuple(gas.composition.items()), temperature_c)
-    if sum(share for share, _ in condensing) < _MOSTLY:
+    if sum(share for share, _ in condensing) < _RAOULT_MIN_SHARE:
         return by_equation and by_equation * lean_share
     by_raoult = 1 / sum(s / vapour_pressure_bara(p, temperature_c) for s, p in condensing)
     return min(by_raoult, by_equation or by_raoult)

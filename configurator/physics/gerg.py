@@ -44,13 +44,13 @@ class Expansion(NamedTuple):
 
 
 def share_of(composition: Mapping[str, float], molecule: str | None) -> float:
-    """A molecule's share with its isomer's, which condenses less readily and so errs safely."""
+    """Return a molecule's share plus its isomer's. This is safe: the isomer condenses later."""
     return composition.get(molecule or "", 0.0) + composition.get(f"i{molecule}", 0.0)
 
 
 def density(composition: Mapping[str, float]) -> float:
     """The density relative to air, at 15 °C and one atmosphere."""
-    state = _at(_model(composition), SEA_LEVEL_BARA, 15)
+    state = _set_state(_model(composition), SEA_LEVEL_BARA, 15)
     return float(state.d * state.mm / AIR_KG_SM3)
 
 
@@ -64,8 +64,9 @@ def expand(
     """The gas after throttling at constant enthalpy; None where no state of gas is found."""
     model = _model(composition)
     try:
-        enthalpy = _at(model, inlet_bara, inlet_c).h
-        at_zero, wanted = _at(model, outlet_bara, 0).h, _at(model, outlet_bara, wanted_c).h
+        enthalpy = _set_state(model, inlet_bara, inlet_c).h
+        at_zero = _set_state(model, outlet_bara, 0).h
+        wanted = _set_state(model, outlet_bara, wanted_c).h
         return Expansion(
             outlet_c=_temperature_c(model, outlet_bara, enthalpy, inlet_c),
             preheat_kj_kg=max(0.0, (at_zero - enthalpy) / model.mm),
@@ -79,7 +80,7 @@ def expand(
 def _temperature_c(model: Any, pressure_bara: float, enthalpy: float, guess_c: float) -> float:
     """The temperature at which the gas has this enthalpy."""
     for _ in range(50):
-        step: float = (_at(model, pressure_bara, guess_c).h - enthalpy) / model.cp
+        step: float = (_set_state(model, pressure_bara, guess_c).h - enthalpy) / model.cp
         guess_c -= step
         if abs(step) < 1e-6:
             return guess_c
@@ -102,7 +103,7 @@ def _model(composition: Mapping[str, float]) -> Any:
     return model
 
 
-def _at(model: Any, pressure_bara: float, temperature_c: float) -> Any:
+def _set_state(model: Any, pressure_bara: float, temperature_c: float) -> Any:
     model.pressure = pressure_bara * 100
     model.temperature = temperature_c + ZERO_CELSIUS_K
     model.calc_density(0)

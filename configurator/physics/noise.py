@@ -4,15 +4,12 @@ from math import sqrt
 from typing import NamedTuple
 
 from configurator.physics.constants import AIR_KG_SM3, SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
-from configurator.physics.sizing import Flowing
-
-_AIR_G_MOL = 28.9647
-#: K1 times C1, in degrees.
-SHAPE_PRODUCT = 3417
+from configurator.physics.sizing import AIR_G_MOL, KV_PER_CV, Flowing
+from configurator.physics.sizing import SHAPE_PRODUCT as SHAPE_PRODUCT
 
 
 class Valve(NamedTuple):
-    """A valve as far open as its flow needs."""
+    """A valve's size and coefficients, at the opening that its flow needs."""
 
     dn: float
     cg: float
@@ -23,7 +20,7 @@ class Valve(NamedTuple):
 def noise_dba(
     valve: Valve, flow_sm3h: float, gas: Flowing, heat_capacity_ratio: float, pipe_dn: float
 ) -> float:
-    """The level 1 m from a schedule 40 outlet pipe. It raises ImportError without fluids.
+    """Return the noise 1 m from a schedule 40 outlet pipe. Raises ImportError without fluids.
 
     The conversions from Cg and C1 were not checked against the standard.
     """
@@ -40,8 +37,8 @@ def noise_dba(
         T1=kelvin,
         rho=standard_kg_m3 * gas.inlet_bara / SEA_LEVEL_BARA * STANDARD_K / kelvin,
         gamma=heat_capacity_ratio,
-        MW=gas.density * _AIR_G_MOL,
-        Kv=0.865 * valve.cg / valve.c1,
+        MW=gas.density * AIR_G_MOL,
+        Kv=KV_PER_CV * valve.cg / valve.c1,
         d=valve.dn / 1000,
         Di=bore_m,
         t_pipe=wall_m,

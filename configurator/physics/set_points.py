@@ -8,24 +8,27 @@ from configurator.physics.sizing import TOLERANCE
 
 
 class Step(NamedTuple):
-    """A multiple of the outlet set point, but at least so far above it."""
+    """A set point as a multiple of the outlet set point, with a minimum gap above it."""
 
     times: float
     at_least_bar: float = 0.0
 
 
 class Band(NamedTuple):
+    """The default set points for outlet pressures up to a limit."""
+
     up_to_barg: float
     steps: Mapping[str, Step]
     upso_times: float
 
 
 def band_for(bands: Sequence[Band], outlet_barg: float) -> Band:
+    """Return the first band that covers this outlet pressure, or else the last band."""
     return next((band for band in bands if outlet_barg <= band.up_to_barg + TOLERANCE), bands[-1])
 
 
 def derive(outlet_barg: float, steps: Sequence[Step], given: Sequence[float | None]) -> list[float]:
-    """Rising set points, with the given ones kept and the others filled in around them.
+    """Return rising set points: the given ones are kept, and the others filled in around them.
 
     >>> steps = [Step(1.15), Step(1.25), Step(1.45)]
     >>> derive(1, steps, [None, None, None])

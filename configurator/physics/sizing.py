@@ -9,20 +9,16 @@ from math import radians, sin, sqrt
 from typing import NamedTuple
 
 from configurator.languages import translatable
-from configurator.physics.constants import (
-    AIR_KG_SM3,
-    BAR_PER_PSI,
-    NM3_PER_SM3,
-    SM3_PER_SCF,
-    STANDARD_K,
-    ZERO_CELSIUS_K,
-)
+from configurator.physics import constants
+from configurator.physics.constants import NM3_PER_SM3, SM3_PER_SCF, STANDARD_K, ZERO_CELSIUS_K
 
 #: Two numbers closer than this are the same: in floats, 1.45 - 1.0 falls short of 0.45.
 TOLERANCE = 1e-9
 AIR_G_MOL = 28.9647
-AIR_KG_NM3 = AIR_KG_SM3 / NM3_PER_SM3
+AIR_KG_NM3 = constants.AIR_KG_SM3 / NM3_PER_SM3
 KV_PER_CV = 0.865
+#: K1 times C1, in degrees.
+SHAPE_PRODUCT = 3417
 
 
 class Flowing(NamedTuple):
@@ -35,10 +31,12 @@ class Flowing(NamedTuple):
 
 
 def at_or_past_half(gas: Flowing) -> bool:
+    """Return whether the outlet pressure is half of the inlet pressure or less."""
     return gas.inlet_bara - 2 * gas.outlet_bara >= -TOLERANCE
 
 
 def past_half(gas: Flowing) -> bool:
+    """Return whether the outlet pressure is less than half of the inlet pressure."""
     return gas.inlet_bara - 2 * gas.outlet_bara > TOLERANCE
 
 
@@ -84,7 +82,7 @@ def standard_c1_sm3h(cg: float, c1: float, gas: Flowing) -> float:
     4420
     """
     warmth = min(1.0, STANDARD_K / (gas.temperature_c + ZERO_CELSIUS_K))
-    sine = _sine(3417 / c1, gas, at_or_past_half(gas))
+    sine = _sine(SHAPE_PRODUCT / c1, gas, at_or_past_half(gas))
     return 0.525 * cg * gas.inlet_bara * sine * sqrt(0.6 / gas.density * warmth)
 
 
@@ -97,12 +95,13 @@ def universal_sm3h(cg: float, c1: float, gas: Flowing) -> float:
     225170.0
     """
     rankine = gas.temperature_c * 1.8 + 32 + 460
-    per_psia = sqrt(520 / (gas.density * rankine)) * cg * _sine(3417 / c1, gas, critical=False)
-    return per_psia * gas.inlet_bara / BAR_PER_PSI * SM3_PER_SCF
+    sine = _sine(SHAPE_PRODUCT / c1, gas, critical=False)
+    per_psia = sqrt(520 / (gas.density * rankine)) * cg * sine
+    return per_psia * gas.inlet_bara / constants.BAR_PER_PSI * SM3_PER_SCF
 
 
 def _universal_is_critical(c1: float, gas: Flowing) -> bool:
-    return _drop_ratio(gas) >= (90 * c1 / 3417) ** 2
+    return _drop_ratio(gas) >= (90 * c1 / SHAPE_PRODUCT) ** 2
 
 
 def _drop_ratio(gas: Flowing) -> float:
@@ -140,7 +139,7 @@ def standard_kg_sm3h(kg: float, _shape: float, gas: Flowing) -> float:
 
 
 def _choking_ratio(xt: float, gas: Flowing) -> float:
-    """Fγ · xT. We hold no γ for each gas, so a heavy one gets butane's, which passes the least."""
+    """Return Fγ · xT. We have no γ for each gas, so a heavy gas gets butane's, the safest."""
     return (1.31 if gas.density <= 1 else 1.1) / 1.4 * xt
 
 
@@ -192,10 +191,13 @@ def velocity_ms(flow_sm3h: float, dn_mm: float, pressure_barg: float) -> float:
     return 345.92 * flow_sm3h / dn_mm**2 * (1 - 0.002 * pressure_barg) / (1 + pressure_barg)
 
 
+FlowFunction = Callable[[float, float, Flowing], float]
+
+
 class Formula(NamedTuple):
     """A way to get flow from a coefficient and a shape factor, and how a datasheet prints it."""
 
-    flow_sm3h: Callable[[float, float, Flowing], float]
+    flow_sm3h: FlowFunction
     #: Takes the shape factor and the gas.
     is_critical: Callable[[float, Flowing], bool]
     #: These two, in lower case, are columns of flow_coefficients.
@@ -213,20 +215,24 @@ _UNITS_AND_ANGLES = translatable(
 )
 
 
-def _from_half(_shape: float, gas: Flowing) -> bool:
+def _critical_from_half(_shape: float, gas: Flowing) -> bool:
     return at_or_past_half(gas)
 
 
-def _kg_formula(flow: Callable[[float, float, Flowing], float], unit: str, gas: str) -> Formula:
+def _sine_formula(flow: FlowFunction, shape: str, *printed: str) -> Formula:
+    return Formula(flow, _critical_from_half, "Cg", shape, printed, _UNITS_AND_ANGLES)
+
+
+def _kg_formula(flow: FlowFunction, unit: str, gas: str) -> Formula:
     printed = (
         f"Pu < 2 Pd: Q [{unit}] = KG · F · √(Pd · (Pu − Pd))",
         f"Pu ≥ 2 Pd: Q [{unit}] = KG · F · Pu / 2",
         f"F = √({gas} / d · 288.15 / (273.15 + t))",
     )
-    return Formula(flow, _from_half, "KG", None, printed, _UNITS)
+    return Formula(flow, _critical_from_half, "KG", None, printed, _UNITS)
 
 
-def _iec_formula(flow: Callable[[float, float, Flowing], float], name: str, kv: str) -> Formula:
+def _iec_formula(flow: FlowFunction, name: str, kv: str) -> Formula:
     printed = (
         f"IEC 60534-2-1: Q [Nm³/h] = 2460 · {kv} · Pu · Y · √(x / (28.96 · d · (273.15 + t)))",
         "x = min((Pu − Pd) / Pu, γ / 1.4 · xT); Y = 1 − x / (3 · γ / 1.4 · xT)",
@@ -237,17 +243,12 @@ def _iec_formula(flow: Callable[[float, float, Flowing], float], name: str, kv: 
 
 #: A family's `formula` column names one of these.
 FORMULAS = {
-    "standard-k1": Formula(
+    "standard-k1": _sine_formula(
         standard_k1_sm3h,
-        _from_half,
-        "Cg",
         "K1",
-        (
-            "Pu < 2 Pd: Q [Sm³/h] = 0.526 · Cg · Pu · Fc · sin(K1 · √((Pu − Pd) / Pu))",
-            "Pu ≥ 2 Pd: Q [Sm³/h] = 0.526 · Cg · Pu · Fc",
-            "Fc = √(175.8 / (d · (273.16 + t)))",
-        ),
-        _UNITS_AND_ANGLES,
+        "Pu < 2 Pd: Q [Sm³/h] = 0.526 · Cg · Pu · Fc · sin(K1 · √((Pu − Pd) / Pu))",
+        "Pu ≥ 2 Pd: Q [Sm³/h] = 0.526 · Cg · Pu · Fc",
+        "Fc = √(175.8 / (d · (273.16 + t)))",
     ),
     "normal-k1": Formula(
         normal_k1_sm3h,
@@ -261,17 +262,12 @@ FORMULAS = {
         ),
         _UNITS_AND_ANGLES,
     ),
-    "standard-c1": Formula(
+    "standard-c1": _sine_formula(
         standard_c1_sm3h,
-        _from_half,
-        "Cg",
         "C1",
-        (
-            "Pu < 2 Pd: Q [Sm³/h] = 0.525 · Cg · Pu · F · sin(3417 / C1 · √((Pu − Pd) / Pu))",
-            "Pu ≥ 2 Pd: Q [Sm³/h] = 0.525 · Cg · Pu · F",
-            "F = √(0.6 / d · min(1, 288.15 / (273.15 + t)))",
-        ),
-        _UNITS_AND_ANGLES,
+        "Pu < 2 Pd: Q [Sm³/h] = 0.525 · Cg · Pu · F · sin(3417 / C1 · √((Pu − Pd) / Pu))",
+        "Pu ≥ 2 Pd: Q [Sm³/h] = 0.525 · Cg · Pu · F",
+        "F = √(0.6 / d · min(1, 288.15 / (273.15 + t)))",
     ),
     "universal": Formula(
         universal_sm3h,
@@ -290,21 +286,16 @@ FORMULAS = {
 #: The `formula` of a family that is rated by a table of capacities.
 BY_TABLE = "table"
 PRINTED_LOSS = "Δp [bar] = (Q [Nm³/h] / Cg)² / Pu · (d / 0.6) · (273.15 + t) / 288.15"
-
-
-#: K1 times C1.
-SHAPE_PRODUCT = 3417
 #: Every real valve's C1 lies below this, and its K1 above.
 SHAPE_DIVIDE = 60
 
-#: By their names in lower case.
+#: A brochure's coefficients and shape factors, by their names in lower case.
 Printed = Mapping[str, float | None]
 
 
 def coefficient_of(formula: Formula | None, printed: Printed) -> float | None:
-    """Cg, KG, Kv or Cv. Only the last two follow from each other. Without a formula it is Cg.
+    """Return the formula's coefficient (Cg without a formula). Only Kv and Cv are converted.
 
-    >>> from configurator.physics.sizing import FORMULAS
     >>> coefficient_of(FORMULAS["iec-kv"], {"cv": 100}), coefficient_of(None, {"kg": 100})
     (86.5, None)
     """
@@ -315,7 +306,7 @@ def coefficient_of(formula: Formula | None, printed: Printed) -> float | None:
 
 
 def shape_of(formula: Formula, printed: Printed) -> float | None:
-    """K1, C1 or xT; 1 for a formula that has none. K1 and C1 follow from each other."""
+    """Return the formula's K1, C1 or xT, or 1 if it has none. K1 and C1 are converted."""
     k1, c1 = printed.get("k1"), printed.get("c1")
     match formula.shape_factor:
         case "K1":
@@ -329,7 +320,7 @@ def shape_of(formula: Formula, printed: Printed) -> float | None:
 
 
 def pipe_dn(flow_sm3h: float, barg: float, most_ms: float, sizes: Iterable[int]) -> int | None:
-    """The smallest size within a velocity, with the DN as bore; None where none is large enough.
+    """Return the smallest DN, taken as the bore, that keeps to a velocity. None if none does.
 
     >>> pipe_dn(1500, 0.3, 25, [100, 125, 150, 200])
     150

@@ -1,16 +1,19 @@
-"""The second gate for rule text: every name, field, call and type is checked, node by node."""
+"""Checks every name, field, call and type in a parsed expression, and writes its Python source."""
 
 import ast
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Table
+from configurator.duty.phrases import unit_of
 from configurator.duty.quantities import read_span
 from configurator.duty.service import service_keys
 from configurator.duty.units import Kind
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
+from configurator.rulebook.model import Comparison
 from configurator.rulebook.runtime import SIGNATURES
 from configurator.rulebook.terms import FLAG, NUMBER, TEXT, Term, Type, combine
 
@@ -31,7 +34,7 @@ _DUTY_TYPES = {
     for name, (kind, _) in service_keys().items()
 }
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
-#: Each holds at the boundary, whatever floats make of it.
+#: Numbers are compared with a tolerance, so that rounding cannot decide a case at the boundary.
 _NUMBER_TESTS = {
     ast.Lt: f"{{}} - {{}} < -{TOLERANCE}",
     ast.LtE: f"{{}} - {{}} <= {TOLERANCE}",
@@ -41,30 +44,25 @@ _NUMBER_TESTS = {
     ast.NotEq: f"abs({{}} - {{}}) > {TOLERANCE}",
 }
 _OTHER_TESTS = {ast.Eq: "==", ast.NotEq: "!=", ast.In: "in", ast.NotIn: "not in"}
-_WORDS = {
-    "number": "a number",
-    "text": "a text",
-    "flag": "true or false",
-    "numbers": "a list of numbers",
-    "texts": "a list of texts",
-    "part": "a part",
-    "duty": "the duty",
-}
+_SIGNS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥"}
+_WORDS = {"number": "a number", "text": "a text", "flag": "true or false", "part": "a part"}
+_WORDS |= {"numbers": "a list of numbers", "texts": "a list of texts", "duty": "the duty"}
 
 
-def as_kind(term: Term, kind: str, text: str) -> Term:
-    """The term as a number, text, flag or the like. A slot is true unless it is `none`."""
+def as_kind(term: Term, kind: str, origin: str | ast.expr) -> Term:
+    """Convert a term to this kind, or raise an error. As a flag, a slot is true unless `none`."""
     if term.type.slot and kind == "flag":
         return combine(f"({term.source} is not NONE)", FLAG, [term])
     if kind != "part":
         term = scalar(term)
     if term.type.kind != kind:
+        text = origin if isinstance(origin, str) else ast.unparse(origin)  # slow, so only now
         raise InputError(f"{quoted(text)} is {_WORDS[term.type.kind]}, not {_WORDS[kind]}.")
     return term
 
 
 def scalar(term: Term) -> Term:
-    """A part stands for its code, or for its number where that is its key."""
+    """Convert a part to its code, or to its number if that is its key. Other terms are kept."""
     if term.type.kind != "part":
         return term
     table = TABLES.get(term.type.table or "")
@@ -73,41 +71,35 @@ def scalar(term: Term) -> Term:
     return combine(f"{term.source}.choice", TEXT, [term])
 
 
-class Checker:
-    """Turns an expression's tree into a term. `more_fields` are those of `field_types`."""
+class Checker(NamedTuple):
+    """Turns an expression's syntax tree into a term."""
 
-    def __init__(
-        self,
-        names: Mapping[str, Term],
-        slot_values: Mapping[str, Collection[str]],
-        more_fields: Mapping[str, Mapping[str, str]],
-    ) -> None:
-        self._more_fields = more_fields
-        self._names = names
-        self._slot_values = slot_values
+    names: Mapping[str, Term]
+    slot_values: Mapping[str, Collection[str]]
+    #: The result of `field_types`.
+    more_fields: Mapping[str, Mapping[str, str]]
 
     def check(self, node: ast.expr) -> Term:
+        """Return the term for a node, or raise an error that says what is wrong with it."""
         match node:
-            case ast.Constant(bool(value)):
-                return Term(repr(value), FLAG)
-            case ast.Constant(str(value)):
-                return Term(repr(value), TEXT)
+            case ast.Constant(bool(value) | str(value)):
+                return Term(repr(value), FLAG if isinstance(value, bool) else TEXT)
             case ast.Constant(int(value) | float(value)):
                 return Term(repr(float(value)), NUMBER)
             case ast.Name(name):
-                return self._names[name]
+                return self.names[name]
             case ast.Attribute(owner, name):
                 return self._field(owner, name)
             case ast.BoolOp(operator, operands):
-                terms = [self._as(operand, "flag") for operand in operands]
+                terms = [self._check_as(operand, "flag") for operand in operands]
                 word = " and " if isinstance(operator, ast.And) else " or "
                 return combine(f"({word.join(term.source for term in terms)})", FLAG, terms)
             case ast.UnaryOp(operator, operand):
                 negates = isinstance(operator, ast.Not)
-                term = self._as(operand, "flag" if negates else "number")
+                term = self._check_as(operand, "flag" if negates else "number")
                 return combine(f"({'not ' if negates else '-'}{term.source})", term.type, [term])
             case ast.BinOp(left, operator, right):
-                a, b = self._as(left, "number"), self._as(right, "number")
+                a, b = self._check_as(left, "number"), self._check_as(right, "number")
                 sign = _ARITHMETIC[type(operator)]
                 return combine(f"({a.source} {sign} {b.source})", NUMBER, [a, b])
             case ast.Compare(left, operators, others):
@@ -115,31 +107,45 @@ class Checker:
                 terms = [self._comparison(a, operator, b) for (a, b), operator in pairs]
                 return combine(f"({' and '.join(term.source for term in terms)})", FLAG, terms)
             case ast.IfExp(test, body, other):
-                when, (a, b) = self._as(test, "flag"), self._alike(body, other)
-                return combine(
-                    f"({a.source} if {when.source} else {b.source})", a.type, [when, a, b]
-                )
+                when, (a, b) = self._check_as(test, "flag"), self._check_same_type(body, other)
+                source = f"({a.source} if {when.source} else {b.source})"
+                return combine(source, a.type, [when, a, b])
             case ast.List([_, *_] as members) | ast.Tuple([_, *_] as members):
                 return self._list(members)
             case ast.Call(ast.Name(name), arguments):
                 return self._call(name, arguments)
         raise InputError(f"{quoted(ast.unparse(node))} is not part of the rule language.")
 
-    def _as(self, node: ast.expr, kind: str) -> Term:
-        return self._convert(self.check(node), kind, node)
+    def ruled_out(self, when: ast.expr) -> Term | None:
+        """Return the negation of the leading clauses of `a and b and …` that use no slot."""
+        is_and = isinstance(when, ast.BoolOp) and isinstance(when.op, ast.And)
+        clauses = when.values if isinstance(when, ast.BoolOp) and is_and else [when]
+        terms = (self._check_as(clause, "flag") for clause in clauses)
+        leading = list(takewhile(lambda term: not term.slots, terms))
+        source = " and ".join(term.source for term in leading)
+        return combine(f"(not ({source}))", FLAG, leading) if leading else None
 
-    def _convert(self, term: Term, kind: str, node: ast.expr) -> Term:
-        try:
-            return as_kind(term, kind, "")
-        except InputError:
-            return as_kind(term, kind, ast.unparse(node))  # only now is the text worth its cost
+    def comparisons(self, node: ast.expr) -> Iterator[Comparison]:
+        """Yield the comparisons of numbers that a checked requirement is made of."""
+        if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
+            for operand in node.values:
+                yield from self.comparisons(operand)
+        elif isinstance(node, ast.Compare) and all(type(op) in _SIGNS for op in node.ops):
+            operands = [node.left, *node.comparators]
+            terms = tuple(scalar(self.check(each)) for each in operands)
+            names = tuple(getattr(each, "attr", getattr(each, "id", "")) for each in operands)
+            unit = next(filter(None, map(unit_of, names)), "")
+            yield Comparison(terms, tuple(_SIGNS[type(op)] for op in node.ops), names, unit)
 
-    def _alike(self, first: ast.expr, second: ast.expr) -> tuple[Term, Term]:
+    def _check_as(self, node: ast.expr, kind: str) -> Term:
+        return as_kind(self.check(node), kind, node)
+
+    def _check_same_type(self, first: ast.expr, second: ast.expr) -> tuple[Term, Term]:
         a, b = self.check(first), self.check(second)
         if a.type == b.type:
             return a, b
         a = scalar(a)
-        return a, self._convert(b, a.type.kind, second)
+        return a, as_kind(b, a.type.kind, second)
 
     def _field(self, owner: ast.expr, name: str) -> Term:
         term = self.check(owner)
@@ -150,7 +156,7 @@ class Checker:
         elif term.type.table:
             types = _FIELDS.get(term.type.table, {})
             if name not in types:
-                more = self._more_fields.get(term.type.table, {})
+                more = self.more_fields.get(term.type.table, {})
                 types = {**types, **{field: _COLUMN_TYPES[kind] for field, kind in more.items()}}
         if name not in types:
             hint = suggestion(name, types)
@@ -163,29 +169,28 @@ class Checker:
         self._check_spelling(whole[1], left)
         a = scalar(whole[0])
         if isinstance(operator, ast.In | ast.NotIn):
-            a = self._convert(a, "number" if a.type == NUMBER else "text", left)
-            b = self._convert(whole[1], f"{a.type.kind}s", right)
+            a = as_kind(a, "number" if a.type == NUMBER else "text", left)
+            b = as_kind(whole[1], f"{a.type.kind}s", right)
             if a.type == NUMBER:
                 negation = "not " if isinstance(operator, ast.NotIn) else ""
                 return combine(f"{negation}among({a.source}, {b.source})", FLAG, [a, b])
         elif a.type in (TEXT, FLAG) and type(operator) in _OTHER_TESTS:
-            b = self._convert(whole[1], a.type.kind, right)
+            b = as_kind(whole[1], a.type.kind, right)
         else:
-            a, b = self._convert(a, "number", left), self._convert(whole[1], "number", right)
+            a, b = as_kind(a, "number", left), as_kind(whole[1], "number", right)
             return combine(_NUMBER_TESTS[type(operator)].format(a.source, b.source), FLAG, [a, b])
         return combine(f"{a.source} {_OTHER_TESTS[type(operator)]} {b.source}", FLAG, [a, b])
 
     def _check_spelling(self, term: Term, other: ast.expr) -> None:
-        """A slot compared with a misspelt value would be false for ever, without a word."""
-        if not (slot := term.type.slot):
-            return
+        """Refuse to compare a slot with a misspelt value, which would silently always be false."""
+        slot = term.type.slot
         for node in other.elts if isinstance(other, ast.List | ast.Tuple) else [other]:
-            if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                check_value(slot, node.value, self._slot_values[slot])
+            if slot and isinstance(node, ast.Constant) and isinstance(node.value, str):
+                check_value(slot, node.value, self.slot_values[slot])
 
     def _list(self, members: list[ast.expr]) -> Term:
         kind = "text" if scalar(self.check(members[0])).type == TEXT else "number"
-        terms = [self._as(member, kind) for member in members]
+        terms = [self._check_as(member, kind) for member in members]
         return combine(f"({', '.join(term.source for term in terms)},)", Type(f"{kind}s"), terms)
 
     def _call(self, name: str, arguments: list[ast.expr]) -> Term:
@@ -195,7 +200,7 @@ class Checker:
             return combine(f"known(lambda: {term.source})", FLAG, [term])
         if name == "otherwise":
             _check_count(name, arguments, 2)
-            a, b = self._alike(*arguments)
+            a, b = self._check_same_type(*arguments)
             return combine(f"otherwise(lambda: {a.source}, lambda: {b.source})", a.type, [a, b])
         if table := LOOKUPS.get(name):
             return self._row(table, arguments)
@@ -216,7 +221,7 @@ class Checker:
         return combine(source, Type(signature.gives), [*terms, reads])
 
     def _row(self, table: Table, arguments: list[ast.expr]) -> Term:
-        """A table's row by its key, from which the outlet's size may be left out."""
+        """Return the look-up of a table's row by its key. The outlet's size may be left out."""
         columns = table.key if len(arguments) >= len(table.key) else table.short_key
         kinds = [_COLUMN_TYPES[table.types[column]].kind for column in columns]
         terms = self._arguments(table.name, arguments, kinds)
@@ -228,20 +233,19 @@ class Checker:
 
     def _arguments(self, name: str, arguments: list[ast.expr], kinds: list[str]) -> list[Term]:
         _check_count(name, arguments, len(kinds))
-        return [self._as(argument, kind) for argument, kind in zip(arguments, kinds, strict=True)]
+        return list(map(self._check_as, arguments, kinds))
 
 
 def _quantity(node: ast.expr) -> float:
-    """A text such as '500 psig', as a number in the unit that the rules use for its kind."""
+    """Return a text such as '500 psig' as a number, in the unit that the rules use for it."""
     text = node.value if isinstance(node, ast.Constant) else None
     for kind in _QUANTITY_KINDS if isinstance(text, str) else ():
         with suppress(InputError):
             low, high = read_span(str(text), kind, decimal_mark=".")
             if low == high:
                 return low.to_base()
-    raise InputError(
-        f"{ast.unparse(node)} is not one number with a unit. Write quantity('500 psig')."
-    )
+    written = ast.unparse(node)
+    raise InputError(f"{written} is not one number with a unit. Write quantity('500 psig').")
 
 
 def _check_count(name: str, arguments: list[ast.expr], wanted: int) -> None:
@@ -250,5 +254,6 @@ def _check_count(name: str, arguments: list[ast.expr], wanted: int) -> None:
 
 
 def check_value(slot: str, value: str, known: Collection[str]) -> None:
+    """Raise an error if no family has this value in this slot."""
     if value not in known:
         raise InputError(f"no family has {slot} {quoted(value)}. {suggestion(value, known)}")

@@ -1,8 +1,9 @@
 """Builds a family from its rule files: each declaration is checked and compiled."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple, TypeVar
@@ -10,89 +11,64 @@ from typing import Any, NamedTuple, TypeVar
 from configurator.errors import InputError, quoted, suggestion
 from configurator.figures import FIGURES
 from configurator.physics.sizing import BY_TABLE, FORMULAS
+from configurator.rulebook import model
 from configurator.rulebook.checker import check_value
-from configurator.rulebook.forms import by_coefficient, is_ours
-from configurator.rulebook.line_tables import published_builds, table_terms
-from configurator.rulebook.model import (
-    BODY_ROLES,
-    FIELD,
-    LEVELS,
-    Body,
-    Criterion,
-    Factor,
-    Family,
-    ItemRule,
-    OrderCode,
-    Rule,
-    Slot,
-    Template,
-)
-from configurator.rulebook.namespace import Checked, Functions, Namespace
+from configurator.rulebook.forms import is_rated_by_coefficient, is_shipped
+from configurator.rulebook.line_tables import capacity_table_rules, table_terms
+from configurator.rulebook.namespace import BuildCache, Namespace
 from configurator.rulebook.rule_files import Declaration, Document, at, texts
 from configurator.rulebook.runtime import NONE, Part, Parts, Values
 from configurator.rulebook.slots import missing_items
 from configurator.rulebook.syntax import parse
 from configurator.rulebook.terms import FLAG, TRUE, Term, combine
 
-_RULE_ID = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
 _LARGEST_TABLE = 100_000
 
 
-class Builder:
-    """Builds the declarations of one family."""
+class Builder(NamedTuple):
+    """Checks and compiles the declarations of one family."""
 
-    def __init__(self, names: Namespace, slots: Mapping[str, Slot]) -> None:
-        self._names = names
-        self._slots = slots
+    names: Namespace
+    slots: model.Slots
 
-    def rule(self, entry: Declaration) -> Rule:
-        data, names = entry.data, self._names
+    def rule(self, entry: Declaration) -> model.Rule:
+        """Compile a rule, which is either a requirement or a table of allowed combinations."""
+        data, names = entry.data, self.names
         level = data.get("level", "error")
-        if level not in LEVELS:
-            raise InputError(f"there is no level {quoted(level)}. {suggestion(level, LEVELS)}")
-        if not _RULE_ID.fullmatch(data["id"]):
+        if level not in model.LEVELS:
+            hint = suggestion(level, model.LEVELS)
+            raise InputError(f"there is no level {quoted(level)}. {hint}")
+        if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", data["id"]):
             raise InputError("an id is made of a to z, digits and hyphens.")
         marks = {mark: data.get(mark, False) for mark in ("condition", "protective")}
         if any(marks.values()) and level != "warning":
             raise InputError("only a warning can be a `condition` or `protective`.")
         when = self._flag(data, "when")
-        wording = names.template(data["message"]), names.template(data["source"])
+        message, source = names.template(data["message"]), names.template(data["source"])
+        rule = model.Rule(data["id"], level, entry.place, when, TRUE, message, source, **marks)
         if "slots" in data or "allow" in data:
             if data.keys() & {"when", "require", "ladder"} or not {"slots", "allow"} <= data.keys():
                 raise InputError("a table has `slots` and `allow`, and no `when` or `require`.")
             test, allowed = self._table(texts(data["slots"], "slots"), data["allow"])
-            return Rule(
-                data["id"], level, entry.place, when, test, *wording, allowed=allowed, **marks
-            )
+            return replace(rule, test=test, allowed=allowed)
         if "require" not in data and (level == "error" or "when" not in data):
             raise InputError("add `require`, or `slots` and `allow`.")
         text = data.get("require", "False")
         require = names.term(text, "flag")
         test = combine(f"(not {when.source} or {require.source})", FLAG, [when, require])
-        comparisons = names.comparisons(text)
+        comparisons = tuple(names.checker.comparisons(parse(text).tree))
         if "ladder" in data and not (comparisons and comparisons[0].signs == ("≤", "≤")):
             raise InputError("with `ladder`, `require` must begin as low <= set point <= high.")
-        ladder = self._name(data["ladder"]) if "ladder" in data else None
-        return Rule(
-            data["id"],
-            level,
-            entry.place,
-            when,
-            test,
-            *wording,
-            comparisons,
-            None,
-            ladder,
-            **marks,
-            guard=names.guard(data.get("when")),
-        )
+        ladder = self._name_template(data["ladder"]) if "ladder" in data else None
+        ruled_out = names.checker.ruled_out(parse(data["when"]).tree) if "when" in data else None
+        return replace(rule, test=test, comparisons=comparisons, ladder=ladder, ruled_out=ruled_out)
 
     def _table(self, slots: list[str], rows: list[Any]) -> tuple[Term, frozenset[tuple[Part, ...]]]:
         for name in slots:
-            if name not in self._slots or slots.count(name) > 1:
-                hint = suggestion(name, self._slots)
+            if name not in self.slots or slots.count(name) > 1:
+                hint = suggestion(name, self.slots)
                 raise InputError(f"{quoted(name)} is no slot, or is listed twice. {hint}")
-        variables = [self._names.name(name) for name in slots]
+        variables = [self.names.name(name) for name in slots]
         scope = combine("", FLAG, variables).scope
         allowed: set[tuple[Part, ...]] = set()
         for row in rows:
@@ -105,33 +81,36 @@ class Builder:
                 )
             if all(cells.values()):
                 allowed |= set(product(*(cells[name] for name in scope)))
-        chosen = "".join(f"{self._names.name(name).source}.choice, " for name in scope)
+        chosen = "".join(f"{self.names.name(name).source}.choice, " for name in scope)
         listed = sorted(tuple(part.choice for part in row) for row in allowed)
         among = f"{{{', '.join(map(repr, listed))}}}"
         return combine(f"(({chosen}) in {among})", FLAG, variables), frozenset(allowed)
 
     def _cell(self, slot: str, cell: object) -> list[Part]:
-        options = self._slots[slot].options
+        options = self.slots[slot].options
         if cell == "*":
             return list(options)
         values = texts(cell, "allow")
         for value in values:
-            check_value(slot, value, self._names.slot_values[slot])
+            check_value(slot, value, self.names.slot_values[slot])
         return [option for option in options if option.choice in values]
 
-    def presence(self, name: str, entry: Declaration) -> Rule:
+    def presence_rule(self, name: str, entry: Declaration) -> model.Rule:
+        """Compile the rule that a slot is filled where its `when` holds, and empty elsewhere."""
         with at(entry.place):
-            data, slot = entry.data, self._slots[name]
-            when, filled = self._flag(data, "when"), self._names.term(name, "flag")
+            data, slot = entry.data, self.slots[name]
+            when, filled = self._flag(data, "when"), self.names.term(name, "flag")
             may_be_empty = data.get("optional") or data.get("default") == "none"
             sign = "<=" if may_be_empty else "=="
             test = combine(f"({filled.source} {sign} {when.source})", FLAG, [filled, when])
-            usual = f"{slot.label} does not go with the other choices."
-            message = self._names.template(data.get("message", usual))
-            source = self._names.template("{family.citation}")
-            return Rule(name.replace("_", "-"), "error", entry.place, TRUE, test, message, source)
+            default = f"{slot.label} does not go with the other choices."
+            message = self.names.template(data.get("message", default))
+            source = self.names.template("{family.citation}")
+            rule_id = name.replace("_", "-")
+            return model.Rule(rule_id, "error", entry.place, TRUE, test, message, source)
 
-    def slot(self, slot: Slot, entry: Declaration) -> Slot:
+    def slot(self, slot: model.Slot, entry: Declaration) -> model.Slot:
+        """Return the slot with its `needed_when` compiled."""
         if "needed_when" not in entry.data:
             return slot
         with at(entry.place):
@@ -140,67 +119,64 @@ class Builder:
                 raise InputError("`needed_when` may depend on the duty, but not on a slot.")
             return replace(slot, needed_when=needed)
 
-    def item(self, entry: Declaration) -> ItemRule:
-        data, names = entry.data, self._names
+    def item(self, entry: Declaration) -> model.ItemRule:
+        """Compile a line of the bill of materials."""
+        data, names = entry.data, self.names
         part = names.term(data["part"], "part")
-        usual = data["part"] if part.type.slot else "True"
-        when = names.term(data.get("when", usual), "flag")
+        default = data["part"] if part.type.slot else "True"
+        when = names.term(data.get("when", default), "flag")
         code = names.template(data.get("code", f"{{{data['part']}.part_code}}"))
         if any(term.duty_fields for term in (when, *code.terms.values())):
             raise InputError("`when` and `code` may not depend on the duty: prices go by them.")
-        name = self._name(data.get("name", f"{{{data['part']}.name}}"))
+        name = self._name_template(data.get("name", f"{{{data['part']}.name}}"))
         like = names.term(data["weighs_like"], "part") if "weighs_like" in data else None
         if like and (like.type.table != "builds" or like.duty_fields):
             raise InputError("`weighs_like` must be a row of builds, whatever the duty.")
         weighed, makers_code = data.get("weighed", True), data.get("makers_code", False)
-        return ItemRule(when, part, code, name, weighed, like, makers_code)
+        return model.ItemRule(when, part, code, name, weighed, like, makers_code)
 
-    def body(self, entry: Declaration) -> Body:
+    def body(self, entry: Declaration) -> model.Body:
+        """Compile the declaration of a valve body."""
         data = entry.data
-        if data["role"] not in BODY_ROLES:
-            raise InputError(f"`role` is one of {', '.join(BODY_ROLES)}.")
-        body, build = (self._names.term(data[key], "part") for key in ("body", "build"))
+        if data["role"] not in model.BODY_ROLES:
+            raise InputError(f"`role` is one of {', '.join(model.BODY_ROLES)}.")
+        body, build = (self.names.term(data[key], "part") for key in ("body", "build"))
         if (body.type.table, build.type.table) != ("bodies", "builds"):
             raise InputError("`body` must be a row of bodies, and `build` a row of builds.")
         when, length_known = self._flag(data, "when"), self._flag(data, "length_known")
         if any(term.duty_fields for term in (when, body, build)):
             raise InputError("a body depends on the choices alone, not on the duty.")
-        return Body(data["role"], when, body, build, length_known)
+        return model.Body(data["role"], when, body, build, length_known)
 
-    def factor(self, entry: Declaration) -> Factor:
-        data, names = entry.data, self._names
-        return Factor(
-            self._flag(data, "when"),
-            names.template(data["name"]),
-            names.term(data["value"], "number"),
-            names.term(data.get("assumed", "False"), "flag"),
-            names.template(data["source"]),
-        )
+    def factor(self, entry: Declaration) -> model.Factor:
+        """Compile a factor that lowers Cg."""
+        data, names = entry.data, self.names
+        when, name = self._flag(data, "when"), names.template(data["name"])
+        value = names.term(data["value"], "number")
+        assumed = names.term(data.get("assumed", "False"), "flag")
+        return model.Factor(when, name, value, assumed, names.template(data["source"]))
 
-    def order_code(self, pattern: str) -> OrderCode:
-        terms = self._names.template(FIELD.sub(r"{\1}", pattern)).terms
+    def order_code(self, pattern: str) -> model.OrderCode:
+        """Compile the pattern of an order code."""
+        terms = self.names.template(model.FIELD.sub(r"{\1}", pattern)).terms
         if any(term.duty_fields for term in terms.values()):
             raise InputError("it may depend on the choices, but not on the duty.")
-        return OrderCode(pattern, terms)
+        return model.OrderCode(pattern, terms)
 
-    def result(self, name: str, entry: Declaration, kind: str) -> Term:
-        with at(entry.place):
-            return self._names.term(name, kind)
-
-    def ranking_value(self, criterion: Criterion, values: Collection[str]) -> Term | None:
-        """A criterion's value; None where it has none, or names what this family lacks."""
+    def ranking_value(self, criterion: model.Criterion, values: Collection[str]) -> Term | None:
+        """Compile a criterion's value. None if it has none, or names what this family lacks."""
         if criterion.value is None:
             return None
-        if {*parse(criterion.value).names} - {"duty", "family", *self._slots, *values}:
+        if {*parse(criterion.value).names} - {"duty", "family", *self.slots, *values}:
             return None
         with at(criterion.place):
-            return self._names.term(criterion.value, "number")
+            return self.names.term(criterion.value, "number")
 
-    def _name(self, text: str) -> Template:
-        return self._names.template(text)._replace(is_name=True)
+    def _name_template(self, text: str) -> model.Template:
+        return self.names.template(text)._replace(is_name=True)
 
     def _flag(self, data: Mapping[str, Any], key: str) -> Term:
-        return self._names.term(data[key], "flag") if key in data else TRUE
+        return self.names.term(data[key], "flag") if key in data else TRUE
 
 
 T = TypeVar("T")
@@ -216,90 +192,81 @@ RESULTS |= dict.fromkeys(
     ["_heated_c", "_accuracy_class", "_lock_up_class", "_outlet_dn", "_wide_open_cg"], "number"
 )
 
-#: The results that cannot follow from a rating without a flow coefficient.
-_FROM_COEFFICIENT = (
-    "required_cg",
-    "effective_cg",
-    "body_cg",
-    "shape_factor",
-    "wide_open_flow_sm3h",
-    "critical",
+#: The results that need a flow coefficient.
+_FROM_COEFFICIENT = frozenset(
+    ["required_cg", "effective_cg", "body_cg", "shape_factor", "wide_open_flow_sm3h", "critical"]
 )
 
 
 class Shared(NamedTuple):
-    """What the families of one catalog have in common while they are built."""
+    """The data that all families of one catalog share while they are built."""
 
     slot_values: Mapping[str, Collection[str]]
     parts: Parts
     more_fields: Mapping[str, Mapping[str, str]]
-    criteria: tuple[Criterion, ...]
-    checked: Checked
+    criteria: tuple[model.Criterion, ...]
+    cache: BuildCache
 
 
-def build_family(
-    code: str, document: Document, slots: Mapping[str, Slot], shared: Shared
-) -> Family:
+def build_family(code: str, document: Document, slots: model.Slots, shared: Shared) -> model.Family:
+    """Check and compile all of a family's declarations."""
     part, values = shared.parts["families", (code,)], document.values
     coefficient = _coefficient(part.row["formula"], values)
     tables = table_terms(shared.parts, code, slots)
-    names = Namespace(slots, values, shared.slot_values, shared.checked, tables, shared.more_fields)
+    names = Namespace(slots, values, shared.slot_values, shared.cache, tables, shared.more_fields)
     builder = Builder(names, slots)
-    fixed = Values(Functions(names.definitions), shared.parts, part)
+    fixed = Values(names.definitions, shared.parts, part)
 
-    def built(kind: str, entry: Declaration, build: Callable[[Declaration], T]) -> T:
-        with at(entry.place):
-            if "allow" in entry.data:  # a table holds this family's own parts
-                return build(entry)
-            return names.shared((kind, id(entry)), lambda: build(entry))
+    def build_all(kind: str, build: Callable[[Declaration], T]) -> Iterator[T]:
+        for entry in document.lists[kind]:
+            with at(entry.place):
+                is_table = "allow" in entry.data  # it holds this family's parts, so is not shared
+                key = kind, id(entry)
+                built = build(entry) if is_table else names.cached(key, partial(build, entry))
+            yield built
 
-    def each(kind: str, build: Callable[[Declaration], T]) -> tuple[T, ...]:
-        return tuple(built(kind, entry, build) for entry in document.lists[kind])
-
-    factors = each("factor", builder.factor)
+    factors = tuple(build_all("factor", builder.factor))
     for name in values:
         names.name(name)
-    bodies = sorted(each("body", builder.body), key=lambda body: BODY_ROLES.index(body.role))
+    bodies = list(build_all("body", builder.body))
+    bodies.sort(key=lambda body: model.BODY_ROLES.index(body.role))
     if [body.when for body in bodies if body.role == "main"] != [TRUE] or "dn" not in slots:
         raise InputError("it needs a slot dn and one main body. Include common/body.toml.")
-    main, places = bodies[-1].body, {name: place for place, name in enumerate(slots)}
+    main, order = bodies[-1].body, list(slots)
 
-    def place(item: ItemRule) -> int:
-        """The main body first, and the rest in the order of their slots."""
-        depends = item.when.slots | item.part.slots
-        return (
-            -1
-            if item.part.source == main.source
-            else max(map(places.__getitem__, depends), default=0)
-        )
+    def sort_key(item: model.ItemRule) -> int:
+        """Sort the main body first, and the other items in the order of their slots."""
+        if item.part.source == main.source:
+            return -1
+        return max(map(order.index, item.when.slots | item.part.slots), default=0)
 
-    items = each("item", builder.item)
+    items = tuple(build_all("item", builder.item))
     items += tuple(map(builder.item, missing_items(slots, items, fixed)))
     with at(f"Family {code}, order_code"):
         order_code = builder.order_code(part.row["order_code"]) if part.row["order_code"] else None
-    builds = published_builds(shared.parts.contents, code, slots)
-    unpublished = () if coefficient else _FROM_COEFFICIENT
     declared = {name: document.slots[name] for name in slots}
-    return Family(
+    offered = {n: builder.slot(s, declared[n]) for n, s in slots.items() if s.options != (NONE,)}
+    structure = [builder.presence_rule(n, e) for n, e in declared.items() if "when" in e.data]
+    builds = capacity_table_rules(shared.parts.contents, code, slots)
+    rules = (*map(builder.rule, builds), *build_all("rule", builder.rule))
+    unpublished = () if coefficient else _FROM_COEFFICIENT
+    results = {}
+    for name, kind in RESULTS.items():
+        if name in values and not (name in unpublished and is_shipped(values[name])):
+            with at(values[name].place):
+                results[name] = names.term(name, kind)
+    return model.Family(
         code=part.choice,
         name=part.row["name"],
         device=part.row["device"],
         part=part,
-        slots={
-            name: builder.slot(slot, declared[name])
-            for name, slot in slots.items()
-            if slot.options != (NONE,)
-        },
-        structure=tuple(builder.presence(n, e) for n, e in declared.items() if "when" in e.data),
-        rules=(*map(builder.rule, builds), *each("rule", builder.rule)),
-        items=tuple(sorted(items, key=place)),
+        slots=offered,
+        structure=tuple(structure),
+        rules=rules,
+        items=tuple(sorted(items, key=sort_key)),
         bodies=tuple(bodies),
         factors=factors,
-        results={
-            name: builder.result(name, values[name], kind)
-            for name, kind in RESULTS.items()
-            if name in values and not (name in unpublished and is_ours(values[name]))
-        },
+        results=results,
         ranking=tuple((each, builder.ranking_value(each, values)) for each in shared.criteria),
         fixed=fixed,
         values=names.definitions | tables,
@@ -309,32 +276,30 @@ def build_family(
 
 
 def _coefficient(formula: str | None, values: Mapping[str, Declaration]) -> str | None:
-    """The name of the coefficient that the capacity comes from, if it comes from one."""
+    """Return the name of the coefficient that the capacity comes from, or None."""
     if formula not in (None, BY_TABLE, *FORMULAS):
         hint = suggestion(str(formula), [*FORMULAS, BY_TABLE])
         raise InputError(f"there is no formula {quoted(str(formula))}. {hint}")
-    if not by_coefficient(values):
+    if not is_rated_by_coefficient(values):
         return None
     return FORMULAS[formula].coefficient if formula in FORMULAS else "Cg"
 
 
 def derived_values(document: Document) -> dict[str, Declaration]:
-    """The values that follow from a family's factors and bodies."""
-    return {"cg_factor": _cg_factor(document), "_line_length_mm": _line_length(document)}
-
-
-def _line_length(document: Document) -> Declaration:
-    """The face to face of all the bodies together; missing unless each one's is published."""
+    """Return the values that follow from a family's factors and bodies."""
+    # The product of the factors that apply, so that sizing and datasheet cannot differ.
+    factors = [
+        f"(({factor['value']}) if ({factor.get('when', 'True')}) else 1)"
+        for _, factor in document.lists["factor"]
+    ]
+    # The face to face of all the bodies together. It is missing unless each one's is published.
     lengths = [
         f"((({body['build']}).face_to_face_mm if ({body.get('length_known', 'True')}) "
         f"else unknown()) if ({body.get('when', 'True')}) else 0)"
         for _, body in document.lists["body"]
     ]
-    return Declaration(f"rules/{document.files[-1]}, bodies", " + ".join(lengths) or "unknown()")
-
-
-def _cg_factor(document: Document) -> Declaration:
-    """The product of the factors that apply, so that sizing and datasheet cannot differ."""
-    factors = [entry.data for entry in document.lists["factor"]]
-    terms = [f"(({f['value']}) if ({f.get('when', 'True')}) else 1)" for f in factors]
-    return Declaration(f"rules/{document.files[-1]}, factors", " * ".join(terms) or "1")
+    file = f"rules/{document.files[-1]}"
+    return {
+        "cg_factor": Declaration(f"{file}, factors", " * ".join(factors) or "1"),
+        "_line_length_mm": Declaration(f"{file}, bodies", " + ".join(lengths) or "unknown()"),
+    }

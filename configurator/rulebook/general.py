@@ -1,35 +1,29 @@
 """The rules that every family gets: general/, the codes of practice, and the house's own.
 
-One that names a slot or value which a family lacks does not apply to that family.
+A rule that names a slot or value which a family lacks does not apply to that family.
 """
 
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 
 from configurator.catalog.contents import Contents
+from configurator.catalog.schema import HOUSE_FILE
 from configurator.duty.options import OPTIONS
 from configurator.duty.phrases import PLACEHOLDER
 from configurator.duty.reading import DEFAULT_CODE, Code
 from configurator.errors import InputError, quoted, suggestion
-from configurator.rulebook.namespace import Functions, Namespace
-from configurator.rulebook.rule_files import (
-    CODES_FOLDER,
-    HOUSE_FILE,
-    Declaration,
-    Document,
-    Library,
-    at,
-    check_shape,
-    texts,
-)
+from configurator.rulebook import CODES_FOLDER, GENERAL_FOLDER
+from configurator.rulebook.namespace import Namespace
+from configurator.rulebook.rule_files import Declaration, Document, Library, at, check_shape, texts
 from configurator.rulebook.runtime import NONE, Part, Parts, Values
 from configurator.rulebook.syntax import parse
 from configurator.rulebook.terms import Term
 
-GENERAL_FOLDER = "general/"
+#: The set points above the outlet pressure, lowest first.
+STEPS = ("monitor_set", "accelerator_set", "opso")
 _TEMPLATES = ("message", "source", "name", "code", "ladder")
 _NO_EXPRESSIONS = ("id", "level", "role", *_TEMPLATES)
-_ALWAYS_THERE = ("duty", "family")
+_BUILT_IN_NAMES = ("duty", "family")
 
 
 class GeneralRules:
@@ -45,70 +39,67 @@ class GeneralRules:
             if name.startswith(CODES_FOLDER)
         }
         self._code_rules = [
-            _only_under(code, rule)
+            _restrict_to_code(code, rule)
             for code, document in self._codes.items()
             for rule in document.lists["rule"]
         ]
-        self._uses: dict[int, frozenset[str]] = {}
+        self._used_names: dict[int, frozenset[str]] = {}
         documents = (self._general, self.house, *self._codes.values())
         self.files = {name for document in documents for name in document.files}
 
-    def added_to(self, own: Document, derived: Mapping[str, Declaration]) -> Document:
-        """A family's document with all that applies to it.
+    def add_to(self, own: Document, derived: Mapping[str, Declaration]) -> Document:
+        """Return a family's document with all the general rules that apply to it.
 
         Its own values replace the general ones and the default code's. Those of another code and
         of the house replace its own.
         """
-        slots = own.slots | {
-            name: Declaration(slot.place, own.slots[name].data | slot.data)
-            if name in own.slots
-            else slot
-            for name, slot in self.house.slots.items()
-        }
-        there = {*_ALWAYS_THERE, *slots, *derived, *own.values}
+        slots = own.slots_with(self.house)
+        known = {*_BUILT_IN_NAMES, *slots, *derived, *own.values}
         offered = self._general.values | self._codes[DEFAULT_CODE].values
-        there |= self._usable({n: v for n, v in offered.items() if n not in there}, there)
-        there |= (of_house := self._usable(self.house.values, there))
-        values = {n: v for n, v in offered.items() if n in there and n not in slots}
+        known |= self._usable({n: v for n, v in offered.items() if n not in known}, known)
+        of_house = self._usable(self.house.values, known)
+        known |= of_house
+        values = {n: v for n, v in offered.items() if n in known and n not in slots}
         values = {**values, **derived, **own.values}
         values |= {name: value for name, value in self.house.values.items() if name in of_house}
         for code, document in self._codes.items():
             if code != DEFAULT_CODE:
-                usable = self._usable(document.values, there)
-                _branch(values, code, {n: v for n, v in document.values.items() if n in usable})
-                there |= usable
+                usable = self._usable(document.values, known)
+                overrides = {n: v for n, v in document.values.items() if n in usable}
+                _override(values, code, overrides)
+                known |= usable
         lists = {}
         for kind, declared in own.lists.items():
             before, after = self._general.lists[kind], self.house.lists[kind]
             if kind == "rule":
                 after = [*self._code_rules, *after]
-            before, after = ([d for d in more if self.uses(d) <= there] for more in (before, after))
+            before = [entry for entry in before if self._uses(entry) <= known]
+            after = [entry for entry in after if self._uses(entry) <= known]
             lists[kind] = [*before, *declared, *after]
         return Document(values, slots, lists, own.files)
 
     def check_spelling(self, defined: Collection[str]) -> None:
-        """Refuse a name that no file defines, as its rule would apply to no family in silence."""
+        """Raise an error for a name that no file defines: its rule would silently never apply."""
         for document in (self.house, *self._codes.values()):
             listed = (each for declared in document.lists.values() for each in declared)
             for declaration in (*document.values.values(), *listed):
-                check_names(declaration.place, self.uses(declaration), defined)
+                check_names(declaration.place, self._uses(declaration), defined)
 
     def codes(self, contents: Contents) -> dict[str, Code]:
-        """What each code asks of a duty, the default code first."""
+        """Return each code of practice with what it asks of a duty, the default code first."""
         in_order = sorted(self._codes, key=lambda code: code != DEFAULT_CODE)
         return {code: self._code(code, contents) for code in in_order}
 
-    def uses(self, declaration: Declaration) -> frozenset[str]:
-        """The slots and values that a declaration names."""
-        if id(declaration) not in self._uses:
+    def _uses(self, declaration: Declaration) -> frozenset[str]:
+        if id(declaration) not in self._used_names:
             with at(declaration.place):
-                self._uses[id(declaration)] = frozenset(_names_in(declaration.data))
-        return self._uses[id(declaration)]
+                self._used_names[id(declaration)] = frozenset(_names_in(declaration.data))
+        return self._used_names[id(declaration)]
 
-    def _usable(self, values: Mapping[str, Declaration], there: set[str]) -> set[str]:
-        """The values that name only what is there, or each other."""
+    def _usable(self, values: Mapping[str, Declaration], known: set[str]) -> set[str]:
+        """Return the names of the values that use only known names, or each other."""
         usable = set(values)
-        while lacking := {n for n in usable if self.uses(values[n]) - there - usable}:
+        while lacking := {n for n in usable if self._uses(values[n]) - known - usable}:
             usable -= lacking
         return usable
 
@@ -117,18 +108,18 @@ class GeneralRules:
         with at(place := f"rules/{CODES_FOLDER}{code}.toml"):
             needs = tuple(texts(document.settings.get("needs", []), "needs"))
             check_names(place, needs, OPTIONS)
-            shape = dict.fromkeys(["monitor_set", "accelerator_set", "opso"], str)
-            ceilings = check_shape(document.settings.get("ceilings", {}), shape)
+            ceilings = check_shape(document.settings.get("ceilings", {}), dict.fromkeys(STEPS, str))
             mop = {"mop_barg": Declaration(place, "duty.downstream_mop_barg")}
             names = Namespace({}, self._codes[DEFAULT_CODE].values | document.values | mop, {}, {})
             terms = {option: names.term(text, "number") for option, text in ceilings.items()}
-        fixed = Values(Functions(names.definitions), Parts(contents), NONE)
+        fixed = Values(names.definitions, Parts(contents), NONE)
         return Code(document.settings["name"], needs, partial(_ceilings, terms, fixed))
 
 
 def check_names(place: str, names: Collection[str], defined: Collection[str]) -> None:
+    """Raise an error at this place if one of the names is not defined."""
     for name in names:
-        if name not in defined and name not in _ALWAYS_THERE:
+        if name not in defined and name not in _BUILT_IN_NAMES:
             with at(place):
                 raise InputError(f"there is no name {quoted(name)}. {suggestion(name, defined)}")
 
@@ -138,21 +129,20 @@ def _ceilings(terms: Mapping[str, Term], fixed: Values, mop_barg: float) -> dict
     return {option: limit for option, term in terms.items() if (limit := term.get(values, {}))}
 
 
-def _branch(values: dict[str, Declaration], code: str, own: Mapping[str, Declaration]) -> None:
-    """Make these values the code's under that code, and what they were under any other."""
+def _override(values: dict[str, Declaration], code: str, own: Mapping[str, Declaration]) -> None:
+    """Change `values` so that `own` applies under this code, and the old values under any other."""
     for name, value in own.items():
         if name not in values:
             values[name] = value
             continue
-        under, otherwise = (
-            f"{name}__{side}_{code.replace('-', '_')}" for side in ("in", "outside")
-        )
+        suffix = code.replace("-", "_")
+        under, otherwise = f"{name}__in_{suffix}", f"{name}__outside_{suffix}"
         values[under], values[otherwise] = value, values[name]
         text = f"{under} if duty.code == {code!r} else {otherwise}"
         values[name] = Declaration(value.place, text)
 
 
-def _only_under(code: str, rule: Declaration) -> Declaration:
+def _restrict_to_code(code: str, rule: Declaration) -> Declaration:
     when = f"duty.code == {code!r}"
     if "when" in rule.data:
         when += f" and ({rule.data['when']})"

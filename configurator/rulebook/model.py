@@ -5,21 +5,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from configurator.caching import cached_property
 from configurator.duty.phrases import NOT_PUBLISHED, PLACEHOLDER, Phrase
 from configurator.rulebook.runtime import Part, Values
-from configurator.rulebook.terms import FLAG, Choices, Term, combine
+from configurator.rulebook.terms import Choices, Term
 
-#: A name, and perhaps the number of digits to which it is filled up with zeros.
+#: A field of an order code: a name, and optionally a width to pad it to with zeros.
 FIELD = re.compile(r"\{([a-z_][a-z0-9_.]*)(?::0?(\d))?\}")
 
 
 class OrderCode(NamedTuple):
+    """The pattern of a family's order code, with the term for each field."""
+
     pattern: str
     terms: Mapping[str, Term]
 
     def fill(self, values: Values, choices: Choices) -> str | None:
-        """The code, in which a part that is not fitted is left out. None if a field is missing."""
+        """Return the code, leaving out parts that are not fitted. None if a field is missing."""
         found = {name: term.get(values, choices) for name, term in self.terms.items()}
         if None in found.values():
             return None
@@ -39,12 +40,15 @@ _DETAIL = re.compile(rf", [\w ]*{PLACEHOLDER.pattern}(?=[,)]|$)")
 
 
 class Template(NamedTuple):
+    """A text with placeholders, and the term for each of them."""
+
     text: str
     terms: Mapping[str, Term]
     #: A part's name leaves out a detail after a comma, such as its colour, that is not published.
     is_name: bool = False
 
     def fill(self, values: Values, choices: Choices) -> Phrase:
+        """Return the text with its values. A missing value reads "not published"."""
         found = {name: term.get(values, choices) for name, term in self.terms.items()}
         text = self.text
         if self.is_name and None in found.values():
@@ -63,6 +67,8 @@ class Comparison(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """A compiled rule: its test, and the message to show when the test fails."""
+
     id: str
     level: str
     place: str
@@ -78,25 +84,20 @@ class Rule:
     ladder: Template | None = None
     #: A warning that says what someone must provide or confirm.
     condition: bool = False
-    #: A warning about protection, which no fix may bring on.
+    #: A warning about protection, which a suggested fix must never cause.
     protective: bool = False
-    #: The start of `when` that depends on no slot.
-    guard: Term | None = None
+    #: True where the duty alone makes `when` false. None if `when` starts with a slot.
+    ruled_out: Term | None = None
 
     def limits(self, value: str) -> bool:
-        """Whether the rule compares the value of this name, such as `velocity_ms`, with a limit."""
+        """Return whether the rule compares this value, such as `velocity_ms`, with a limit."""
         return any(comparison.names[0] == value for comparison in self.comparisons)
-
-    @cached_property
-    def ruled_out(self) -> Term | None:
-        """True where the duty alone makes `when` false; None if that cannot be told so."""
-        if self.guard is None:
-            return None
-        return combine(f"(not {self.guard.source})", FLAG, [self.guard])
 
 
 @dataclass(frozen=True)
 class Slot:
+    """One choice in a configuration, such as the pilot, with the parts that can fill it."""
+
     name: str
     label: str
     prefix: str
@@ -109,6 +110,9 @@ class Slot:
     needed_when: Term | None = None
 
 
+Slots = Mapping[str, Slot]
+
+
 class ItemRule(NamedTuple):
     """A line of the bill of materials."""
 
@@ -117,14 +121,14 @@ class ItemRule(NamedTuple):
     code: Template
     name: Template
     weighed: bool
-    #: For the ranking, the build whose weight stands in for one that is not published.
+    #: For the ranking, the build whose weight is used if the item's is not published.
     weighs_like: Term | None = None
     #: Whether its part code is the maker's own, and not one of ours.
     makers_code: bool = False
 
 
 class Body(NamedTuple):
-    """One of the bodies that stand in the line."""
+    """One of the valve bodies in the line: slam-shut, monitor or main."""
 
     role: str
     when: Term
@@ -134,7 +138,7 @@ class Body(NamedTuple):
 
 
 class Factor(NamedTuple):
-    """Something that lowers Cg."""
+    """A factor that lowers Cg, such as that of a silencer."""
 
     when: Term
     name: Template
@@ -164,8 +168,8 @@ class Family:
     name: str
     device: str
     part: Part
-    slots: Mapping[str, Slot]
-    #: What a slot's `when` asks: it is filled where that holds, and `none` elsewhere.
+    slots: Slots
+    #: The rules that each slot is filled where its `when` holds, and is `none` elsewhere.
     structure: tuple[Rule, ...]
     rules: tuple[Rule, ...]
     items: tuple[ItemRule, ...]
@@ -175,7 +179,7 @@ class Family:
     #: Each criterion of the ranking, with its value in this family if it has one.
     ranking: tuple[tuple[Criterion, Term | None], ...]
     fixed: Values
-    #: Every value of its rules, and what finds the rows of its open tables, by name.
+    #: Every value of its rules, and the look-ups of its open tables, by name.
     values: Mapping[str, Term]
     order_code: OrderCode | None
     #: Cg, KG, Kv or Cv; None where the capacity does not come from a coefficient.

@@ -1,4 +1,4 @@
-"""Rule files as TOML: their shape, and how a family's file takes in shared ones."""
+"""Reads rule files: checks the shape of their TOML, and resolves their includes."""
 
 import re
 import tomllib
@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 from configurator.catalog.schema import HOUSE_FILE as HOUSE_FILE
 from configurator.errors import InputError, quoted, suggestion
+from configurator.rulebook import CODES_FOLDER
+from configurator.rulebook.syntax import NAME
 
 LARGEST_FILE = 200_000
 _DEEPEST_INCLUDE = 10
-NAME = re.compile(r"_?[a-z][a-z0-9_]{0,60}", re.ASCII)
 _DEFINITION = re.compile(r"^(?:\[slot\.|\[\[values\.)?(\w+) *[=\]]", re.MULTILINE)
 
 #: Each key with its type. A key that ends in ! is required.
@@ -27,30 +28,25 @@ _LISTS: dict[str, Shape] = {
     "factor": dict.fromkeys(["name!", "value!", "source!", "when", "assumed"], str),
 }
 _FILE: Shape = {"include": list, "values": dict, "slot": dict} | dict.fromkeys(_LISTS, list)
-CODES_FOLDER = "codes/"
 #: The keys that only some files have, by the start of their name.
 _SETTINGS: dict[str, Shape] = {
     HOUSE_FILE: {"defaults": dict, "pins": dict},
     CODES_FOLDER: {"name!": str, "needs": list, "ceilings": dict},
 }
-_SLOT: Shape = dict.fromkeys(
-    ["from", "column", "when", "message", "default", "needed_when", "label", "prefix", "after"], str
-) | {
-    "values": list,
-    "expects": list,
-    "family": (str, list),
-    "where": dict,
-    "optional": bool,
-}
+_SLOT: Shape = (
+    dict.fromkeys(["from", "column", "when", "message", "default", "needed_when"], str)
+    | dict.fromkeys(["label", "prefix", "after"], str)
+    | {"values": list, "expects": list, "family": (str, list), "where": dict, "optional": bool}
+)
 _TOML_TYPES = {str: "a text", list: "a list", dict: "a table", bool: "true or false"}
 
 
 class RuleError(InputError):
-    """A fault in a rule file, with its place already named."""
+    """An error in a rule file. Its message already names the place."""
 
 
 class Declaration(NamedTuple):
-    """Something declared in a rule file."""
+    """A value, slot, rule or other entry of a rule file, with its place for messages."""
 
     place: str
     data: Any
@@ -62,16 +58,22 @@ class Document:
 
     values: dict[str, Declaration] = field(default_factory=dict)
     slots: dict[str, Declaration] = field(default_factory=dict)
-    lists: dict[str, list[Declaration]] = field(
-        default_factory=lambda: {name: [] for name in _LISTS}
-    )
+    lists: dict[str, list[Declaration]] = field(default_factory=lambda: {k: [] for k in _LISTS})
     files: list[str] = field(default_factory=list)
-    #: The keys of a code's file or of the house file that are no rules.
+    #: The keys of a code's file or of the house file that are not rules.
     settings: dict[str, Any] = field(default_factory=dict)
+
+    def slots_with(self, later: "Document") -> dict[str, Declaration]:
+        """Return the slots of both documents. In a slot that both have, the later keys win."""
+        slots = dict(self.slots)
+        for name, (place, data) in later.slots.items():
+            slots[name] = Declaration(place, slots[name].data | data if name in slots else data)
+        return slots
 
 
 @contextmanager
 def at(place: str) -> Iterator[None]:
+    """Put this place before the message of any input error that does not name one yet."""
     try:
         yield
     except RuleError:
@@ -81,6 +83,7 @@ def at(place: str) -> Iterator[None]:
 
 
 def check_shape(data: object, shape: Shape) -> dict[str, Any]:
+    """Return the TOML table, or raise an error for an unknown, missing or wrongly typed key."""
     if not isinstance(data, dict):
         raise InputError("it should be a table of keys and values.")
     types = {key.rstrip("!"): kind for key, kind in shape.items()}
@@ -90,13 +93,13 @@ def check_shape(data: object, shape: Shape) -> dict[str, Any]:
         if not isinstance(value, kind := types[key]):
             first = kind[0] if isinstance(kind, tuple) else kind
             raise InputError(f"{key} should be {_TOML_TYPES.get(first, 'a number')}.")
-    if lacking := [key[:-1] for key in shape if key[-1] == "!" and key[:-1] not in data]:
-        raise InputError(f"add the key {', '.join(lacking)}.")
+    if missing := [key[:-1] for key in shape if key[-1] == "!" and key[:-1] not in data]:
+        raise InputError(f"add the key {', '.join(missing)}.")
     return data
 
 
 def texts(value: object, key: str) -> list[str]:
-    """One text or whole number, or a list of them."""
+    """Return a text or whole number, or a list of them, as a list of texts."""
     members = value if isinstance(value, list) else [value]
     if not all(type(member) in (str, int) for member in members):
         raise InputError(f"{key} should hold texts.")
@@ -108,26 +111,28 @@ class Library:
 
     def __init__(self, files: Mapping[str, str]) -> None:
         self.files = files
-        self._own: dict[str, tuple[list[str], Document]] = {}
+        self._parsed: dict[str, tuple[list[str], Document]] = {}
 
-    def toml(self, name: str) -> dict[str, Any]:
+    def toml(self, name: str, shape: Shape | None = None) -> dict[str, Any]:
+        """Return the parsed TOML of one file, checked against `shape` if that is given."""
         if name not in self.files:
             raise InputError(f"there is no file rules/{name}. {suggestion(name, self.files)}")
         with at(f"rules/{name}"):
             if len(self.files[name]) > LARGEST_FILE:
                 raise InputError(f"it is over {LARGEST_FILE:,} characters. Split it.")
             try:
-                return tomllib.loads(self.files[name])
+                data = tomllib.loads(self.files[name])
             except (ValueError, RecursionError) as error:
                 raise InputError(f"it is not valid TOML: {error}.") from None
+            return check_shape(data, shape) if shape else data
 
     def names(self, without: Collection[str]) -> set[str]:
-        """Every word that a file may define as a slot or a value, found without parsing."""
+        """Return every word that a file may define as a slot or value, found without parsing."""
         texts = (text for file, text in self.files.items() if file not in without)
         return {name for text in texts for name in _DEFINITION.findall(text)}
 
     def document(self, *names: str) -> Document:
-        """These files as one, each after those that it includes."""
+        """Return these files as one document, each after the files that it includes."""
         whole = Document()
         for name in names:
             self._include(name, whole, ())
@@ -138,38 +143,35 @@ class Library:
             raise InputError(f"includes go round in a circle, or too deep, at {name}.")
         if name in whole.files:
             return
-        if name not in self._own:
-            self._own[name] = self._read(name)
-        includes, own = self._own[name]
+        if name not in self._parsed:
+            self._parsed[name] = self._read(name)
+        includes, own = self._parsed[name]
         for included in includes:
             with at(f"rules/{name}"):
                 self._include(included, whole, (*path, name))
         whole.files.append(name)
         whole.settings |= own.settings
         whole.values |= own.values
-        for slot, entry in own.slots.items():
-            earlier = whole.slots[slot].data if slot in whole.slots else {}
-            whole.slots[slot] = Declaration(entry.place, earlier | entry.data)
+        whole.slots = whole.slots_with(own)
         for kind, entries in own.lists.items():
             whole.lists[kind] += entries
 
     def _read(self, name: str) -> tuple[list[str], Document]:
         file = f"rules/{name}"
-        data = self.toml(name)
-        own = Document()
+        more = next((keys for start, keys in _SETTINGS.items() if name.startswith(start)), {})
+        data, own = self.toml(name, {**_FILE, **more}), Document()
         with at(file):
-            more = next((keys for start, keys in _SETTINGS.items() if name.startswith(start)), {})
-            includes = texts(check_shape(data, {**_FILE, **more}).get("include", []), "include")
+            includes = texts(data.get("include", []), "include")
             own.settings = {key: value for key, value in data.items() if key not in _FILE}
             for key in (*data.get("values", {}), *data.get("slot", {})):
                 if not NAME.fullmatch(key):
                     raise InputError(f"{quoted(key)} is no name. Use a to z, digits and _.")
         for key, value in data.get("values", {}).items():
             place = f"{file}, value {key}"
-            is_cases = isinstance(value, list) and value and isinstance(value[0], dict)
-            own.values |= (
-                _cases(place, key, value) if is_cases else {key: Declaration(place, str(value))}
-            )
+            if isinstance(value, list) and value and isinstance(value[0], dict):
+                own.values |= _cases(place, key, value)
+            else:
+                own.values[key] = Declaration(place, str(value))
         for key, slot in data.get("slot", {}).items():
             with at(place := f"{file}, slot {key}"):
                 own.slots[key] = Declaration(place, check_shape(slot, _SLOT))
@@ -182,7 +184,7 @@ class Library:
 
 
 def _cases(place: str, name: str, cases: list[Any]) -> dict[str, Declaration]:
-    """Return a text that is declared case by case, as values that each lead on to the next case."""
+    """Return a text that is declared case by case, as one value for each case, in a chain."""
     values = {}
     for number, case in enumerate(cases, 1):
         with at(here := f"{place}, case {number}"):

@@ -1,25 +1,19 @@
-"""What compiled rules can reach when they run: parts, derived values and functions."""
+"""The objects that compiled rules use when they run: parts, derived values and functions."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from configurator.catalog.contents import Contents, Key, Row, describe_row
-from configurator.catalog.schema import TABLES
+from configurator.catalog import extras
+from configurator.catalog.contents import Contents, Key, Row, describe_row, key_of
+from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
+from configurator.errors import InputError
+from configurator.physics import sizing
 from configurator.physics.capacity_table import table_flow
-from configurator.physics.constants import SEA_LEVEL_BARA
-from configurator.physics.sizing import (
-    FORMULAS,
-    TOLERANCE,
-    Flowing,
-    Formula,
-    coefficient_of,
-    pressure_loss_bar,
-    shape_of,
-    velocity_ms,
-)
-from configurator.rulebook.fields import implied_fields
+from configurator.physics.constants import SEA_LEVEL_BARA, ZERO_CELSIUS_K
+from configurator.physics.sizing import FORMULAS, TOLERANCE, Flowing, Formula
 
 
 class NoValueError(LookupError):
@@ -55,17 +49,18 @@ NONE = Part("none", "a part that is not fitted", {})
 
 
 def what_is_missing(error: Exception) -> str:
+    """Return the words that name the missing value behind one of the `MISSING` errors."""
     if isinstance(error, AttributeError) and isinstance(error.obj, Part):
         return f"{error.name} of {error.obj.label}"
     return str(error) if isinstance(error, NoValueError) else "a number to calculate with"
 
 
 class Parts(dict[tuple[str, Key], Part]):
-    """The one part for each catalog row, by table and key."""
+    """The part for each catalog row, by table and key. Each is made once, at first use."""
 
     def __init__(self, contents: Contents) -> None:
         self.contents = contents
-        #: By family and name, what finds the row of an open table for a duty and some parts.
+        #: By family and name, the function that finds a row of an open table.
         self.lookups: dict[tuple[str, str], Callable[..., Part]] = {}
 
     def __missing__(self, place: tuple[str, Key]) -> Part:
@@ -76,12 +71,99 @@ class Parts(dict[tuple[str, Key], Part]):
         cited = {**row, "citation": self.contents.citation(row)}
         last = row[TABLES[table].short_key[-1]]
         choice = f"{last:g}" if isinstance(last, float) else str(last)
-        more = implied_fields(self.contents, table, row)
+        more = _implied_fields(self.contents, table, row)
         # Parts are equal only to themselves, so two threads must end up with the same one.
         return self.setdefault(place, Part(choice, describe_row(table, key), cited, table, more))
 
 
-def _found(value: float | None, name: str | None, row: Part) -> float:
+def _implied_fields(contents: Contents, table: str, row: Row) -> dict[str, Any]:
+    """Return the fields that a rule can read besides the row's filled columns."""
+    fields = extra_fields(row)
+    if OUTLET in row:
+        fields[OUTLET] = row[OUTLET] or row["dn"]
+    if table == "pilots":
+        fields |= _other_inlet_end(contents, row)
+    if table == "families":
+        fields = _family_fields(contents, row) | fields
+    return fields
+
+
+def extra_fields(row: Row) -> dict[str, Any]:
+    """Return a row's extra columns. "No limit" becomes a limit that every duty meets."""
+    return {
+        name: _unlimited(name) if value == extras.NO_LIMIT and extras.is_limit(name) else value
+        for name, value in extras.extras_of(row).items()
+        if row.get(name) is None
+    }
+
+
+def _unlimited(column: str) -> float:
+    if not extras.is_lower_limit(column):
+        return math.inf
+    return -ZERO_CELSIUS_K if column.endswith("_c") else 0.0
+
+
+def _other_inlet_end(contents: Contents, pilot: Row) -> dict[str, Any]:
+    """Return a pilot's missing inlet limit: zero for the lowest, the family's for the highest."""
+    if pilot["inlet_min_barg"] is None:
+        if pilot["inlet_max_barg"] is None:
+            return {"inlet_min_barg": None, "inlet_max_barg": None}
+        return {"inlet_min_barg": 0.0}
+    if pilot["inlet_max_barg"] is not None:
+        return {}
+    family = contents["families"][pilot["family"],]
+    highest = _family_fields(contents, family).get("inlet_max_barg") or family["inlet_max_barg"]
+    return {"inlet_max_barg": highest or math.inf}
+
+
+def _family_fields(contents: Contents, row: Row) -> dict[str, Any]:
+    """Return the fields that follow from a family's parts, where its own row leaves them empty."""
+    own = partial(contents.where, family=row["code"])
+    fields: dict[str, Any] = {
+        "has_switches": bool(own("pressure_switches")),
+        "coefficient": FORMULAS[row["formula"]].coefficient if row["formula"] in FORMULAS else "Cg",
+        "material": next((body["material"] for body in own("bodies")), None),
+    }
+    if row["inlet_max_barg"] is None and row["device"] != "relief":
+        ratings = (contents["flange_ratings"].get((b["grade"], b["flange"])) for b in own("bodies"))
+        rated = (rating["rating_barg"] for rating in ratings if rating and rating["rating_barg"])
+        fields["inlet_max_barg"] = row["ps_barg"] or max(rated, default=None)
+    if row["device"] == "regulator" and None in (row["outlet_min_barg"], row["outlet_max_barg"]):
+        parts = [*own("pilots"), *own("heads"), *own("head_springs")]
+        for end, extreme in (("min", min), ("max", max)):
+            reach = extreme((part[f"set_{end}_barg"] for part in parts), default=None)
+            fields[f"outlet_{end}_barg"] = row[f"outlet_{end}_barg"] or reach
+    return fields
+
+
+def field_types(contents: Contents) -> dict[str, dict[str, str]]:
+    """Return, for each table, the types of the fields that are not declared columns."""
+    types = {"families": {"has_switches": "flag", "material": "text", "coefficient": "text"}}
+    for table, declared in TABLES.items():
+        rows = contents[table].values() if EXTRAS in declared.names else ()
+        for row in (row for row in rows if row.get(EXTRAS)):
+            name = row["table_name"] if table == "line_rows" else table
+            if name not in types:
+                types[name] = _open_fields(name) if table == "line_rows" else {}
+            for column, value in extra_fields(row).items():
+                kind = "text" if isinstance(value, str) else "number"
+                if column.startswith(extras.OWN) and types[name].setdefault(column, kind) != kind:
+                    raise InputError(
+                        f"The column {column} of {name} holds numbers in some rows and texts in "
+                        f"others, such as {describe_row(table, key_of(declared, row))}. Rename one."
+                    )
+    return types
+
+
+def _open_fields(table: str) -> dict[str, str]:
+    fields: dict[str, str] = {column.name: column.type for column in extras.open_columns(table)}
+    if table == "capacities":  # a rule sees all the points of one build together
+        ends = (f"{side}_{end}_barg" for side in ("inlet", "outlet") for end in ("min", "max"))
+        fields = {"droop": "text", **dict.fromkeys(ends, "number")}
+    return fields | dict.fromkeys(("applies_to", "citation"), "text")
+
+
+def _require(value: float | None, name: str | None, row: Part) -> float:
     if value is None:
         raise NoValueError(f"{name} of {row.label}")
     return value
@@ -94,64 +176,68 @@ class Values(dict[tuple[Any, ...], Any]):
     the duty is kept in `fixed`, which all duties share.
     """
 
-    __slots__ = ("duty", "family", "fixed", "functions", "parts")
+    __slots__ = ("duty", "family", "fixed", "parts", "terms")
 
-    def __init__(
-        self, functions: Mapping[str, Callable[..., Any]], parts: Parts, family: Any
-    ) -> None:
-        self.functions = functions
+    def __init__(self, terms: Mapping[str, Any], parts: Parts, family: Any) -> None:
+        self.terms = terms
         self.parts = parts
         self.family = family
         self.fixed = self
         self.duty: Any = NONE
 
     def under(self, duty: Part) -> "Values":
-        values = Values(self.functions, self.parts, self.family)
+        """Return empty values for this duty, which share these fixed ones."""
+        values = Values(self.terms, self.parts, self.family)
         values.fixed, values.duty = self, duty
         return values
 
     def __missing__(self, key: tuple[Any, ...]) -> Any:
-        value = self[key] = self.functions[key[0]](self, *key[1:])
+        value = self[key] = self.terms[key[0]].function(self, *key[1:])
         return value
 
     def flow(self, cg: float, shape: float, inlet: float, outlet: float, celsius: float) -> float:
+        """Return the flow in Sm³/h by the family's formula. Pressures are in barg."""
         if min(cg, shape) <= 0:
             raise NoValueError("a positive flow coefficient")
         return self._formula().flow_sm3h(cg, shape, self._gas(inlet, outlet, celsius))
 
     def is_critical(self, inlet: float, outlet: float, shape: float | None = None) -> bool:
+        """Return whether the flow between these pressures is critical."""
         formula = self._formula()
         if shape is None and formula.chokes_by_shape:
             raise NoValueError("the shape factor")
         return formula.is_critical(shape or 1, self._gas(inlet, outlet, 0))
 
     def rated(self, row: Part) -> float:
-        """The coefficient of a row of flow_coefficients that the family's formula takes."""
+        """Return the coefficient that the family's formula uses, from a flow_coefficients row."""
         formula = FORMULAS.get(self.family.row["formula"])
-        return _found(
-            coefficient_of(formula, row.row), formula.coefficient if formula else "Cg", row
-        )
+        name = formula.coefficient if formula else "Cg"
+        return _require(sizing.coefficient_of(formula, row.row), name, row)
 
     def shape(self, row: Part) -> float:
-        """The shape factor of such a row that the family's formula takes."""
+        """Return the shape factor that the family's formula uses, from a flow_coefficients row."""
         formula = self._formula()
-        return _found(shape_of(formula, row.row), formula.shape_factor, row)
+        return _require(sizing.shape_of(formula, row.row), formula.shape_factor, row)
 
     def table_flow(
-        self, build: Any, inlet_min: float, inlet_max: float, outlet: float, celsius: float
+        self, build: Any, low: float, high: float, outlet: float, celsius: float
     ) -> float:
-        flow = table_flow(build.curves, (inlet_min, inlet_max), outlet, self.duty.density, celsius)
+        """Return the lowest flow in Sm³/h in a build's table, for inlets from low to high."""
+        flow = table_flow(build.curves, (low, high), outlet, self.duty.density, celsius)
         if flow is None:
             raise NoValueError("the capacity at these pressures")
         return flow
 
     def loss(self, cg: float, flow_sm3h: float, inlet_barg: float, celsius: float) -> float:
+        """Return the pressure loss in bar across an open shut-off valve."""
         gas = self._gas(inlet_barg, 0, celsius)
-        return pressure_loss_bar(cg, flow_sm3h, gas.inlet_bara, gas.density, celsius)
+        return sizing.pressure_loss_bar(cg, flow_sm3h, gas.inlet_bara, gas.density, celsius)
 
     def velocity(self, flow_sm3h: float, dn: float, barg: float) -> float:
-        """The makers' formula is for sea level, so it gets the same absolute pressure there."""
-        return velocity_ms(flow_sm3h, dn, barg + (self.duty.atmosphere_bara - SEA_LEVEL_BARA))
+        """Return the gas velocity in m/s in a bore of this size."""
+        # The makers' formula is for sea level, so it gets the same absolute pressure there.
+        offset = self.duty.atmosphere_bara - SEA_LEVEL_BARA
+        return sizing.velocity_ms(flow_sm3h, dn, barg + offset)
 
     def _formula(self) -> Formula:
         if self.family.formula not in FORMULAS:
@@ -166,6 +252,8 @@ class Values(dict[tuple[Any, ...], Any]):
 
 
 class Signature(NamedTuple):
+    """A function of the rule language: its name in compiled source, and its types."""
+
     source: str
     takes: tuple[str, ...]
     gives: str = "number"
@@ -205,7 +293,7 @@ def _sqrt(value: float) -> float:
 
 
 def _interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """The value at x: level below the first point, and missing above the last."""
+    """Return the value at x. It is constant below the first point, and missing above the last."""
     if len(xs) == len(ys):
         if x <= xs[0]:
             return ys[0]
@@ -216,7 +304,7 @@ def _interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
 
 
 def _next_up(value: float, steps: Sequence[float]) -> float:
-    """The smallest step that is not below the value; past them all, the value itself."""
+    """Return the smallest step that is not below the value, or the value if all are below it."""
     return min((step for step in steps if step >= value - TOLERANCE), default=value)
 
 
@@ -225,7 +313,7 @@ def _among(value: float, values: Sequence[float]) -> bool:
 
 
 def _wider(dn: float, outlet_dn: float) -> tuple[float, ...]:
-    """The end of a key, which holds the outlet's size only where that is not the inlet's."""
+    """Return the end of a row's key: the outlet's size if it differs from the inlet's."""
     return () if outlet_dn == dn else (outlet_dn,)
 
 
@@ -254,20 +342,7 @@ def _finite(value: float) -> float:
     return value
 
 
-GLOBALS: dict[str, Any] = {
-    "__builtins__": {},
-    "MISSING": MISSING,
-    "NONE": NONE,
-    "min": min,
-    "max": max,
-    "abs": abs,
-    "sqrt": _sqrt,
-    "interpolate": _interpolate,
-    "next_up": _next_up,
-    "among": _among,
-    "wider": _wider,
-    "unknown": _unknown,
-    "known": _known,
-    "otherwise": _otherwise,
-    "finite": _finite,
-}
+#: Compiled source calls these by name, without the leading underscore.
+_FUNCTIONS = (_sqrt, _interpolate, _next_up, _among, _wider, _unknown, _known, _otherwise, _finite)
+GLOBALS: dict[str, Any] = {"__builtins__": {}, "MISSING": MISSING, "NONE": NONE}
+GLOBALS |= {function.__name__.lstrip("_"): function for function in (min, max, abs, *_FUNCTIONS)}

@@ -13,14 +13,10 @@ STATION_FILE = "station.toml"
 STATION_TEXTS_FILE = "station-texts.toml"
 METHOD_FILE = "method.toml"
 SETTINGS_FILES = (STATION_FILE, STATION_TEXTS_FILE, METHOD_FILE)
-_TOML_TYPES: Mapping[object, type | tuple[type, ...]] = {
-    float: (float, int),
-    int: int,
-    bool: bool,
-    str: str,
-}
+_TOML_TYPES: Mapping[object, Any] = {float: (float, int), int: int, bool: bool, str: str}
 
 
+# Each of the small classes below is one table of a settings file, which explains its keys.
 class Lines(NamedTuple):
     most_working: int
 
@@ -75,7 +71,7 @@ class Noise(NamedTuple):
 
 
 class CodeTerms(NamedTuple):
-    """What a code of practice changes in a station."""
+    """The settings of a station that a code of practice changes."""
 
     source: str = ""
     whole_flow_on_one_line: bool = False
@@ -85,7 +81,7 @@ class CodeTerms(NamedTuple):
 
 
 class StationRules(NamedTuple):
-    """Each table of the file."""
+    """The tables of rules/station.toml."""
 
     lines: Lines
     stages: Stages
@@ -99,6 +95,7 @@ class StationRules(NamedTuple):
     code: Mapping[str, CodeTerms]
 
     def under(self, code: str) -> CodeTerms:
+        """Return the settings of this code of practice, or the defaults if it has none."""
         return self.code.get(code, CodeTerms())
 
 
@@ -121,7 +118,7 @@ class Method(NamedTuple):
 
 def read_station_rules(contents: Contents) -> StationRules:
     """Return the figures of a station's design."""
-    data = _with_ours(contents, STATION_FILE)
+    data = _read_with_defaults(contents, STATION_FILE)
     with at(f"rules/{STATION_FILE}"):
         codes = {code: _table(CodeTerms, terms) for code, terms in data.pop("code").items()}
         return StationRules(**_tables(StationRules, data), code=codes)
@@ -129,7 +126,7 @@ def read_station_rules(contents: Contents) -> StationRules:
 
 def read_station_texts(contents: Contents) -> dict[str, str]:
     """Return the templates of a station's messages, by name."""
-    data = _with_ours(contents, STATION_TEXTS_FILE)
+    data = _read_with_defaults(contents, STATION_TEXTS_FILE)
     with at(f"rules/{STATION_TEXTS_FILE}"):
         for table in data.values():
             check_shape(table, dict.fromkeys(table, str))
@@ -138,18 +135,15 @@ def read_station_texts(contents: Contents) -> dict[str, str]:
 
 def read_method(contents: Contents) -> Method:
     """Return the figures of our method that belong to no product."""
-    data = _with_ours(contents, METHOD_FILE)
     with at(f"rules/{METHOD_FILE}"):
-        return Method(**_tables(Method, data))
+        return Method(**_tables(Method, _read_with_defaults(contents, METHOD_FILE)))
 
 
-def _with_ours(contents: Contents, name: str) -> dict[str, Any]:
+def _read_with_defaults(contents: Contents, name: str) -> dict[str, Any]:
     """Return the tables of the catalog's file, with our shipped keys for any that it lacks."""
     ours = Library({name: (shipped("rules") / name).read_text("utf-8")}).toml(name)
     row = contents["rule_files"].get((name,))
-    theirs = Library({name: row["text"]}).toml(name) if row else {}
-    with at(f"rules/{name}"):
-        check_shape(theirs, dict.fromkeys(ours, dict))
+    theirs = Library({name: row["text"]}).toml(name, dict.fromkeys(ours, dict)) if row else {}
     return {title: table | theirs.get(title, {}) for title, table in ours.items()}
 
 
@@ -160,7 +154,7 @@ def _tables(kind: type, data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _table(kind: Any, data: object) -> Any:
-    """A named tuple from a table whose keys are its fields. Every number must be above zero."""
+    """Return a TOML table as the named tuple `kind`. Every number must be above zero."""
     hints = get_type_hints(kind)
     shape = {
         name if name in kind._field_defaults else f"{name}!": _TOML_TYPES.get(hint, list)

@@ -1,6 +1,7 @@
-"""The first gate for rule text: a small subset of Python's syntax, bounded in size and depth."""
+"""Parses rule expressions: a small subset of Python's syntax, limited in size and depth."""
 
 import ast
+import re
 import threading
 import warnings
 from collections.abc import Collection, Mapping
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 from configurator.errors import InputError, quoted
 
+NAME = re.compile(r"_?[a-z][a-z0-9_]{0,60}", re.ASCII)
 LONGEST = 1000
 DEEPEST = 20
 _LARGEST_NUMBER = 1e12
@@ -25,13 +27,15 @@ _ALLOWED = frozenset(
 
 
 class Parsed(NamedTuple):
+    """An expression's syntax tree, and the names that it reads (function names left out)."""
+
     tree: ast.expr
-    #: The names that stand for values; not those that are called.
     names: tuple[str, ...]
 
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Parsed:
+    """Parse an expression, and raise an error if it is not in the rule language."""
     if len(text) > LONGEST:
         raise InputError(f"an expression is over {LONGEST} characters. Split it into values.")
     try:
@@ -41,11 +45,11 @@ def parse(text: str) -> Parsed:
         reason = getattr(error, "msg", "it is nested too deeply")
         raise InputError(f"{quoted(text)} is not an expression: {reason}.") from None
     names: dict[str, None] = {}
-    _inspect(tree, 1, names)
+    _check_and_collect_names(tree, 1, names)
     return Parsed(tree, tuple(names))
 
 
-def _inspect(node: ast.AST, depth: int, names: dict[str, None]) -> None:
+def _check_and_collect_names(node: ast.AST, depth: int, names: dict[str, None]) -> None:
     if depth > DEEPEST:
         raise InputError(f"an expression is nested over {DEEPEST} deep. Split it into values.")
     if type(node) not in _ALLOWED:
@@ -59,20 +63,17 @@ def _inspect(node: ast.AST, depth: int, names: dict[str, None]) -> None:
     if isinstance(node, ast.Call):
         if not isinstance(children.pop(0), ast.Name):
             raise InputError(f"{quoted(ast.unparse(node))}: only named functions can be called.")
-    elif isinstance(node, ast.Constant) and not _is_plain(node.value):
-        raise InputError(
-            f"{quoted(ast.unparse(node))} is not a text, True, False or a number up to 1e12."
-        )
+    elif isinstance(node, ast.Constant):
+        is_number = isinstance(node.value, int | float) and node.value <= _LARGEST_NUMBER
+        if not (is_number or isinstance(node.value, str)):
+            what = quoted(ast.unparse(node))
+            raise InputError(f"{what} is not a text, True, False or a number up to 1e12.")
     for child in children:
-        _inspect(child, depth + 1, names)
-
-
-def _is_plain(value: object) -> bool:
-    return isinstance(value, str) or (isinstance(value, int | float) and value <= _LARGEST_NUMBER)
+        _check_and_collect_names(child, depth + 1, names)
 
 
 def names_reached(values: Mapping[str, str], *starts: str, stop: Collection[str] = ()) -> set[str]:
-    """These names and all that their expressions use, short of what the names in `stop` use."""
+    """Return `starts` and all names that they depend on. Names in `stop` are not followed."""
     reached, pending = set(starts), list(starts)
     while pending:
         name = pending.pop()

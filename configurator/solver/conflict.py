@@ -7,7 +7,7 @@ T = TypeVar("T")
 
 
 def minimal_conflict(demands: Sequence[T], can_hold: Callable[[list[T]], bool]) -> list[T]:
-    """Some of the demands that cannot hold together, but can once any one is left out.
+    """Return demands that cannot hold together, but can if any one of them is left out.
 
     All of them together must be impossible. Earlier demands are preferred.
 

@@ -48,7 +48,7 @@ def eliminate(
 
 
 class _Combinations:
-    """How many combinations of values some variables can have."""
+    """Estimates how many combinations of values some variables can have."""
 
     def __init__(self, sizes: Sequence[int], tables: Iterable[tuple[Sequence[int], int]]) -> None:
         self._sizes = sizes

@@ -1,4 +1,4 @@
-"""What the searches of like problems share: the order of variables, its trees, and indexes."""
+"""The data that searches of similar problems share: variable order, trees and indexes."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cache, lru_cache

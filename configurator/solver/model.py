@@ -1,4 +1,4 @@
-"""What a problem is made of."""
+"""The pieces of a problem: domains, constraints and costs."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple

@@ -22,4 +22,4 @@ def key_picker(positions: Sequence[int]) -> Picker:
 
 
 def _no_key(_: Sequence[Any]) -> None:
-    """The one key of no positions."""
+    """Return None, the key to use when there are no positions."""

@@ -91,7 +91,7 @@ class _Ranking:
             else:
                 self._terms[last].append((of, arguments))
         for own in self._own.values():
-            # What every value costs would only make the lower bounds fall short.
+            # Take out the cost that all values share: it would only weaken the lower bounds.
             if least := min(own):
                 self.constant += least
                 own[:] = [cost - least for cost in own]
@@ -152,5 +152,5 @@ class _Ranking:
 
 
 def _less(limit: int | None, cost: int) -> int | None:
-    """What is left of a limit. None is no limit: costs can be too large to take from infinity."""
+    """Subtract a cost from a limit. None is no limit, as a cost can be too large for a float."""
     return None if limit is None else limit - cost

@@ -1,4 +1,4 @@
-"""What a search for all solutions found: their count, their values, and each of them."""
+"""The result of a search for all solutions: their count, their values, and each solution."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain

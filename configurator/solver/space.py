@@ -25,7 +25,7 @@ class Level:
         self.checks: list[_Check] = []
         #: What the search has found from here down, for each context.
         self.seen: dict[Any, Any] = {}
-        #: The same, for each mask of candidates with what is inherited.
+        #: The same results, by the mask of candidates and the inherited values.
         self.shared: dict[Any, Any] = {}
 
     def within(self, mask: int) -> list[Any]:
@@ -59,7 +59,7 @@ class Level:
 
 
 class Space:
-    """One problem's search tree. It serves one search."""
+    """One problem's search tree. Use it for one search only."""
 
     def __init__(self, layout: Layout, domains: list[Sequence[Any]], tree: Tree) -> None:
         #: The assignment so far. A variable that has no level has its one value from the start.
@@ -72,7 +72,7 @@ class Space:
             variable, parent, _, _ = vertex
             options = layout.options(variable, tuple(domains[variable]))
             level = self.levels[variable] = Level(vertex, options)
-            # Siblings stand in the order of elimination, which has the small subtrees first.
+            # Siblings are in the order of elimination, which has the small subtrees first.
             (self.roots if parent is None else self.levels[parent].children).insert(0, level)
 
 

@@ -12,13 +12,8 @@ from tests.support import DISTRICT_DUTY, edited, select, with_rules
 
 
 def rule(require, more="", message="No."):
-    quoted = {"require": json.dumps(require), "message": json.dumps(message)}
-    return (
-        '[[rule]]\nid = "mine"\nsource = "Me"\nrequire = {require}\nmessage = {message}\n'.format(
-            **quoted
-        )
-        + more
-    )
+    texts = f"require = {json.dumps(require)}\nmessage = {json.dumps(message)}\n"
+    return f'[[rule]]\nid = "mine"\nsource = "Me"\n{texts}{more}'
 
 
 def aperval_under(text, **duty):
@@ -154,30 +149,12 @@ def test_a_missing_value_in_a_condition_does_not_switch_the_rule_off():
     assert "turndown of families (aperval)" in warned.warnings[0].message
 
 
+SYNTAX = [*"()[],.+-*/<>=1 '", " and ", " if ", " else ", " in ", "not "]
+NAMES = ["duty", "dn", "pilot", "family", "code", "min", "known", "bodies"]
+
+
 @settings(max_examples=400)
-@given(
-    st.lists(
-        st.sampled_from(
-            [
-                *"()[],.+-*/<>=1 '",
-                "duty",
-                "dn",
-                "pilot",
-                "family",
-                "code",
-                " and ",
-                " if ",
-                " else ",
-                " in ",
-                "not ",
-                "min",
-                "known",
-                "bodies",
-            ]
-        ),
-        max_size=10,
-    )
-)
+@given(st.lists(st.sampled_from(SYNTAX + NAMES), max_size=10))
 def test_any_text_is_checked_and_compiles_or_gives_our_own_error(book, tokens):
     names = Namespace(book.families["aperval"].slots, {}, book.slot_values, {})
     with contextlib.suppress(InputError):
