@@ -1,4 +1,4 @@
-"""A company's logo, checked so that a damaged one cannot vanish from a page in silence."""
+"""Checks a company's logo, so that a damaged one gives an error and not a blank on the page."""
 
 import base64
 import io
@@ -9,19 +9,17 @@ from xml.etree import ElementTree
 from configurator.errors import OptionError
 from configurator.files import NamedBytes
 
-_SVG = "svg+xml"
-#: How a picture of each kind begins, and what stands at its end.
-_MARKS = {"png": (b"\x89PNG", b"IEND"), "jpeg": (b"\xff\xd8\xff", b"\xff\xd9")}
+SVG = "svg+xml"
+#: The bytes at the start and at the end of each kind of picture.
+_SIGNATURES = {"png": (b"\x89PNG", b"IEND"), "jpeg": (b"\xff\xd8\xff", b"\xff\xd9")}
 
 
 class Logo(NamedTuple):
+    """A picture that has been checked."""
+
     #: png, jpeg or svg+xml.
     kind: str
     content: bytes
-
-    @property
-    def is_vector(self) -> bool:
-        return self.kind == _SVG
 
     @property
     def data_uri(self) -> str:
@@ -29,15 +27,14 @@ class Logo(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def checked_logo(file: NamedBytes) -> Logo:
-    """The picture in a file, or an error that says what is wrong with it."""
+def parse_logo(file: NamedBytes) -> Logo:
+    """Return the picture in a file. Raise an error if it is damaged or of an unknown kind."""
     name, content = file
-    kind = next((kind for kind, (start, _) in _MARKS.items() if content.startswith(start)), None)
-    if kind is None and b"<svg" in content[:4000]:
-        kind = _SVG
+    kinds = (kind for kind, (start, _) in _SIGNATURES.items() if content.startswith(start))
+    kind = next(kinds, SVG if b"<svg" in content[:4000] else None)
     if kind is None:
         raise OptionError("logo", f"The logo {name} must be a PNG, JPEG or SVG of at most 2 MB.")
-    if not (_is_svg(content) if kind == _SVG else _MARKS[kind][1] in content and _opens(content)):
+    if not (_is_svg(content) if kind == SVG else _is_complete(kind, content)):
         problem = f"The logo {name} is damaged or incomplete."
         raise OptionError("logo", f"{problem} Open it in a drawing program, and save it again.")
     return Logo(kind, content)
@@ -50,8 +47,10 @@ def _is_svg(content: bytes) -> bool:
         return False
 
 
-def _opens(content: bytes) -> bool:
-    """Whether every pixel can be read. Pillow comes with the pdf extra; without it, we trust."""
+def _is_complete(kind: str, content: bytes) -> bool:
+    """Return whether a PNG or JPEG is whole. Only the pdf extra has Pillow to check the pixels."""
+    if _SIGNATURES[kind][1] not in content:
+        return False
     try:
         from PIL import Image
     except ImportError:

@@ -1,4 +1,4 @@
-"""How a document is to look."""
+"""The user's options for how a document looks."""
 
 import os
 from dataclasses import dataclass
@@ -9,8 +9,7 @@ from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.files import NamedBytes, Source, Target, read_file
 from configurator.languages import languages
 
-UNIT_SYSTEMS = ("metric", "us")
-_LARGEST_LOGO = 2_000_000
+_MAX_LOGO_BYTES = 2_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +20,7 @@ class Presentation:
     units: str = "metric"
     prices: bool = False
     company: str | None = None
-    #: A stream is read at once, so that one presentation can serve many documents and threads.
+    #: A stream is read at once, so that many documents and threads can share one presentation.
     logo: Source | NamedBytes | None = None
     #: A folder whose files take the place of ours of the same name.
     templates: str | os.PathLike[str] | None = None
@@ -33,10 +32,9 @@ class Presentation:
     notes: bool = False
 
     def __post_init__(self) -> None:
-        for option, known in (("lang", languages(self.templates)), ("units", UNIT_SYSTEMS)):
+        for option, known in (("lang", languages(self.templates)), ("units", ("metric", "us"))):
             if (value := getattr(self, option)) not in known:
-                problem = f"{quoted(str(value))} is not one of {', '.join(known)}."
-                raise OptionError(option, problem)
+                raise OptionError(option, f"{quoted(str(value))} is not one of {', '.join(known)}.")
         if not isinstance(self.notes, bool):
             raise OptionError("notes", "It must be True or False.")
         for option in ("customer", "reference", "prepared_by"):
@@ -50,19 +48,19 @@ class Presentation:
             object.__setattr__(self, "logo", self.read_logo())
 
     def read_logo(self) -> NamedBytes | None:
-        """The logo's file, or None where there is no logo."""
+        """Return the logo's file, or None if there is no logo."""
         if isinstance(self.logo, NamedBytes):
             return self.logo
         if not self.logo:
             return None
         try:
-            return read_file(self.logo, _LARGEST_LOGO, "Make it smaller.")
+            return read_file(self.logo, _MAX_LOGO_BYTES, "Make it smaller.")
         except InputError as error:
             raise OptionError("logo", str(error)) from None
 
 
 def is_pdf(output: Target | None, format: str | None = None) -> bool:
-    """Whether a PDF is asked for: by `format`, or else by the ending of the file's name."""
+    """Return whether a PDF is wanted, going by `format` or else by the file name's ending."""
     if format is not None:
         if format not in ("html", "pdf"):
             raise OptionError("format", f"{quoted(format)} is not html or pdf.")

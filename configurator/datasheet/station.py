@@ -1,15 +1,13 @@
 """The documents of a saved station, and the layout of its diagram and ladders."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from configurator.datasheet.views import View, views_of
+from configurator.datasheet.views import Data, View, views_of
 from configurator.snapshot.model import Snapshot
+from configurator.station.model import RUNGS
 from configurator.station.snapshot import Saved, StationSnapshot
-from configurator.station.texts import RUNGS
-
-Data = Mapping[str, Any]
 
 
 class Symbol(NamedTuple):
@@ -48,40 +46,35 @@ class Scale(NamedTuple):
     high_barg: float
 
     def at(self, barg: float) -> float:
+        """Return the position of a pressure on the ladder, from 0 to 1."""
         return (barg - self.low_barg) / (self.high_barg - self.low_barg)
 
 
-def diagram(station: Data) -> Diagram:
-    """The lines of a station's JSON, the working ones first."""
-    runs = []
-    for role in ("working", "standby"):
-        for number in range(1, station[f"{role}_lines"] + 1):
-            runs.append(Run(role == "standby", number, list(_symbols(station, role))))
-    kinds = dict.fromkeys(symbol.kind for run in runs for symbol in run.symbols)
-    kinds.pop("relief", None)
+def _diagram(station: Data) -> Diagram:
+    runs = [
+        Run(role == "standby", number, list(_symbols(station, role)))
+        for role in ("working", "standby")
+        for number in range(1, station[f"{role}_lines"] + 1)
+    ]
+    kinds = dict.fromkeys(s.kind for run in runs for s in run.symbols if s.kind != "relief")
     return Diagram(runs, max(len(run.symbols) for run in runs), [*kinds, "relief"])
 
 
-def scale(stage: Data) -> Scale:
-    """From a little under the stage's lowest band to a little over its limit."""
+def _scale(stage: Data) -> Scale:
     low = min(rung["low_barg"] for rung in stage["set_points"])
     margin = (stage["limit_barg"] - low) / 25
     return Scale(low - margin, stage["limit_barg"] + margin)
 
 
 def _symbols(station: Data, role: str) -> Iterator[Symbol]:
-    yield Symbol("valve")
-    yield Symbol("filter")
+    yield from (Symbol("valve"), Symbol("filter"))
     if station["heater"]:
         yield Symbol("heater")
     for number, stage in enumerate(station["stages"], 1):
         duty, choices = stage[role]["duty"], stage[role]["configuration"]["choices"]
         devices = [
-            Symbol(kind, duty[key], choices[slot] == "built-in", number)
-            for kind, slot, key in (
-                ("slam-shut", "slam_shut", "opso_barg"),
-                ("monitor", "monitor", "monitor_set_barg"),
-            )
+            Symbol(slot.replace("_", "-"), duty[key], choices[slot] == "built-in", number)
+            for slot, key in (("slam_shut", "opso_barg"), ("monitor", "monitor_set_barg"))
             if choices.get(slot, "none") != "none"
         ]
         yield from sorted(devices, key=lambda symbol: symbol.built_in)
@@ -93,20 +86,20 @@ def _symbols(station: Data, role: str) -> Iterator[Symbol]:
 
 
 def all_views(saved: Saved, notes: bool) -> list[View]:
-    """Every document of a saved configuration or station."""
+    """Return every document of a saved configuration or station."""
     if isinstance(saved, Snapshot):
         return views_of(saved, notes)
     views = [station_view(saved)]
     for line, (stage, role) in zip(saved.lines, saved.sheet["roles"], strict=True):
-        views += views_of(_as_part(saved, line, stage, role), notes)
+        views += views_of(_labelled_line(saved, line, stage, role), notes)
     return views
 
 
 def station_view(saved: StationSnapshot, template: str = "station/sheet.html") -> View:
-    """A station's sheet, or one of its drawings."""
+    """Return a station's sheet, or one of its drawings."""
     names = {
-        "diagram": diagram(saved.station),
-        "scales": [scale(stage) for stage in saved.station["stages"]],
+        "diagram": _diagram(saved.station),
+        "scales": [_scale(stage) for stage in saved.station["stages"]],
         "rung_names": RUNGS,
         "headline": saved.headline,
         "conditions": saved.condition_phrases,
@@ -116,14 +109,10 @@ def station_view(saved: StationSnapshot, template: str = "station/sheet.html") -
     return View(template, saved.stored(), saved.translations, lambda _: names)
 
 
-def _as_part(station: StationSnapshot, line: Snapshot, stage: int, role: str) -> Snapshot:
-    """A line under the station's name, marked as in its sheet: 1W is stage 1's working line."""
-    data = station.station
-    count = (
-        data["stages"][stage - 1]["relief"]["quantity"]
-        if role == "relief"
-        else data[f"{role}_lines"]
-    )
+def _labelled_line(station: StationSnapshot, line: Snapshot, stage: int, role: str) -> Snapshot:
+    """Return a line with the station's tag and its own mark: 1W is stage 1's working line."""
+    relief = station.station["stages"][stage - 1]["relief"]
+    count = relief["quantity"] if role == "relief" else station.station[f"{role}_lines"]
     return replace(
         line,
         tag=" / ".join(filter(None, [station.tag, f"{stage}{role[0].upper()}"])),

@@ -1,4 +1,4 @@
-"""The templates with their words and settings: ours, and the user's in place of ours."""
+"""Loads the templates, their translations and their settings. A user's files override ours."""
 
 import os
 import re
@@ -20,16 +20,16 @@ _BEFORE_AN_ID = re.compile(r"\{#(?![^{}]*#\})")
 
 
 class Templates:
-    """Our templates, with those of the user's folder in their place."""
+    """Our templates, overridden by those in the user's folder."""
 
     def __init__(self, own: str | os.PathLike[str] | None) -> None:
         if own and not Path(own).is_dir():
             raise InputError(f"The templates folder {own} does not exist.")
-        ours = shipped("templates")
-        self._folders = [Path(own), ours] if own else [ours]
+        self._folders = [Path(own), shipped("templates")] if own else [shipped("templates")]
         self._environment = _environment(self._folders) if own else _our_environment()
 
     def render(self, name: str, names: dict[str, Any]) -> str:
+        """Fill a template. Raise an input error if the template is faulty."""
         try:
             return self._environment.get_template(name).render(names)
         except jinja2.TemplateSyntaxError as error:
@@ -45,16 +45,23 @@ class Templates:
         labels: dict[str, str] = {}
         for folder in reversed(self._folders):
             labels |= read_po(folder / "translations" / f"{lang}.po")
-        return labels | self._tables(f"translations/*-{lang}.toml", f"translations/{lang}.toml")
+        return labels | self._read_toml(f"translations/*-{lang}.toml", f"translations/{lang}.toml")
 
     def internal_notes(self) -> dict[str, str]:
-        """The ids of the notes that customers do not see, each with what they are told instead."""
-        return self._tables("notes.toml")
+        """Return the ids of the notes that customers do not see, with the text they see instead."""
+        return self._read_toml("notes.toml")
 
-    def _tables(self, *patterns: str) -> dict[str, str]:
+    def _read_toml(self, *patterns: str) -> dict[str, str]:
         folders = reversed(self._folders)
         paths = (path for f in folders for pattern in patterns for path in sorted(f.glob(pattern)))
-        return {key: str(text) for path in paths for key, text in _toml(path).items()}
+        texts: dict[str, str] = {}
+        for path in paths:
+            try:
+                table = tomllib.loads(path.read_text("utf-8-sig"))
+            except (OSError, ValueError) as error:
+                raise InputError(f"Cannot read {path}: {error}") from None
+            texts |= {key: str(text) for key, text in table.items()}
+        return texts
 
 
 class _Loader(jinja2.FileSystemLoader):
@@ -81,12 +88,5 @@ def _environment(folders: Sequence[Path]) -> jinja2.Environment:
 
 @cache
 def _our_environment() -> jinja2.Environment:
-    """Kept, because compiling the templates takes far longer than filling them."""
+    """Return the environment of our templates, cached because compiling them is slow."""
     return _environment([shipped("templates")])
-
-
-def _toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text("utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {error}") from None

@@ -13,8 +13,8 @@ from configurator.duty.names import nps_of
 from configurator.duty.options import FIELD_OPTIONS
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
 from configurator.figures import FIGURES
+from configurator.json_data import amount_text
 from configurator.languages import decimal_mark, translatable
-from configurator.prices.price import amount_text
 
 _NO_BREAK = "\u00a0"
 #: A point or a comma between thousands could be misread abroad. Only US sheets have the comma.
@@ -25,35 +25,37 @@ _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
 
 class Wording:
-    """Words a document's texts and numbers. Templates call its public methods."""
+    """Translates a document's texts and formats its numbers. Templates call its methods."""
 
     def __init__(
         self, data: Mapping[str, Any], lang: str, us: bool, texts: Mapping[str, str]
     ) -> None:
-        self._data = data
-        self._texts = texts
+        self._data, self._texts = data, texts
         thousands = "," if us and lang == "en" else _THOUSANDS
         self.style = Style(us, decimal_mark(lang), thousands, _NO_BREAK, self.text)
 
     def text(self, english: str | None) -> str:
+        """Translate a text. None becomes the words for "not published"."""
         return self._texts.get(english or NOT_PUBLISHED, english or NOT_PUBLISHED)
 
     def phrase(self, stored: Any) -> str:
+        """Translate a stored phrase and fill in its values."""
         return self.style.phrase(Phrase.from_stored(stored))
 
     def figure(self, value: float | None, unit: str = "", us: bool | None = None) -> str:
+        """Format a number with its unit. `us` overrides the document's system of units."""
         return (self.style if us is None else replace(self.style, us=us)).figure(value, unit)
 
     def at_least(self, value: float, unit: str) -> str:
-        """A lower limit, rounded up so that the printed figure still holds."""
+        """Format a lower limit, rounded up so that the printed figure is still safe."""
         return self.style.figure(value, unit, "up")
 
     def at_most(self, value: float, unit: str) -> str:
-        """An upper limit, rounded down so that the printed figure still holds."""
+        """Format an upper limit, rounded down so that the printed figure is still safe."""
         return self.style.figure(value, unit, "down")
 
     def limit(self, name: str) -> Markup:
-        """One of `sheet.limits`, such as inlet_max_barg, marked with its name."""
+        """Format one of `sheet.limits`, such as inlet_max_barg, in a span that names it."""
         value = self._data["sheet"]["limits"][name]["value"]
         shown = (self.at_least if "_min_" in name else self.at_most)(value, unit_of(name))
         return Markup('<span data-limit="{}">{}</span>').format(name, shown)
@@ -94,11 +96,11 @@ class Wording:
         return text.replace(" ", _NO_BREAK)
 
     def bare(self, value: float, unit: str, us: bool) -> str:
-        """A figure without its unit, for a table whose heading has it."""
+        """Format a number without its unit, for a table whose heading has the unit."""
         return self.figure(value, unit, us).rpartition(_NO_BREAK)[0]
 
     def json(self, path: str) -> Markup:
-        """The number at a path such as configuration.load, marked with where it comes from."""
+        """Format the number at a path such as configuration.load, in a span that names the path."""
         value: Any = self._data
         for key in path.split("."):
             value = value[key]
@@ -111,18 +113,20 @@ class Wording:
         return Markup('<span data-json="{}">{}</span>').format(path, shown)
 
     def span(self, low: str, high: str) -> Markup:
-        """Two paths as a range, or as one number where they are equal."""
+        """Format the numbers at two paths as a range, or as one number if they are equal."""
         first, second = self.json(low), self.json(high)
         return first if first.striptags() == second.striptags() else first + " … " + second
 
     def decimals(self, text: str) -> str:
-        """A formula or other fixed text with this language's decimal mark."""
+        """Return a formula or other fixed text with this language's decimal mark."""
         if self.style.decimal_mark == ".":
             return text
         return re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(", ", "; "))
 
     def money(self, amount: str | Decimal, currency: str) -> str:
+        """Format an amount with its currency."""
         return f"{self.style.number(amount_text(Decimal(amount)))}{_NO_BREAK}{currency}"
 
     def date(self, stamp: str) -> str:
+        """Format an ISO timestamp as a date in this language."""
         return datetime.fromisoformat(stamp).strftime(self.text(_DATE))

@@ -1,17 +1,19 @@
 """Renders documents as HTML, and joins them into one HTML or PDF file."""
 
 import re
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
+from typing import Any
 
-from configurator.datasheet.logos import checked_logo
-from configurator.datasheet.pdf import load_weasyprint, to_pdf
+from configurator.datasheet.logos import parse_logo
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.templates import Templates
-from configurator.datasheet.views import View, views_of
+from configurator.datasheet.views import View
 from configurator.datasheet.wording import Wording
+from configurator.errors import InputError
 from configurator.figures import FIGURES
 from configurator.physics.constants import NM3_PER_SM3
-from configurator.snapshot.model import Snapshot
 
 # Users' text is escaped, so these can match only the templates' own tags.
 _BODY = re.compile(r"(.*?)<body[^>]*>(.*)</body>", re.DOTALL | re.IGNORECASE)
@@ -24,6 +26,11 @@ _BINDING_CSS = """
   .document + .document { margin-top: 14mm; padding-top: 14mm; border-top: 1pt dashed #888; }
 }
 """
+#: WeasyPrint shares Pango and font state between its documents.
+_LOCK = threading.Lock()
+#: If the last page is filled less than this, the document is laid out again.
+_MIN_LAST_PAGE_FILL = 0.5
+_OR_PRINT = "Or write .html: it prints to PDF from any browser."
 
 
 class Renderer:
@@ -35,16 +42,17 @@ class Renderer:
         self._labels = self._templates.labels(presentation.lang)
         self._internal_notes = self._templates.internal_notes()
         file = presentation.read_logo()
-        self.logo = checked_logo(file) if file else None
+        self.logo = parse_logo(file) if file else None
         self._logo_uri = self.logo.data_uri if self.logo else None
 
     def wording(self, view: View) -> Wording:
+        """Return the object that formats a document's texts and numbers."""
         lang = self._presentation.lang
         texts = {**self._labels, **view.translations.get(lang, {})}
         return Wording(view.data, lang, self._presentation.units == "us", texts)
 
     def html(self, view: View) -> str:
-        """One document as a whole page."""
+        """Return one document as a whole HTML page."""
         presentation, wording = self._presentation, self.wording(view)
         shared = {
             "_": wording.text,
@@ -64,15 +72,15 @@ class Renderer:
         page = self._templates.render(view.template, {**view.data, **shared, **view.more(wording)})
         return page.encode(errors="replace").decode()
 
-    def joined(self, pages: Iterable[str]) -> str:
-        """Whole pages as one, with the first one's head and the styles of all."""
+    def join_pages(self, pages: Iterable[str]) -> str:
+        """Join HTML pages into one, with the head of the first and the styles of all."""
         heads, bodies = list[str](), list[str]()
         for page in pages:
             head, body = found.groups() if (found := _BODY.match(page)) else ("", page)
             if bodies and self._logo_uri:
                 # A large logo would otherwise be stored once for every document.
                 body = body.replace(f'src="{self._logo_uri}"', "data-logo")
-            body = body.replace('<div id="end"></div>', "")  # an id may stand only once
+            body = body.replace('<div id="end"></div>', "")  # an id must be unique
             heads.append(head)
             bodies.append(f'<article class="document">{body}</article>\n')
         styles = dict.fromkeys(style for head in heads for style in _STYLE.findall(head))
@@ -84,22 +92,68 @@ class Renderer:
 
 
 class Writer:
-    """Renders documents. Making one checks the logo, the templates and the PDF extra at once."""
+    """Renders documents to a file's bytes. It checks logo, templates and PDF extra when created."""
 
     def __init__(self, presentation: Presentation, pdf: bool) -> None:
-        self._renderer = Renderer(presentation)
-        self._notes = presentation.notes
-        self._pdf = pdf
+        self._renderer, self._pdf = Renderer(presentation), pdf
         if pdf:
-            load_weasyprint()
-
-    def render(self, snapshot: Snapshot) -> bytes:
-        """The datasheet of a snapshot, with its page of notes if that is asked for."""
-        return self.bind(views_of(snapshot, self._notes))
+            _load_weasyprint()
 
     def bind(self, views: Sequence[View]) -> bytes:
-        """Documents as one file. Each begins on a new page, and counts its own pages."""
+        """Return documents as one file. Each begins on a new page and counts its own pages."""
         pages = map(self._renderer.html, views)
         if self._pdf:
-            return to_pdf(pages)
-        return (next(pages) if len(views) == 1 else self._renderer.joined(pages)).encode()
+            return _to_pdf(pages)
+        return (next(pages) if len(views) == 1 else self._renderer.join_pages(pages)).encode()
+
+
+def _load_weasyprint() -> Any:
+    """Import WeasyPrint, or raise an error that says how to install it."""
+    try:
+        import weasyprint
+    except ImportError:
+        advice = f"in the project's folder, run pip install '.[pdf]'. {_OR_PRINT}"
+        raise InputError(f"PDF needs the pdf extra: {advice}") from None
+    except OSError:
+        raise InputError(
+            "PDF needs Pango: apt install libpango-1.0-0 libpangoft2-1.0-0 on Debian, brew install "
+            f"pango on macOS, pacman -S mingw-w64-x86_64-pango in MSYS2 on Windows. {_OR_PRINT}"
+        ) from None
+    return weasyprint
+
+
+def _to_pdf(pages: Iterable[str]) -> bytes:
+    """Return HTML pages as one PDF. No file or address outside the pages is loaded."""
+    weasyprint = _load_weasyprint()
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+    with _LOCK:
+        fonts = import_module("weasyprint.text.fonts").FontConfiguration()
+    pictures: dict[str, Any] = {}
+
+    def lay_out(page: str) -> Any:
+        html = weasyprint.HTML(string=page, url_fetcher=fetcher)
+        return html.render(font_config=fonts, cache=pictures)
+
+    documents = []
+    for page in pages:
+        # Taken for each document, so that a long quote does not hold up a single datasheet.
+        with _LOCK:
+            documents.append(_fit_pages(page, lay_out))
+    with _LOCK:
+        whole = documents[0].copy([page for document in documents for page in document.pages])
+        return bytes(whole.write_pdf())
+
+
+def _fit_pages(page: str, lay_out: Callable[[str], Any]) -> Any:
+    """Lay out a document, and lay it out again if its last page is half blank.
+
+    A long document gets tighter, to save that page. Two pages cannot become one, so get more room.
+    """
+    document = lay_out(page)
+    last, count = document.pages[-1], len(document.pages)
+    end = last.anchors.get("end")
+    if count == 1 or end is None or end[1] > _MIN_LAST_PAGE_FILL * last.height:
+        return document
+    setting, wanted = ("tight", count - 1) if count > 2 else ("roomy", count)
+    again = lay_out(page.replace("<body>", f'<body class="{setting}">', 1))
+    return again if len(again.pages) == wanted else document

@@ -9,6 +9,8 @@ from configurator.json_data import amount_text as amount_text
 
 
 class Price(NamedTuple):
+    """An amount of money in one currency."""
+
     amount: Decimal
     currency: str
 
@@ -20,7 +22,7 @@ Prices = Mapping[str, Price]
 
 
 def total(prices: Iterable[Price | None]) -> Price | None:
-    """The sum; None where a price is lacking, or the currencies differ."""
+    """Return the sum of prices, or None if one is missing or the currencies differ."""
     listed = list(prices)
     known = [price for price in listed if price]
     if len(known) < len(listed) or len({price.currency for price in known}) != 1:

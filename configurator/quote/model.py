@@ -5,6 +5,7 @@ rounded to two decimals, halves upwards, so that the printed figures add up.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -20,10 +21,13 @@ from configurator.snapshot.recheck import Additions, Verdict
 from configurator.station.snapshot import Saved
 
 _PERCENTAGE = re.compile(r"\s*(\d{1,3}(?:[.,]\d{1,4})?)\s*(%?)\s*", re.ASCII)
+_CENT = Decimal("0.01")
+#: Our own context, so that nothing is rounded by the calling program's settings.
+_EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
 
 
 def read_discount(text: str | None) -> Decimal:
-    """The discount in percent.
+    """Parse a discount and return it in percent.
 
     >>> read_discount("12%"), read_discount("7,5 %"), read_discount(None)
     (Decimal('12'), Decimal('7.5'), Decimal('0'))
@@ -42,24 +46,15 @@ def read_discount(text: str | None) -> Decimal:
     return percent
 
 
-_CENT = Decimal("0.01")
-#: Our own, so that nothing is rounded by the calling program's settings.
-_EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
-
-
 @dataclass(frozen=True)
 class QuoteLine(Json):
     """One saved tag, with today's price and today's verdict."""
 
     JSON_KEYS = (
         *((key, f"saved.{key}") for key in ("tag", "revision", "quantity")),
-        ("unit_price", "unit_price.amount"),
-        ("total", "total.amount"),
-        ("currency", "total.currency"),
-        ("description", "saved.headline"),
-        "conditions",
-        "warnings",
-        ("not_included", "saved.not_included"),
+        *(("unit_price", "unit_price.amount"), ("total", "total.amount")),
+        *(("currency", "total.currency"), ("description", "saved.headline")),
+        *("conditions", "warnings", ("not_included", "saved.not_included")),
         *((key, f"verdict.{key}") for key in ("valid", "reasons", "changes")),
     )
 
@@ -78,12 +73,8 @@ class SummedPart(Json):
     """One part, with how many of it the whole project needs."""
 
     JSON_KEYS = (
-        "code",
-        "name",
-        "quantity",
-        ("unit_price", "price.amount"),
-        ("total", "total.amount"),
-        ("currency", "price.currency"),
+        *("code", "name", "quantity", ("unit_price", "price.amount")),
+        *(("total", "total.amount"), ("currency", "price.currency")),
     )
 
     code: str
@@ -94,6 +85,8 @@ class SummedPart(Json):
 
 
 class Totals(NamedTuple):
+    """The sum of a quote's lines, its discount, and what remains to pay."""
+
     subtotal: Price
     discount: Price
     total: Price
@@ -104,16 +97,10 @@ class Quote(Json):
     """The latest revision of each tag in a project, at the prices of one day."""
 
     JSON_KEYS = (
-        *(
-            "project",
-            "customer",
-            "reference",
-            "date",
-            "lines",
-            ("subtotal", "totals.subtotal.amount"),
-        ),
-        *(("discount_percent", "discount_text"), ("discount", "totals.discount.amount")),
-        *(("total", "totals.total.amount"), "currency", "unpriced", "parts"),
+        *("project", "customer", "reference", "date", "lines"),
+        *(("subtotal", "totals.subtotal.amount"), ("discount_percent", "discount_text")),
+        *(("discount", "totals.discount.amount"), ("total", "totals.total.amount")),
+        *("currency", "unpriced", "parts"),
     )
 
     project: str
@@ -131,14 +118,14 @@ class Quote(Json):
 
     @property
     def currencies(self) -> list[str]:
+        """The currencies of the parts' prices, sorted."""
         return sorted({part.price.currency for part in self.parts if part.price})
 
     @cached_property
     def totals(self) -> Totals | None:
-        """None where a price is lacking, or the currencies differ."""
+        """The totals; None if a price is missing or the currencies differ."""
         with localcontext(_EXACT):
-            subtotal = total(line.total for line in self.lines)
-            if subtotal is None:
+            if (subtotal := total(line.total for line in self.lines)) is None:
                 return None
             discount = _to_cents(_times(subtotal, self.discount_percent / 100))
             rest = Price(subtotal.amount - discount.amount, subtotal.currency)
@@ -158,27 +145,27 @@ class Quote(Json):
 def priced_line(
     saved: Saved, verdict: Verdict, added: Sequence[Additions], prices: Prices
 ) -> QuoteLine:
-    """A saved tag at today's prices, whatever it cost when it was saved."""
+    """Return a quote line for a saved tag at today's prices, not those of the day of saving."""
     with localcontext(_EXACT):
         listed = ((prices.get(item.code), item.quantity) for item, _ in saved.named_items)
         unit = total(price and _times(price, count) for price, count in listed)
         amount = unit and _to_cents(_times(unit, saved.quantity))
-    conditions = _once(*saved.condition_phrases, *(p for each in added for p in each.conditions))
-    warnings = _once(*saved.warning_phrases, *(p for each in added for p in each.warnings))
+    conditions = _unique(*saved.condition_phrases, *(p for new in added for p in new.conditions))
+    warnings = _unique(*saved.warning_phrases, *(p for each in added for p in each.warnings))
     return QuoteLine(saved, verdict, conditions, warnings, unit, amount)
 
 
-def _once(*phrases: Phrase) -> tuple[Phrase, ...]:
+def _unique(*phrases: Phrase) -> tuple[Phrase, ...]:
     return tuple({str(phrase): phrase for phrase in phrases}.values())
 
 
 def summed_parts(tags: Sequence[Saved], prices: Prices) -> tuple[SummedPart, ...]:
-    """Each part once, by its code, under the shortest of the names that it has in the project."""
-    counts: dict[str, int] = {}
+    """Return each part once with its total quantity, under the shortest of its names."""
+    counts: Counter[str] = Counter()
     names: dict[str, list[Phrase]] = {}
     for saved in tags:
         for item, name in saved.named_items:
-            counts[item.code] = counts.get(item.code, 0) + item.quantity * saved.quantity
+            counts[item.code] += item.quantity * saved.quantity
             names.setdefault(item.code, []).append(name)
     parts = []
     with localcontext(_EXACT):

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import partial
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents
 from configurator.datasheet.views import View
 from configurator.datasheet.wording import Wording
-from configurator.quote.model import Quote, QuoteLine
+from configurator.quote.model import Quote, QuoteLine, SummedPart
 from configurator.snapshot.capture import translations_of
 
 
 class LineRow(NamedTuple):
+    """One tag of a quote, with its texts translated."""
+
     tag: str
     revision: int | None
     product: str
@@ -30,6 +31,8 @@ class LineRow(NamedTuple):
 
 
 class PartRow(NamedTuple):
+    """One part summed over the project, with its name translated."""
+
     code: str
     name: str
     quantity: int
@@ -39,44 +42,34 @@ class PartRow(NamedTuple):
 
 
 def quote_view(quote: Quote, contents: Contents, with_datasheets: bool) -> View:
-    """The quote's own pages."""
+    """Return the quote's own pages, without the datasheets."""
     data = quote.to_json() | {"with_datasheets": with_datasheets}
-    return View("quote.html", data, _translations(quote, contents), partial(_names, quote))
+
+    def names(wording: Wording) -> dict[str, Any]:
+        return {
+            "rows": [line_row(line, wording) for line in quote.lines],
+            "summed_parts": [part_row(part, wording) for part in quote.parts],
+            "discount_text": discount_text(quote, wording),
+        }
+
+    return View("quote.html", data, _translations(quote, contents), names)
 
 
-def _names(quote: Quote, wording: Wording) -> dict[str, Any]:
-    return {
-        "rows": line_rows(quote, wording),
-        "summed_parts": part_rows(quote, wording),
-        "discount_text": discount_text(quote, wording),
-    }
-
-
-def line_rows(quote: Quote, wording: Wording) -> list[LineRow]:
-    return [_line_row(line, wording) for line in quote.lines]
-
-
-def part_rows(quote: Quote, wording: Wording) -> list[PartRow]:
-    return [
-        PartRow(
-            part.code,
-            wording.phrase(part.name),
-            part.quantity,
-            part.price.amount if part.price else None,
-            part.total.amount if part.total else None,
-            part.price.currency if part.price else None,
-        )
-        for part in quote.parts
-    ]
+def part_row(part: SummedPart, wording: Wording) -> PartRow:
+    """Return a summed part as a translated row."""
+    price, currency = part.price or (None, None)
+    total = part.total.amount if part.total else None
+    return PartRow(part.code, wording.phrase(part.name), part.quantity, price, total, currency)
 
 
 def discount_text(quote: Quote, wording: Wording) -> str:
-    """The discount as a percentage; nothing where there is none."""
+    """Return the discount as a percentage, or an empty text if there is none."""
     percent = quote.discount_percent
     return f"{wording.style.number(f'{percent:f}')}\u00a0%" if percent else ""
 
 
-def _line_row(line: QuoteLine, wording: Wording) -> LineRow:
+def line_row(line: QuoteLine, wording: Wording) -> LineRow:
+    """Return a quote line as a translated row."""
     saved, say = line.saved, wording.phrase
     return LineRow(
         tag=saved.tag or "",
@@ -110,10 +103,10 @@ def _duty_text(duty: Mapping[str, Any], wording: Wording) -> str:
 
 
 def _translations(quote: Quote, contents: Contents) -> dict[str, dict[str, str]]:
-    """Those that each tag was saved with, and today's for what today's rules say of it."""
+    """Return each tag's saved translations, and today's for what today's rules add."""
     phrases = [finding.phrase for line in quote.lines for finding in line.verdict.reasons]
     phrases += [phrase for line in quote.lines for phrase in (*line.conditions, *line.warnings)]
-    found = translations_of(contents, (text for phrase in phrases for text in phrase.texts()))
+    found = translations_of(contents, [text for phrase in phrases for text in phrase.texts()])
     for line in quote.lines:
         for language, texts in line.saved.translations.items():
             found.setdefault(language, {}).update(texts)

@@ -4,31 +4,27 @@ Every cell is a text or a number, and never a formula, so users' text stays text
 """
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import xlsxwriter
 from xlsxwriter.image import Image
 
-from configurator.datasheet.logos import Logo
+from configurator.datasheet.logos import SVG, Logo
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.wording import Wording
 from configurator.quote.model import Quote
-from configurator.quote.rows import LineRow, discount_text, line_rows, part_rows
+from configurator.quote.rows import discount_text, line_row, part_row
 
 Cell = str | int | Decimal | None
 
 
-class _Column(NamedTuple):
-    width: int
-    align: str = "left"
-
-
-_FIGURES = (_Column(9, "right"), _Column(16, "right"), _Column(16, "right"), _Column(10, "center"))
-_LINE_COLUMNS = (_Column(20), _Column(10, "center"), _Column(60), *_FIGURES, _Column(64))
-_PART_COLUMNS = (_Column(38), _Column(72), *_FIGURES)
-_LOGO_PIXELS = (210, 60)
+#: Each column's width and alignment.
+_FIGURES = ((9, "right"), (16, "right"), (16, "right"), (10, "center"))
+_LINE_COLUMNS = ((20, "left"), (10, "center"), (60, "left"), *_FIGURES, (64, "left"))
+_PART_COLUMNS = ((38, "left"), (72, "left"), *_FIGURES)
+_LOGO_WIDTH_PIXELS, _LOGO_HEIGHT_PIXELS = 210, 60
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
 _LETTER, _A4 = 1, 9
 
@@ -36,48 +32,54 @@ _LETTER, _A4 = 1, 9
 def workbook(
     quote: Quote, wording: Wording, presentation: Presentation, logo: Logo | None
 ) -> bytes:
+    """Return a quote as the bytes of an .xlsx file."""
     stream = io.BytesIO()
     paper = _LETTER if wording.style.us else _A4
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         offer = _Sheet(book, wording.text("Quotation"), _LINE_COLUMNS, paper)
-        _letterhead(offer, quote, wording, presentation)
-        if logo and not logo.is_vector:  # a workbook cannot hold an SVG
+        _write_head(offer, quote, wording, presentation)
+        if logo and logo.kind != SVG:  # a workbook cannot hold an SVG
             offer.picture(logo)
-        _lines(offer, quote, wording)
-        _totals(offer, quote, wording)
-        _parts(_Sheet(book, wording.text("Parts"), _PART_COLUMNS, paper), quote, wording)
+        _write_lines(offer, quote, wording)
+        _write_totals(offer, quote, wording)
+        _write_parts(_Sheet(book, wording.text("Parts"), _PART_COLUMNS, paper), quote, wording)
     return stream.getvalue()
 
 
 class _Sheet:
     """A worksheet that is written from the top down."""
 
-    def __init__(self, book: Any, name: str, columns: Sequence[_Column], paper: int) -> None:
+    def __init__(
+        self, book: Any, name: str, columns: Sequence[tuple[int, str]], paper: int
+    ) -> None:
         self._book, self._columns, self._row = book, columns, 0
         self._sheet = book.add_worksheet(name)
         self._sheet.set_landscape()
         self._sheet.set_paper(paper)
         self._sheet.fit_to_pages(1, 0)
-        for number, column in enumerate(columns):
-            self._sheet.set_column(number, number, column.width)
+        for number, (width, _) in enumerate(columns):
+            self._sheet.set_column(number, number, width)
 
-    def heading(self, titles: Iterable[str]) -> None:
+    def heading(self, titles: Sequence[str]) -> None:
         self._sheet.repeat_rows(self._row)
-        self.row(list(titles), bold=True, bg_color="#16324F", font_color="white")
+        self.row(titles, bold=True, bg_color="#16324F", font_color="white")
 
     def row(self, cells: Sequence[Cell], **style: object) -> None:
-        """A row of a table, as tall as its longest text needs."""
-        texts = zip(cells, (column.width for column in self._columns), strict=True)
-        lines = (_lines_needed(cell, width) for cell, width in texts if isinstance(cell, str))
+        """Write a table row that is as tall as its longest text needs."""
+        lines = [
+            sum(len(line) // width + 1 for line in cell.split("\n"))
+            for cell, (width, _) in zip(cells, self._columns, strict=True)
+            if isinstance(cell, str)
+        ]
         self._sheet.set_row(self._row, min(_TALLEST_POINTS, _LINE_POINTS * max(lines, default=1)))
         self.line(cells, text_wrap=True, bottom=1, bottom_color="#C3CCD6", **style)
 
     def line(self, cells: Sequence[Cell] = (), **style: object) -> None:
-        """A row whose texts run on into the empty cells beside them."""
+        """Write a row whose texts may run on into the empty cells beside them."""
         for column, cell in enumerate(cells):
             money = {"num_format": "#,##0.00##"} if isinstance(cell, Decimal) else {}
-            place = {"valign": "top", "align": self._columns[column].align}
-            look = self._book.add_format({**place, **money, **style})
+            _, align = self._columns[column]
+            look = self._book.add_format({"valign": "top", "align": align, **money, **style})
             if isinstance(cell, str):
                 self._sheet.write_string(self._row, column, cell, look)
             elif cell is None:
@@ -88,18 +90,12 @@ class _Sheet:
 
     def picture(self, logo: Logo) -> None:
         image = Image(io.BytesIO(logo.content))
-        most_wide, most_high = _LOGO_PIXELS
-        scale = min(
-            most_wide * image.x_dpi / 96 / image.width, most_high * image.y_dpi / 96 / image.height
-        )
+        x_scale = _LOGO_WIDTH_PIXELS * image.x_dpi / 96 / image.width
+        scale = min(x_scale, _LOGO_HEIGHT_PIXELS * image.y_dpi / 96 / image.height)
         self._sheet.insert_image(0, 4, image, {"x_scale": scale, "y_scale": scale})
 
 
-def _lines_needed(text: str, width: int) -> int:
-    return sum(len(line) // width + 1 for line in text.split("\n"))
-
-
-def _letterhead(sheet: _Sheet, quote: Quote, wording: Wording, presentation: Presentation) -> None:
+def _write_head(sheet: _Sheet, quote: Quote, wording: Wording, presentation: Presentation) -> None:
     _ = wording.text
     sheet.line([_("Quotation")], bold=True, font_size=16)
     if presentation.company:
@@ -118,29 +114,25 @@ def _letterhead(sheet: _Sheet, quote: Quote, wording: Wording, presentation: Pre
     sheet.line()
 
 
-def _lines(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
+def _write_lines(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
     _ = wording.text
     titles = _("Tag"), _("Revision"), _("Description"), _("Qty"), _("Unit price"), _("Amount")
     sheet.heading([*titles, _("Currency"), _("Conditions and warnings")])
-    for row in line_rows(quote, wording):
+    for row in (line_row(line, wording) for line in quote.lines):
         description = "\n".join([row.product, row.duty, "; ".join(row.parts)])
         price = _("no price") if row.unit_price is None else row.unit_price
         figures = row.quantity, price, row.total, row.currency
-        sheet.row([row.tag, row.revision, description, *figures, _remarks(row, wording)])
+        groups = (
+            (_("No longer valid"), row.reasons),
+            (_("Condition"), row.conditions),
+            (_("Warning"), row.warnings),
+            (_("Not included"), row.not_included),
+        )
+        remarks = "\n".join(f"{label}. {text}" for label, texts in groups for text in texts)
+        sheet.row([row.tag, row.revision, description, *figures, remarks or None])
 
 
-def _remarks(row: LineRow, wording: Wording) -> str | None:
-    _ = wording.text
-    groups = (
-        (_("No longer valid"), row.reasons),
-        (_("Condition"), row.conditions),
-        (_("Warning"), row.warnings),
-        (_("Not included"), row.not_included),
-    )
-    return "\n".join(f"{label}. {text}" for label, texts in groups for text in texts) or None
-
-
-def _totals(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
+def _write_totals(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
     _ = wording.text
     sheet.line()
     discount = f"{_('Discount')} {discount_text(quote, wording)}".strip()
@@ -162,11 +154,10 @@ def _totals(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
     sheet.line([_("Amounts and the discount are rounded to two decimals.")])
 
 
-def _parts(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
+def _write_parts(sheet: _Sheet, quote: Quote, wording: Wording) -> None:
     _ = wording.text
-    sheet.heading(
-        [_("Code"), _("Description"), _("Qty"), _("Unit price"), _("Amount"), _("Currency")]
-    )
-    for part in part_rows(quote, wording):
+    titles = _("Code"), _("Description"), _("Qty"), _("Unit price"), _("Amount"), _("Currency")
+    sheet.heading(titles)
+    for part in (part_row(each, wording) for each in quote.parts):
         price = _("no price") if part.price is None else part.price
         sheet.row([part.code, part.name, part.quantity, price, part.total, part.currency])

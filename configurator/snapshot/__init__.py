@@ -1,1 +1,1 @@
-"""A chosen configuration, kept so that it needs no catalog."""
+"""Snapshots: chosen configurations, stored with all their data so that they need no catalog."""

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
-from typing import TypeVar
+from typing import Any
 
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.extras import CLASSES
@@ -17,30 +17,25 @@ from configurator.selection.configuration import Chosen
 from configurator.selection.findings import measure
 from configurator.selection.hardware import Fitted, bill_of_materials, fitted_bodies, part_errata
 from configurator.selection.problem import Problem
-from configurator.snapshot.limits import curve_of, limits_of
+from configurator.snapshot import model
+from configurator.snapshot.limits import capacity_curve, find_limits
 from configurator.snapshot.line_facts import line_facts
-from configurator.snapshot.model import (
-    BodyData,
-    FactorData,
-    NoiseData,
-    SettingData,
-    SheetData,
-    Snapshot,
-)
+
+_NOISE_KEYS = ("low_dba", "high_dba", "is_loud")
 
 
-def sheet_of(chosen: Chosen) -> SheetData:
-    """The parts, ranges, curve and sources of a configuration."""
+def _sheet_data(chosen: Chosen) -> model.SheetData:
+    """Return the parts, ranges, curve and sources of a configuration."""
     configuration, problem, choices = chosen.configuration, chosen.problem, chosen.parts
     family, values, contents = problem.family, problem.values, problem.request.book.contents
     results = {name: term.get(values, choices) for name, term in family.results.items()}
     bodies = fitted_bodies(family, values, choices)
     lines = bill_of_materials(family, values, choices)
-    suspect_parts = {row["part_code"] for row in part_errata(contents, lines)}
-    facts = line_facts(problem, choices)
+    suspects = {row["part_code"] for row in part_errata(contents, lines)}
+    facts, band = line_facts(problem, choices), noise_band(chosen)
     rating = facts["rating"]
-    devices = [_body(contents, body) for body in bodies]
-    curve, critical_from_barg = curve_of(chosen)
+    devices = [_body_data(contents, body) for body in bodies]
+    curve, critical_from_barg = capacity_curve(chosen)
     code = problem.request.book.reference.codes[problem.request.understood.service.code]
     set_by_range = {s for rule in family.rules if rule.ladder for s in rule.test.slots}
     cited = [*facts["cited"], *(body.family for body in bodies), *(body.build for body in bodies)]
@@ -51,14 +46,14 @@ def sheet_of(chosen: Chosen) -> SheetData:
         "body_material": devices[-1]["body_material"],
         "materials": devices[-1]["materials"],
         "approvals": devices[-1]["approvals"],
-        "limits": limits_of(chosen),
+        "limits": find_limits(chosen),
         "accuracy_class": facts["limits"]["accuracy_class"],
         "lock_up_class": facts["limits"]["lock_up_class"],
         "exact_classes": [name for name in CLASSES if f"_{name}_row" in family.values],
         "no_limit": facts["no_limit"],
         "own_values": facts["own"],
         "code_name": code.name,
-        "noise": _noise(chosen),
+        "noise": {key: getattr(band, key) for key in _NOISE_KEYS} if band else None,
         "caveats": {},
         "choices": [
             {"slot": name, "label": slot.label, "value": part.choice, "name": part.row.get("name")}
@@ -84,11 +79,7 @@ def sheet_of(chosen: Chosen) -> SheetData:
         },
         "bodies": devices,
         "items": [
-            {
-                "name": line.name,
-                "suspect": line.code in suspect_parts,
-                "makers_code": line.makers_code,
-            }
+            {"name": line.name, "suspect": line.code in suspects, "makers_code": line.makers_code}
             for line in lines
         ],
         "findings": [
@@ -99,22 +90,16 @@ def sheet_of(chosen: Chosen) -> SheetData:
     }
 
 
-def _noise(chosen: Chosen) -> NoiseData | None:
-    if (band := noise_band(chosen)) is None:
-        return None
-    return {"low_dba": band.low_dba, "high_dba": band.high_dba, "is_loud": band.is_loud}
-
-
 def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[str]]]:
-    """Each document, with the places in it that were used."""
+    """Return the title of each cited document, with the places in it that were used."""
     places: dict[str, set[str]] = {}
     for row in rows:
         places.setdefault(contents.title(row), set()).add(row["source_ref"])
     return [(title, sorted(found, key=naturally)) for title, found in sorted(places.items())]
 
 
-def _settings(problem: Problem, choices: Choices) -> Iterator[SettingData]:
-    """Each part's range, taken from the very rule that checked the set point against it."""
+def _settings(problem: Problem, choices: Choices) -> Iterator[model.SettingData]:
+    """Yield each set point with its part's range, taken from the rule that checked it."""
     values = problem.values
     for rule in problem.errors:
         if rule.ladder and rule.when.get(values, choices):
@@ -129,7 +114,7 @@ def _settings(problem: Problem, choices: Choices) -> Iterator[SettingData]:
                 }
 
 
-def _factors(problem: Problem, choices: Choices) -> Iterator[FactorData]:
+def _factors(problem: Problem, choices: Choices) -> Iterator[model.FactorData]:
     values = problem.values
     for factor in problem.family.factors:
         if factor.when.get(values, choices) and (value := factor.value.get(values, choices)) != 1:
@@ -141,7 +126,7 @@ def _factors(problem: Problem, choices: Choices) -> Iterator[FactorData]:
             }
 
 
-def _body(contents: Contents, fitted: Fitted) -> BodyData:
+def _body_data(contents: Contents, fitted: Fitted) -> model.BodyData:
     build, family = fitted.build, fitted.family
     materials = contents.where("materials", family=family["code"])
     approvals = contents.where("approvals", family=family["code"])
@@ -173,45 +158,41 @@ def _body(contents: Contents, fitted: Fitted) -> BodyData:
     }
 
 
-T = TypeVar("T")
-
-
-def take_snapshot(chosen: Chosen, tag: str | None = None, project: str | None = None) -> Snapshot:
-    """The configuration as it stands now, with the translations of its texts."""
+def take_snapshot(
+    chosen: Chosen, tag: str | None = None, project: str | None = None
+) -> model.Snapshot:
+    """Return a snapshot of a configuration, with the translations of its texts."""
     request, contents = chosen.request, chosen.request.book.contents
-    sheet = sheet_of(chosen)
-    texts = [*texts_in(sheet), request.understood.service.gas_name]
-    return Snapshot(
+    sheet = json_round_trip(_sheet_data(chosen))
+    return model.Snapshot(
         tag=tag,
         project=project,
         saved_at=datetime.now(UTC).isoformat(timespec="seconds"),
         catalog_version=contents.version,
-        typed=_as_stored(request.duty.stated()),
+        typed=json_round_trip(request.duty.stated()),
         duty=request.to_json(),
         configuration=chosen.configuration,
-        sheet=_as_stored(sheet),
-        translations=translations_of(contents, texts),
+        sheet=sheet,
+        translations=translations_of(contents, [sheet, request.understood.service.gas_name]),
     )
 
 
-def _as_stored(data: T) -> T:
-    """The data after JSON and back, so that a snapshot is the same before it is saved and after."""
-    plain: T = json.loads(json.dumps(data))
-    return plain
+def json_round_trip(data: object) -> Any:
+    """Return data as JSON gives it back, so that saving does not change a snapshot."""
+    return json.loads(json.dumps(data))
 
 
-def texts_in(data: object) -> Iterator[str]:
-    """Yield every text in plain data."""
+def _texts_in(data: object) -> Iterator[str]:
     if isinstance(data, str):
         yield data
     elif isinstance(data, dict | list | tuple):
         for member in data.values() if isinstance(data, dict) else data:
-            yield from texts_in(member)
+            yield from _texts_in(member)
 
 
-def translations_of(contents: Contents, texts: Iterable[str]) -> dict[str, dict[str, str]]:
-    """Return the catalog's translations of these texts, by language and then by English text."""
-    english = sorted(set(texts))
+def translations_of(contents: Contents, data: object) -> dict[str, dict[str, str]]:
+    """Return the translations of every text in plain data, by language and then by English text."""
+    english = sorted(set(_texts_in(data)))
     return {
         language: {t: other for t in english if (other := translate(contents, t, language)) != t}
         for language in languages_in(contents)

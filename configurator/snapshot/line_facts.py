@@ -1,19 +1,11 @@
-"""What a datasheet shows of a line as its maker prints it: rating, limits and its own values."""
+"""Collects what a maker publishes about a product line: rating, limits and extra values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import isfinite
 from typing import Any, TypedDict
 
-from configurator.catalog.extras import (
-    CLASSES,
-    LIMITS,
-    NO_LIMIT,
-    OWN,
-    extras_of,
-    has_no_limit,
-    is_limit,
-    is_lower_limit,
-)
+from configurator.catalog import extras
+from configurator.catalog.extras import CLASSES, LIMITS, NO_LIMIT, OWN, extras_of, has_no_limit
 from configurator.duty.phrases import unit_of
 from configurator.languages import translatable
 from configurator.physics.capacity_table import LEGEND
@@ -24,7 +16,7 @@ from configurator.rulebook.terms import Choices, Term
 from configurator.selection.configuration import RATING_FIGURES, rating_of
 from configurator.selection.problem import Problem
 
-OWN_RULE = translatable(
+_OWN_RULE = translatable(
     "The capacity follows from the line's own rule, not from a flow coefficient."
 )
 #: The values of rules/common/ that are rows of a configuration, but neither slots nor items.
@@ -32,6 +24,8 @@ _ROWS = ("coefficient", "spring_range", "opso", "upso")
 
 
 class OwnValue(TypedDict):
+    """A value from a column that only this product line has."""
+
     #: What it is a value of; empty for the line as a whole.
     part: str
     label: str
@@ -41,6 +35,8 @@ class OwnValue(TypedDict):
 
 
 class LineFacts(TypedDict):
+    """The maker's data for one configuration of a product line."""
+
     order_code: str | None
     outlet_dn: int
     #: As in a configuration, with `shape_name`, `shape`, `formula` and `legend`.
@@ -53,26 +49,24 @@ class LineFacts(TypedDict):
 
 
 def line_facts(problem: Problem, choices: Choices) -> LineFacts:
+    """Return the maker's rating, limits and extra values for the chosen parts."""
     family, values = problem.family, problem.values
     rows = {
         column: _get(family.values.get(f"_{column}_row"), values, choices)
         for column in (*LIMITS, *CLASSES)
     }
-    limits = {column: _limit(column, family.part.row[column], rows[column]) for column in LIMITS}
+    limits = {name: _stricter_limit(name, family.part.row[name], rows[name]) for name in LIMITS}
     limits |= {name: _get(family.results.get(f"_{name}"), values, choices) for name in CLASSES}
     used = list(dict.fromkeys(_used_parts(family, values, choices)))
     used += [row for row in dict.fromkeys(rows.values()) if row]
+    unset = [column for column in LIMITS if limits[column] is None]
     cited = [part for part in used if extras_of(part.row)]
     return {
         "order_code": family.order_code.fill(values, choices) if family.order_code else None,
         "outlet_dn": int(family.results["_outlet_dn"].at(values, choices)),
         "rating": _printed_rating(family, values, choices),
         "limits": limits,
-        "no_limit": [
-            column
-            for column in LIMITS
-            if limits[column] is None and (rows[column] or has_no_limit(family.part.row, column))
-        ],
+        "no_limit": [c for c in unset if rows[c] or has_no_limit(family.part.row, c)],
         "own": [value for part in used for value in _own_values(family, choices, part)],
         "cited": [{key: part.row[key] for key in ("source", "source_ref")} for part in cited],
     }
@@ -82,19 +76,17 @@ def _get(term: Term | None, values: Values, choices: Choices) -> Any:
     return term.get(values, choices) if term else None
 
 
-def _limit(column: str, of_family: float | None, row: Part | None) -> float | None:
-    """The stricter of the family's limit and the build's."""
+def _stricter_limit(column: str, of_family: float | None, row: Part | None) -> float | None:
     given = [v for v in (of_family, getattr(row, column, None)) if v and isfinite(v)]
-    return (max if is_lower_limit(column) else min)(given, default=None)
+    return (max if extras.is_lower_limit(column) else min)(given, default=None)
 
 
 def _printed_rating(family: Family, values: Values, choices: Choices) -> dict[str, Any]:
     formula = FORMULAS.get(family.part.row["formula"]) if family.coefficient else None
     rating = rating_of(family, values, choices) or dict.fromkeys(["name", *RATING_FIGURES])
     shape_name = formula.shape_factor if formula else None
-    if family.coefficient is None:
-        legend = LEGEND if family.part.row["formula"] == BY_TABLE else OWN_RULE
-    else:
+    legend = LEGEND if family.part.row["formula"] == BY_TABLE else _OWN_RULE
+    if family.coefficient is not None:
         legend = (formula or FORMULAS["standard-kg"]).legend
     return rating | {
         "shape_name": shape_name,
@@ -105,7 +97,7 @@ def _printed_rating(family: Family, values: Values, choices: Choices) -> dict[st
 
 
 def _used_parts(family: Family, values: Values, choices: Choices) -> Iterator[Part]:
-    """The catalog's rows that go into a configuration."""
+    """Yield the catalog's rows that a configuration uses."""
     yield family.part
     yield from choices.values()
     terms = [term for name, term in family.values.items() if name in _ROWS or name.startswith(OWN)]
@@ -118,7 +110,7 @@ def _used_parts(family: Family, values: Values, choices: Choices) -> Iterator[Pa
 
 
 def _own_values(family: Family, choices: Choices, part: Part) -> Iterator[OwnValue]:
-    labels: Mapping[Part, str] = {
+    labels = {
         chosen: f"{family.slots[slot].label} {chosen.choice}"
         for slot, chosen in reversed(list(choices.items()))
     }
@@ -126,7 +118,7 @@ def _own_values(family: Family, choices: Choices, part: Part) -> Iterator[OwnVal
         if column.startswith(OWN):
             unit = "" if isinstance(value, str) and value != NO_LIMIT else unit_of(column)
             words = column.removeprefix(OWN).removesuffix(f"_{unit}").replace("_", " ")
-            is_unlimited = value == NO_LIMIT and is_limit(column)
+            is_unlimited = value == NO_LIMIT and extras.is_limit(column)
             yield {
                 "part": labels.get(part, ""),
                 "label": words.capitalize(),

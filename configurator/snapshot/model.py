@@ -25,6 +25,8 @@ PhraseData = Sequence[Any]
 
 
 class ChoiceData(TypedDict):
+    """The part that was chosen for one slot."""
+
     slot: str
     label: str
     value: str
@@ -50,13 +52,9 @@ class LimitData(TypedDict):
     by_velocity: NotRequired[bool]
 
 
-class NoiseData(TypedDict):
-    low_dba: float
-    high_dba: float
-    is_loud: bool
-
-
 class FactorData(TypedDict):
+    """A factor that corrects the capacity."""
+
     name: PhraseData
     value: float
     assumed: bool
@@ -64,6 +62,8 @@ class FactorData(TypedDict):
 
 
 class SizingData(TypedDict):
+    """The coefficients, formula and curve of a datasheet's sizing section."""
+
     body_cg: float | None
     shape_factor: float | None
     rating_barg: float | None
@@ -85,6 +85,8 @@ class SizingData(TypedDict):
 
 
 class BodyData(TypedDict):
+    """The dimensions, materials and maker of one body."""
+
     role: str
     name: str
     dn: int
@@ -114,6 +116,8 @@ class BodyData(TypedDict):
 
 
 class ItemData(TypedDict):
+    """One line of the bill of materials."""
+
     name: PhraseData
     suspect: bool
     #: Whether its code is the maker's own, and not ours.
@@ -121,6 +125,8 @@ class ItemData(TypedDict):
 
 
 class FindingData(TypedDict):
+    """A warning or note, with a message that can be translated."""
+
     rule: str
     level: str
     message: PhraseData
@@ -141,11 +147,12 @@ class SheetData(TypedDict):
     own_values: list[OwnValue]
     accuracy_class: float | None
     lock_up_class: float | None
-    #: Those of the two that are given for this set point, and not as the best that is possible.
+    #: The names of the two classes above that are given for this set point, not as a best case.
     exact_classes: list[str]
     #: The code of practice in use.
     code_name: str
-    noise: NoiseData | None
+    #: The estimate's `low_dba`, `high_dba` and `is_loud`.
+    noise: dict[str, Any] | None
     #: Sentences to add to a section of the datasheet: limits, sizing, items or questions.
     caveats: dict[str, list[str]]
     choices: list[ChoiceData]
@@ -160,7 +167,7 @@ class SheetData(TypedDict):
 
 @dataclass(frozen=True, kw_only=True)
 class Summary(Json):
-    """A configuration and its duty as they stood at one time."""
+    """A configuration and its duty as they were at one time."""
 
     JSON_KEYS: ClassVar[Keys] = (
         *("format", "tag", "project", "revision", "quantity", "saved_by", "saved_at"),
@@ -182,7 +189,7 @@ class Summary(Json):
 
 @dataclass(frozen=True, kw_only=True)
 class Snapshot(Summary):
-    """A summary with all else that its datasheet shows, so that it needs no catalog."""
+    """A summary with the rest of its datasheet's data, so that it needs no catalog."""
 
     sheet: SheetData
     #: Language, then English text, then its translation.
@@ -204,7 +211,7 @@ class Snapshot(Summary):
 
     @property
     def condition_phrases(self) -> list[Phrase]:
-        """What someone must provide or confirm for it to be valid."""
+        """The conditions that someone must meet for the configuration to be valid."""
         return self._warnings(conditions=True)
 
     @property
@@ -212,39 +219,36 @@ class Snapshot(Summary):
         """The warnings that are not conditions, and one where the noise is high."""
         warnings, noise = self._warnings(conditions=False), self.sheet["noise"]
         if noise and noise["is_loud"]:
-            band = {"low_dba": noise["low_dba"], "high_dba": noise["high_dba"]}
-            warnings.append(Phrase(_LOUD, band))
+            warnings.append(Phrase(_LOUD, {key: noise[key] for key in ("low_dba", "high_dba")}))
         return warnings
 
     @property
     def not_included(self) -> list[Phrase]:
-        """What is specified with it but not supplied. A single device has nothing of the kind."""
+        """The equipment that is specified but not supplied; none for a single device."""
         return []
 
     def _warnings(self, conditions: bool) -> list[Phrase]:
-        pairs = zip(self.configuration.findings, self.sheet["findings"], strict=True)
-        return [
-            Phrase.from_stored(kept["message"])
-            for finding, kept in pairs
-            if finding.level == "warning" and finding.condition == conditions
-        ]
+        stored = (finding["message"] for finding in self.sheet["findings"])
+        pairs = zip(self.configuration.findings, map(Phrase.from_stored, stored), strict=True)
+        return [text for f, text in pairs if f.level == "warning" and f.condition == conditions]
 
     def summary(self) -> Summary:
-        """The small part of it, for lists that may be very long."""
+        """Return the snapshot without its datasheet's data, for long lists."""
         return Summary(**{each.name: getattr(self, each.name) for each in fields(Summary)})
 
     def stored(self) -> dict[str, Any]:
-        """The plain data that the database keeps and the templates see."""
-        return self.to_json() | {
-            "format": FORMAT,
-            "sheet": self.sheet,
-            "translations": self.translations,
-        }
+        """Return the plain data that the database keeps and the templates see."""
+        details = {"sheet": self.sheet, "translations": self.translations}
+        return self.to_json() | {"format": FORMAT} | details
 
     @classmethod
     def from_stored(cls, data: Mapping[str, Any]) -> "Snapshot":
-        """The snapshot that this release or an earlier one stored."""
-        data = upgrade_snapshot(data)
-        known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
-        known["configuration"] = Configuration.from_json(data["configuration"])
-        return cls(**known)
+        """Read a snapshot that this release or an earlier one stored."""
+        return cls(**stored_fields(cls, data))
+
+
+def stored_fields(kind: type[Summary], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Upgrade a stored snapshot, and return the values of the fields of a snapshot class."""
+    data = upgrade_snapshot(stored)
+    known = {each.name: data[each.name] for each in fields(kind) if each.name in data}
+    return known | {"configuration": Configuration.from_json(data["configuration"])}

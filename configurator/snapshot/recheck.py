@@ -1,4 +1,4 @@
-"""Whether a saved configuration still holds under today's catalog and rules."""
+"""Checks whether a saved configuration is still valid under today's catalog and rules."""
 
 from dataclasses import dataclass, replace
 from math import isclose
@@ -13,11 +13,11 @@ from configurator.rulebook.book import Rulebook
 from configurator.selection.configuration import Configuration
 from configurator.selection.findings import Finding, make_finding
 from configurator.selection.matches import Matches
-from configurator.selection.request import Request, make_request
+from configurator.selection.request import make_request
 from configurator.snapshot.model import Summary
 
 _SET_POINTS = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg")
-_WATCHED = ("capacity_sm3h", "pressure_loss_bar", "weight_kg", "face_to_face_mm")
+_COMPARED_FIGURES = ("capacity_sm3h", "pressure_loss_bar", "weight_kg", "face_to_face_mm")
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,16 @@ class Verdict(Json):
 
 
 class Additions(NamedTuple):
-    """What today's rules say of a saved configuration, and its own day's did not."""
+    """The conditions and warnings that today's rules add to a saved configuration."""
 
     conditions: tuple[Phrase, ...] = ()
     warnings: tuple[Phrase, ...] = ()
 
 
 def recheck(book: Rulebook, saved: Summary) -> Verdict:
-    """Whether the same choices are still valid for the same duty, and what has changed."""
+    """Return whether the saved choices are still valid for the saved duty, and what has changed."""
     try:
-        matches = Matches(_request(book, saved), {})
+        matches = _match_again(book, saved)
     except InputError as error:
         phrase = Phrase("{problem}", {"problem": str(error)})
         return Verdict((make_finding("catalog", "error", phrase, "Today's catalog"),))
@@ -55,37 +55,32 @@ def recheck(book: Rulebook, saved: Summary) -> Verdict:
 
 
 def additions(book: Rulebook, saved: Summary) -> Additions:
-    """The conditions and warnings that are new. What is no longer valid has none."""
+    """Return the conditions and warnings that are new since saving; none if it is now invalid."""
     try:
-        today = Matches(_request(book, saved), {}).best
+        today = _match_again(book, saved).best
     except InputError:
         today = None
-    if today is None:
-        return Additions()
-    then = saved.configuration
-    known = {(finding.rule, finding.condition) for finding in then.warnings}
-    new = [w for w in today.warnings if (w.rule, w.condition) not in known]
-    return Additions(
-        tuple(each.phrase for each in new if each.condition),
-        tuple(each.phrase for each in new if not each.condition),
-    )
+    known = {(finding.rule, finding.condition) for finding in saved.configuration.warnings}
+    new = [w for w in today.warnings if (w.rule, w.condition) not in known] if today else []
+    conditions = tuple(each.phrase for each in new if each.condition)
+    return Additions(conditions, tuple(each.phrase for each in new if not each.condition))
 
 
-def _request(book: Rulebook, saved: Summary) -> Request:
-    """The saved request, with its own set points, though today's defaults may differ."""
+def _match_again(book: Rulebook, saved: Summary) -> Matches:
+    """Select the saved choices again, with the saved set points, as the defaults may differ now."""
     duty = Duty(**{**saved.typed, "families": saved.configuration.family, "pins": {}})
     request = make_request(book, duty, with_house=False)
     service = replace(request.understood.service, **{n: saved.duty[n] for n in _SET_POINTS})
     understood = replace(request.understood, service=service)
-    return replace(request, understood=understood).pinned(saved.configuration.choices)
+    return Matches(replace(request, understood=understood).pinned(saved.configuration.choices), {})
 
 
 def _changes(saved: Configuration, today: Configuration) -> tuple[str, ...]:
-    changes = [
-        f"{name} was {METRIC.figure(old, unit_of(name))}, is {METRIC.figure(new, unit_of(name))}"
-        for name in _WATCHED
-        if not isclose((old := getattr(saved, name)) or 0, (new := getattr(today, name)) or 0)
-    ]
+    changes = []
+    for name in _COMPARED_FIGURES:
+        old, new, unit = getattr(saved, name), getattr(today, name), unit_of(name)
+        if not isclose(old or 0, new or 0):
+            changes.append(f"{name} was {METRIC.figure(old, unit)}, is {METRIC.figure(new, unit)}")
     changes += [
         f"{slot} must now be chosen, such as {value}"
         for slot, value in today.choices.items()

@@ -1,4 +1,4 @@
-"""What stands around the regulators: heater, filter, relief and pipes."""
+"""Sizes the equipment around the regulators: heater, filter, relief and pipes."""
 
 from collections.abc import Iterator
 from math import ceil
@@ -15,14 +15,14 @@ from configurator.station.site import Site
 
 
 class NoStationError(Exception):
-    """The lines are found, but something else that the station needs is not."""
+    """Raised with the reasons why no station is possible."""
 
     def __init__(self, *reasons: Finding) -> None:
         self.reasons = reasons
 
 
-def heater_for(site: Site) -> Heater | None:
-    """The heater for the whole drop and the whole flow, as a single regulator would need it."""
+def size_heater(site: Site) -> Heater | None:
+    """Return the heater for the whole pressure drop and flow, or None if none is needed."""
     duty_kw, heated_c = site.result("preheat_kw"), site.result("_heated_c")
     if duty_kw is None or heated_c is None:
         return None
@@ -30,7 +30,8 @@ def heater_for(site: Site) -> Heater | None:
     return Heater(duty_kw, ceil(round(heated_c * 10, 6)) / 10, rated_kw)
 
 
-def pipe_for(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
+def size_pipe(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
+    """Return the smallest DN that keeps the gas within a velocity. Raise an error if none does."""
     sizes = site.rules.pipes.sizes_dn
     if dn := pipe_dn(flow_sm3h, barg, most_ms, sizes):
         return dn
@@ -39,7 +40,7 @@ def pipe_for(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
 
 
 def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
-    """The indicative category of pipework; None where the table does not apply."""
+    """Return the indicative PED category of pipework, or None if the table does not apply."""
     ped = site.rules.ped
     if not site.code.ped or site.service.gas in ped.group_2_gases:
         return None
@@ -49,8 +50,8 @@ def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
     return next((category.name for category in fitting), None)
 
 
-def relief_for(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
-    """A creep valve for a share of one line's flow, or a catalog valve for all that it can pass."""
+def size_relief(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
+    """Return a creep valve for a share of one line's flow, or a catalog valve for all of it."""
     service = lines[0].request.understood.service
     if site.arrangement.relief == "creep":
         percent = min(site.rules.relief.creep_percent, site.code.creep_most_percent)
@@ -62,14 +63,13 @@ def relief_for(site: Site, lines: list[Line], set_barg: float, like: str, quanti
     flow_sm3h = float(ceil(max(filter(None, wide_open))))
     if flow_sm3h > site.code.full_relief_most_sm3h:
         values = {"most_sm3h": site.code.full_relief_most_sm3h, "flow_sm3h": flow_sm3h}
-        raise NoStationError(
-            site.finding("full-relief", "error", "full_relief_barred", site.code.source, **values)
-        )
-    valve = _relief_valve(site, lines[0], site.text(set_barg, like), flow_sm3h)
+        why = site.finding("full-relief", "error", "full_relief_barred", site.code.source, **values)
+        raise NoStationError(why)
+    valve = _select_relief_valve(site, lines[0], site.text(set_barg, like), flow_sm3h)
     return Relief("full", set_barg, flow_sm3h, quantity, valve)
 
 
-def _relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
+def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
     service = line.request.understood.service
     coldest = line.configuration.outlet_temperature_c
     gas_c = service.gas_min_c if coldest is None else min(coldest, service.gas_min_c)
@@ -87,41 +87,31 @@ def _relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Li
     matches = Matches(request, site.prices)
     if matches.best:
         return Line(request, matches.best)
-    set_barg = request.understood.service.inlet_min_barg
-    none = site.finding(
-        "full-relief", "error", "no_relief_valve", flow_sm3h=flow_sm3h, set_barg=set_barg
-    )
+    needed = {"flow_sm3h": flow_sm3h, "set_barg": request.understood.service.inlet_min_barg}
+    none = site.finding("full-relief", "error", "no_relief_valve", **needed)
     raise NoStationError(none, *dict.fromkeys(map(first_reason, matches.unmet)))
 
 
 def requirements(
     site: Site, stages: list[Stage], heater: Heater | None, working: int, standby: int
 ) -> Iterator[Requirement]:
-    """What each line needs that the catalog does not have."""
+    """Yield the equipment that a station needs and the catalog does not have."""
     service = site.service
     flow_sm3h = service.flow_max_sm3h / working
     flange = stages[0].working.configuration.choices.get("flange", "")
     pressure = SEA_LEVEL_BARA / (service.inlet_min_barg + service.atmosphere_bara)
     actual = flow_sm3h * pressure * (service.gas_max_c + ZERO_CELSIUS_K) / STANDARD_K
-    dn = pipe_for(site, flow_sm3h, service.inlet_min_barg, site.arrangement.inlet_ms)
-    common: dict[str, float | str] = {
-        "count": working + standby,
-        "flange": flange,
-        "loss_bar": site.loss_bar,
-    }
-    values = common | {"dn": dn, "actual": ceil(actual)}
-    yield Requirement("filter", working + standby, site.phrase("filter_item", **values))
+    dn = size_pipe(site, flow_sm3h, service.inlet_min_barg, site.arrangement.inlet_ms)
+    count = working + standby
+    common = {"count": count, "flange": flange, "loss_bar": site.loss_bar}
+    text = site.phrase("filter_item", **common, dn=dn, actual=ceil(actual))
+    yield Requirement("filter", count, text)
     if heater:
-        values = common | {"rated_kw": heater.rated_kw / working, "heated_c": heater.gas_out_c}
-        yield Requirement("heater", working + standby, site.phrase("heater_item", **values))
+        heat = {"rated_kw": heater.rated_kw / working, "heated_c": heater.gas_out_c}
+        yield Requirement("heater", count, site.phrase("heater_item", **common, **heat))
     for number, relief in enumerate((stage.relief for stage in stages), 1):
         if relief.kind == "creep":
-            text = site.phrase(
-                "creep_valve_item",
-                count=relief.quantity,
-                stage=number,
-                set_barg=relief.set_barg,
-                flow_sm3h=relief.flow_sm3h,
-            )
+            rating = {"set_barg": relief.set_barg, "flow_sm3h": relief.flow_sm3h}
+            text = site.phrase("creep_valve_item", count=relief.quantity, stage=number, **rating)
             yield Requirement("creep valve", relief.quantity, text)
     yield Requirement("pipework", 1, site.phrase("pipework_item"))

@@ -1,21 +1,22 @@
-"""A station's conditions, warnings and notes: its own, and those of its lines."""
+"""A station's conditions, warnings and notes, and what happens when one of its devices fails."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from configurator.duty.phrases import Phrase
 from configurator.explain.noise import NoiseBand
+from configurator.rulebook.runtime import NONE
 from configurator.selection.findings import Finding
-from configurator.station import texts
-from configurator.station.failures import fitted
-from configurator.station.model import Heater, Stage
-from configurator.station.search import Found
-from configurator.station.site import OURS, Site
+from configurator.selection.matches import Candidate
+from configurator.station.ladder import Ladder
+from configurator.station.lines import FoundStage, StageDuty
+from configurator.station.model import RUNGS, STAGE, Failure, Heater, Stage, with_place
+from configurator.station.site import OUR_SOURCE, Site
 
 
-def findings_of(
+def station_findings(
     site: Site,
-    found: list[Found],
+    found: list[FoundStage],
     stages: list[Stage],
     heater: Heater | None,
     noise: NoiseBand | None,
@@ -23,28 +24,21 @@ def findings_of(
     """Return the conditions, then the other warnings, then the notes."""
     conditions = [_heater_condition(site, heater)] if heater else []
     warnings = list(_arrangement_warnings(site, found[0].duty.working_lines, noise))
-    warnings += site.of_the_gas("warning") if heater else ()
+    warnings += site.condensation_findings("warning") if heater else ()
     notes: list[Finding] = []
     if heater and (gas_c := site.service.gas_min_c) < 0:
         notes.append(site.finding("cold-inlet", "note", "cold_inlet", gas_c=gas_c))
     for number, (each, stage) in enumerate(zip(found, stages, strict=True), 1):
-        warnings += _overlaps(site, number, each, stage)
+        warnings += _overlap_warnings(site, number, each, stage)
         warnings += _upso_warnings(site, number, stage)
         notes += _stage_notes(site, number, each)
-        said = set()
+        place, reported = Phrase(STAGE, {"number": number}), set[str]()
         for line in filter(None, [stage.working, stage.standby, stage.relief.valve]):
-            configuration = line.configuration
-            conditions += (warning for warning in configuration.warnings if warning.condition)
-            # The standby line mostly repeats the working one's, with a slightly other figure.
-            new = [w for w in configuration.warnings if w.rule not in said]
-            own = (warning for warning in new if not warning.condition)
-            warnings += (
-                texts.with_place(each, Phrase(texts.STAGE, {"number": number}))
-                if stages[1:]
-                else each
-                for each in own
-            )
-            said |= {warning.rule for warning in new}
+            conditions += (w for w in line.configuration.warnings if w.condition)
+            # The standby line mostly repeats the working line's warnings, with other figures.
+            new = [w for w in line.configuration.warnings if w.rule not in reported]
+            warnings += (with_place(w, place) if stages[1:] else w for w in new if not w.condition)
+            reported |= {warning.rule for warning in new}
     usual = site.rules.set_points.usual_class
     if any(usual / 100 in each.pair.working.ladder.classes for each in found):
         notes.append(site.finding("assumed-class", "note", "assumed_class", usual_percent=usual))
@@ -52,26 +46,18 @@ def findings_of(
 
 
 def _heater_condition(site: Site, heater: Heater) -> Finding:
-    warning = site.finding(
-        "outlet-temperature",
-        "warning",
-        "heater",
-        "GERG-2008" if site.service.by_composition else OURS,
-        duty_kw=heater.duty_kw,
-        heated_c=heater.gas_out_c,
-        leaving_c=site.service.preheat_c or 0,
-        rated_kw=heater.rated_kw,
-    )
+    source = "GERG-2008" if site.service.by_composition else OUR_SOURCE
+    values = {"duty_kw": heater.duty_kw, "heated_c": heater.gas_out_c}
+    values |= {"leaving_c": site.service.preheat_c or 0, "rated_kw": heater.rated_kw}
+    warning = site.finding("outlet-temperature", "warning", "heater", source, **values)
     return replace(warning, condition=True)
 
 
 def _arrangement_warnings(site: Site, working: int, noise: NoiseBand | None) -> Iterator[Finding]:
     standby = site.arrangement.standby
     if site.code.whole_flow_on_one_line and (working > 1 or not standby):
-        source = site.code.source
-        yield site.finding(
-            "split-lines", "warning", "split_lines", source, working=working, standby=standby
-        )
+        counts = {"working": working, "standby": standby}
+        yield site.finding("split-lines", "warning", "split_lines", site.code.source, **counts)
     if not standby:
         yield site.finding("no-standby", "warning", "no_standby")
     if noise and noise.is_loud:
@@ -79,45 +65,35 @@ def _arrangement_warnings(site: Site, working: int, noise: NoiseBand | None) -> 
         yield site.finding("noise", "warning", "loud", high=noise.high_dba, loud=loud)
 
 
-def _overlaps(site: Site, number: int, found: Found, stage: Stage) -> Iterator[Finding]:
+def _overlap_warnings(
+    site: Site, number: int, found: FoundStage, stage: Stage
+) -> Iterator[Finding]:
     ladder = found.pair.working.ladder
     pairs = list(ladder.overlaps([rung.name for rung in stage.set_points]))
-    mop_barg = found.lines.mop_that_fits(ladder.classes) if pairs else None
+    mop_barg = found.lines.lowest_mop(ladder.classes) if pairs else None
     service = site.service
     is_given = service.monitor_set_given or service.opso_given
     by_mop = mop_barg is not None and mop_barg > stage.mop_barg and not is_given
+    text = "overlap" if by_mop else "given_overlap"
     for lower, upper in pairs:
-        yield site.finding(
-            "bands-overlap",
-            "warning",
-            "overlap" if by_mop else "given_overlap",
-            stage=number,
-            lower=texts.RUNGS[lower],
-            upper=texts.RUNGS[upper],
-            mop_barg=mop_barg or 0,
-        )
+        values = {"lower": RUNGS[lower], "upper": RUNGS[upper], "mop_barg": mop_barg or 0}
+        yield site.finding("bands-overlap", "warning", text, stage=number, **values)
 
 
 def _upso_warnings(site: Site, number: int, stage: Stage) -> Iterator[Finding]:
-    """A UPSO within the band of the lowest regulator would trip while that is working."""
+    """Warn if the UPSO is within the lowest regulator's band, as it would trip in normal work."""
     upso, lowest, *_ = stage.set_points
     if upso.name == "upso" and upso.high_barg > lowest.low_barg:
-        yield site.finding(
-            "bands-overlap",
-            "warning",
-            "upso_in_band",
-            stage=number,
-            upso_barg=upso.high_barg,
-            regulator=texts.RUNGS[lowest.name],
-            held_barg=lowest.low_barg,
-        )
+        values = {"stage": number, "upso_barg": upso.high_barg}
+        held = {"regulator": RUNGS[lowest.name], "held_barg": lowest.low_barg}
+        yield site.finding("bands-overlap", "warning", "upso_in_band", **values, **held)
 
 
-def _stage_notes(site: Site, number: int, found: Found) -> Iterator[Finding]:
+def _stage_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding]:
     duty, (working, _) = found.duty, found.pair
     ac, sg, ag = (round(share * 100, 6) for share in working.ladder.classes)
     yield site.finding("classes", "note", "classes", stage=number, ac=ac, sg=sg, ag=ag)
-    devices = sum(fitted(working.candidate, slot) for slot in ("monitor", "slam_shut"))
+    devices = sum(is_fitted(working.candidate, slot) for slot in ("monitor", "slam_shut"))
     if devices == 1 and duty.inlet_barg[1] > working.limit_barg:
         highest = duty.inlet_barg[1]
         yield site.finding("one-device", "note", "one_device", stage=number, inlet_barg=highest)
@@ -128,3 +104,53 @@ def _stage_notes(site: Site, number: int, found: Found) -> Iterator[Finding]:
     for slot, value in site.request.pins.items():
         if slot not in duty.pins:
             yield site.finding("pin", "note", "pin_left_off", slot=slot, value=value)
+
+
+def is_fitted(line: Candidate, slot: str) -> bool:
+    """Return whether a line has a device in this slot."""
+    return line.choices.get(slot, NONE) is not NONE
+
+
+def failures(site: Site, number: int, stage: FoundStage, full_relief: bool) -> Iterator[Failure]:
+    """Yield each failure of a stage, with the worst pressure at which a device then acts.
+
+    A second failure is listed only where the line has a second device to meet it.
+    """
+    duty, _, pair = stage
+    line, ladder, _, limit_barg = pair.working
+
+    def failure(what: str, acts: str, barg: float) -> Failure:
+        texts = site.request.book.station_texts
+        return Failure(texts[what], number, texts[acts], round(barg, 9), limit_barg)
+
+    yield failure("fails_open", *_first_to_act(line, ladder, "opso", duty, full_relief))
+    if is_fitted(line, "monitor") and is_fitted(line, "slam_shut"):
+        yield failure("monitor_fails_too", "slam_shut_acts", ladder.rung("opso").high_barg)
+    if pair.standby is None:
+        yield failure("fails_shut", "supply_lost", 0.0)
+        return
+    yield failure("fails_shut", "standby_acts", ladder.rung("standby").low_barg)
+    acting = _first_to_act(pair.standby, ladder, "standby_opso", duty, full_relief)
+    yield failure("standby_fails_open", *acting)
+
+
+def highest_barg(site: Site, stage: FoundStage) -> float:
+    """Return the highest pressure that a stage can deliver before its last device acts."""
+    ladder = stage.pair.working.ladder
+    top = ladder.rung([*ladder.points][-1]).high_barg
+    return max(top, *(each.pressure_barg for each in failures(site, 0, stage, full_relief=False)))
+
+
+def _first_to_act(
+    line: Candidate, ladder: Ladder, trip: str, duty: StageDuty, full_relief: bool
+) -> tuple[str, float]:
+    """Return the device that acts first if a regulator fails open, and the pressure it holds."""
+    devices = (
+        (is_fitted(line, "monitor"), "monitor_acts", "monitor"),
+        (full_relief, "relief_acts", "relief"),
+        (is_fitted(line, "slam_shut"), "slam_shut_acts", trip),
+    )
+    acting = [(acts, ladder.rung(rung).high_barg) for present, acts, rung in devices if present]
+    if not acting:
+        return "nothing_acts", duty.inlet_barg[1]
+    return acting[0][0], min(barg for _, barg in acting)

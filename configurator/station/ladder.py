@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 #: The rungs above the working regulator, in rising order.
-ABOVE = ("monitor", "relief", "opso", "standby_opso")
+_UPPER_RUNGS = ("monitor", "relief", "opso", "standby_opso")
 #: Set points are rounded to four digits, so bands that overlap by less than this only touch.
-_TOUCHING = 0.0015
+_OVERLAP_TOLERANCE = 0.0015
 
 
 class Classes(NamedTuple):
@@ -20,7 +20,7 @@ class Classes(NamedTuple):
 
 
 class Gaps(NamedTuple):
-    """The least that a set point stands from the working regulator's, in bar."""
+    """The minimum distance of each set point from the working regulator's, in bar."""
 
     monitor: float = 0.0
     accelerator: float = 0.0
@@ -44,7 +44,7 @@ class Ladder:
     classes: Classes
 
     def rung(self, name: str) -> Rung:
-        """A set point with its band. That of a regulator or monitor reaches up to its lock-up."""
+        """Return a set point with its band. A regulator's or monitor's band ends at lock-up."""
         barg, (accuracy, lock_up, trip) = self.points[name], self.classes
         if name in ("working", "monitor"):
             return Rung(name, barg, barg * (1 - accuracy), barg * (1 + lock_up))
@@ -52,19 +52,21 @@ class Ladder:
         return Rung(name, barg, barg * (1 - share), barg * (1 + share))
 
     def overlaps(self, fitted: Collection[str]) -> Iterator[tuple[str, str]]:
-        """The neighbours among these devices that could act in the wrong order."""
-        names = [n for n in ("standby", "working", *ABOVE) if n in fitted and n in self.points]
+        """Yield each pair of neighbouring devices that could act in the wrong order."""
+        names = [
+            n for n in ("standby", "working", *_UPPER_RUNGS) if n in fitted and n in self.points
+        ]
         for lower, upper in pairwise(map(self.rung, names)):
-            # A monitor stands open, and begins to close only at its set point.
+            # A monitor is open, and begins to close only at its set point.
             begins = upper.set_barg if upper.name == "monitor" else upper.low_barg
-            if lower.high_barg > begins * (1 + _TOUCHING):
+            if lower.high_barg > begins * (1 + _OVERLAP_TOLERANCE):
                 yield lower.name, upper.name
 
 
 def usual_points(
     outlet_barg: float, classes: Classes, gaps: Gaps, given: Mapping[str, float], standby: bool
 ) -> dict[str, float]:
-    """The rungs above the regulator with their bands just apart, whatever the limit.
+    """Return the set points above the regulator with their bands just apart, ignoring the limit.
 
     >>> points = usual_points(1, Classes(0.025, 0.05, 0.025), Gaps(), {}, standby=True)
     >>> [round(barg, 3) for barg in points.values()]
@@ -73,9 +75,8 @@ def usual_points(
     apart = (1 + classes.trip) / (1 - classes.trip)
     monitor = given.get("monitor") or outlet_barg + max(outlet_barg * classes.lock_up, gaps.monitor)
     relief = monitor * (1 + classes.lock_up) / (1 - classes.trip)
-    if accelerator := given.get("accelerator") or (
-        gaps.accelerator and outlet_barg + gaps.accelerator
-    ):
+    accelerator = given.get("accelerator") or (gaps.accelerator and outlet_barg + gaps.accelerator)
+    if accelerator:
         relief = max(relief, accelerator / (1 - classes.trip))
     opso = max(relief * apart, outlet_barg + gaps.opso)
     points = {"monitor": monitor, "relief": relief, "opso": opso}
@@ -93,9 +94,9 @@ def stagger(
     limit_barg: float,
     standby: bool,
 ) -> Ladder | None:
-    """The ladder whose highest band ends within the limit; None where there is no room for one.
+    """Return a ladder whose highest band ends within the limit, or None if there is no room.
 
-    Given set points stand. The others are narrowed evenly where the usual gaps do not fit.
+    Given set points are kept. The others are narrowed evenly where the usual gaps do not fit.
     """
     usual = usual_points(outlet_barg, classes, gaps, given, standby)
     top, highest = [*usual][-1], limit_barg / (1 + classes.trip)
@@ -104,11 +105,11 @@ def stagger(
         fixed.setdefault("monitor", ceilings["monitor"])
     if usual[top] > highest:
         fixed.setdefault(top, highest)
-    points = _narrowed(outlet_barg, usual, fixed)
+    points = _narrow_gaps(outlet_barg, usual, fixed)
     for name, gap in (("opso", gaps.opso), ("monitor", gaps.monitor)):
         if name not in given and points[name] < outlet_barg + gap:
             fixed[name] = outlet_barg + gap
-            points = _narrowed(outlet_barg, usual, fixed)
+            points = _narrow_gaps(outlet_barg, usual, fixed)
     between = max((points["monitor"] + points["relief"]) / 2, outlet_barg + gaps.accelerator)
     accelerator = given.get("accelerator", between)
     if points["relief"] <= accelerator:
@@ -121,10 +122,10 @@ def stagger(
     return Ladder(rungs, classes) if rises and rungs[top] <= highest * (1 + 1e-9) else None
 
 
-def _narrowed(
+def _narrow_gaps(
     outlet_barg: float, usual: Mapping[str, float], fixed: Mapping[str, float]
 ) -> dict[str, float]:
-    """The usual points, with the gaps beneath each fixed one scaled so that they end at it."""
+    """Return the usual set points, with the gaps below each fixed one narrowed to fit under it."""
     points = dict(usual)
     usual_base = base = outlet_barg
     between: list[str] = []

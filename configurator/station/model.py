@@ -1,18 +1,38 @@
-"""A designed station, and its JSON."""
+"""A designed station, its JSON and the names of its parts. Messages are in station-texts.toml."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Annotated, Any, NamedTuple
 
 from configurator.duty.options import StationOptions
-from configurator.duty.phrases import Phrase
+from configurator.duty.phrases import Phrase, joined
 from configurator.explain.noise import NoiseBand
 from configurator.json_data import Json, Shape, json_of
+from configurator.languages import translatable
 from configurator.selection.configuration import Chosen, Configuration, Item
 from configurator.selection.findings import Finding
 from configurator.selection.request import Request
 from configurator.station.ladder import Rung
+
+#: What each rung of the ladder is called inside a sentence.
+RUNGS = {
+    "upso": translatable("UPSO"),
+    "standby": translatable("standby regulator"),
+    "working": translatable("working regulator"),
+    "monitor": translatable("monitor"),
+    "accelerator": translatable("accelerator"),
+    "relief": translatable("relief valve"),
+    "opso": translatable("working slam-shut"),
+    "standby_opso": translatable("standby slam-shut"),
+}
+STAGE = translatable("Stage {number}")
+
+
+def with_place(finding: Finding, place: Phrase) -> Finding:
+    """Return a line's finding with the line's place in the station before it."""
+    phrase = joined([place, finding.phrase], ": ")
+    return replace(finding, phrase=phrase, message=str(phrase))
 
 
 class Line(Chosen):
@@ -31,13 +51,8 @@ class Relief(Json):
     """A stage's relief: a creep valve that we only specify, or a full one from the catalog."""
 
     JSON_KEYS = (
-        "kind",
-        "set_barg",
-        "flow_sm3h",
-        "quantity",
-        ("configuration", "valve.configuration"),
-        ("typed", "valve.typed"),
-        ("duty", "valve.request"),
+        *("kind", "set_barg", "flow_sm3h", "quantity", ("configuration", "valve.configuration")),
+        *(("typed", "valve.typed"), ("duty", "valve.request")),
     )
     OPTIONAL_KEYS = ("typed", "duty")
 
@@ -139,7 +154,7 @@ class Station(Json):
         return json_of(self if self.stages else NoStation(self.request, (), self.reasons))
 
     def as_one_item(self) -> Configuration:
-        """The station as one thing to save, list and quote, named after its last stage."""
+        """Return the station as one configuration, so that it can be saved, listed and quoted."""
         last = self.stages[-1].working.configuration
         names = " and ".join(dict.fromkeys(s.working.configuration.name for s in self.stages))
         lines = f"{self.working_lines}+{self.standby_lines}"

@@ -1,35 +1,26 @@
-"""The search for the fewest stages and lines that serve a station's duty."""
+"""Searches for the fewest stages and lines that meet a station's duty."""
 
 from collections.abc import Iterator, Mapping
 from math import ceil, log, sqrt
-from typing import NamedTuple
 
 from configurator.duty.phrases import Phrase, joined
 from configurator.physics.constants import BAR_PER_PSI
 from configurator.selection.findings import Finding
-from configurator.station import texts
-from configurator.station.failures import highest_barg
-from configurator.station.lines import Pair, StageDuty, StageLines, is_too_fast
-from configurator.station.model import Heater
+from configurator.station.findings import highest_barg
+from configurator.station.lines import FoundStage, StageDuty, StageLines, is_too_fast
+from configurator.station.model import Heater, with_place
 from configurator.station.site import Site
 
 
-class Found(NamedTuple):
-    """One stage with its lines."""
-
-    duty: StageDuty
-    lines: StageLines
-    pair: Pair
-
-
 class Search:
-    """Tries one stage before two, and fewer working lines before more."""
+    """A search that tries one stage before two, and fewer working lines before more."""
 
     def __init__(self, site: Site, heater: Heater | None) -> None:
         self._site = site
         service = site.service
         lost_bar = site.loss_bar * (2 if heater else 1)
         self._inlet = service.inlet_min_barg - lost_bar, service.inlet_max_barg
+        self._has_no_differential = self._inlet[0] <= service.outlet_barg
         self._gas_c = service.gas_min_c, service.gas_max_c
         if heater:
             self._gas_c = heater.gas_out_c, max(heater.gas_out_c, service.gas_max_c)
@@ -38,8 +29,8 @@ class Search:
         #: Every stage that failed with the present number of lines.
         self._tried: list[StageLines] = []
 
-    def best(self) -> list[Found]:
-        """The stages, in the order of flow; none where no station is possible.
+    def best(self) -> list[FoundStage]:
+        """Return the stages in the order of flow, or none if no station is possible.
 
         Where every number of lines is too fast at some outlet, it gives the most lines.
         """
@@ -47,73 +38,58 @@ class Search:
             return []
         has_middle = self._site.service.intermediate_barg is not None
         for stages in (2,) if has_middle else self._site.arrangement.stages:
-            too_fast: list[Found] = []
+            too_fast: list[FoundStage] = []
             for working in self._site.arrangement.working:
                 self._tried.clear()
-                found = self._one(working) if stages == 1 else self._two(working)
-                if found and not _is_too_fast(found):
+                found = self._one_stage(working) if stages == 1 else self._two_stages(working)
+                if found and not any(is_too_fast(*each.pair.lines) for each in found):
                     return found
                 too_fast = found or too_fast
-                if not found and not self._more_lines_may_help():
+                if not found and not any(lines.could_meet_lower_flow() for lines in self._tried):
                     break
             if too_fast:
                 return too_fast
         return []
 
     def reasons(self) -> Iterator[Finding]:
-        """Why each family failed, with the most lines that were tried."""
+        """Yield why each family failed, with the highest number of lines that was tried."""
         if self._has_no_differential:
             lost_bar = self._site.service.inlet_min_barg - self._inlet[0]
-            least_barg = self._site.service.outlet_barg + lost_bar
-            yield self._site.finding(
-                "line-duty", "error", "no_differential", lost_bar=lost_bar, least_barg=least_barg
-            )
-        said: set[tuple[str, str]] = set()
+            values = {"lost_bar": lost_bar, "least_barg": self._site.service.outlet_barg + lost_bar}
+            yield self._site.finding("line-duty", "error", "no_differential", **values)
+        reported: set[tuple[str, str]] = set()
         for where, lines in self._failed.values():
             by_message: dict[str, tuple[Finding, list[str]]] = {}
             for family, reason in lines.reasons():
-                if (family.code, reason.message) not in said:
-                    said.add((family.code, reason.message))
+                if (family.code, reason.message) not in reported:
+                    reported.add((family.code, reason.message))
                     by_message.setdefault(reason.message, (reason, []))[1].append(family.name)
             for reason, names in by_message.values():
-                yield texts.with_place(reason, joined([where, *map(Phrase, names)], ", "))
+                yield with_place(reason, joined([where, *map(Phrase, names)], ", "))
 
-    @property
-    def _has_no_differential(self) -> bool:
-        return self._inlet[0] <= self._site.service.outlet_barg
-
-    def _more_lines_may_help(self) -> bool:
-        return any(lines.flow_matters() for lines in self._tried)
-
-    def _stage(self, duty: StageDuty, stages: int, where: Phrase) -> Found | None:
+    def _find_stage(self, duty: StageDuty, stages: int, where: Phrase) -> FoundStage | None:
         lines = StageLines(self._site, duty)
         if pair := lines.best():
-            return Found(duty, lines, pair)
+            return FoundStage(duty, lines, pair)
         self._failed[stages] = where, lines
         self._tried.append(lines)
         return None
 
-    def _last(
-        self, inlet: tuple[float, float], gas_c: tuple[float, float], working: int
-    ) -> StageDuty:
-        site = self._site
-        return StageDuty(inlet, site.service.outlet_barg, gas_c, working, True, site.request.pins)
-
-    def _one(self, working: int) -> list[Found]:
-        found = self._stage(
-            self._last(self._inlet, self._gas_c, working), 1, self._site.phrase("in_one_stage")
-        )
+    def _one_stage(self, working: int) -> list[FoundStage]:
+        site, outlet = self._site, self._site.service.outlet_barg
+        duty = StageDuty(self._inlet, outlet, self._gas_c, working, True, site.request.pins)
+        found = self._find_stage(duty, 1, site.phrase("in_one_stage"))
         return [found] if found else []
 
-    def _two(self, working: int) -> list[Found]:
-        """The best by the ranking, of the nearest intermediate pressures that serve."""
-        designs: list[list[Found]] = []
+    def _two_stages(self, working: int) -> list[FoundStage]:
+        """Return the best-ranked design among the first few intermediate pressures that work."""
+        designs: list[list[FoundStage]] = []
         nearest_failure = None
-        for middle_barg in self._middles():
+        for middle_barg in self._intermediates():
             if len(designs) == self._site.rules.stages.compared:
                 break
-            first = self._first(middle_barg, working)
-            second = first and self._second(first)
+            first = self._first_stage(middle_barg, working)
+            second = first and self._second_stage(first)
             if first and second:
                 designs.append([first, second])
             else:
@@ -122,27 +98,26 @@ class Search:
             self._failed[2] = nearest_failure
         return min(designs, key=_rank, default=[])
 
-    def _middles(self) -> list[float]:
-        """Round intermediate pressures, the nearest to an equal ratio in both stages first."""
+    def _intermediates(self) -> list[float]:
+        """Return round intermediate pressures, those that split the ratio most evenly first."""
         service, stages = self._site.service, self._site.rules.stages
         if service.intermediate_barg is not None:
             return [service.intermediate_barg]
         air = service.atmosphere_bara
         ideal_bara = sqrt((service.inlet_max_barg + air) * (service.outlet_barg + air))
-        rounds = (
-            [p * BAR_PER_PSI for p in stages.round_psig] if service.us_units else stages.round_barg
-        )
+        us_rounds = [psig * BAR_PER_PSI for psig in stages.round_psig]
+        rounds = us_rounds if service.us_units else stages.round_barg
         between = [barg for barg in rounds if service.outlet_barg < barg < self._inlet[0]]
         halfway = self._site.rounded((service.outlet_barg + self._inlet[0]) / 2, "inlet")
         return sorted(between, key=lambda barg: abs(log((barg + air) / ideal_bara))) or [halfway]
 
-    def _first(self, middle_barg: float, working: int) -> Found | None:
-        """The first stage, with each of the user's pins that it can meet."""
+    def _first_stage(self, middle_barg: float, working: int) -> FoundStage | None:
+        """Find the first stage, keeping each of the user's pins that it can meet."""
         where = self._site.phrase("as_first_stage", pressure=self._site.shown(middle_barg, "inlet"))
 
-        def with_pins(pins: Mapping[str, str]) -> Found | None:
+        def with_pins(pins: Mapping[str, str]) -> FoundStage | None:
             duty = StageDuty(self._inlet, middle_barg, self._gas_c, working, False, pins)
-            return self._stage(duty, 2, where)
+            return self._find_stage(duty, 2, where)
 
         pins = self._site.request.pins
         found = with_pins(pins)
@@ -152,22 +127,19 @@ class Search:
                 found = found and (with_pins({**found.duty.pins, slot: value}) or found)
         return found
 
-    def _second(self, first: Found) -> Found | None:
-        """The second stage, for every pressure that the first can deliver."""
+    def _second_stage(self, first: FoundStage) -> FoundStage | None:
+        """Find a second stage that takes every pressure that the first can deliver."""
         site, ladder = self._site, first.pair.working.ladder
         lowest = ladder.rung("standby" if "standby" in ladder.points else "working").low_barg
-        highest = site.rounded(highest_barg(site, first.duty, first.pair), "inlet", ceil)
+        highest = site.rounded(highest_barg(site, first), "inlet", ceil)
         # Taken at its highest inlet, as its cooling is, so the stages add up to the whole drop.
         coldest = site.leaving_c(self._inlet[1], highest, self._gas_c[0])
         warmest = max(coldest, site.leaving_c(self._inlet[0], highest, self._gas_c[1]))
-        duty = self._last((lowest, highest), (coldest, warmest), first.duty.working_lines)
+        inlet, gas_c, working = (lowest, highest), (coldest, warmest), first.duty.working_lines
+        duty = StageDuty(inlet, site.service.outlet_barg, gas_c, working, True, site.request.pins)
         middle = site.shown(first.duty.outlet_barg, "inlet")
-        return self._stage(duty, 2, site.phrase("as_second_stage", pressure=middle))
+        return self._find_stage(duty, 2, site.phrase("as_second_stage", pressure=middle))
 
 
-def _is_too_fast(stages: list[Found]) -> bool:
-    return any(is_too_fast(*found.pair.lines) for found in stages)
-
-
-def _rank(stages: list[Found]) -> int:
+def _rank(stages: list[FoundStage]) -> int:
     return sum(line.rank[1] for found in stages for line in found.pair.lines)

@@ -25,7 +25,7 @@ from configurator.selection.request import Request, make_request
 
 @dataclass(frozen=True)
 class Arrangement:
-    """A station's options as they are understood."""
+    """A station's options, parsed and with their defaults."""
 
     #: The numbers of working lines and of stages to try, in this order.
     working: tuple[int, ...]
@@ -37,6 +37,7 @@ class Arrangement:
 
 
 def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
+    """Parse a station's options. Raise an error that names the option if one is wrong."""
     most = rules.lines.most_working
     working, standby = tuple(range(1, most + 1)), 1
     if options.lines is not None:
@@ -49,9 +50,8 @@ def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
     if stages is None:
         raise OptionError("stages", f"{quoted(str(options.stages))} is not 1 or 2.")
     with about_option("relief"):
-        relief = resolve(
-            str(options.relief or "creep"), STATION_OPTIONS["relief"].choices, "a kind of relief"
-        )
+        kinds = STATION_OPTIONS["relief"].choices
+        relief = resolve(str(options.relief or "creep"), kinds, "a kind of relief")
     velocities = rules.pipes.inlet_ms, rules.pipes.outlet_ms
     if options.pipe_velocity is not None:
         with about_option("pipe_velocity"):
@@ -64,13 +64,13 @@ def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
 
 #: Rounds to a whole number: to the nearest, or to the safe side.
 Rounding = Callable[[float], int]
-OURS = "Our assumption"
+OUR_SOURCE = "Our assumption"
 _DIGITS = {"pressure": 4, "flow": 6}
 
 
 @dataclass(frozen=True)
 class Site:
-    """The station's request, with all that its design goes by."""
+    """A station's request, with the prices, rules and options that its design uses."""
 
     request: Request
     prices: Prices
@@ -87,7 +87,7 @@ class Site:
 
     @cached_property
     def loss_bar(self) -> float:
-        """What the filter may lose, and the heater too."""
+        """The pressure loss allowed for the filter, and again for the heater."""
         lowest_bara = self.service.inlet_min_barg + self.service.atmosphere_bara
         return min(lowest_bara * self.rules.losses.percent / 100, self.rules.losses.most_bar)
 
@@ -96,25 +96,24 @@ class Site:
         return Phrase(self.request.book.station_texts[text], values)
 
     def finding(
-        self, rule: str, level: str, text: str, source: str = OURS, /, **values: object
+        self, rule: str, level: str, text: str, source: str = OUR_SOURCE, /, **values: object
     ) -> Finding:
         """Return a finding of the station, whose message is the text of this name."""
         return make_finding(rule, level, self.phrase(text, **values), source)
 
-    def of_the_gas(self, level: str) -> list[Finding]:
-        """What the rules on condensation say of the gas as it arrives, before any heater."""
-        found: list[Finding | None] = []
-        for family in self.request.families[:1]:
-            problem = Problem(self.request, family)
-            found += (
-                judge(rule, level, problem.values, {})
-                for rule in problem.applying(level)
-                if "vapour_pressure_bara" in rule.test.duty_fields and not rule.test.slots
-            )
+    def condensation_findings(self, level: str) -> list[Finding]:
+        """Return what the rules on condensation say about the gas before any heater."""
+        problems = [Problem(self.request, family) for family in self.request.families[:1]]
+        found = (
+            judge(rule, level, problem.values, {})
+            for problem in problems
+            for rule in problem.applying(level)
+            if "vapour_pressure_bara" in rule.test.duty_fields and not rule.test.slots
+        )
         return [finding for finding in found if finding]
 
     def result(self, name: str, **fields: float) -> Any:
-        """A result of the regulators' rules that no choice affects; None where it is unknown.
+        """Return a result of the regulators' rules that no choice affects, or None if unknown.
 
         `fields` replace numbers of the duty.
         """
@@ -125,56 +124,48 @@ class Site:
         return None
 
     def leaving_c(self, inlet_barg: float, outlet_barg: float, gas_c: float) -> float:
-        """The temperature of the gas after a drop in pressure; unchanged where that is unknown."""
-        inlet, outlet, gas = (
-            Quantity(value, UNITS[unit])
-            for value, unit in ((inlet_barg, "bar"), (outlet_barg, "bar"), (gas_c, "°C"))
-        )
-        spans = {
-            "inlet": Span(inlet, inlet),
-            "outlet": Span(outlet, outlet),
-            "temperature": Span(gas, gas),
-        }
+        """Return the gas temperature after a pressure drop, or `gas_c` if that is unknown."""
+        inlet, outlet = Quantity(inlet_barg, UNITS["bar"]), Quantity(outlet_barg, UNITS["bar"])
+        ends = {"inlet": inlet, "outlet": outlet, "temperature": Quantity(gas_c, UNITS["°C"])}
+        spans = {option: Span(end, end) for option, end in ends.items()}
         try:
-            service = self._plain.understood.moved(spans, self.request.book.reference).service
+            moved = self._without_set_points.understood.moved(spans, self.request.book.reference)
         except InputError:  # there is no drop
             return gas_c
-        leaving: float | None = self.result("outlet_temperature_c", **service.all_fields())
+        leaving: float | None = self.result("outlet_temperature_c", **moved.service.all_fields())
         return gas_c if leaving is None else leaving
 
     def rounded(self, barg: float, like: str, rounding: Rounding = round) -> float:
-        """A pressure as `text` writes it."""
+        """Return a pressure in barg, rounded as `text` would write it."""
         return self._quantity(barg, like, rounding).to_base(self.request.understood.basis)
 
     def text(self, value: float, like: str, rounding: Rounding = round) -> str:
-        """A value in base units, written in the unit in which the user gave the option `like`."""
+        """Return a value as option text, in the unit that the user gave for the option `like`."""
         quantity = self._quantity(value, like, rounding)
         return as_typed(Span(quantity, quantity))
 
     def shown(self, value: float, like: str) -> str:
-        """The same as it stands in a sentence."""
+        """Return a value as text for a sentence, in the unit of the option `like`."""
         quantity = self._quantity(value, like, round)
         return Span(quantity, quantity).text()
 
     def range_text(self, low: float, high: float, like: str) -> str:
-        """A range, rounded outwards."""
+        """Return a range as option text, rounded outwards."""
         return as_typed(Span(self._quantity(low, like, floor), self._quantity(high, like, ceil)))
 
     def duty(self, values: Mapping[str, Any]) -> Duty:
-        """The station's duty with these values. None also sets a default of the house aside."""
-        of_house = self.request.book.house.stated()
-        unset = {
-            name: "any" for name, value in values.items() if value is None and name in of_house
-        }
+        """Return the station's duty with these values. None also overrides a house default."""
+        house = self.request.book.house.stated()
+        unset = {name: "any" for name, value in values.items() if value is None and name in house}
         return changed(self.request.duty, {**values, **unset})
 
     def part_request(self, duty: Duty) -> Request:
-        """The request of a line or a valve. Its duty holds the house's defaults already."""
+        """Return the request for a line or valve, whose duty already has the house defaults."""
         return make_request(self.request.book, duty, with_house=False)
 
     @cached_property
-    def _plain(self) -> Request:
-        """The request without the set points, which would hold its outlet where it is."""
+    def _without_set_points(self) -> Request:
+        """The request without its set points, which would stop the outlet from being changed."""
         points = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate")
         return self.part_request(self.duty(dict.fromkeys(points)))
 

@@ -1,26 +1,27 @@
-"""A station as plain data, so that its sheet needs no catalog; and its check against today's."""
+"""Takes a snapshot of a station, and checks a saved station against today's catalog."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict
 
 from configurator.duty.phrases import Phrase, joined
 from configurator.json_data import to_plain
+from configurator.languages import translatable
 from configurator.rulebook.book import Rulebook
 from configurator.selection.configuration import Configuration, Item
-from configurator.snapshot.capture import take_snapshot, texts_in, translations_of
-from configurator.snapshot.model import PhraseData, Snapshot, Summary
+from configurator.selection.findings import Finding
+from configurator.snapshot.capture import json_round_trip, take_snapshot, translations_of
+from configurator.snapshot.model import PhraseData, Snapshot, Summary, stored_fields
 from configurator.snapshot.recheck import Verdict, recheck
-from configurator.snapshot.upgrades import FORMAT, complete_duty, upgrade_snapshot
-from configurator.station import texts
-from configurator.station.model import Station, StationJson
+from configurator.snapshot.upgrades import FORMAT, complete_duty
+from configurator.station.model import STAGE, Station, StationJson, with_place
 
+_HEADLINE = translatable("Station {lines}, {products}")
 _ROLES = ("working", "standby", "relief")
 
 
 class StationSheet(TypedDict):
-    """The texts of a station's JSON with their numbers apart, in the same order."""
+    """The texts of a station's JSON as phrases that can be translated, in the same order."""
 
     items: list[PhraseData]
     requirements: list[PhraseData]
@@ -31,7 +32,7 @@ class StationSheet(TypedDict):
 
 @dataclass(frozen=True, kw_only=True)
 class StationSummary(Summary):
-    """A station as it stood at one time. Its `configuration` is the station as one item."""
+    """A station as it was at one time. Its `configuration` is the station as one item."""
 
     JSON_KEYS = (*Summary.JSON_KEYS, "station")
 
@@ -53,7 +54,7 @@ class StationSnapshot(StationSummary):
         lines = f"{station['working_lines']} + {station['standby_lines']}"
         working = (stage["working"]["configuration"] for stage in station["stages"])
         products = " + ".join(f"{each['name']} DN {each['choices']['dn']}" for each in working)
-        return Phrase(texts.HEADLINE, {"lines": lines, "products": products})
+        return Phrase(_HEADLINE, {"lines": lines, "products": products})
 
     @property
     def named_items(self) -> list[tuple[Item, Phrase]]:
@@ -75,37 +76,30 @@ class StationSnapshot(StationSummary):
 
     @property
     def not_included(self) -> list[Phrase]:
-        """What is specified with it but not supplied, each with how many it needs."""
+        """The equipment that is specified but not supplied, each with its quantity."""
         return list(map(Phrase.from_stored, self.sheet["requirements"]))
 
     def summary(self) -> StationSummary:
+        """Return the snapshot without its sheet's data, for long lists."""
         return StationSummary(**{f.name: getattr(self, f.name) for f in fields(StationSummary)})
 
     def stored(self) -> dict[str, Any]:
-        """The plain data that the database keeps and the templates see."""
+        """Return the plain data that the database keeps and the templates see."""
         lines = [line.stored() for line in self.lines]
-        return self.to_json() | {
-            "format": FORMAT,
-            "sheet": self.sheet,
-            "lines": lines,
-            "translations": self.translations,
-        }
+        details = {"sheet": self.sheet, "lines": lines, "translations": self.translations}
+        return self.to_json() | {"format": FORMAT} | details
 
     @classmethod
     def from_stored(cls, data: Mapping[str, Any]) -> "StationSnapshot":
-        data = upgrade_snapshot(data)
-        lines = tuple(map(Snapshot.from_stored, data["lines"]))
-        known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
-        known |= {"lines": lines, "configuration": Configuration.from_json(data["configuration"])}
+        """Read a station that this release or an earlier one stored."""
+        known = stored_fields(cls, data)
+        known["lines"] = tuple(map(Snapshot.from_stored, known["lines"]))
         return cls(**known)
 
     def _findings(self, level: str, conditions: bool) -> list[Phrase]:
-        whole = self.configuration
-        return [
-            Phrase.from_stored(phrase)
-            for finding, phrase in zip(whole.findings, self.sheet["findings"], strict=True)
-            if finding.level == level and finding.condition == conditions
-        ]
+        phrases = map(Phrase.from_stored, self.sheet["findings"])
+        pairs = zip(self.configuration.findings, phrases, strict=True)
+        return [text for f, text in pairs if f.level == level and f.condition == conditions]
 
 
 #: What the database keeps under a tag.
@@ -113,13 +107,11 @@ Saved = Snapshot | StationSnapshot
 
 
 def take_station_snapshot(station: Station) -> StationSnapshot:
-    """A designed station as it stands now."""
+    """Return a snapshot of a designed station and of each of its lines."""
     placed = {
         (number, role): take_snapshot(line)
-        for number, stage in enumerate(station.stages, 1)
-        for role, line in zip(
-            _ROLES, (stage.working, stage.standby, stage.relief.valve), strict=True
-        )
+        for number, s in enumerate(station.stages, 1)
+        for role, line in zip(_ROLES, (s.working, s.standby, s.relief.valve), strict=True)
         if line
     }
     lines = tuple(placed.values())
@@ -130,8 +122,8 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         "roles": list(placed),
     }
     request, contents = station.request, station.request.book.contents
-    english = {request.understood.service.gas_name, *station.ped.values(), *texts_in(sheet)}
-    english.update(text for failure in station.failures for text in (failure.failure, failure.acts))
+    english = [request.understood.service.gas_name, *station.ped.values(), sheet]
+    english += [(failure.failure, failure.acts) for failure in station.failures]
     return StationSnapshot(
         tag=None,
         project=None,
@@ -141,34 +133,29 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         duty=request.to_json(),
         configuration=station.as_one_item(),
         station=station.to_json(),
-        sheet=json.loads(json.dumps(sheet)),
+        sheet=json_round_trip(sheet),
         lines=lines,
         translations=translations_of(contents, english),
     )
 
 
 def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:
-    """What today's catalog says of a saved configuration, or of each line of a saved station."""
+    """Check a saved configuration, or each line of a saved station, against today's catalog."""
     if not isinstance(saved, StationSummary):
         return recheck(book, saved)
-    verdicts = [(place, recheck(book, line)) for place, line in _lines(saved)]
-    return Verdict(
-        tuple(
-            texts.with_place(reason, place) for place, each in verdicts for reason in each.reasons
-        ),
-        tuple(f"{place}: {change}" for place, each in verdicts for change in each.changes),
-    )
-
-
-def _lines(saved: StationSummary) -> Iterator[tuple[Phrase, Summary]]:
+    reasons: list[Finding] = []
+    changes: list[str] = []
     for number, stage in enumerate(saved.station["stages"], 1):
         for role in _ROLES:
             if (line := stage[role]) and line["configuration"]:
-                configuration = Configuration.from_json(line["configuration"])
-                own = replace(
-                    saved,
-                    typed=line["typed"],
-                    duty=complete_duty(line["duty"]),
-                    configuration=configuration,
-                )
-                yield joined([Phrase(texts.STAGE, {"number": number}), Phrase(role)], ", "), own
+                verdict = recheck(book, _line_summary(saved, line))
+                place = joined([Phrase(STAGE, {"number": number}), Phrase(role)], ", ")
+                reasons += (with_place(reason, place) for reason in verdict.reasons)
+                changes += (f"{place}: {change}" for change in verdict.changes)
+    return Verdict(tuple(reasons), tuple(changes))
+
+
+def _line_summary(saved: StationSummary, line: Mapping[str, Any]) -> Summary:
+    duty = complete_duty(line["duty"])
+    configuration = Configuration.from_json(line["configuration"])
+    return replace(saved, typed=line["typed"], duty=duty, configuration=configuration)

@@ -17,12 +17,12 @@ from configurator.store.tables import DUTY_COLUMNS, RESULT_COLUMNS, STATION_COLU
 from configurator.store.tables import saved_configurations as saved
 
 S = TypeVar("S", bound=Saved)
-
-_MOST_UNITS = 1_000_000
+_MAX_QUANTITY = 1_000_000
+_SNAPSHOT_COLUMNS = ("tag", "revision", "catalog_version", "quantity", "saved_by")
 
 
 class Project(NamedTuple):
-    """A project with the number of its tags. What has no project is under an empty name."""
+    """A project with its number of tags. Tags without a project are under an empty name."""
 
     name: str
     tags: int
@@ -30,36 +30,30 @@ class Project(NamedTuple):
 
 
 def save(database: Database, snapshots: Iterable[S]) -> list[S]:
-    """Save each as its tag's next revision, and give them back with that filled in."""
+    """Save each snapshot as its tag's next revision, and return them with their revisions."""
     with database.writing() as connection:
         return [_insert(connection, snapshot) for snapshot in snapshots]
 
 
 def _insert(connection: sa.Connection, snapshot: S) -> S:
-    if type(snapshot.quantity) is not int or not 1 <= snapshot.quantity <= _MOST_UNITS:
-        raise OptionError("quantity", f"Give a whole number from 1 to {_MOST_UNITS}.")
+    if type(snapshot.quantity) is not int or not 1 <= snapshot.quantity <= _MAX_QUANTITY:
+        raise OptionError("quantity", f"Give a whole number from 1 to {_MAX_QUANTITY}.")
     tag = check_name(snapshot.tag or "", "tag")
     project = check_name(snapshot.project, "project") if snapshot.project else ""
-    same = sa.select(sa.func.max(saved.c.revision)).where(
-        saved.c.tag == tag, saved.c.project == project
-    )
-    revision = (connection.scalar(same) or 0) + 1
+    same = (saved.c.tag == tag) & (saved.c.project == project)
+    revision = (connection.scalar(sa.select(sa.func.max(saved.c.revision)).where(same)) or 0) + 1
     snapshot = replace(snapshot, tag=tag, project=project or None, revision=revision)
     duty, configuration = snapshot.duty, snapshot.configuration
     copied = (*RESULT_COLUMNS, "code", "family", "weight_complete", "price", "currency")
     row = {
-        "tag": tag,
+        **{name: getattr(snapshot, name) for name in _SNAPSHOT_COLUMNS},
         "project": project,
-        "revision": revision,
         "saved_at": datetime.fromisoformat(snapshot.saved_at),
-        "catalog_version": snapshot.catalog_version,
         **{name: duty[name] for name in (*DUTY_COLUMNS, "device")},
         **{name: getattr(configuration, name) for name in copied},
         "gas": duty["gas_name"],
         "warnings": len(configuration.warnings),
         "snapshot": json.dumps(snapshot.stored()),
-        "quantity": snapshot.quantity,
-        "saved_by": snapshot.saved_by,
     }
     if isinstance(snapshot, StationSnapshot):
         station = {**snapshot.station, "stages": len(snapshot.station["stages"])}
@@ -85,10 +79,11 @@ def _insert(connection: sa.Connection, snapshot: S) -> S:
 
 
 def load(database: Database, tag: str, project: str | None, revision: int | None) -> Saved:
-    """The latest revision, unless one is named."""
+    """Return a tag's latest revision, or the one that is named."""
     with database.reading() as connection:
-        query = sa.select(saved.c.snapshot).where(_find(connection, tag, project, revision))
-        return _snapshot(connection.scalars(query.order_by(saved.c.revision.desc()).limit(1)).one())
+        found = _match_tag(connection, tag, project, revision)
+        query = sa.select(saved.c.snapshot).where(found).order_by(saved.c.revision.desc())
+        return _parse(connection.scalars(query.limit(1)).one())
 
 
 def load_all(
@@ -99,24 +94,24 @@ def load_all(
     limit: int | None = None,
     offset: int = 0,
 ) -> list[Summary]:
-    """The summaries of what is saved, by project, tag and revision."""
+    """Return the saved summaries, sorted by project, tag and revision."""
     # By code point, so that SQLite and Postgres list alike.
     names = [c if database.file else c.collate("C") for c in (saved.c.project, saved.c.tag)]
-    query = sa.select(saved.c.snapshot).where(*_listed(project, every_revision, tag))
+    query = sa.select(saved.c.snapshot).where(*_filters(project, every_revision, tag))
     query = query.order_by(*names, saved.c.revision).limit(limit).offset(offset)
     with database.reading() as connection:
-        return [_snapshot(text).summary() for text in connection.scalars(query)]
+        return [_parse(text).summary() for text in connection.scalars(query)]
 
 
 def count(database: Database, project: str | None, every_revision: bool, tag: str | None) -> int:
-    """How many `load_all` would give with no limit."""
-    query = sa.select(sa.func.count(saved.c.id)).where(*_listed(project, every_revision, tag))
+    """Return how many summaries `load_all` would give without a limit."""
+    query = sa.select(sa.func.count(saved.c.id)).where(*_filters(project, every_revision, tag))
     with database.reading() as connection:
         return connection.scalar(query) or 0
 
 
 def projects(database: Database) -> list[Project]:
-    """The projects, the one that was last saved to first."""
+    """Return the projects, the most recently saved first."""
     latest = sa.func.max(saved.c.saved_at)
     query = sa.select(saved.c.project, sa.func.count(saved.c.tag.distinct()), latest)
     with database.reading() as connection:
@@ -124,7 +119,7 @@ def projects(database: Database) -> list[Project]:
         return [Project(*row) for row in rows]
 
 
-def _listed(
+def _filters(
     project: str | None, every_revision: bool, tag: str | None
 ) -> Iterator[sa.ColumnElement[bool]]:
     if project is not None:
@@ -138,16 +133,16 @@ def _listed(
 
 
 def delete(database: Database, tag: str, project: str | None, revision: int | None) -> int:
-    """Every revision, unless one is named. Returns how many there were."""
+    """Delete all revisions of a tag, or the one that is named. Return how many were deleted."""
     with database.writing() as connection:
-        found = _find(connection, tag, project, revision)
+        found = _match_tag(connection, tag, project, revision)
         return connection.execute(saved.delete().where(found)).rowcount
 
 
-def _find(
+def _match_tag(
     connection: sa.Connection, tag: str, project: str | None, revision: int | None
 ) -> sa.ColumnElement[bool]:
-    """The project may be left out where only one has the tag. An empty name is no project."""
+    """Return the SQL condition for a tag. `project` may be None if only one project has the tag."""
     tag, project = check_name(tag, "tag"), project and project.strip()
     query = sa.select(saved.c.project, saved.c.revision).where(saved.c.tag == tag)
     rows = connection.execute(query).all()
@@ -159,9 +154,8 @@ def _find(
         project = projects[0]
     if project not in projects:
         listed = ", ".join(quoted(name) if name else "no project ('')" for name in projects)
-        raise InputError(
-            f"{quoted(tag)} is saved in {listed}. Name the one you mean with `project`."
-        )
+        problem = f"{quoted(tag)} is saved in {listed}."
+        raise InputError(f"{problem} Name the one you mean with `project`.")
     found = (saved.c.tag == tag) & (saved.c.project == project)
     revisions = sorted(row.revision for row in rows if row.project == project)
     if revision is not None and revision not in revisions:
@@ -170,6 +164,6 @@ def _find(
     return found if revision is None else found & (saved.c.revision == revision)
 
 
-def _snapshot(text: str) -> Saved:
+def _parse(text: str) -> Saved:
     data = json.loads(text)
     return (StationSnapshot if "station" in data else Snapshot).from_stored(data)

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from configurator import Presentation
+from configurator.datasheet.views import views_of
 from configurator.datasheet.writer import Writer
 from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot
@@ -37,8 +38,12 @@ def snapshot_of(book, family, tag="T-1", **more):
     return take_snapshot(select(book, **DUTIES[family] | more, families=family).pick(), tag, tag)
 
 
+def render(snapshot, presentation, pdf=False):
+    return Writer(presentation, pdf).bind(views_of(snapshot, presentation.notes))
+
+
 def page(snapshot, **presentation):
-    return Writer(Presentation(**presentation), pdf=False).render(snapshot).decode()
+    return render(snapshot, Presentation(**presentation)).decode()
 
 
 def words(markup):

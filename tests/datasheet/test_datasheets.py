@@ -8,8 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from configurator.datasheet.presentation import Presentation
-from configurator.datasheet.writer import Writer
-from tests.datasheet.sheets import DUTIES, LOGO, page, snapshot_of, words
+from tests.datasheet.sheets import DUTIES, LOGO, page, render, snapshot_of, words
 from tests.support import DISTRICT
 
 
@@ -90,7 +89,7 @@ def test_no_english_is_left_on_a_translated_sheet(book, language):
 )
 def test_a_pdf_has_two_or_three_pages(book, family, presentation):
     pdf = PdfReader(
-        io.BytesIO(Writer(Presentation(**presentation), pdf=True).render(snapshot_of(book, family)))
+        io.BytesIO(render(snapshot_of(book, family), Presentation(**presentation), pdf=True))
     )
     assert len(pdf.pages) == (3 if presentation else 2)
     assert round(pdf.pages[0].mediabox.width) == (612 if presentation else 595)
@@ -98,7 +97,7 @@ def test_a_pdf_has_two_or_three_pages(book, family, presentation):
 
 
 def test_a_pdf_is_set_tighter_where_that_saves_a_nearly_blank_page(book):
-    pdf = Writer(Presentation(lang="fr"), pdf=True).render(snapshot_of(book, "sirio-ftc"))
+    pdf = render(snapshot_of(book, "sirio-ftc"), Presentation(lang="fr"), pdf=True)
     assert len(PdfReader(io.BytesIO(pdf)).pages) == 2
 
 

@@ -8,8 +8,7 @@ import pytest
 from PIL import Image
 
 from configurator import InputError, Presentation
-from configurator.datasheet.writer import Writer
-from tests.datasheet.sheets import DUTIES, LOGO, page, snapshot_of, words
+from tests.datasheet.sheets import DUTIES, LOGO, page, render, snapshot_of, words
 from tests.support import DISTRICT
 
 OURS = r"not published|Suspect|Ask the maker|[Oo]ur assumption|[Ww]e (take|use|cap)|Dz\.U|not checked against the"  # noqa: E501
@@ -160,7 +159,8 @@ def test_a_damaged_logo_is_refused(cli, content):
 def test_a_logo_may_have_two_megabytes(cli, size, code):
     Path("logo.svg").write_bytes(LOGO.ljust(size))
     result = cli(f"select {DISTRICT} --datasheet a.html --logo logo.svg")
-    assert (result.code, Path("a.html").exists()) == (code, not code)
+    assert result.code == code
+    assert Path("a.html").exists() == (not code)
     assert ("2 MB" in result.err) == bool(code)
 
 
@@ -169,7 +169,7 @@ def test_one_presentation_with_a_streamed_logo_serves_many_threads(book, kind):
     snapshot = snapshot_of(book, "aperval")
     presentation = replace(Presentation(logo=io.BytesIO(picture(kind))), lang="it")
     with ThreadPoolExecutor(4) as pool:
-        pages = set(pool.map(lambda _: Writer(presentation, False).render(snapshot), range(8)))
+        pages = set(pool.map(lambda _: render(snapshot, presentation), range(8)))
     (only,) = pages
     assert f"data:image/{kind};base64".encode() in only
 

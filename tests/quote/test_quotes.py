@@ -1,6 +1,7 @@
 import decimal
 import io
 import json
+import os
 import re
 import zipfile
 from dataclasses import replace
@@ -23,7 +24,7 @@ from configurator.snapshot.recheck import Verdict
 from configurator.store.opening import open_database
 from configurator.store.saved import save
 from tests.datasheet.sheets import released_snapshots, snapshot_of, words
-from tests.support import shipped_book
+from tests.support import shipped_book, sql
 
 #: The first four are a Dival with its slam-shut. Without it, the last and the head remain.
 PRICES = {
@@ -39,10 +40,17 @@ def keep(snapshot, tag, quantity=1, project="North"):
     save(open_database(None), [replace(snapshot, tag=tag, project=project, quantity=quantity)])
 
 
-def set_prices(cli, prices):
-    rows = (f"{code},{price},{'' if ',' in price else 'EUR'}" for code, price in prices.items())
-    lines = [row.removesuffix(",") for row in rows]
-    Path("p.csv").write_text("\n".join(["code,price,currency", *lines]))
+def set_prices(prices):
+    """Replace the prices in SQL, as `prices import` first lists every part code, which is slow."""
+    rows = [(code, *f"{price},EUR".split(",")[:2]) for code, price in prices.items()]
+    address = os.environ["CONFIGURATOR_DB"]
+    sql(address, "DELETE FROM prices")
+    sql(address, f"INSERT INTO prices VALUES {', '.join(map(repr, rows))}")
+
+
+def import_prices(cli, prices):
+    rows = (f"{code},{price},EUR" for code, price in prices.items())
+    Path("p.csv").write_text("\n".join(["code,price,currency", *rows]))
     assert cli("prices import p.csv --replace --decimal point").code == 0
 
 
@@ -59,7 +67,7 @@ def north(cli):
     keep(dival("built-in"), "PRS-10", 2)
     keep(dival("none"), "PRS-9", 3)
     keep(dival("none"), "ELSEWHERE", project="South")
-    set_prices(cli, PRICES)
+    set_prices(PRICES)
     return open_catalog()
 
 
@@ -77,6 +85,7 @@ def test_totals_agree_with_a_hand_calculation(cli, north):
 
     12.5 % of 6367.89 is 795.98625.
     """
+    import_prices(cli, PRICES)
     result = cli("quote North --discount 12.5% --format json")
     quote = result.json
     keys = ("tag", "revision", "quantity", "unit_price", "total")
@@ -84,9 +93,14 @@ def test_totals_agree_with_a_hand_calculation(cli, north):
         ("PRS-9", 1, 3, "1100.205", "3300.62"),
         ("PRS-10", 2, 2, "1533.6325", "3067.27"),
     ]
-    keys = ("project", "subtotal", "discount", "total", "currency", "unpriced")
-    assert [quote[key] for key in keys] == ["North", "6367.89", "795.99", "5571.90", "EUR", []]
-    assert (result.code, result.err) == (0, "")
+    assert quote["project"] == "North"
+    assert quote["subtotal"] == "6367.89"
+    assert quote["discount"] == "795.99"
+    assert quote["total"] == "5571.90"
+    assert quote["currency"] == "EUR"
+    assert quote["unpriced"] == []
+    assert result.code == 0
+    assert result.err == ""
     assert re.search(r"Total +5571.90 EUR", cli("quote North --discount 12,5").out)
     assert "PRS-9,1,Dival 600 DN 50 PN16,3,1100.205" in cli("quote North --format csv").out
     with decimal.localcontext(prec=3, rounding=decimal.ROUND_DOWN):
@@ -119,7 +133,7 @@ def test_totals_agree_with_fractions(ten_thousandths, quantities, basis_points):
 
 
 def test_what_has_no_price_is_named_and_there_is_no_total(cli, north):
-    set_prices(cli, {code: price for code, price in PRICES.items() if code != "DIVAL-600-LA"})
+    set_prices({code: price for code, price in PRICES.items() if code != "DIVAL-600-LA"})
     result = cli("quote North -o a.html --discount 5% --format json")
     quote = result.json
     assert quote["unpriced"] == ["DIVAL-600-LA"]
@@ -132,9 +146,11 @@ def test_what_has_no_price_is_named_and_there_is_no_total(cli, north):
 
 
 def test_mixed_currencies_give_no_total(cli, north):
-    set_prices(cli, PRICES | {"DIVAL-600-LA": "300,USD"})
+    set_prices(PRICES | {"DIVAL-600-LA": "300,USD"})
     result = cli("quote North -o a.html --format json")
-    assert [result.json[key] for key in ("total", "currency", "unpriced")] == [None, None, []]
+    assert result.json["total"] is None
+    assert result.json["currency"] is None
+    assert result.json["unpriced"] == []
     assert "EUR and USD" in result.err
     assert "No total: the currencies differ." in Path("a.html").read_text("utf-8")
 
@@ -197,7 +213,8 @@ def test_the_workbook_has_the_totals_the_summed_parts_and_the_logo(north):
     assert ["DIVAL-600-HEAD-280", "Head 280", 5, 200.2025, 1001.0125, "EUR"] in values(content, 1)
     assert zipfile.ZipFile(io.BytesIO(content)).read("xl/media/image1.png") == logo.getvalue()
     page = north.quote("North", **given).content.decode()
-    assert (page.count("<img"), page.count("data:image/png")) == (3, 2)
+    assert page.count("<img") == 3
+    assert page.count("data:image/png") == 2
 
 
 @pytest.mark.parametrize(
@@ -253,7 +270,7 @@ def test_an_unknown_format_is_refused(north):
 def test_a_station_is_priced_by_all_its_parts_and_names_what_is_not_included(cli):
     duty = "--inlet 40..70bar --outlet 8bar --flow 20000Sm3/h"
     items = cli(f"station {duty} --save GATE --project P --quantity 2 --format json").json["items"]
-    set_prices(cli, {item["code"]: "10.50" for item in items})
+    import_prices(cli, {item["code"]: "10.50" for item in items})
     (line,) = cli("quote P -o a.html --format json").json["lines"]
     assert Decimal(line["total"]) == 21 * sum(item["quantity"] for item in items)
     assert line["valid"]

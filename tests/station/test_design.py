@@ -40,8 +40,12 @@ def set_points(stage):
 
 def test_a_district_station():
     data = station(DISTRICT_DUTY)
-    assert (data["working_lines"], data["standby_lines"], len(data["stages"])) == (1, 1, 1)
-    assert (data["heater"], data["inlet_dn"], data["outlet_dn"]) == (None, 100, 150)
+    assert data["working_lines"] == 1
+    assert data["standby_lines"] == 1
+    assert len(data["stages"]) == 1
+    assert data["heater"] is None
+    assert data["inlet_dn"] == 100
+    assert data["outlet_dn"] == 150
     # DN 100 at 5 bar is 500, within category I; an outlet of 0.3 bar is outside the directive.
     assert data["ped"] == {"inlet": "category I", "outlet": "outside the directive"}
     # The filter takes 2 % of 3.01325 bar.
@@ -60,7 +64,8 @@ def test_70_bar_to_300_mbar_takes_two_stages_and_a_heater():
         {"duty_kw": 42.36, "gas_out_c": 43.4, "rated_kw": 52.95}, abs=0.01
     )
     first, second = (stage["working"] for stage in data["stages"])
-    assert (first["duty"]["inlet_min_barg"], first["duty"]["gas_min_c"]) == (39, 43.4)
+    assert first["duty"]["inlet_min_barg"] == 39
+    assert first["duty"]["gas_min_c"] == 43.4
     assert first["configuration"]["preheat_kw"] is second["configuration"]["preheat_kw"] is None
     assert "42 kW" in data["conditions"][0]
     assert [each["kind"] for each in data["requirements"]][:2] == ["filter", "heater"]
@@ -69,7 +74,8 @@ def test_70_bar_to_300_mbar_takes_two_stages_and_a_heater():
 def test_a_large_flow_is_shared_until_no_outlet_is_too_fast():
     assert station(LARGE)["working_lines"] == 4
     three = station(LARGE, lines="3+1")["stages"][0]["working"]["configuration"]
-    assert (three["name"], three["choices"]["dn"]) == ("Aperval", "100")
+    assert three["name"] == "Aperval"
+    assert three["choices"]["dn"] == "100"
     assert round(three["velocity_ms"]) == 151
     assert messages(station(LARGE | {"code": "pl"}), "split-lines")
 
@@ -95,14 +101,18 @@ def test_gaps_that_do_not_fit_are_narrowed_and_an_mop_that_parts_them_is_named()
 def test_given_set_points_stand_and_passing_the_limit_is_an_error():
     given = DISTRICT_DUTY | {"opso": "400mbar", "monitor_set": "335mbar", "upso": "150mbar"}
     points = set_points(station(given)["stages"][0])
-    assert (points["upso"], points["monitor"], points["opso"]) == (0.15, 0.335, 0.4)
+    assert points["upso"] == 0.15
+    assert points["monitor"] == 0.335
+    assert points["opso"] == 0.4
     assert messages(station(DISTRICT_DUTY | {"opso": "520mbar"}), "set-point-limit")
 
 
 def test_low_set_points_keep_their_least_gaps():
     duty = {"inlet": "1..4bar", "outlet": "21mbar", "flow": "200Sm3/h", "pins": {"monitor": "any"}}
     points = set_points(station(duty)["stages"][0])
-    assert (points["standby"], points["monitor"], points["opso"]) == (0.018, 0.024, 0.041)
+    assert points["standby"] == 0.018
+    assert points["monitor"] == 0.024
+    assert points["opso"] == 0.041
 
 
 def test_a_full_relief_takes_a_lines_wide_open_flow():
@@ -119,7 +129,8 @@ def test_a_pin_holds_for_the_last_stage_and_for_the_first_where_it_can():
     data = station(GATE | {"pins": {"flange": "PN16", "slam_shut": "upstream"}})
     first, second = (stage["working"]["configuration"]["choices"] for stage in data["stages"])
     assert first["slam_shut"] == second["slam_shut"] == "upstream"
-    assert (first["flange"], second["flange"]) == ("ANSI600", "PN16")
+    assert first["flange"] == "ANSI600"
+    assert second["flange"] == "PN16"
     assert "flange = PN16" in messages(data, "pin")[0]
 
 

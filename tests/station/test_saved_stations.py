@@ -37,7 +37,8 @@ def test_a_station_shares_revisions_with_configurations_and_has_views_of_its_own
     assert printed["price"] == f"{200 * len(codes)}.00"
     assert printed == open_catalog().station(Duty(**DISTRICT_DUTY)).to_json()
     shown = cli("saved show S --format json").json
-    assert (shown["revision"], shown["station"]) == (2, printed)
+    assert shown["revision"] == 2
+    assert shown["station"] == printed
     assert sql(db, "SELECT revision, is_latest, quantity FROM sales_configurations") == [(1, 0, 1)]
     columns = "revision, is_latest, quantity, working_lines, standby_lines, stages, outlet_dn"
     assert sql(db, f"SELECT {columns} FROM sales_stations") == [(2, 1, 3, 1, 1, 1, 150)]
@@ -51,7 +52,8 @@ def test_saved_check_names_the_line_that_no_longer_holds(cli, db):
     assert cli("saved check").code == 0
     sql(db, "UPDATE families SET inlet_max_barg = 3 WHERE code = 'aperval'")
     (checked,) = cli("saved check --format json").json["saved"]
-    assert (checked["kind"], checked["valid"]) == ("station", False)
+    assert checked["kind"] == "station"
+    assert checked["valid"] is False
     assert checked["reasons"][0]["message"].startswith("Stage 2, working: Inlet")
 
 
