@@ -1,4 +1,4 @@
-"""A duty as an address holds it, and as the form shows it."""
+"""Converts between a duty and a URL's query, and describes the fields of the duty form."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from configurator.api.choices import Vocabulary
 from configurator.web.query import Query
 
 DEVICES = {"regulator": "Regulator", "slam-shut": "Slam-shut", "relief": "Relief valve"}
-#: The name under which an address holds each option of a duty.
+#: Each duty option's name in a URL.
 _NAMES = {name: option.flag or name for name, option in DUTY_OPTIONS.items()}
 DUTY_NAMES = tuple(_NAMES.values())
 
@@ -32,8 +32,8 @@ SWITCHES: dict[str, bool] = {
 _YES_OR_NO = {"true": "yes", "on": "yes", "1": "yes", "false": "no", "off": "no", "0": "no"}
 
 
-def tidied(query: Query) -> Query:
-    """A query in our own spelling, without what a change of device has made meaningless.
+def normalize_query(query: Query) -> Query:
+    """Return the query in our own spelling, without options that a new device does not take.
 
     The form says which device it was showing, as `was`.
     """
@@ -47,41 +47,33 @@ def tidied(query: Query) -> Query:
     return query.without("was").dropping("device", "regulator")
 
 
-def unread_names(query: Query, *known: str) -> list[str]:
-    """The names in a page's address besides these, the duty's and those to save it under."""
+def unknown_names(query: Query, *known: str) -> list[str]:
+    """Return the names in a query that are not `known` and not in the duty or save forms."""
     return list(dict(query.without(*DUTY_NAMES, "tag", "project", "quantity", *known).pairs))
 
 
-def duty_in(query: Query) -> Duty:
-    """Return the duty that an address holds."""
+def parse_duty(query: Query) -> Duty:
+    """Return the duty that a query describes."""
     given: dict[str, Any] = {name: text for name, text in query.pairs if name in OPTIONS}
     given |= {n: query.all(_NAMES[n]) for n, o in DUTY_OPTIONS.items() if o.form == "names"}
-    given |= {name: _switch(query, name) for name in SWITCHES}
+    given |= {name: _read_switch(query, name) for name in SWITCHES}
     return Duty(**given, pins=split_pins(query.all("with")))
 
 
 def query_of(duty: Duty) -> Query:
-    """The address of a duty; `duty_in` gives the duty back."""
+    """Return the query that describes a duty. It is the inverse of `parse_duty`."""
     pairs: list[tuple[str, str]] = []
     for keyword, value in duty.stated().items():
         if isinstance(value, bool):
             value = "yes" if value else "no"
         elif keyword == "pins":
             value = [f"{slot}={part}" for slot, part in value.items()]
-        pairs += [
-            (_NAMES[keyword], text) for text in ([value] if isinstance(value, str) else value)
-        ]
+        texts = [value] if isinstance(value, str) else value
+        pairs += [(_NAMES[keyword], text) for text in texts]
     return Query.of(pairs)
 
 
-def pinning(query: Query, slot: str, value: str | None) -> Query:
-    """The query with one slot pinned to a value, or with None left free."""
-    others = [pin for pin in query.all("with") if pin.partition("=")[0] != slot]
-    own = [] if value is None else [f"{slot}={value}"]
-    return query.without("with").adding("with", *others, *own)
-
-
-def _switch(query: Query, name: str) -> bool:
+def _read_switch(query: Query, name: str) -> bool:
     text = query.get(name)
     if text not in (None, "yes", "no"):
         raise OptionError(name, "Give yes or no.")
@@ -89,19 +81,19 @@ def _switch(query: Query, name: str) -> bool:
 
 
 class Field(NamedTuple):
-    """A text field."""
+    """A text field of the duty form."""
 
     name: str
     label: str
     help: str
     value: str = ""
     suggestions: Sequence[str] = ()
-    #: One that is for another kind of device, and empty.
+    #: True if the field is empty and is for another kind of device.
     is_hidden: bool = False
 
 
 class PinField(NamedTuple):
-    """A list from which a slot is pinned."""
+    """A drop-down list that pins a slot to a value."""
 
     slot: str
     label: str
@@ -111,7 +103,7 @@ class PinField(NamedTuple):
 
 @dataclass(frozen=True)
 class DutyForm:
-    """The fields of a duty, and what is wrong in them."""
+    """The fields of the duty form, with any error in them."""
 
     query: Query
     vocabulary: Vocabulary
@@ -119,7 +111,7 @@ class DutyForm:
 
     @property
     def device(self) -> str:
-        """The kind of device that the address states or implies."""
+        """The kind of device that the query states or implies."""
         query, families = self.query, self.vocabulary.families
         if (stated := query.get("device")) in DEVICES:
             return str(stated)
@@ -130,6 +122,7 @@ class DutyForm:
 
     @property
     def required(self) -> list[Field]:
+        """The text fields that must be filled in."""
         return [self._field(name) for name, option in OPTIONS.items() if option.required]
 
     @property
@@ -153,11 +146,9 @@ class DutyForm:
 
     @property
     def pins(self) -> list[PinField]:
-        """A list for each main slot, and for any other that is pinned."""
-        pinned: dict[str, str] = {}
-        for pin in self.query.all("with"):
-            slot, _, value = pin.partition("=")
-            pinned[slot] = value
+        """A drop-down list for each main slot, and for any other slot that is pinned."""
+        pins = (pin.partition("=") for pin in self.query.all("with"))
+        pinned = {slot: value for slot, _, value in pins}
         offered = self.vocabulary.main_slots(self.device)
         fields = []
         for slot in dict.fromkeys([*offered, *pinned]):
@@ -169,29 +160,20 @@ class DutyForm:
         return fields
 
     @property
-    def is_waiting(self) -> bool:
-        """Whether nothing is wrong but that the duty is not yet complete."""
-        return bool(self.error) and self._faulty in [each.name for each in self.lacking]
+    def is_incomplete(self) -> bool:
+        """Whether the only error is a required field that is still empty."""
+        return self.error is not None and self.error.option in [f.name for f in self.lacking]
 
     @property
     def problems(self) -> Mapping[str, str]:
-        """What to say at a field, by the field's name."""
-        if self.error is None or self._faulty is None or self.is_waiting:
+        """The error message to show at a field, by the field's name."""
+        if self.error is None or self.error.option is None or self.is_incomplete:
             return {}
-        return {self._faulty: problem_of(self.error)}
-
-    @property
-    def _faulty(self) -> str | None:
-        return self.error.option if self.error else None
+        return {self.error.option: problem_of(self.error)}
 
     def _field(self, name: str) -> Field:
         option, value, known = OPTIONS[name], self.query.get(name) or "", self.vocabulary
         suggestions = {"gas": known.gases, "maker": known.makers, "code": known.codes}
-        return Field(
-            name=name,
-            label=option.label,
-            help=option.help,
-            value=value,
-            suggestions=suggestions.get(name, [option.word] if option.word else option.choices),
-            is_hidden=not value and self.device not in option.devices,
-        )
+        choices = suggestions.get(name, [option.word] if option.word else option.choices)
+        is_hidden = not value and self.device not in option.devices
+        return Field(name, option.label, option.help, value, choices, is_hidden)

@@ -1,4 +1,4 @@
-"""The processes in which views run.
+"""Engines: the child processes in which views run.
 
 A thread cannot be stopped, and a busy one slows all others. A process can be killed at the time
 limit, whatever it is doing, and the system shares the processors fairly among several.
@@ -20,17 +20,15 @@ from configurator.api.users import User
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, Reply, log, refusal_for
 from configurator.web.site import Site
-from configurator.web.visit import Visit
+from configurator.web.templating import Visit
 
 #: When every engine has been at its job for this long, another is started.
 _SLOW_SECONDS = 0.3
-_LOOK_SECONDS = 0.05
-_NICENESS = 5
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_POLL_SECONDS = 0.05
 
 
 class Job(NamedTuple):
-    """A view, with what it is to be called with after the `Visit`."""
+    """A view to run in an engine, with the arguments that follow its `Visit`."""
 
     view: Callable[..., Reply]
     user: User | None
@@ -39,25 +37,19 @@ class Job(NamedTuple):
 
 
 class Engine:
-    """One process, with a catalog of its own. It keeps nothing from one job to the next."""
+    """One child process with its own catalog. It keeps no state from one job to the next."""
 
     def __init__(self, site: Site, warm_up: Job | None, is_background: bool) -> None:
         context = multiprocessing.get_context("spawn")  # forking a program with threads is unsafe
         self._pipe, theirs = context.Pipe()
         arguments = (theirs, site, warm_up, is_background)
-        self._process = context.Process(target=_work, args=arguments, daemon=True)
-        self._process.start()
+        self.process = context.Process(target=_run_engine, args=arguments, daemon=True)
+        self.process.start()
         theirs.close()
-
-    @property
-    def is_alive(self) -> bool:
-        return self._process.is_alive()
-
-    def wait_until_ready(self) -> None:
-        self._pipe.recv()
+        self._pipe.recv()  # blocks until the process has warmed up
 
     def run(self, job: Job, seconds: float) -> Reply:
-        """The view's reply. Past the time limit the process is killed."""
+        """Run a job and return its reply. Kill the process if it takes longer than `seconds`."""
         try:
             self._pipe.send(job)
             answer = self._pipe.recv() if self._pipe.poll(seconds) else None
@@ -77,12 +69,13 @@ class Engine:
         return answer
 
     def stop(self) -> None:
-        self._process.kill()
-        self._process.join()
+        """Kill the process and wait for it to end."""
+        self.process.kill()
+        self.process.join()
 
 
-class Engines:
-    """Engines that are lent for one job at a time. There are from `least` to `most` of them."""
+class EnginePool:
+    """A pool of `least` to `most` engines, each lent for one job at a time."""
 
     def __init__(
         self,
@@ -103,20 +96,20 @@ class Engines:
         self._is_closed = False
 
     def start(self) -> None:
-        """Begin to start the least number of engines."""
+        """Start the minimum number of engines in the background."""
         with self._changed:
             for _ in range(self._least):
                 self._start_one()
 
     def close(self) -> None:
-        """Stop them all, also those that are at work."""
+        """Stop all engines, including the busy ones."""
         with self._changed:
             self._is_closed = True
             for engine in (*self._idle, *self._busy_since):
                 engine.stop()
 
     def take(self) -> Engine:
-        """A free engine, which must be given back."""
+        """Wait for a free engine and return it. The caller must call `give_back`."""
         deadline = time.monotonic() + self._queue_seconds
         with self._changed:
             while not (engine := self._free_engine()):
@@ -124,11 +117,12 @@ class Engines:
                     raise Refusal(429, "The server is busy. Try again shortly.", retry_seconds=10)
                 if self._needs_another():
                     self._start_one()
-                self._changed.wait(_LOOK_SECONDS)
+                self._changed.wait(_POLL_SECONDS)
             self._busy_since[engine] = time.monotonic()
             return engine
 
     def give_back(self, engine: Engine) -> None:
+        """Put an engine back in the pool."""
         with self._changed:
             del self._busy_since[engine]
             self._idle.append(engine)
@@ -136,6 +130,7 @@ class Engines:
 
     @contextmanager
     def lent(self) -> Iterator[Engine]:
+        """Lend an engine for the length of a `with` block."""
         engine = self.take()
         try:
             yield engine
@@ -143,9 +138,9 @@ class Engines:
             self.give_back(engine)
 
     def _free_engine(self) -> Engine | None:
-        """The one that was used last, whose caches are the warmest."""
+        """Return the idle engine that was used last, because its caches are the warmest."""
         while self._idle:
-            if (engine := self._idle.pop()).is_alive:
+            if (engine := self._idle.pop()).process.is_alive():
                 return engine
         return None
 
@@ -163,12 +158,10 @@ class Engines:
     def _add_when_ready(self) -> None:
         ready = []
         try:
-            engine = self._new_engine()
-            engine.wait_until_ready()
-            ready.append(engine)
+            ready.append(self._new_engine())
         except (OSError, EOFError) as error:
             log.error("An engine did not start: %r", error)
-            time.sleep(1)  # or a lasting cause would have them started without a pause
+            time.sleep(1)  # so that a lasting fault does not restart engines in a tight loop
         with self._changed:
             self._starting -= 1
             self._idle += ready
@@ -177,13 +170,20 @@ class Engines:
             self._changed.notify_all()
 
 
-def _work(pipe: Any, site: Site, warm_up: Job | None, is_background: bool) -> None:
-    """An engine's life: answer each job that comes down the pipe."""
+def _exit_with_parent() -> None:
+    worker = multiprocessing.parent_process()
+    assert worker
+    worker.join()
+    os._exit(0)
+
+
+def _run_engine(pipe: Any, site: Site, warm_up: Job | None, is_background: bool) -> None:
+    """Answer each job that comes through the pipe. This is an engine's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the worker, which then stops us
-    threading.Thread(target=_end_with_the_worker, daemon=True).start()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    gc.set_threshold(50_000)  # new objects between two collections
     if is_background and hasattr(os, "nice"):
-        os.nice(_NICENESS)
+        os.nice(5)
     catalog = cache(site.open_catalog)  # a failure is not kept, so the next job tries again
 
     def answer(job: Job) -> Reply:
@@ -201,10 +201,3 @@ def _work(pipe: Any, site: Site, warm_up: Job | None, is_background: bool) -> No
                 pipe.send(answer(job))
             except Exception as error:
                 pipe.send(refusal_for(error, site))
-
-
-def _end_with_the_worker() -> None:
-    worker = multiprocessing.parent_process()
-    assert worker
-    worker.join()
-    os._exit(0)

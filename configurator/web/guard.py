@@ -1,6 +1,6 @@
-"""What every request passes before it reaches a route: its origin, its sender and its size.
+"""Checks the origin, the sender and the size of every request before it reaches a route.
 
-A new route is therefore closed to strangers unless it is named here.
+A new route therefore needs a login unless it is listed here.
 """
 
 import ipaddress
@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from configurator.api.users import User
 from configurator.web.replies import Refusal, refusal_for
 from configurator.web.site import Limits
-from configurator.web.worker import bearer_token, refused, worker_of
+from configurator.web.worker import bearer_token, refusal_response, worker_of
 
 SESSION_COOKIE = "configurator_session"
 
@@ -41,7 +41,7 @@ _HEADERS = {
 
 
 class Guard:
-    """The ASGI middleware that makes these checks, and puts the user in `request.state`."""
+    """ASGI middleware that checks each request and puts its user in `request.state`."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -51,6 +51,10 @@ class Guard:
             return await self._app(scope, receive, send)
         request, has_begun = Request(scope, receive), False
         site = worker_of(request).site
+        unread: list[Message] = []
+
+        async def replay_body() -> Message:
+            return unread.pop() if unread else await receive()
 
         async def send_with_headers(message: Message) -> None:
             nonlocal has_begun
@@ -64,20 +68,23 @@ class Guard:
         try:
             _check_origin(request)
             if not scope["path"].startswith(_STATIC):
-                request.state.user = await run_in_threadpool(_admitted, request)
-            body = await _body(request, site.limits)
-            await self._app(scope, _replaying(body, receive), send_with_headers)
+                request.state.user = await run_in_threadpool(_authenticate, request)
+            body = await _read_body(request, site.limits)
+            unread.append({"type": "http.request", "body": body})
+            await self._app(scope, replay_body, send_with_headers)
         except ClientDisconnect:
             pass
         except Exception as error:
             if has_begun:
                 raise
-            await refused(request, refusal_for(error, site))(scope, receive, send_with_headers)
+            await refusal_response(request, refusal_for(error, site))(
+                scope, receive, send_with_headers
+            )
         return None
 
 
 def is_loopback(host: str) -> bool:
-    """Whether a host is this machine for certain. No name is looked up, as DNS can lie."""
+    """Return whether a host is certainly this machine. DNS can lie, so it is not asked."""
     try:
         return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -85,7 +92,7 @@ def is_loopback(host: str) -> bool:
 
 
 def _check_origin(request: Request) -> None:
-    """Refuse a write that a page of another site has made a browser send.
+    """Refuse a write request that a browser sends for a page of another site.
 
     Browsers say where a request comes from, and a page cannot change that. A request with none of
     these headers is a program's. This is the method of Go's `http.CrossOriginProtection`.
@@ -104,8 +111,8 @@ def _check_origin(request: Request) -> None:
         raise Refusal(403, "This request comes from another site, and is refused.")
 
 
-def _admitted(request: Request) -> User | None:
-    """The user; None where none is needed. Anyone else is refused."""
+def _authenticate(request: Request) -> User | None:
+    """Return the request's user, or None if no login is needed. Refuse anyone else."""
     worker, token = worker_of(request), bearer_token(request)
     session = request.cookies.get(SESSION_COOKIE)
     user, has_users = worker.catalog().users.access(token=token, session=session)
@@ -124,9 +131,9 @@ def _admitted(request: Request) -> User | None:
 
 
 def _is_local(request: Request) -> bool:
-    """Whether a request was made on this machine, and meant for it.
+    """Return whether a request comes from this machine and is addressed to it.
 
-    A page whose own name has been pointed at this machine gives itself away by the Host header.
+    The Host header reveals a foreign page whose name was pointed at this machine (DNS rebinding).
     """
     host = re.fullmatch(r"(?:\[(.+)\]|([^:]+))(?::\d+)?", request.headers.get("host", ""))
     return (
@@ -136,8 +143,8 @@ def _is_local(request: Request) -> bool:
     )
 
 
-async def _body(request: Request, limits: Limits) -> bytes:
-    """The whole body. One that is too large is refused before more of it is read."""
+async def _read_body(request: Request, limits: Limits) -> bytes:
+    """Read the whole body of a request. Stop and refuse it as soon as it is too large."""
     if request.scope["path"] in _TAKES_A_FILE:
         most = limits.upload_bytes + _ENVELOPE_BYTES
         advice = f"The file is over {limits.upload_bytes / 1e6:g} MB. Split it."
@@ -155,12 +162,3 @@ async def _body(request: Request, limits: Limits) -> bytes:
                 raise Refusal(413, advice)
         return bytes(body)
     raise Refusal(408, f"The request did not arrive within {limits.receive_seconds:g} s.")
-
-
-def _replaying(body: bytes, receive: Receive) -> Receive:
-    waiting: list[Message] = [{"type": "http.request", "body": body}]
-
-    async def replay() -> Message:
-        return waiting.pop() if waiting else await receive()
-
-    return replay

@@ -1,4 +1,4 @@
-"""What a view gives back, and how an error becomes a status."""
+"""The replies that views return, and the HTTP status and message for each kind of error."""
 
 import hashlib
 import html
@@ -7,6 +7,7 @@ import logging
 import re
 from base64 import b64encode
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -23,7 +24,7 @@ MEDIA_TYPES = {
 _STYLE_SHEET = re.compile(r"<style[^>]*>(.*?)</style>", re.DOTALL | re.IGNORECASE)
 _STYLE_ATTRIBUTE = re.compile(r"""\sstyle=(["'])(.*?)\1""", re.DOTALL | re.IGNORECASE)
 
-#: Apart from the log of notices, which the terminal prints without their tracebacks.
+#: Separate from the log of notices, which the terminal prints without their tracebacks.
 log = logging.getLogger("configurator-web")
 
 
@@ -36,21 +37,18 @@ class Reply(NamedTuple):
     headers: Mapping[str, str] = {}
 
 
+@dataclass(eq=False)
 class Refusal(Exception):
-    """A request that is not answered, with a message that anyone may see."""
+    """An error that refuses a request, with a status and a message that anyone may see."""
 
-    def __init__(
-        self, status: int, message: str, option: str | None = None, retry_seconds: int = 0
-    ) -> None:
-        super().__init__(status, message, option, retry_seconds)
-        self.status = status
-        self.message = message
-        self.option = option
-        self.retry_seconds = retry_seconds
+    status: int
+    message: str
+    option: str | None = None
+    retry_seconds: int = 0
 
 
 def refusal_for(error: Exception, site: Site) -> Refusal:
-    """What the client is told of an error. Whatever is kept from it goes to the log."""
+    """Return the refusal to send for an error, and log any details that it hides."""
     if isinstance(error, Refusal):
         return error
     if isinstance(error, DatabaseError):
@@ -59,21 +57,23 @@ def refusal_for(error: Exception, site: Site) -> Refusal:
         return Refusal(503, message, retry_seconds=5)
     if isinstance(error, InputError):
         status = 404 if isinstance(error, NotFoundError) else 400
-        return Refusal(status, site.without_places(str(error)), error.option)
+        return Refusal(status, site.hide_paths(str(error)), error.option)
     log.error("A request failed.", exc_info=error)
     return Refusal(500, "Something unforeseen went wrong. The server's log says what.")
 
 
 def as_json(data: Any, status: int = 200) -> Reply:
+    """Return a reply with the data as compact JSON."""
     return Reply(json.dumps(data, separators=(",", ":")).encode(), MEDIA_TYPES["json"], status)
 
 
 def redirect(url: str) -> Reply:
+    """Return a reply that sends the browser to another URL."""
     return Reply(b"", MEDIA_TYPES["html"], 303, {"Location": url})
 
 
 def document(content: bytes, format: str, name: str) -> Reply:
-    """A file: shown where a browser can show it, and else downloaded."""
+    """Return a reply with a file. HTML and PDF open in the browser; the rest are downloaded."""
     stem = re.sub(r"[^\w.-]+", "_", name).strip("._")[:80] or "document"
     plain = stem.encode("ascii", "replace").decode().replace("?", "_")
     kind = "inline" if format in ("html", "pdf") else "attachment"
@@ -85,7 +85,7 @@ def document(content: bytes, format: str, name: str) -> Reply:
 
 
 def _document_policy(page: str) -> str:
-    """A policy that allows a self-contained document its own styles and pictures, and no more."""
+    """Return a content security policy that allows only a document's own styles and images."""
     attributes = [html.unescape(text) for _, text in _STYLE_ATTRIBUTE.findall(page)]
     styles = dict.fromkeys([*_STYLE_SHEET.findall(page), *attributes])
     digests = (b64encode(hashlib.sha256(style.encode()).digest()).decode() for style in styles)

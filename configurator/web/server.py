@@ -1,23 +1,34 @@
-"""Starting the server."""
+"""Builds the ASGI application and starts the server."""
 
+import json
 import os
 import socket
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import asdict
 
 import uvicorn
-from fastapi import FastAPI
+from anyio import to_thread
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
 
-from configurator.api import InputError, OptionError, Presentation, open_catalog, quoted
+from configurator.api import VERSION, InputError, OptionError, Presentation, open_catalog, quoted
 from configurator.api.documents import check_presentation
-from configurator.web.app import make_app
-from configurator.web.guard import is_loopback
-from configurator.web.site import Site
+from configurator.web.guard import Guard, is_loopback
+from configurator.web.replies import Refusal
+from configurator.web.routes import api, pages
+from configurator.web.routes.schemas import refusal_of_invalid
+from configurator.web.site import Limits, Site
+from configurator.web.worker import Worker, refusal_response
 
 #: How the settings reach the workers, which uvicorn starts by name.
 _ENVIRONMENT = "CONFIGURATOR_SITE"
-_SHUTDOWN_SECONDS = 5
-#: A worker on a busy machine is slow to start, and must not be taken for a dead one.
-_QUIET_WORKER_SECONDS = 30
+_MESSAGES = {
+    400: "The request cannot be read. Check its format.",
+    404: "There is nothing at this address.",
+    405: "This address does not take that method.",
+}
 
 
 def serve(
@@ -28,7 +39,7 @@ def serve(
     presentation: Presentation,
     announce: Callable[[str], None],
 ) -> None:
-    """Check all that could be wrong, and then serve until the process is told to stop."""
+    """Check the settings, then run the server until the process is told to stop."""
     catalog = open_catalog(database)
     has_users = catalog.users.access().has_users
     if not has_users and not is_loopback(host):
@@ -41,12 +52,12 @@ def serve(
     site = Site(
         database=database,
         database_name=catalog.status().database,
-        # One that starts with users may stand behind a proxy, and stays shut when they are gone.
+        # One that starts with users may be behind a proxy, so it stays closed if they are removed.
         may_be_open=not has_users,
         presentation=presentation,
     )
     port = _free_port(host, port)
-    os.environ[_ENVIRONMENT] = site.to_text()
+    os.environ[_ENVIRONMENT] = json.dumps(asdict(site), default=os.fspath)
     who = "Users must log in." if has_users else "It has no users, and answers this machine alone."
     shown = f"[{host}]" if ":" in host else host
     announce(f"Serving on http://{shown}:{port}/ until Ctrl-C. {who}")
@@ -59,17 +70,22 @@ def serve(
         ws="none",
         log_level="warning",
         server_header=False,
-        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
-        timeout_worker_healthcheck=_QUIET_WORKER_SECONDS,
+        timeout_graceful_shutdown=5,
+        # A worker on a busy machine is slow to start, and must not be taken for a dead one.
+        timeout_worker_healthcheck=30,
     )
 
 
 def worker_app() -> FastAPI:
-    return make_app(Site.from_text(os.environ[_ENVIRONMENT]))
+    """Return a worker's application, with the settings that `serve` put in the environment."""
+    data = json.loads(os.environ[_ENVIRONMENT])
+    data["presentation"] = Presentation(**data["presentation"])
+    data["limits"] = Limits(**data["limits"])
+    return make_app(Site(**data))
 
 
 def _free_port(host: str, port: int) -> int:
-    """The port, or any free one for 0. Trying it here gives a plainer message than uvicorn's."""
+    """Return the port if it is free, or any free port for 0. uvicorn's own error is unclear."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         with socket.socket(family) as probe:
@@ -82,3 +98,51 @@ def _free_port(host: str, port: int) -> int:
         raise InputError(
             f"Cannot listen on {quoted(host)}, port {port}: {cause}. Give another `port` or `host`."
         ) from None
+
+
+def make_app(site: Site) -> FastAPI:
+    """Return the ASGI application of one worker."""
+    app = FastAPI(
+        title="Regulator configurator",
+        version=VERSION,
+        description="Each answer is the JSON that the command of the same name prints.",
+        docs_url=None,  # these two pages load their scripts from another host
+        redoc_url=None,
+        redirect_slashes=False,
+        lifespan=_lifespan,
+        exception_handlers={
+            HTTPException: _handle_http_error,
+            RequestValidationError: _handle_invalid_request,
+        },
+    )
+    app.state.worker = Worker(site)
+    app.add_middleware(Guard)
+    app.include_router(api.router)
+    app.include_router(api.public)
+    app.include_router(pages.router, include_in_schema=False)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    # A request holds a thread while it waits for an engine or for the database.
+    to_thread.current_default_thread_limiter().total_tokens = 200
+    lanes = app.state.worker.engines.values()
+    try:
+        for engines in lanes:
+            engines.start()
+        yield
+    finally:
+        for engines in lanes:
+            engines.close()
+
+
+async def _handle_http_error(request: Request, error: HTTPException) -> Response:
+    message = _MESSAGES.get(error.status_code, _MESSAGES[400])
+    made = refusal_response(request, Refusal(error.status_code, message))
+    made.headers.update(error.headers or {})
+    return made
+
+
+async def _handle_invalid_request(request: Request, error: RequestValidationError) -> Response:
+    return refusal_response(request, refusal_of_invalid(error.errors()[0]))

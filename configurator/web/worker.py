@@ -1,4 +1,4 @@
-"""What one worker has: its catalog and its engines. Nothing here outlasts a request."""
+"""A worker process of the server, which passes requests to its engines and sends replies."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,11 +7,11 @@ from typing import Any, Literal
 from starlette.requests import Request
 from starlette.responses import Response
 
-from configurator.web.engines import Engines, Job
+from configurator.web.engines import EnginePool, Job
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, Reply, as_json, redirect
 from configurator.web.site import Site
-from configurator.web.templating import page
+from configurator.web.templating import render_page
 from configurator.web.views import sizing
 
 #: A kind of work. Each has engines of its own, so that none waits for a slower kind.
@@ -19,49 +19,49 @@ Lane = Literal["answer", "document", "tender"]
 
 
 class Worker:
-    """One of the server's workers."""
+    """The catalog and the engine pools of one worker. It keeps no state between requests."""
 
     def __init__(self, site: Site) -> None:
         self.site = site
-        #: It is opened at first use, so that a worker also starts while the database is away.
+        #: It is opened at first use, so that a worker also starts while the database is down.
         self.catalog = cache(site.open_catalog)
-        warm_up = Job(sizing.page, None, sizing.EXAMPLES[0].query)
-        self.engines: dict[Lane, Engines] = {
-            "answer": Engines(site, least=2, most=8, warm_up=warm_up),
-            "document": Engines(site, least=0, most=4),
-            "tender": Engines(site, least=0, most=4, is_background=True),
+        warm_up = Job(sizing.page, None, next(iter(sizing.EXAMPLES.values())))
+        self.engines: dict[Lane, EnginePool] = {
+            "answer": EnginePool(site, least=2, most=8, warm_up=warm_up),
+            "document": EnginePool(site, least=0, most=4),
+            "tender": EnginePool(site, least=0, most=4, is_background=True),
         }
-
-    def seconds(self, lane: Lane) -> float:
-        return float(getattr(self.site.limits, f"{lane}_seconds"))
 
 
 def worker_of(request: Request) -> Worker:
+    """Return the worker that handles a request."""
     worker: Worker = request.app.state.worker
     return worker
 
 
-def answered(
-    request: Request,
-    view: Callable[..., Reply],
-    *arguments: Any,
-    lane: Lane = "answer",
-    query: Query | None = None,
+def run_view(
+    request: Request, view: Callable[..., Reply], *arguments: Any, lane: Lane = "answer"
 ) -> Response:
-    """A view's reply, from an engine. It sees the address's query, unless another is given."""
+    """Run a view in an engine and return its reply as a response."""
     worker = worker_of(request)
-    query = query or Query.of(request.query_params.multi_items())
+    query = Query.of(request.query_params.multi_items())
+    job = Job(view, request.state.user, query, arguments)
     with worker.engines[lane].lent() as engine:
-        job = Job(view, request.state.user, query, arguments)
-        return response(engine.run(job, worker.seconds(lane)))
+        return response(engine.run(job, getattr(worker.site.limits, f"{lane}_seconds")))
+
+
+def datasheet_lane(request: Request) -> Lane:
+    """Return the lane for a datasheet, which is slow to make only as PDF."""
+    return "document" if request.query_params.get("format") == "pdf" else "answer"
 
 
 def response(reply: Reply) -> Response:
+    """Convert a view's reply to a Starlette response."""
     return Response(reply.body, reply.status, reply.headers, reply.media_type)
 
 
-def refused(request: Request, refusal: Refusal) -> Response:
-    """A refusal as JSON for a program, and as a page for a person."""
+def refusal_response(request: Request, refusal: Refusal) -> Response:
+    """Return the response for a refusal: JSON for a program, or a page for a person."""
     path = request.scope["path"]
     if path.startswith("/api/") or path in ("/openapi.json", "/health"):
         reply = as_json({"error": refusal.message, "option": refusal.option}, refusal.status)
@@ -71,7 +71,7 @@ def refused(request: Request, refusal: Refusal) -> Response:
     else:
         user = getattr(request.state, "user", None)
         site = worker_of(request).site
-        reply = page("refusal.html", site, refusal.status, refusal=refusal, user=user)
+        reply = render_page("refusal.html", site, refusal.status, refusal=refusal, user=user)
     made = response(reply)
     if made.status_code == 401:
         made.headers["WWW-Authenticate"] = "Bearer"
@@ -81,5 +81,6 @@ def refused(request: Request, refusal: Refusal) -> Response:
 
 
 def bearer_token(request: Request) -> str | None:
+    """Return the token in a request's Authorization header, or None."""
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else None

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from configurator import Catalog, Duty, open_catalog
-from configurator.web.app import make_app
+from configurator.web.server import make_app
 from configurator.web.site import Limits, Site
 from tests.support import DISTRICT_DUTY
 from tests.web.servers import PASSWORD, client_of, serving

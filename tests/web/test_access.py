@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from configurator import open_catalog
-from configurator.web.routes import api, login, pages, tenders
+from configurator.web.routes import api, pages
 from tests.support import DISTRICT_DUTY
 from tests.web.servers import PASSWORD, client_of
 
@@ -55,7 +55,7 @@ WALK = [
 
 
 def test_the_walk_has_every_route():
-    routers = (api.router, api.public, login.router, pages.router, tenders.router)
+    routers = (api.router, api.public, pages.router)
     routes = {f"{m} {r.path}" for router in routers for r in router.routes for m in r.methods}
     assert routes | {"GET /openapi.json"} == {route for route, *_ in WALK}
 
@@ -80,7 +80,8 @@ def test_every_route_lets_in_only_those_whom_it_should(team, role):
             expected = 401 if role == "nobody" else 403
         assert answer.status_code == expected, (route, answer.text)
         policy = answer.headers["content-security-policy"]
-        assert policy.startswith("default-src 'none'") and "unsafe-inline" not in policy
+        assert policy.startswith("default-src 'none'")
+        assert "unsafe-inline" not in policy
         if expected > 400 and not is_page:
             assert set(answer.json()) == {"error", "option"}
     authors = {each.saved_by for each in team.catalog.saved.list(every=True).saved}
@@ -181,7 +182,8 @@ def started(monkeypatch):
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "''", "192.0.2.1", "localhost.example"])
 def test_without_users_it_refuses_another_address_before_it_binds(cli, started, host):
     result = cli(f"serve --host {host}")
-    assert (result.code, started) == (2, [])
+    assert result.code == 2
+    assert started == []
     assert "users add" in result.err
 
 
@@ -197,7 +199,8 @@ def test_a_server_that_began_with_users_stays_shut_when_the_last_is_removed(cli,
 def test_a_port_in_use_and_a_missing_extra_are_named(cli, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = cli(f"serve --port {taken.getsockname()[1]}")
-    assert (result.code, "Give another --port" in result.err) == (2, True)
+    assert result.code == 2
+    assert "Give another --port" in result.err
     monkeypatch.setattr("configurator.cli.serve.find_spec", lambda name: None)
     assert "pip install '.[web]'" in cli("serve").err
 

@@ -47,7 +47,8 @@ def schema(team):
 )
 def test_an_answer_is_the_commands_json_and_is_as_described(team, cli, schema, url, body, line):
     answer = team.clients["viewer"].post(f"/api/{url}", json=body)
-    assert (answer.status_code, answer.json()) == (200, cli(f"{line} --format json").json)
+    assert answer.status_code == 200
+    assert answer.json() == cli(f"{line} --format json").json
     schema[f"/api/{url.partition('?')[0]}"]["POST"].validate_response(answer)
 
 
@@ -68,7 +69,8 @@ def test_saved_work_is_listed_in_pages_and_has_its_documents(team, cli):
         assert client.post("/api/saved", json=body).json()["saved_by"] == "engineer"
     first = client.get("/api/saved", params={"project": project, "limit": 2})
     rest = client.get(first.links["next"]["url"])
-    assert (first.headers["x-total-count"], rest.links) == ("3", {})
+    assert first.headers["x-total-count"] == "3"
+    assert rest.links == {}
     same = f"--db {team.database} --format json"
     listed = first.json()["saved"] + rest.json()["saved"]
     assert listed == cli(f"saved list {same} --project", project).json["saved"]
@@ -79,7 +81,8 @@ def test_saved_work_is_listed_in_pages_and_has_its_documents(team, cli):
     quote = client.get("/api/quote", params={"project": project})
     assert quote.json() == cli(f"quote {same}", project).json
     sheet = client.get("/api/datasheet", params={"tag": "A", "project": project, "format": "pdf"})
-    assert (sheet.content[:5], sheet.headers["content-type"]) == (b"%PDF-", "application/pdf")
+    assert sheet.content[:5] == b"%PDF-"
+    assert sheet.headers["content-type"] == "application/pdf"
     assert client.get("/api/datasheet?tag=never").status_code == 404
 
 
@@ -110,7 +113,8 @@ def test_bad_input_is_400_and_names_its_option(team, path, body, option):
     text = body if isinstance(body, str) else json.dumps(body)
     headers = {"Content-Type": "application/json"}
     answer = team.clients["engineer"].post(f"/api/{path}", content=text, headers=headers)
-    assert (answer.status_code, answer.json()["option"]) == (400, option)
+    assert answer.status_code == 400
+    assert answer.json()["option"] == option
     assert answer.json()["error"].endswith((".", "?"))
 
 

@@ -18,6 +18,13 @@ DRAGGED = """text => {
     dragged.items.add(new File([text], "north.csv"));
     return dragged;
 }"""
+#: Filters in the page, because copying axe's whole report to Python is slow.
+SERIOUS_VIOLATIONS = """async () => {
+    const { violations } = await axe.run({ resultTypes: ["violations"] });
+    return violations
+        .filter((each) => ["serious", "critical"].includes(each.impact))
+        .map((each) => [each.id, each.nodes[0].html]);
+}"""
 PHONE = {"width": 375, "height": 700}
 
 expect.set_options(timeout=30_000)
@@ -30,15 +37,26 @@ def visit(team):
     cookie = {"name": "configurator_session", "value": session, "url": team.address}
     with chromium() as browser:
 
+        def new_context(**options):
+            context = browser.new_context(base_url=team.address, **options)
+            context.set_default_timeout(30_000)
+            return context
+
+        # Each context opens a window, which is slow. The blank page keeps the shared one open.
+        shared = new_context()
+        shared.new_page()
+
         @contextmanager
-        def opened(path, logged_in=True, **options):
-            with browser.new_context(base_url=team.address, **options) as context:
-                context.add_cookies([cookie] if logged_in else [])
-                context.set_default_timeout(30_000)
+        def opened(path, logged_in=True, viewport=None, scripts=True):
+            context = shared if scripts else new_context(java_script_enabled=False)
+            context.clear_cookies()
+            context.add_cookies([cookie] if logged_in else [])
+            with context.new_page() as page:
                 errors = []
-                context.on("console", lambda said: errors.append(said.text))
-                context.on("weberror", lambda raised: errors.append(raised.error))
-                page = context.new_page()
+                page.on("console", lambda message: errors.append(message.text))
+                page.on("pageerror", lambda error: errors.append(error))
+                if viewport:
+                    page.set_viewport_size(viewport)
                 page.goto(path)
                 yield page
                 assert errors == []
@@ -47,10 +65,11 @@ def visit(team):
 
 
 def check(page):
-    """The page is accessible, and fits its window."""
-    found = Axe().run(page).response["violations"]
-    serious = [each for each in found if each["impact"] in ("serious", "critical")]
-    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+    """Assert that the page is accessible and fits its window."""
+    if not page.evaluate("'axe' in window"):
+        # The final 0 keeps Playwright from copying the script's value back.
+        page.evaluate(f"{Axe().axe_script}\n;0")
+    assert page.evaluate(SERIOUS_VIOLATIONS) == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
@@ -194,7 +213,7 @@ def test_a_login_leads_to_the_page_that_was_wanted_and_the_catalog_is_browsed(vi
 
 
 def test_it_all_works_with_scripts_off(visit):
-    with visit("/", java_script_enabled=False) as page:
+    with visit("/", scripts=False) as page:
         for name, text in {"inlet": "1.2bar", "outlet": "1bar", "flow": "1500"}.items():
             page.locator(f"#{name}").fill(text)
         page.keyboard.press("Enter")

@@ -9,7 +9,7 @@ import pytest
 from configurator import open_catalog
 from configurator.api.uploads import KEPT_HOURS, MOST_KEPT
 from configurator.errors import NotFoundError
-from configurator.web.engines import Engines, Job
+from configurator.web.engines import EnginePool, Job
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, refusal_for
 from configurator.web.site import Limits, Site
@@ -28,14 +28,16 @@ def test_a_body_or_a_file_past_its_limit_is_413(team):
     assert client.post("/api/select", content=iter([b" " * 40_000] * 2)).status_code == 413
     for size in (5_000_001, 6_000_000):
         answer = client.post("/api/batch", files={"file": ("t.csv", b"x" * size)})
-        assert (answer.status_code, "5 MB" in answer.json()["error"]) == (413, True)
+        assert answer.status_code == 413
+        assert "5 MB" in answer.json()["error"]
 
 
 def test_a_tender_past_the_limit_of_rows_is_413_and_saves_nothing(team):
     answer = team.clients["engineer"].post(
         "/api/batch", files=tender(5001), data={"project": "Big"}
     )
-    assert (answer.status_code, "5000 rows" in answer.json()["error"]) == (413, True)
+    assert answer.status_code == 413
+    assert "5000 rows" in answer.json()["error"]
     assert not team.catalog.saved.list(project="Big").total
     assert team.clients["viewer"].post("/tenders", files=tender(20_001)).status_code == 413
 
@@ -48,13 +50,14 @@ def test_a_tender_past_the_time_limit_is_stopped_and_says_so(local):
             if (upload := open_catalog().uploads.list("")[0]).state != "running":
                 break
             time.sleep(0.05)
-    assert (upload.state, "limit of 0.01 s" in upload.message) == ("failed", True)
+    assert upload.state == "failed"
+    assert "limit of 0.01 s" in upload.message
 
 
 def test_slow_work_holds_up_no_other_and_is_really_stopped(cli, tmp_path):
     path = str(tmp_path / "test.sqlite")
     site = Site(database=path, database_name=path, may_be_open=True, limits=Limits())
-    engines, flag = Engines(site, least=1, most=2), tmp_path / "go on"
+    engines, flag = EnginePool(site, least=1, most=2), tmp_path / "go on"
 
     def run(view, seconds, *arguments):
         with engines.lent() as engine:
@@ -66,7 +69,8 @@ def test_slow_work_holds_up_no_other_and_is_really_stopped(cli, tmp_path):
             held = engines.take()
             waiting = pool.submit(held.run, Job(slow_views.wait_for, None, Query(), (flag,)), 60)
             second = run(slow_views.process_id, 60)
-            assert second != first and not waiting.done()
+            assert second != first
+            assert not waiting.done()
             with pytest.raises(Refusal) as stopped:
                 run(slow_views.wait_for, 0.05, flag)
             assert stopped.value.status == 503
@@ -77,7 +81,8 @@ def test_slow_work_holds_up_no_other_and_is_really_stopped(cli, tmp_path):
             engines.give_back(held)
             with pytest.raises(Refusal) as failed:
                 run(slow_views.fail, 60, path)
-            assert (failed.value.status, path in failed.value.message) == (500, False)
+            assert failed.value.status == 500
+            assert path not in failed.value.message
     finally:
         engines.close()
 
@@ -85,8 +90,9 @@ def test_slow_work_holds_up_no_other_and_is_really_stopped(cli, tmp_path):
 def test_when_no_engine_comes_free_the_answer_is_429():
     site = Site(database=None, database_name="", may_be_open=True, limits=Limits(queue_seconds=0))
     with pytest.raises(Refusal) as busy:
-        Engines(site, least=0, most=0).take()
-    assert (busy.value.status, busy.value.retry_seconds > 0) == (429, True)
+        EnginePool(site, least=0, most=0).take()
+    assert busy.value.status == 429
+    assert busy.value.retry_seconds > 0
 
 
 def test_a_message_keeps_the_servers_paths_to_itself():
@@ -104,11 +110,13 @@ def test_uploads_expire_and_a_silent_run_counts_as_failed(db, monkeypatch):
     assert uploads.list("eng") == added[:0:-1]
     newest = added[-1]
     assert uploads.file(newest) == b"\0\xff"
-    assert (uploads.start(newest, ""), uploads.start(newest, "")) == (True, False)
+    assert uploads.start(newest, "") is True
+    assert uploads.start(newest, "") is False
 
     monkeypatch.setattr(time, "time", lambda: now() + 100)
     silent = uploads.find("eng", newest.id)
-    assert (silent.state, uploads.start(silent, "")) == ("failed", True)
+    assert silent.state == "failed"
+    assert uploads.start(silent, "") is True
 
     monkeypatch.setattr(time, "time", lambda: now() + KEPT_HOURS * 3600 + 1)
     assert uploads.list("eng") == []

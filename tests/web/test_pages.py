@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from configurator import Duty, open_catalog
 from configurator.api import OPTIONS
 from configurator.api.choices import choices_for
-from configurator.web.duty_form import duty_in, query_of, tidied
+from configurator.web.duty_form import normalize_query, parse_duty, query_of
 from configurator.web.query import Query
 from configurator.web.site import Site
-from configurator.web.views import catalog, projects, sizing, stations, tender_runs, tenders
-from configurator.web.views.comparison import compared, key_of
-from configurator.web.visit import Visit
+from configurator.web.templating import Visit
+from configurator.web.views import catalog, projects, sizing, stations, tenders
+from configurator.web.views.sizing import compared_columns, key_of
 from tests.support import DISTRICT_DUTY
 
 DUTY = "inlet=2..5bar&outlet=300mbar&flow=1500Sm3/h"
@@ -54,7 +54,7 @@ texts = st.text(st.characters(exclude_categories=["Cs"]), min_size=1).filter(
 )
 def test_an_address_holds_any_duty_whole(options, **rest):
     duty = Duty(**options, **rest)
-    assert duty_in(Query.parse(str(query_of(duty)))) == duty
+    assert parse_duty(Query.parse(str(query_of(duty)))) == duty
 
 
 def test_every_option_is_a_field_and_a_link_may_spell_it_as_the_command_does(page):
@@ -67,14 +67,13 @@ def test_every_option_is_a_field_and_a_link_may_spell_it_as_the_command_does(pag
 
 def test_a_change_of_device_drops_only_what_no_longer_applies():
     query = Query.parse(f"{DUTY}&gas=propane&with=dn=50&was=regulator&device=relief")
-    assert str(tidied(query)) == "flow=1500Sm3/h&gas=propane&device=relief"
+    assert str(normalize_query(query)) == "flow=1500Sm3/h&gas=propane&device=relief"
 
 
 def test_every_example_has_an_answer(page):
-    for example in sizing.EXAMPLES:
-        assert 'id="recommendation"' in page(sizing.page, example.query)
-    for example in stations.EXAMPLES[:1]:
-        assert 'id="diagram"' in page(stations.page, example.query)
+    for example in sizing.EXAMPLES.values():
+        assert 'id="recommendation"' in page(sizing.page, example)
+    assert 'id="diagram"' in page(stations.page, stations.EXAMPLES["A district station"])
 
 
 def test_a_part_is_offered_exactly_where_selecting_with_it_finds_something(cli):
@@ -102,7 +101,7 @@ def test_the_address_names_a_compared_configuration_exactly(cli, duty):
     opened = open_catalog()
     selection = opened.select(Duty(**duty))
     for each in selection.shortlist[::2]:
-        (column,) = compared(opened, Query((("compare", key_of(each)),)), selection).columns
+        (column,) = compared_columns(opened, Query((("compare", key_of(each)),)), selection)
         assert column.configuration == each
 
 
@@ -124,7 +123,8 @@ def test_what_is_saved_is_what_was_shown(page):
     assert re.search(r'name="quantity" value="0"[^>]*aria-invalid', bad)
     page(sizing.save, f"{DUTY}&pick=2", Query.parse(f"tag=A&shown={shown}"))
     saved = open_catalog().saved.show("A")
-    assert (saved.configuration.code, saved.revision) == (shown, 1)
+    assert saved.configuration.code == shown
+    assert saved.revision == 1
 
 
 def test_a_saved_station_opens_again_as_it_was_designed(page):
@@ -153,9 +153,10 @@ def test_users_text_stays_text(page):
         page(tenders.columns, "", upload),
     ]
     open_catalog().uploads.start(upload, "")
-    page(tender_runs.run, "", upload)
+    page(tenders.run, "", upload)
     for text in [*pages, page(tenders.results, "", upload)]:
-        assert "<i>" not in text and "&lt;i&gt;" in text
+        assert "<i>" not in text
+        assert "&lt;i&gt;" in text
 
 
 def test_a_tender_without_one_known_heading_can_still_be_mapped(page):
@@ -169,7 +170,7 @@ def test_a_tender_without_one_known_heading_can_still_be_mapped(page):
 
 def test_a_unit_lapses_when_its_column_gets_another_target():
     query = Query.parse("target.A=flow&unit.A=inlet:bar&unit.B=outlet:mbar")
-    assert tender_runs.mappings(query) == {"A": "flow", "B": "outlet:mbar"}
+    assert tenders.column_mappings(query) == {"A": "flow", "B": "outlet:mbar"}
 
 
 def test_every_family_has_its_page(page, book):

@@ -64,7 +64,8 @@ def test_a_user_is_added_given_a_token_listed_and_removed(cli, db):
 def test_bad_input_is_refused_with_its_cause(cli, line, typed, said):
     cli("users add eng --role engineer", typed=PASSWORD)
     result = cli(line, typed=typed)
-    assert (result.code, result.out) == (2, "")
+    assert result.code == 2
+    assert result.out == ""
     assert said in result.err
 
 

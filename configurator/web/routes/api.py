@@ -1,4 +1,4 @@
-"""The HTTP API."""
+"""The routes of the HTTP API. Their names and docstrings are published in /openapi.json."""
 
 from typing import Annotated, Any, Literal
 
@@ -6,37 +6,30 @@ from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFi
 from fastapi.security import HTTPBearer
 from pydantic import ValidationError
 
-from configurator.api import Duty, OptionError, Selection, languages
+from configurator.api import Catalog, Duty, OptionError, Selection, languages
 from configurator.api.answers import Capacities, Explanation, Options
 from configurator.api.quotes import Quote
 from configurator.api.saved import SavedList, StationSummary, Summary
 from configurator.api.stations import NoStation, Station
 from configurator.api.tenders import Batch
 from configurator.web.replies import MEDIA_TYPES
-from configurator.web.routes.bodies import (
-    DutyBody,
-    SaveBody,
-    StationBody,
-    duty_of,
-    layout_of,
-    refusal_of_invalid,
-)
-from configurator.web.routes.schemas import Error, schema_of
-from configurator.web.routes.tenders import file_of
+from configurator.web.routes import schemas
+from configurator.web.routes.pages import file_of
+from configurator.web.routes.schemas import DutyBody, SaveBody, StationBody, duty_of, schema_of
+from configurator.web.templating import check_may_save
 from configurator.web.views import calls
-from configurator.web.views.tender_runs import Reading
-from configurator.web.visit import check_may_save
-from configurator.web.worker import answered
+from configurator.web.views.tenders import TenderOptions
+from configurator.web.worker import datasheet_lane, run_view
 
 _MOST_LISTED = 1000
 _LARGEST = 10**9
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     "4XX": {
-        "model": Error,
+        "model": schemas.Error,
         "description": "400 bad input, 401 no valid token, 403 not allowed, 404 not found, "
         "413 past a limit, 429 busy.",
     },
-    503: {"model": Error, "description": "The database is away, or time ran out."},
+    503: {"model": schemas.Error, "description": "The database is away, or time ran out."},
 }
 
 # The guard checks the token. It is declared here for /openapi.json.
@@ -49,11 +42,11 @@ Every = Annotated[bool, Query(alias="all")]
 Sort = Literal["rank", "price"]
 
 
-def _files(*formats: str) -> dict[int | str, dict[str, Any]]:
+def _file_responses(*formats: str) -> dict[int | str, dict[str, Any]]:
     return {200: {"content": {MEDIA_TYPES[name].partition(";")[0]: {} for name in formats}}}
 
 
-async def _engineer(request: Request) -> None:
+async def _require_engineer(request: Request) -> None:
     check_may_save(request.state.user)
 
 
@@ -65,7 +58,7 @@ async def _presentation(
     customer: str | None = None,
     reference: str | None = None,
 ) -> None:
-    """Declares and checks what `Visit.presentation` reads from the address."""
+    """Declare and check the query parameters that `Visit.presentation` reads."""
 
 
 @public.get("/health")
@@ -83,13 +76,13 @@ def select(
     sort: Sort = "rank",
 ) -> Response:
     """The valid configurations for a duty, best first, and why the other families fail."""
-    return answered(request, calls.select, duty_of(body), sort == "price", every, limit)
+    return run_view(request, calls.select, duty_of(body), sort == "price", every, limit)
 
 
 @router.post("/options", response_model=schema_of(Options))
 def options(request: Request, body: DutyBody) -> Response:
     """The values that are still possible in each slot, and why the others are not."""
-    return answered(request, calls.options, duty_of(body))
+    return run_view(request, calls.call, Catalog.options, duty_of(body), {})
 
 
 @router.post("/explain", response_model=schema_of(Explanation))
@@ -97,29 +90,31 @@ def explain(
     request: Request, body: DutyBody, pick: Annotated[int, Query(ge=1, le=_LARGEST)] = 1
 ) -> Response:
     """Every cause and fix of each family that fails, and the checks of one that is valid."""
-    return answered(request, calls.explain, duty_of(body), pick)
+    return run_view(request, calls.call, Catalog.explain, duty_of(body), {"pick": pick})
 
 
 @router.post("/capacity", response_model=schema_of(Capacities))
 def capacity(request: Request, body: DutyBody) -> Response:
     """What each size and build can pass between the duty's pressures."""
-    return answered(request, calls.capacity, duty_of(body))
+    return run_view(request, calls.call, Catalog.capacity, duty_of(body), {})
 
 
 @router.post("/station", response_model=schema_of(Station | NoStation))
 def station(request: Request, body: StationBody) -> Response:
     """A whole station: lines, stages, set points, heater, relief and pipes."""
-    return answered(request, calls.station, duty_of(body), layout_of(body))
+    return run_view(request, calls.call, Catalog.station, duty_of(body), schemas.layout_of(body))
 
 
 @router.post(
-    "/saved", response_model=schema_of(StationSummary | Summary), dependencies=[Depends(_engineer)]
+    "/saved",
+    response_model=schema_of(StationSummary | Summary),
+    dependencies=[Depends(_require_engineer)],
 )
 def save(request: Request, body: SaveBody) -> Response:
     """Save the best as the tag's next revision, so pin what you want. For engineers only."""
-    layout = body.station and layout_of(body.station)
-    where = body.tag, body.project, body.quantity
-    return answered(request, calls.save, duty_of(body.duty), layout, *where)
+    layout = body.station and schemas.layout_of(body.station)
+    place = {"tag": body.tag, "project": body.project, "quantity": body.quantity}
+    return run_view(request, calls.save, duty_of(body.duty), layout, place)
 
 
 @router.get("/saved", response_model=schema_of(SavedList))
@@ -131,13 +126,13 @@ def saved(
     offset: Annotated[int, Query(ge=0, le=_LARGEST)] = 0,
 ) -> Response:
     """A page of the saved tags. The headers X-Total-Count and Link lead to the rest."""
-    return answered(request, calls.saved, project, every, limit, offset)
+    return run_view(request, calls.saved, project, every, limit, offset)
 
 
 @router.get(
     "/datasheet",
     response_class=Response,
-    responses=_files("html", "pdf", "json"),
+    responses=_file_responses("html", "pdf", "json"),
     dependencies=[Depends(_presentation)],
 )
 def datasheet(
@@ -148,16 +143,14 @@ def datasheet(
     format: Literal["html", "pdf", "json"] = "html",
 ) -> Response:
     """The datasheet of a saved tag. As JSON it is what `saved show` prints."""
-    arguments = tag, project, revision, format
-    if format == "pdf":
-        return answered(request, calls.datasheet, *arguments, lane="document")
-    return answered(request, calls.datasheet, *arguments)
+    lane = datasheet_lane(request)
+    return run_view(request, calls.datasheet, tag, project, revision, format, lane=lane)
 
 
 @router.get(
     "/quote",
     response_model=schema_of(Quote),
-    responses=_files("html", "pdf", "xlsx"),
+    responses=_file_responses("html", "pdf", "xlsx"),
     dependencies=[Depends(_presentation)],
 )
 def quote(
@@ -167,10 +160,10 @@ def quote(
     format: Literal["json", "html", "pdf", "xlsx"] = "json",
 ) -> Response:
     """The offer for all that a project holds, at today's prices."""
-    return answered(request, calls.quote, project, discount or None, format, lane="document")
+    return run_view(request, calls.quote, project, discount or None, format, lane="document")
 
 
-@router.post("/batch", response_model=schema_of(Batch), responses=_files("xlsx", "csv"))
+@router.post("/batch", response_model=schema_of(Batch), responses=_file_responses("xlsx", "csv"))
 def batch(
     request: Request,
     file: UploadFile,
@@ -189,22 +182,24 @@ def batch(
         raise OptionError(name, "Send it as a field of the form, beside `file`.")
     if project is not None:
         check_may_save(request.state.user)
-    reading = Reading(
+    reading = TenderOptions(
         columns=tuple(columns or ()),
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
-        defaults=_defaults(defaults),
+        defaults=_parse_defaults(defaults),
         project=project,
         stations=stations,
         by_price=sort == "price",
     )
-    return answered(request, calls.batch, *file_of(request, file), reading, format, lane="tender")
+    return run_view(request, calls.batch, *file_of(request, file), reading, format, lane="tender")
 
 
-def _defaults(text: str | None) -> Duty:
+def _parse_defaults(text: str | None) -> Duty:
     try:
         return duty_of(DutyBody.model_validate_json(text or "{}"))
     except ValidationError as error:
         first = error.errors()[0]
-        raise refusal_of_invalid({**first, "loc": ("body", "defaults", *first["loc"])}) from None
+        raise schemas.refusal_of_invalid(
+            {**first, "loc": ("body", "defaults", *first["loc"])}
+        ) from None

@@ -1,1 +1,1 @@
-"""The views. They run in an engine, and so import nothing of the server, which is slow to load."""
+"""The views. They run in engines, so they must not import the server, which is slow to load."""

@@ -1,50 +1,37 @@
-"""The API's views: each is one call, and its JSON or its file."""
+"""The views of the HTTP API. Each makes one call and returns its JSON or its file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from configurator.api import Duty
 from configurator.web.query import Query
 from configurator.web.replies import Reply, as_json, document
-from configurator.web.views import tender_runs
-from configurator.web.visit import Visit
+from configurator.web.templating import Visit
+from configurator.web.views import tenders
+from configurator.web.views.tenders import TenderOptions
+
+Keywords = Mapping[str, Any]
 
 
 def select(visit: Visit, duty: Duty, by_price: bool, every: bool, limit: int) -> Reply:
+    """Return the selection for a duty as JSON."""
     return as_json(visit.catalog.select(duty, by_price=by_price).to_json(every=every, limit=limit))
 
 
-def options(visit: Visit, duty: Duty) -> Reply:
-    return as_json(visit.catalog.options(duty).to_json())
+def call(visit: Visit, method: Callable[..., Any], duty: Duty, keywords: Keywords) -> Reply:
+    """Call a method of `Catalog` with a duty, and return its answer as JSON."""
+    return as_json(method(visit.catalog, duty, **keywords).to_json())
 
 
-def explain(visit: Visit, duty: Duty, pick: int) -> Reply:
-    return as_json(visit.catalog.explain(duty, pick=pick).to_json())
-
-
-def capacity(visit: Visit, duty: Duty) -> Reply:
-    return as_json(visit.catalog.capacity(duty).to_json())
-
-
-def station(visit: Visit, duty: Duty, layout: Mapping[str, Any]) -> Reply:
-    return as_json(visit.catalog.station(duty, **layout).to_json())
-
-
-def save(
-    visit: Visit,
-    duty: Duty,
-    layout: Mapping[str, Any] | None,
-    tag: str,
-    project: str | None,
-    quantity: int,
-) -> Reply:
+def save(visit: Visit, duty: Duty, layout: Keywords | None, place: Keywords) -> Reply:
+    """Save the best configuration for a duty, or its station if a layout is given."""
     catalog = visit.catalog
     answer = catalog.select(duty) if layout is None else catalog.station(duty, **layout)
-    done = catalog.save(answer, tag, project=project, quantity=quantity, saved_by=visit.user_name)
-    return as_json(done.to_json())
+    return as_json(catalog.save(answer, **place, saved_by=visit.user_name).to_json())
 
 
 def saved(visit: Visit, project: str | None, every: bool, limit: int, offset: int) -> Reply:
+    """Return one page of the saved tags, with headers for the total and the next page."""
     found = visit.catalog.saved.list(project=project, every=every, limit=limit, offset=offset)
     headers = {"X-Total-Count": str(found.total)}
     if limit and offset + limit < found.total:
@@ -58,6 +45,7 @@ def saved(visit: Visit, project: str | None, every: bool, limit: int, offset: in
 def datasheet(
     visit: Visit, tag: str, project: str | None, revision: int | None, format: str
 ) -> Reply:
+    """Return the datasheet of a saved tag."""
     found = visit.catalog.saved.show(tag, project=project, revision=revision)
     if format == "json":
         return as_json(found.to_json())
@@ -66,6 +54,7 @@ def datasheet(
 
 
 def quote(visit: Visit, project: str, discount: str | None, format: str) -> Reply:
+    """Return the quote for a project."""
     presentation = visit.presentation()
     made = visit.catalog.quote(project, format=format, discount=discount, presentation=presentation)
     if format == "json":
@@ -73,10 +62,9 @@ def quote(visit: Visit, project: str, discount: str | None, format: str) -> Repl
     return document(made.content, format, f"{project}-quote")
 
 
-def batch(
-    visit: Visit, name: str, content: bytes, reading: tender_runs.Reading, format: str
-) -> Reply:
-    done = tender_runs.answer(visit, tender_runs.read(visit, name, content, reading), reading)
+def batch(visit: Visit, name: str, content: bytes, options: TenderOptions, format: str) -> Reply:
+    """Run a tender and return its results."""
+    done = tenders.run_batch(visit, tenders.read_tender(visit, name, content, options), options)
     if format == "json":
         return as_json(done.to_json())
-    return document(tender_runs.written(done, format), format, tender_runs.results_name(name))
+    return document(tenders.results_file(done, format), format, tenders.results_name(name))

@@ -3,16 +3,18 @@
 from configurator.api import InputError, NotFoundError
 from configurator.display.catalog import family_limits, family_overview, family_tables
 from configurator.web.replies import Reply
-from configurator.web.views.saving import unless_fatal
-from configurator.web.visit import Visit
+from configurator.web.templating import Visit
+from configurator.web.views.duty_pages import unless_fatal
 
 
 def listing(visit: Visit) -> Reply:
+    """Show the list of all product families."""
     families = list(family_overview(visit.catalog.parts.list()))
     return visit.page("catalog.html", families=families)
 
 
 def family(visit: Visit, code: str) -> Reply:
+    """Show the limits and tables of one product family."""
     try:
         facts = visit.catalog.parts.show(code)
     except InputError as error:

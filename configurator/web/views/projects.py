@@ -7,28 +7,27 @@ from configurator.display.figures import saved_style
 from configurator.web.duty_form import query_of
 from configurator.web.query import PAGE_SIZE, Paging
 from configurator.web.replies import Reply
+from configurator.web.templating import Visit
 from configurator.web.views import calls
-from configurator.web.views.comparison import key_of
-from configurator.web.views.saving import place_of, unless_fatal
-from configurator.web.visit import Visit
-
-_QUOTE_FIELDS = ("customer", "reference", "discount")
+from configurator.web.views.duty_pages import revision_query, unless_fatal
+from configurator.web.views.sizing import key_of
 
 
 def listing(visit: Visit) -> Reply:
+    """Show the list of projects."""
     projects = visit.catalog.saved.projects()
     return visit.page("projects.html", projects=projects, paging=Paging("/projects", visit.query))
 
 
 def project(visit: Visit, name: str, error: InputError | None = None) -> Reply:
-    """A project's tags, and the form for its quote. The empty name is what has no project."""
+    """Show a project's tags and its quote form. The name "" means work in no project."""
     paging = Paging("/project", visit.query)
     found = visit.catalog.saved.list(project=name, limit=PAGE_SIZE, offset=paging.start)
     if not found.total:
         raise NotFoundError(f"Nothing is saved in the project {quoted(name)}.")
     problems: dict[str | None, str] = {}
     if error:
-        is_at_field = error.option in _QUOTE_FIELDS
+        is_at_field = error.option in ("customer", "reference", "discount")
         problems = {error.option: problem_of(error)} if is_at_field else {"quote": str(error)}
     status = 400 if error else 200
     return visit.page(
@@ -37,6 +36,7 @@ def project(visit: Visit, name: str, error: InputError | None = None) -> Reply:
 
 
 def quote(visit: Visit, name: str) -> Reply:
+    """Return a project's quote, or show the project again with the error."""
     query = visit.query
     try:
         return calls.quote(visit, name, query.get("discount"), query.get("format") or "html")
@@ -45,12 +45,12 @@ def quote(visit: Visit, name: str) -> Reply:
 
 
 def tag(visit: Visit, name: str, project: str | None) -> Reply:
+    """Show one revision of a saved tag, checked against today's catalog."""
     work = visit.catalog.saved
     saved = work.show(name, project=project, revision=visit.query.number("revision"))
     check = work.check(saved.tag, project=saved.project or "", every=True)
-    verdicts = {
-        each.revision: verdict for each, verdict in zip(check.saved, check.verdicts, strict=True)
-    }
+    revisions = [each.revision for each in check.saved]
+    verdicts = dict(zip(revisions, check.verdicts, strict=True))
     style = saved_style(saved.duty)
     return visit.page(
         "saved.html",
@@ -59,20 +59,19 @@ def tag(visit: Visit, name: str, project: str | None) -> Reply:
         drawings=drawings_of(saved, style.us),
         revisions=check.saved[::-1],
         verdict=verdicts[saved.revision],
-        revising=_revising(saved),
-        own_query=place_of(saved),
+        revising=_revise_url(saved),
+        own_query=revision_query(saved),
     )
 
 
 def datasheet(visit: Visit, name: str, project: str | None) -> Reply:
-    query = visit.query
-    return calls.datasheet(
-        visit, name, project, query.number("revision"), query.get("format") or "html"
-    )
+    """Return the datasheet of a saved tag, in the revision and format that the query gives."""
+    revision, format = visit.query.number("revision"), visit.query.get("format") or "html"
+    return calls.datasheet(visit, name, project, revision, format)
 
 
-def _revising(saved: Saved) -> str:
-    """The page that shows saved work again, ready to be saved as its next revision."""
+def _revise_url(saved: Saved) -> str:
+    """Return the URL that opens saved work again, ready to be saved as its next revision."""
     query = query_of(Duty(**saved.typed))
     query = query.setting(tag=saved.tag, project=saved.project, quantity=saved.quantity)
     if station := saved.to_json().get("station"):
@@ -80,6 +79,6 @@ def _revising(saved: Saved) -> str:
         stages = station["stages"]
         layout = {"lines": lines, "stages": len(stages), "relief": stages[0]["relief"]["kind"]}
         return query.setting(**layout, pipe_velocity=station["pipe_velocity"]).url("/station")
-    # Its parts are not pinned, or a change of duty would find little. It stands beside the answer.
+    # Compare with the saved parts. With them pinned, a changed duty would find little.
     shown = saved.configuration
     return query.setting(family=shown.family, compare=key_of(shown)).url("/")
