@@ -4,74 +4,41 @@ This module has what nearly every command needs. The others are loaded when they
 which keeps the start of `select` quick.
 """
 
-from configurator.api.catalog import Catalog, open_catalog, upgrade_database
-from configurator.api.selection import Selection
-from configurator.datasheet.presentation import Presentation, is_pdf
-from configurator.duty.declaration import GROUPS, Option
-from configurator.duty.names import check_name, name_key, resolve
-from configurator.duty.options import (
-    DUTY_OPTIONS,
-    OPTIONS,
-    STATION_OPTIONS,
-    Duty,
-    StationOptions,
-    hyphenated,
-    split_pins,
-)
-from configurator.errors import (
-    DatabaseError,
-    InputError,
-    NotFoundError,
-    OptionError,
-    problem_of,
-    quoted,
-)
-from configurator.explain.rejection import Rejection
-from configurator.explain.trials import Fix
-from configurator.json_data import Json, Key, Shape, keys_of
-from configurator.languages import languages, own_name
-from configurator.selection.configuration import Chosen, Configuration, Item
-from configurator.selection.findings import Finding
-from configurator.store.address import ENVIRONMENT
-from configurator.version import VERSION
-
-__all__ = [
-    "DUTY_OPTIONS",
-    "ENVIRONMENT",
-    "GROUPS",
-    "OPTIONS",
-    "STATION_OPTIONS",
-    "VERSION",
-    "Catalog",
-    "Chosen",
-    "Configuration",
-    "DatabaseError",
-    "Duty",
-    "Finding",
-    "Fix",
-    "InputError",
-    "Item",
-    "Json",
-    "Key",
-    "NotFoundError",
-    "Option",
-    "OptionError",
-    "Presentation",
-    "Rejection",
-    "Selection",
-    "Shape",
-    "StationOptions",
-    "check_name",
-    "hyphenated",
-    "is_pdf",
-    "keys_of",
-    "languages",
-    "name_key",
-    "open_catalog",
-    "own_name",
-    "problem_of",
-    "quoted",
-    "resolve",
-    "split_pins",
-    "upgrade_database",
-]
+from configurator.api.catalog import Catalog as Catalog
+from configurator.api.catalog import open_catalog as open_catalog
+from configurator.api.catalog import upgrade_database as upgrade_database
+from configurator.api.selection import Selection as Selection
+from configurator.datasheet.presentation import Presentation as Presentation
+from configurator.datasheet.presentation import is_pdf as is_pdf
+from configurator.duty.declaration import GROUPS as GROUPS
+from configurator.duty.declaration import Option as Option
+from configurator.duty.names import check_name as check_name
+from configurator.duty.names import name_key as name_key
+from configurator.duty.names import resolve as resolve
+from configurator.duty.options import DUTY_OPTIONS as DUTY_OPTIONS
+from configurator.duty.options import OPTIONS as OPTIONS
+from configurator.duty.options import STATION_OPTIONS as STATION_OPTIONS
+from configurator.duty.options import Duty as Duty
+from configurator.duty.options import StationOptions as StationOptions
+from configurator.duty.options import hyphenated as hyphenated
+from configurator.duty.options import split_pins as split_pins
+from configurator.errors import DatabaseError as DatabaseError
+from configurator.errors import InputError as InputError
+from configurator.errors import NotFoundError as NotFoundError
+from configurator.errors import OptionError as OptionError
+from configurator.errors import problem_of as problem_of
+from configurator.errors import quoted as quoted
+from configurator.explain.rejection import Rejection as Rejection
+from configurator.explain.trials import Fix as Fix
+from configurator.json_data import Json as Json
+from configurator.json_data import Key as Key
+from configurator.json_data import Shape as Shape
+from configurator.json_data import keys_of as keys_of
+from configurator.languages import languages as languages
+from configurator.languages import own_name as own_name
+from configurator.selection.configuration import Chosen as Chosen
+from configurator.selection.configuration import Configuration as Configuration
+from configurator.selection.configuration import Item as Item
+from configurator.selection.findings import Finding as Finding
+from configurator.store.address import ENVIRONMENT as ENVIRONMENT
+from configurator.version import VERSION as VERSION

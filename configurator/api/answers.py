@@ -34,6 +34,7 @@ class Capacities(Json):
 
 
 def capacities_for(book: Rulebook, duty: Duty) -> Capacities:
+    """Return what each size and build can pass between the duty's pressures."""
     request = make_request(book, with_a_trickle(duty))
     problems = [Problem(request, family) for family in request.families]
     found = tuple(each for problem in problems for each in capacities(problem))
@@ -57,6 +58,7 @@ class Options(Json):
 
 
 def options_for(request: Request) -> Options:
+    """Return the values that are still possible in each family of a request."""
     problems = {family.code: Problem(request, family) for family in request.families}
     fitting = {code: FamilyOptions(each) for code, each in problems.items() if each.can_meet()}
     rejected = tuple(Rejection(each) for code, each in problems.items() if code not in fitting)
@@ -92,15 +94,10 @@ class Explanation(Json):
 
 
 def explain(selection: Selection, pick: int) -> Explanation:
-    if not selection.count:
-        return Explanation(selection.request, 0, selection.rejected)
+    """Return why families fail, and the checks of configuration number `pick`."""
+    request, count, rejected = selection.request, selection.count, selection.rejected
+    if not count:
+        return Explanation(request, 0, rejected)
     chosen = selection.pick(pick)
-    checked = tuple(checks(chosen.problem, chosen.parts))
-    return Explanation(
-        selection.request,
-        selection.count,
-        selection.rejected,
-        chosen.configuration,
-        checked,
-        noise_band(chosen),
-    )
+    checked, noise = tuple(checks(chosen.problem, chosen.parts)), noise_band(chosen)
+    return Explanation(request, count, rejected, chosen.configuration, checked, noise)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from configurator.api.selection import Selection
@@ -45,24 +46,24 @@ class Catalog:
         self._cache = CachedCatalog(database)
 
     def select(self, duty: Duty, *, by_price: bool = False) -> Selection:
-        """The valid configurations for a duty, best first, and why the other families fail."""
+        """Return the valid configurations for a duty, best first, and why other families fail."""
         book, prices = self._cache.current()
         return Selection(make_request(book, duty), prices, by_price)
 
     def options(self, duty: Duty) -> Options:
-        """The values that are still possible in each slot, and why the others are not."""
+        """Return the values that are still possible in each slot, and why the others are not."""
         from configurator.api.answers import options_for
 
         return options_for(make_request(self._cache.current().book, duty))
 
     def explain(self, duty: Duty, *, pick: int = 1) -> Explanation:
-        """Every cause and fix of each family that fails, and the checks of one that is valid."""
+        """Return the causes and fixes of each failing family, and the checks of a valid one."""
         from configurator.api.answers import explain
 
         return explain(self.select(duty), pick)
 
     def capacity(self, duty: Duty) -> Capacities:
-        """What each size and build can pass between the duty's pressures, whatever its flow."""
+        """Return what each size and build can pass at the duty's pressures, whatever its flow."""
         from configurator.api.answers import capacities_for
 
         return capacities_for(self._cache.current().book, duty)
@@ -76,13 +77,14 @@ class Catalog:
         relief: str | None = None,
         pipe_velocity: str | None = None,
     ) -> Station:
-        """A whole station for a duty. Where none is possible, it has no stages but `reasons`."""
-        from configurator.api.stations import station
+        """Design a whole station. If none is possible, the result has `reasons` and no stages."""
+        from configurator.station.design import design_station, station_request
 
         options = StationOptions(
             lines=lines, stages=stages, relief=relief, pipe_velocity=pipe_velocity
         )
-        return station(self._cache, duty, options)
+        book, prices = self._cache.current()
+        return design_station(station_request(book, duty), prices, options)
 
     def save(
         self,
@@ -94,9 +96,13 @@ class Catalog:
         saved_by: str | None = None,
     ) -> Saved:
         """Save a selection's best, a picked configuration or a station as a tag's next revision."""
-        from configurator.api.saved import save
+        from configurator.api.saved import snapshot_of
+        from configurator.snapshot.upgrades import FORMAT
+        from configurator.store import saved
 
-        return save(self._cache, answer, tag, project, quantity, saved_by)
+        snapshot = replace(snapshot_of(answer), format=FORMAT, tag=tag, project=project)
+        snapshot = replace(snapshot, quantity=quantity, saved_by=saved_by)
+        return saved.save(self._cache.database, [snapshot])[0]
 
     def datasheet(
         self,
@@ -108,7 +114,7 @@ class Catalog:
         revision: int | None = None,
         presentation: Presentation | None = None,
     ) -> Document:
-        """The datasheet of an answer or of a saved tag, written to `output` if that is given.
+        """Return the datasheet of an answer or a saved tag, and write it to `output` if given.
 
         It is HTML, unless `format` or the output's ending asks for PDF.
         """
@@ -130,13 +136,19 @@ class Catalog:
         datasheets: bool = True,
         presentation: Presentation | None = None,
     ) -> Quotation:
-        """The offer for all that a project holds, at today's prices, written to `output` if given.
+        """Return a project's offer at today's prices, and write it to `output` if given.
 
         It is HTML, unless `format` or the output's ending asks for pdf, xlsx or json.
         """
-        from configurator.api.quotes import addressed, quote
+        from configurator.api.quotes import quote
 
-        presentation = addressed(presentation or Presentation(), customer, reference)
+        presentation = presentation or Presentation()
+        presentation = replace(
+            presentation,
+            customer=customer or presentation.customer,
+            reference=reference or presentation.reference,
+            prices=False,  # prices from the day of saving have no place in a quote
+        )
         return quote(self._cache, project, output, format, discount, datasheets, presentation)
 
     def read_tender(
@@ -148,7 +160,7 @@ class Catalog:
         encoding: str | None = None,
         decimal: str | None = None,
     ) -> TenderFile:
-        """A sheet of duties with how each column is read, to look at before `batch` runs it."""
+        """Read a sheet of duties, so that its columns can be checked before `batch` runs it."""
         from configurator.api.tenders import read_tender
 
         return read_tender(self._cache, file, columns, sheet, encoding, decimal)
@@ -173,34 +185,36 @@ class Catalog:
         relief: str | None = None,
         pipe_velocity: str | None = None,
     ) -> Batch:
-        """A selection for every row of a tender, saved in `project` if that is given.
+        """Select for every row of a tender, and save the results in `project` if given.
 
         With `stations`, a regulator's row gets a whole station, with the options of `station`.
-        Those and `quantity` serve the rows that give none of their own.
+        Those and `quantity` are the defaults for rows that give none.
         `parallel` shares a long file among processes. `progress` is told how many rows are done.
         """
-        from configurator.api.tenders import BatchOptions, TenderFile, run_batch
+        from configurator.api.tenders import TenderFile, run_batch
 
-        read = tender if isinstance(tender, TenderFile) else self.read_tender(tender)
-        options = BatchOptions(
+        station_options = {
+            "lines": lines,
+            "stages": stages,
+            "relief": relief,
+            "pipe_velocity": pipe_velocity,
+        }
+        return run_batch(
+            self._cache,
+            tender if isinstance(tender, TenderFile) else self.read_tender(tender),
             defaults=defaults or Duty(),
             by_price=by_price,
             project=project,
-            datasheets=datasheets,
+            folder=datasheets,
             pdf=pdf,
             presentation=presentation or Presentation(),
             parallel=parallel,
+            progress=progress,
             quantity=quantity,
             saved_by=saved_by,
             stations=stations,
-            station_options={
-                "lines": lines,
-                "stages": stages,
-                "relief": relief,
-                "pipe_velocity": pipe_velocity,
-            },
+            station_options=station_options,
         )
-        return run_batch(self._cache, read, options, progress)
 
     @property
     def saved(self) -> SavedWork:
@@ -239,19 +253,19 @@ class Catalog:
 
     @property
     def uploads(self) -> Uploads:
-        """The calls for the tenders that are handed to the server."""
+        """The calls for the tenders that are uploaded to the server."""
         from configurator.api.uploads import Uploads
 
         return Uploads(self._cache.database)
 
     def vocabulary(self) -> Vocabulary:
-        """The names that a duty may use, for a form to offer."""
+        """Return the names that a duty may use, for a form to offer."""
         from configurator.api.choices import Vocabulary
 
         return Vocabulary(self._cache.current().book)
 
     def status(self) -> Status:
-        """Where the database is, and what it holds."""
+        """Return where the database is, and what it holds."""
         from configurator.store.status import read_status
 
         return read_status(self._cache.database)

@@ -8,7 +8,6 @@ from configurator.duty.names import naturally, resolve
 from configurator.duty.options import Duty
 from configurator.explain.reasons import first_reason
 from configurator.rulebook.book import Rulebook
-from configurator.rulebook.model import Slot
 from configurator.selection.configuration import Chosen
 from configurator.selection.findings import Finding
 from configurator.selection.request import Request
@@ -18,7 +17,6 @@ class Vocabulary:
     """The names in the catalog that a duty may use."""
 
     def __init__(self, book: Rulebook) -> None:
-        self._book = book
         self.labels = book.labels
         self.gases = [gas.name for gas in book.reference.gases]
         self.makers = list(book.reference.makers)
@@ -26,7 +24,7 @@ class Vocabulary:
         self.families = book.families
 
     def main_slots(self, device: str) -> dict[str, list[str]]:
-        """The slots worth pinning before a family is known, with their values.
+        """Return the slots worth pinning before a family is known, with their values.
 
         Those are the optional devices, and what every family of this kind must have.
         """
@@ -62,34 +60,28 @@ class SlotChoices:
 
 
 def choices_for(chosen: Chosen) -> list[SlotChoices]:
-    """Each slot's values, as they fare with the duty and with the pins of the other slots."""
-    return [_slot_choices(chosen, slot) for slot in chosen.problem.family.slots.values()]
+    """Return each slot's values, with the reason against those that the duty or pins rule out."""
+    request, configuration = chosen.request, chosen.configuration
 
+    def refusal(slot: str, value: str) -> Finding | None:
+        if value == configuration.choices[slot]:
+            return None
+        problem = chosen.problem.pinned({**request.pins, slot: value})
+        return None if problem.can_meet() else first_reason(problem)
 
-def _slot_choices(chosen: Chosen, slot: Slot) -> SlotChoices:
-    request, value = chosen.request, chosen.configuration.choices[slot.name]
-
-    def choice(other: str) -> Choice:
-        problem = chosen.problem.pinned({**request.pins, slot.name: other})
-        return Choice(other, None if problem.can_meet() else first_reason(problem))
-
-    is_pinned = slot.name in request.pins and slot.name not in request.house.pins
-    is_fitted = value != "none" and slot.name not in chosen.configuration.at_default
-    return SlotChoices(
-        name=slot.name,
-        label=slot.label,
-        value=value,
-        is_pinned=is_pinned,
-        is_main=is_pinned or is_fitted or slot.is_device,
-        choices=[
-            Choice(value, None) if part.choice == value else choice(part.choice)
-            for part in slot.options
-        ],
-    )
+    slots = []
+    for name, slot in chosen.problem.family.slots.items():
+        value = configuration.choices[name]
+        is_pinned = name in request.pins and name not in request.house.pins
+        is_fitted = value != "none" and name not in configuration.at_default
+        is_main = is_pinned or is_fitted or slot.is_device
+        choices = [Choice(part.choice, refusal(name, part.choice)) for part in slot.options]
+        slots.append(SlotChoices(name, slot.label, value, is_pinned, is_main, choices))
+    return slots
 
 
 def exact_duty(request: Request, code: str, choices: Mapping[str, str]) -> Duty:
-    """A request's duty, pinned to one configuration in place of its own pins.
+    """Return a request's duty with its pins replaced by those of one configuration.
 
     Of the slots that `choices` leaves out, an extra is as standard, and any other is not fitted.
     """

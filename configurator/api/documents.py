@@ -22,7 +22,7 @@ class Document:
     snapshot: Saved = field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
-        """The duty and configuration that it shows, as `saved show` prints them."""
+        """Return the sheet's duty and configuration, as `saved show` prints them."""
         return self.snapshot.to_json()
 
 
@@ -33,6 +33,7 @@ def datasheet(
     project: str | None,
     presentation: Presentation,
 ) -> Document:
+    """Render the datasheet of an answer, and write it to `output` if given."""
     pdf = is_pdf(output, format)
     snapshot = snapshot_of(answer)
     snapshot = replace(snapshot, project=snapshot.project or project)
@@ -55,6 +56,7 @@ class Drawings(NamedTuple):
 
 
 def drawings_of(answer: Answer, us: bool) -> Drawings:
+    """Draw the diagrams of an answer, in US units if `us` is set."""
     renderer, saved = Renderer(Presentation(units="us" if us else "metric")), snapshot_of(answer)
     if isinstance(saved, StationSnapshot):
         return Drawings(station=renderer.html(station_view(saved, "station/diagram.svg")))
@@ -75,7 +77,7 @@ def drawings_of(answer: Answer, us: bool) -> Drawings:
 
 
 def usable_flow_sm3h(answer: Answer) -> float | None:
-    """The highest flow that keeps to every limit; None for what has no capacity."""
+    """Return the highest flow within every limit; None if the answer has no single capacity."""
     saved = snapshot_of(answer)
     if isinstance(saved, StationSnapshot) or saved.configuration.capacity_sm3h is None:
         return None
@@ -84,5 +86,5 @@ def usable_flow_sm3h(answer: Answer) -> float | None:
 
 
 def check_presentation(presentation: Presentation) -> None:
-    """Refuse a logo or a folder of templates that cannot be used."""
+    """Raise an error if the logo or the folder of templates cannot be used."""
     Renderer(presentation)

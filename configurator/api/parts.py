@@ -1,4 +1,4 @@
-"""The parts and their rules: to look at, check, export and import."""
+"""The calls that list, check, export and import the catalog's parts and rules."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -8,14 +8,14 @@ from typing import Any
 
 from configurator.catalog.changes import Change
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.export import write_folder
+from configurator.catalog.export import line_code, write_blank_line, write_folder
 from configurator.catalog.extras import OPEN_TABLES, as_seed_row, unpacked
 from configurator.catalog.schema import TABLES
 from configurator.check.lint import lint
 from configurator.check.remarks import Proof, Remark
 from configurator.duty.names import resolve
 from configurator.errors import InputError
-from configurator.json_data import Json
+from configurator.json_data import Json, json_of
 from configurator.prices.lists import price_list_csv
 from configurator.rulebook.book import load_rulebook
 from configurator.rulebook.model import Family
@@ -23,8 +23,8 @@ from configurator.selection.part_codes import part_codes
 from configurator.store.catalog import import_folder
 from configurator.store.loading import CachedCatalog, read_contents, read_prices
 
-#: For a table, the table of the parts with which its rows are lent to another family.
-_LENT_WITH = {
+#: A family that offers another family's part also shows these rows: table -> the part's table.
+_PART_TABLES = {
     "pilots": "pilots",
     "springs": "pilots",
     "spring_ranges": "pilots",
@@ -42,11 +42,13 @@ class TableRows:
 
     @property
     def rows(self) -> list[Row]:
+        """The table's rows, including the columns that a product line added."""
         if self.name in TABLES:
             return [unpacked(row) for row in self.contents[self.name].values()]
         return _open_tables(self.contents["line_rows"].values()).get(self.name, [])
 
     def to_json(self) -> dict[str, Any]:
+        """Return the rows under the table's name."""
         return {self.name: [dict(row) for row in self.rows]}
 
 
@@ -58,6 +60,7 @@ class FamilyFacts:
     tables: Mapping[str, list[Row]]
 
     def to_json(self) -> dict[str, Any]:
+        """Return the family as plain data."""
         family = self.family
         return {
             "family": unpacked(family.part.row),
@@ -69,7 +72,7 @@ class FamilyFacts:
 
 @dataclass(frozen=True)
 class CatalogCheck:
-    """What is odd in a catalog, and what each family was shown to do."""
+    """The remarks of a catalog check, and the proof that each family can be chosen."""
 
     remarks: tuple[Remark, ...]
     proofs: tuple[Proof, ...]
@@ -80,6 +83,7 @@ class CatalogCheck:
         return tuple(remark for remark in self.remarks if not remark.known)
 
     def to_json(self) -> dict[str, Any]:
+        """Return the problems, the known errata and the proofs as plain data."""
         rows = [{"check": r.check, "message": r.message, "erratum": r.known} for r in self.remarks]
         return {
             "problems": [row for row in rows if not row["erratum"]],
@@ -99,6 +103,7 @@ class CatalogImport:
     notices: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
+        """Return the import's result as plain data."""
         changes = [
             {
                 "table": change.table,
@@ -110,17 +115,12 @@ class CatalogImport:
             for change in self.changes
         ]
         problems = [{"check": each.check, "message": each.message} for each in self.problems]
-        return {
-            "applied": self.applied,
-            "changes": changes,
-            "problems": problems,
-            "notices": list(self.notices),
-        }
+        return json_of(self, changes=changes, problems=problems)
 
 
 @dataclass(frozen=True)
 class NewLine(Json):
-    """A folder that is ready to be filled in."""
+    """The blank folder that was written for a new product line."""
 
     folder: Path
     #: The line's code, which is made of the folder's name.
@@ -142,21 +142,19 @@ class Parts:
         self._cache = cache
 
     def list(self, table: str = "families") -> TableRows:
-        """The rows of a table."""
+        """Return the rows of a catalog table."""
         contents = self._cache.current().book.contents
         names = [*TABLES, *OPEN_TABLES, *(name for _, name, _ in contents["line_rows"])]
         return TableRows(resolve(table, dict.fromkeys(names), "a table"), contents)
 
     def show(self, family: str) -> FamilyFacts:
-        """One family, with the parts of other families that its slots offer."""
+        """Return one family, with the parts of other families that its slots offer."""
         book = self._cache.current().book
         found = book.families[resolve(family, book.families, "a family")]
         return FamilyFacts(found, _family_tables(book.contents, found))
 
     def new(self, folder: str | os.PathLike[str]) -> NewLine:
         """Write a folder to fill in for a new line, whose code is the folder's name."""
-        from configurator.catalog.export import line_code, write_blank_line
-
         code = line_code(Path(folder))
         if code in self._cache.current().book.families:
             raise InputError(
@@ -169,7 +167,7 @@ class Parts:
     def check(
         self, folder: str | os.PathLike[str] | None = None, *, replace: bool = False
     ) -> CatalogCheck:
-        """What is odd in the catalog, or would be with a folder imported."""
+        """Check the catalog as it is, or as it would be with a folder imported."""
         if folder is None:
             remarks, proofs = lint(self._cache.current().book)
         else:
@@ -184,14 +182,14 @@ class Parts:
         extra, notices = {}, []
         try:
             extra["prices.csv"] = price_list_csv(part_codes(load_rulebook(contents)), prices)
-        except InputError as error:  # an export is the way to get at a broken rule and mend it
+        except InputError as error:  # an export is the only way to reach a broken rule and fix it
             notices.append(f"There is no prices.csv, because the rules do not load: {error}")
         return CatalogExport(write_folder(Path(folder), contents, extra), tuple(notices))
 
     def import_folder(
         self, folder: str | os.PathLike[str], *, dry_run: bool = False, replace: bool = False
     ) -> CatalogImport:
-        """Take in a folder of seeds and rules, all or nothing.
+        """Import a folder of seeds and rules, all or nothing.
 
         `replace` lets its rule files replace ones that other lines share.
         """
@@ -201,7 +199,7 @@ class Parts:
 
 
 def _open_tables(rows: Iterable[Row]) -> dict[str, list[Row]]:
-    """Rows of line_rows as the tables that they were read from."""
+    """Group rows of `line_rows` into the tables that they were read from."""
     tables: dict[str, list[Row]] = {}
     for row in rows:
         tables.setdefault(row["table_name"], []).append(as_seed_row(row))
@@ -209,14 +207,15 @@ def _open_tables(rows: Iterable[Row]) -> dict[str, list[Row]]:
 
 
 def _family_tables(contents: Contents, family: Family) -> dict[str, list[Row]]:
-    """A family's own rows, and those of other families' parts that its slots offer."""
+    """Return a family's own rows, and those of other families' parts that its slots offer."""
     offered = [part for slot in family.slots.values() for part in slot.options if part.table]
     tables: dict[str, list[Row]] = {}
     for name, declared in TABLES.items():
         if "family" in declared.names and name != "line_rows":
-            lenders = (part.row["family"] for part in offered if part.table == _LENT_WITH.get(name))
-            owners = dict.fromkeys([family.code, *lenders])
-            tables[name] = [
-                unpacked(r) for each in owners for r in contents.where(name, family=each)
-            ]
+            others = (
+                part.row["family"] for part in offered if part.table == _PART_TABLES.get(name)
+            )
+            owners = dict.fromkeys([family.code, *others])
+            rows = (row for owner in owners for row in contents.where(name, family=owner))
+            tables[name] = [unpacked(row) for row in rows]
     return tables | _open_tables(contents.where("line_rows", family=family.code))

@@ -52,7 +52,7 @@ class PriceList:
         encoding: str | None = None,
         decimal: str | None = None,
     ) -> PriceImport:
-        """Take in prices by part code, all or none. `replace` removes those not in the file."""
+        """Import prices by part code, all or none. `replace` removes those not in the file."""
         options = ListOptions(currency, decimal_mark_named(decimal), sheet, encoding, skip_unknown)
         book, stored = self._cache.current()
         found = read_price_list(file, part_codes(book), options)
@@ -66,10 +66,5 @@ class PriceList:
             found.notices.append(
                 f"The earlier price stays for {', '.join(kept)}. `replace` removes such prices."
             )
-        return PriceImport(
-            imported=len(found.prices),
-            empty=found.empty,
-            unknown=tuple(found.unknown),
-            columns=tuple(found.columns),
-            notices=tuple(found.notices),
-        )
+        unknown, columns, notices = tuple(found.unknown), tuple(found.columns), tuple(found.notices)
+        return PriceImport(len(found.prices), found.empty, unknown, columns, notices)

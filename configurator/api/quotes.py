@@ -2,15 +2,13 @@
 
 import json
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.catalog.contents import Contents
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.station import all_views
 from configurator.datasheet.writer import Renderer, Writer
@@ -37,7 +35,7 @@ class Quotation:
     """A quote, and the file that shows it."""
 
     quote: Quote
-    #: html, pdf, xlsx or json.
+    #: One of `FORMATS`.
     format: str
     _render: Callable[[], bytes] = field(repr=False, compare=False)
 
@@ -47,19 +45,8 @@ class Quotation:
         return self._render()
 
     def to_json(self) -> dict[str, Any]:
+        """Return the quote as plain data."""
         return self.quote.to_json()
-
-
-def addressed(
-    presentation: Presentation, customer: str | None, reference: str | None
-) -> Presentation:
-    """The presentation for one customer. Prices from the day of saving have no place in a quote."""
-    return replace(
-        presentation,
-        customer=customer or presentation.customer,
-        reference=reference or presentation.reference,
-        prices=False,
-    )
 
 
 def quote(
@@ -71,36 +58,46 @@ def quote(
     datasheets: bool,
     presentation: Presentation,
 ) -> Quotation:
+    """Price the latest revision of each tag in a project, and write the offer if asked to."""
     format = _format_of(output, format)
     percent = read_discount(discount)
     if output is not None:
         check_destination(output, [cache.database.file] if cache.database.file else [])
     book, prices = cache.current()
-    tags = _latest(cache.database, project)
+    tags = _latest_revisions(cache.database, project)
     made = Quote(
         project=project.strip(),
         customer=presentation.customer,
         reference=presentation.reference,
         date=date.today(),
         discount_percent=percent,
-        lines=tuple(_line(each, book, prices) for each in tags),
+        lines=tuple(_quote_line(each, book, prices) for each in tags),
         parts=summed_parts(tags, prices),
     )
     attached = tags if datasheets else []
-    render = partial(_render, made, attached, book.contents, format, presentation)
+
+    def render() -> bytes:
+        if format == "json":
+            return f"{json.dumps(made.to_json(), indent=2)}\n".encode()
+        view = quote_view(made, book.contents, bool(attached))
+        if format == "xlsx":
+            from configurator.quote.workbook import workbook
+
+            renderer = Renderer(presentation)
+            return workbook(made, renderer.wording(view), presentation, renderer.logo)
+        sheets = [sheet for tag in attached for sheet in all_views(tag, presentation.notes)]
+        return Writer(presentation, format == "pdf").bind([view, *sheets])
+
     quotation = Quotation(made, format, render)
     if output is not None:
         write_whole(output, quotation.content)
     return quotation
 
 
-def _line(tag: Saved, book: Rulebook, prices: Prices) -> QuoteLine:
-    added = [additions(book, device) for device in _devices(tag)]
+def _quote_line(tag: Saved, book: Rulebook, prices: Prices) -> QuoteLine:
+    devices = [tag] if isinstance(tag, Snapshot) else tag.lines
+    added = [additions(book, device) for device in devices]
     return priced_line(tag, recheck_saved(book, tag), added, prices)
-
-
-def _devices(tag: Saved) -> Sequence[Snapshot]:
-    return [tag] if isinstance(tag, Snapshot) else tag.lines
 
 
 def _format_of(output: Target | None, format: str | None) -> str:
@@ -116,34 +113,15 @@ def _format_of(output: Target | None, format: str | None) -> str:
     return "html" if ending == "htm" else ending
 
 
-def _latest(database: Database, project: str) -> list[Saved]:
-    """The latest revision of each tag, with PRS-9 before PRS-10."""
+def _latest_revisions(database: Database, project: str) -> list[Saved]:
+    """Return the latest revision of each tag, with PRS-9 before PRS-10."""
     if not isinstance(project, str):
         raise OptionError("project", "Name the project. An empty text is what has no project.")
     listed = saved.load_all(database, project, False)
     if not listed:
         projects = {each.project for each in saved.load_all(database, None, False)}
         hint = suggestion(project, sorted(filter(None, projects)))
-        way_out = hint or "Save a selection or a tender with `project` first."
-        raise NotFoundError(f"Nothing is saved in the project {quoted(project)}. {way_out}")
+        advice = hint or "Save a selection or a tender with `project` first."
+        raise NotFoundError(f"Nothing is saved in the project {quoted(project)}. {advice}")
     listed.sort(key=lambda each: naturally(each.tag or ""))
     return [saved.load(database, each.tag or "", project, each.revision) for each in listed]
-
-
-def _render(
-    made: Quote,
-    attached: Sequence[Saved],
-    contents: Contents,
-    format: str,
-    presentation: Presentation,
-) -> bytes:
-    if format == "json":
-        return f"{json.dumps(made.to_json(), indent=2)}\n".encode()
-    view = quote_view(made, contents, bool(attached))
-    if format == "xlsx":
-        from configurator.quote.workbook import workbook
-
-        renderer = Renderer(presentation)
-        return workbook(made, renderer.wording(view), presentation, renderer.logo)
-    sheets = [sheet for tag in attached for sheet in all_views(tag, presentation.notes)]
-    return Writer(presentation, format == "pdf").bind([view, *sheets])

@@ -1,7 +1,7 @@
 """Saved work, by project, tag and revision."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from configurator.api.selection import Selection
@@ -12,7 +12,6 @@ from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot as Snapshot
 from configurator.snapshot.model import Summary as Summary
 from configurator.snapshot.recheck import Verdict
-from configurator.snapshot.upgrades import FORMAT
 from configurator.station.model import Station
 from configurator.station.snapshot import Saved as Saved
 from configurator.station.snapshot import StationSummary as StationSummary
@@ -20,7 +19,7 @@ from configurator.station.snapshot import recheck_saved, take_station_snapshot
 from configurator.store import saved
 from configurator.store.loading import CachedCatalog
 
-#: What can be saved or put on a datasheet. A selection stands for its best.
+#: What can be saved or put on a datasheet. Of a selection, the best configuration is used.
 Answer = Selection | Chosen | Station | Saved
 
 
@@ -74,6 +73,7 @@ class SavedCheck(SavedList):
 
     @property
     def all_valid(self) -> bool:
+        """Whether every revision is still valid."""
         return not any(verdict.reasons for verdict in self.verdicts)
 
     def to_json(self) -> dict[str, Any]:
@@ -101,24 +101,24 @@ class SavedWork:
         limit: int | None = None,
         offset: int = 0,
     ) -> SavedList:
-        """The latest revision of each tag, or with `every` all; from `offset`, at most `limit`."""
+        """List each tag's latest revision, or `every` one; at most `limit`, from `offset` on."""
         found = saved.load_all(self._database, project, every, tag, limit, offset)
         is_whole = limit is None and not offset
         total = len(found) if is_whole else saved.count(self._database, project, every, tag)
         return SavedList(self._database.name, project, tuple(found), total)
 
     def projects(self) -> Sequence[saved.Project]:
-        """The projects, the one that was last saved to first."""
+        """Return the projects, the most recently saved first."""
         return saved.projects(self._database)
 
     def show(self, tag: str, *, project: str | None = None, revision: int | None = None) -> Saved:
-        """One tag as it was saved: its latest revision, unless one is named."""
+        """Return one tag as it was saved: its latest revision, unless one is named."""
         return saved.load(self._database, tag, project, revision)
 
     def check(
         self, tag: str | None = None, *, project: str | None = None, every: bool = False
     ) -> SavedCheck:
-        """Whether one tag, or each, is still valid under today's catalog and rules."""
+        """Check whether one tag, or each, is still valid under today's catalog and rules."""
         book = self._cache.current().book
         if tag is not None:
             latest = self.show(tag, project=project)
@@ -128,26 +128,12 @@ class SavedWork:
         return SavedCheck(self._database.name, project, found, len(found), verdicts)
 
     def delete(self, tag: str, *, project: str | None = None, revision: int | None = None) -> int:
-        """Delete every revision of a tag, unless one is named. Gives how many there were."""
+        """Delete every revision of a tag, or the named one. Return how many were deleted."""
         return saved.delete(self._database, tag, project, revision)
 
 
-def save(
-    cache: CachedCatalog,
-    answer: Answer,
-    tag: str,
-    project: str | None,
-    quantity: int,
-    saved_by: str | None,
-) -> Saved:
-    snapshot = snapshot_of(answer)
-    snapshot = replace(
-        snapshot, format=FORMAT, tag=tag, project=project, quantity=quantity, saved_by=saved_by
-    )
-    return saved.save(cache.database, [snapshot])[0]
-
-
 def snapshot_of(answer: Answer) -> Saved:
+    """Return the snapshot of an answer, or raise an error if it cannot have one."""
     if isinstance(answer, Selection):
         answer = answer.pick()
     if isinstance(answer, Chosen):

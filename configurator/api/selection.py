@@ -1,11 +1,11 @@
-"""The answer to a duty."""
+"""The `Selection`, which is the result of `select`."""
 
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.duty.options import as_flags
+from configurator.duty.options import StationOptions, as_flags
 from configurator.errors import InputError, OptionError
 from configurator.explain.rejection import Rejection
 from configurator.json_data import Json, json_of
@@ -65,7 +65,7 @@ class Selection(Json):
         return self._matches.why_first
 
     def all(self) -> Iterator[Configuration]:
-        """Every valid configuration, best first, each worked out as it is asked for."""
+        """Yield every valid configuration, best first, each worked out when it is needed."""
         return self._matches.all()
 
     @cached_property
@@ -78,18 +78,17 @@ class Selection(Json):
         """The command for a station that serves, where no single regulator does."""
         if self.count or self.request.understood.service.device != "regulator":
             return None
-        from configurator.duty.options import StationOptions
         from configurator.station.design import design_station
 
         station = design_station(self.request, self._prices, StationOptions(), with_noise=False)
         return f"configurator station {as_flags(self.request.typed())}" if station.stages else None
 
     def listed(self, *, every: bool = False, limit: int | None = None) -> Iterator[Configuration]:
-        """The shortlist, or with `every` all configurations; at most `limit` of them."""
+        """Yield the shortlist, or with `every` all configurations; at most `limit` of them."""
         return islice(self.all() if every else self.shortlist, limit)
 
     def pick(self, number: int = 1, *, every: bool = False) -> Chosen:
-        """The listed configuration of this number, ready to be saved or put on a datasheet."""
+        """Return the listed configuration of this number, ready to save or put on a datasheet."""
         if self.best is None:
             raise InputError("No configuration is valid for this duty. Change the duty first.")
         if number == 1:
@@ -100,12 +99,12 @@ class Selection(Json):
         return Chosen(self.request, next(islice(self.listed(every=every), number - 1, None)))
 
     def to_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
-        """What `select` prints."""
+        """Return the selection as `select --format json` prints it."""
         data = self.lazy_json(every=every, limit=limit)
         return data | {"configurations": list(data["configurations"])}
 
     def lazy_json(self, *, every: bool = False, limit: int | None = None) -> dict[str, Any]:
-        """The JSON with the configurations as an iterator, for a list too long to hold."""
+        """Return the JSON with the configurations as an iterator, to save memory."""
         return json_of(
             self,
             configurations=(each.to_json() for each in self.listed(every=every, limit=limit)),

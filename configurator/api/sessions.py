@@ -17,7 +17,7 @@ from configurator.store.loading import CachedCatalog
 
 
 class Delivery(NamedTuple):
-    """Where a session's result is meant to go. It is kept with the answers for the door to use."""
+    """The tag, project, datasheet file and quantity for a session's result; stored with it."""
 
     tag: str | None = None
     project: str | None = None
@@ -45,7 +45,7 @@ class StoredSession(Session):
     """A guided session that has a name in the database."""
 
     def __init__(self, cache: CachedCatalog, name: str, state: State, delivery: Delivery) -> None:
-        super().__init__(*cache.current(), state, self._keep)
+        super().__init__(*cache.current(), state, self._store)
         self._database = cache.database
         self.name = name
         self.delivery = delivery
@@ -53,10 +53,10 @@ class StoredSession(Session):
         self.notices = self.begin()
 
     def finish(self) -> None:
-        """Take it off the list of unfinished sessions."""
+        """Remove the session from the list of unfinished ones."""
         sessions.delete(self._database, self.name)
 
-    def _keep(self, state: State) -> None:
+    def _store(self, state: State) -> None:
         sessions.store(self._database, self.name, state.to_json() | self.delivery._asdict())
 
 
@@ -68,7 +68,7 @@ class Sessions:
         self._database = cache.database
 
     def start(self, duty: Duty | None = None, *, delivery: Delivery | None = None) -> StoredSession:
-        """A new session, named after the delivery's tag if it has one. The duty may be partial."""
+        """Start a session, named after the delivery's tag if any. The duty may be partial."""
         state, delivery = State(duty or Duty()), delivery or Delivery()
         check_partial(self._cache.current().book, state.duty)
         name = sessions.start(self._database, delivery.tag, state.to_json() | delivery._asdict())
@@ -77,7 +77,7 @@ class Sessions:
     def resume(
         self, name: str, duty: Duty | None = None, *, delivery: Delivery | None = None
     ) -> StoredSession:
-        """An unfinished session. What `duty` and `delivery` state replaces what was stored."""
+        """Resume an unfinished session. Values in `duty` and `delivery` replace stored ones."""
         stored = sessions.find(self._database, name)
         state = State.from_json(stored)
         state = replace(state, duty=changed(state.duty, (duty or Duty()).stated()))
@@ -86,17 +86,15 @@ class Sessions:
         return StoredSession(self._cache, name, state, merged)
 
     def list(self) -> SessionList:
-        """The unfinished sessions."""
-        stored = sessions.load_all(self._database)
-        return SessionList(tuple(_unfinished(name, each) for name, each in stored.items()))
+        """Return the unfinished sessions."""
+        found = []
+        for name, stored in sessions.load_all(self._database).items():
+            duty = ", ".join(text for text in stored["duty"].values() if isinstance(text, str))
+            answers = ", ".join(f"{key}={value}" for key, value in stored["answers"].items())
+            found.append(Unfinished(name, stored["updated_at"], duty, answers))
+        return SessionList(tuple(found))
 
     def discard(self, name: str) -> None:
         """Delete an unfinished session."""
         sessions.find(self._database, name)
         sessions.delete(self._database, name)
-
-
-def _unfinished(name: str, stored: sessions.StoredState) -> Unfinished:
-    duty = ", ".join(text for text in stored["duty"].values() if isinstance(text, str))
-    answers = ", ".join(f"{key}={value}" for key, value in stored["answers"].items())
-    return Unfinished(name, stored["updated_at"], duty, answers)

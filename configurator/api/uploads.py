@@ -23,7 +23,7 @@ class Uploads:
         self._database = database
 
     def add(self, owner: str, name: str, content: bytes) -> Upload:
-        """Keep a file for a day."""
+        """Store an uploaded file for a day."""
         now = time.time()
         upload = Upload(
             id=secrets.token_hex(12),
@@ -41,37 +41,37 @@ class Uploads:
         return upload
 
     def list(self, owner: str) -> list[Upload]:
-        """The owner's uploads, newest first."""
-        return [_as_it_stands(each) for each in uploads.load_all(self._database, owner)]
+        """Return the owner's uploads, newest first."""
+        return [_failed_if_silent(each) for each in uploads.load_all(self._database, owner)]
 
     def find(self, owner: str, id: str) -> Upload:
-        """One of the owner's uploads."""
-        return _as_it_stands(uploads.load(self._database, owner, id))
+        """Return one of the owner's uploads."""
+        return _failed_if_silent(uploads.load(self._database, owner, id))
 
     def file(self, upload: Upload, name: str = uploads.ORIGINAL) -> bytes:
-        """The uploaded file, or one that `finish` stored."""
+        """Return the uploaded file, or a result that `finish` stored."""
         return uploads.load_file(self._database, upload.id, name)
 
     def start(self, upload: Upload, settings: str) -> bool:
-        """Mark it as running. False where it runs already, as after a double click."""
+        """Mark an upload as running. Return False if it already is, as after a double click."""
         return upload.state != "running" and uploads.start(self._database, upload, settings)
 
     def report(self, upload: Upload, rows_done: int, row_count: int) -> None:
-        """Note how far its run is. This stops a run whose owner has been removed."""
+        """Store a run's progress. Raise an error, to stop it, if its owner has been removed."""
         counts = {"rows_done": rows_done, "row_count": row_count}
         if not uploads.update_running(self._database, upload.id, {}, **counts):
             raise NotFoundError("This tender is no longer here.")
 
     def finish(self, upload: Upload, files: Mapping[str, bytes]) -> None:
-        """End its run, and keep these results."""
+        """Mark an upload's run as done, and store its result files."""
         uploads.update_running(self._database, upload.id, files, state="done")
 
     def fail(self, upload: Upload, message: str) -> None:
-        """End its run without results."""
+        """Mark an upload's run as failed, with this message."""
         uploads.update_running(self._database, upload.id, {}, state="failed", message=message)
 
 
-def _as_it_stands(upload: Upload) -> Upload:
+def _failed_if_silent(upload: Upload) -> Upload:
     if upload.state == "running" and time.time() - upload.touched_at > _SILENT_SECONDS:
         return upload._replace(state="failed", message=_LOST)
     return upload

@@ -23,6 +23,7 @@ ROLES = ("viewer", "engineer")
 SESSION_SECONDS = 12 * 3600
 NEEDS_EXTRA = "This needs the web extra: in the project's folder, run pip install '.[web]'."
 
+_SECRET_BYTES = 32
 _SHORTEST_PASSWORD, _LONGEST_PASSWORD = 8, 1024
 #: The failures after which each further login must wait. An office shares one address.
 _FREE_FAILURES = {"name": 5, "address": 30}
@@ -47,6 +48,7 @@ class UserList:
     users: tuple[tuple[User, int], ...]
 
     def to_json(self) -> dict[str, Any]:
+        """Return the users as plain data."""
         return {"users": [user._asdict() | {"tokens": tokens} for user, tokens in self.users]}
 
 
@@ -67,7 +69,7 @@ class Users:
             raise InputError(
                 f"A password must have {_SHORTEST_PASSWORD} to {_LONGEST_PASSWORD} characters."
             )
-        users.add(self._database, user, _hasher().hash(_as_bytes(password)))
+        users.add(self._database, user, _hasher().hash(_password_bytes(password)))
         return user
 
     def remove(self, name: str) -> None:
@@ -75,31 +77,31 @@ class Users:
         users.remove(self._database, check_name(name, "user name"))
 
     def list(self) -> UserList:
-        """All users."""
+        """Return all users."""
         return UserList(tuple(users.load_all(self._database)))
 
     def token(self, name: str) -> str:
-        """A further token for a user's programs. It cannot be shown again."""
-        token = _new_secret()
+        """Create and return a token for a user's programs. It cannot be shown again."""
+        token = secrets.token_hex(_SECRET_BYTES)
         users.add_token(self._database, check_name(name, "user name"), _digest(token).hex())
         return token
 
     def access(self, *, token: str | None = None, session: str | None = None) -> Access:
-        """Whose token this is, or without one whose session, and whether there are users."""
+        """Return the user of a token, or else of a session, and whether any users exist."""
         kind, secret = ("session", session) if token is None else ("token", token)
         return users.find_access(self._database, kind, None if secret is None else _digest(secret))
 
     def log_in(self, name: str, password: str, address: str) -> str | None:
-        """A new session; None where the name or the password is wrong, which take equally long."""
+        """Return a new session, or None for a wrong name or password. Both take equally long."""
         name = name.strip()
         # People type their password as the name, too, so not even that is stored.
         keys = [f"name:{_digest(name).hex()}", f"address:{_digest(address).hex()}"]
         if wait := users.count_attempt(self._database, keys, _FAILURES_KEPT_SECONDS, _wait_after):
             raise TooManyAttempts(math.ceil(wait))
         stored = users.password_hash(self._database, name) if name.isprintable() else None
-        if not _matches(stored, password) or stored is None:
+        if not _password_matches(stored, password) or stored is None:
             return None
-        session = _new_secret()
+        session = secrets.token_hex(_SECRET_BYTES)
         digest = _digest(session).hex()
         if not users.add_session(self._database, name, stored, digest, SESSION_SECONDS):
             return None
@@ -112,35 +114,31 @@ class Users:
 
 
 def _wait_after(key: str, failures: users.Failures) -> float:
-    """The seconds from the last failure to the next login, which double with each failure."""
+    """Return the seconds to wait after the last failed login. They double with each failure."""
     beyond = failures.number - _FREE_FAILURES[key.partition(":")[0]]
     return 0 if beyond < 0 else min(_FIRST_WAIT_SECONDS << beyond, _LONGEST_WAIT_SECONDS)
 
 
-def _new_secret() -> str:
-    return secrets.token_hex(32)
-
-
 def _digest(secret: str) -> bytes:
-    """A quick hash, which is enough for 256 random bits."""
+    """Hash a secret quickly, which is safe enough for 256 random bits."""
     return hashlib.sha256(secret.encode(errors="replace")).digest()
 
 
-def _as_bytes(password: str) -> bytes:
-    """A password in one form, however a keyboard composed its accents."""
+def _password_bytes(password: str) -> bytes:
+    """Encode a password in one form, however a keyboard composed its accents."""
     return unicodedata.normalize("NFKC", password).encode(errors="replace")
 
 
-def _matches(stored: str | None, password: str) -> bool:
+def _password_matches(stored: str | None, password: str) -> bool:
     hasher = _hasher()
     from argon2.exceptions import InvalidHashError, VerificationError
 
     with _CHECKS_AT_ONCE:
         if stored is None:
-            hasher.hash(_as_bytes(password))
+            hasher.hash(_password_bytes(password))
             return False
         try:
-            return hasher.verify(stored, _as_bytes(password))
+            return hasher.verify(stored, _password_bytes(password))
         except (VerificationError, InvalidHashError):
             return False
 

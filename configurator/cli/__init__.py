@@ -5,8 +5,6 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
 from typing import Annotated
 
@@ -14,7 +12,7 @@ import typer
 
 from configurator.api import ENVIRONMENT, VERSION, InputError
 from configurator.cli import terminal
-from configurator.cli.help import Command, Group
+from configurator.cli.arguments import Command, Group
 
 #: Each is a module here, with either a `command` or a `group` of them.
 COMMANDS = (
@@ -34,7 +32,6 @@ COMMANDS = (
     "serve",
     "users",
 )
-_INTERRUPTED = 130
 
 
 def _show_version(asked: bool) -> None:
@@ -62,6 +59,7 @@ def _root(
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    """Return the Typer application with the named commands."""
     app = typer.Typer(
         cls=Group,
         no_args_is_help=True,
@@ -80,35 +78,27 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
-class _Notices(logging.Handler):
+class _NoticeHandler(logging.Handler):
+    """Prints what the calls log, such as an upgrade or a wait, to standard error."""
+
     def emit(self, record: logging.LogRecord) -> None:
         terminal.notify(record.getMessage())
 
 
-@contextmanager
-def _notices_shown() -> Iterator[None]:
-    """Print what the calls log, such as an upgrade or a wait, to standard error."""
-    logger, handler = logging.getLogger("configurator"), _Notices(logging.WARNING)
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-
-
 def _command_name(arguments: list[str]) -> str:
-    """The first word after any --db."""
+    """Return the first argument after any --db."""
     first = arguments[0] if arguments else ""
     skipped = 2 if first == "--db" else 1 if first.startswith("--db=") else 0
     return arguments[skipped] if len(arguments) > skipped else ""
 
 
 def run(arguments: list[str]) -> int:
-    """The exit code. Only the command that is named gets loaded, which keeps the start quick."""
+    """Run a command line and return its exit code. Only that command is loaded, for speed."""
     named = tuple(name for name in COMMANDS if name == _command_name(arguments))
+    logger, handler = logging.getLogger("configurator"), _NoticeHandler(logging.WARNING)
+    logger.addHandler(handler)
     try:
-        with _notices_shown():
-            code = build_app(named or COMMANDS)(arguments, "configurator", standalone_mode=False)
+        code = build_app(named or COMMANDS)(arguments, "configurator", standalone_mode=False)
     except InputError as error:
         return terminal.fail(str(error))
     except typer.TyperException as error:
@@ -119,12 +109,14 @@ def run(arguments: list[str]) -> int:
         hint = "\nPut quotes around a value with a space." if "extra argument" in str(error) else ""
         return terminal.fail(f"{error.format_message()}{hint}\nSee `{command} --help`.")
     except (KeyboardInterrupt, typer.Abort):
-        return _INTERRUPTED
+        return 128 + signal.SIGINT
+    finally:
+        logger.removeHandler(handler)
     return code or 0
 
 
-def _unwind_at_signals() -> None:
-    """Have SIGTERM and SIGHUP unwind as Ctrl-C does, so that no draft or worker stays behind."""
+def _exit_cleanly_on_signals() -> None:
+    """Make SIGTERM and SIGHUP clean up as Ctrl-C does, so no draft or worker is left."""
     own = os.getpid()
 
     def stop(number: int, _frame: object) -> None:
@@ -140,7 +132,8 @@ def _unwind_at_signals() -> None:
 
 
 def main() -> None:
-    _unwind_at_signals()
+    """Run the `configurator` program, and report an unexpected error without a traceback."""
+    _exit_cleanly_on_signals()
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

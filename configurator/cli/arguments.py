@@ -1,16 +1,18 @@
-"""The options that several commands share."""
+"""The options that several commands share, and how `--help` lists them."""
 
 import inspect
 from collections.abc import Callable, Collection
 from enum import StrEnum
 from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from configurator.api import (
     DUTY_OPTIONS,
+    GROUPS,
     STATION_OPTIONS,
     Duty,
     Option,
@@ -20,25 +22,39 @@ from configurator.api import (
     languages,
     split_pins,
 )
-from configurator.cli.help import DOCUMENT, OUTPUT
 from configurator.cli.terminal import Format, flag
 
-Command = Callable[..., None]
+Callback = Callable[..., None]
+Units = StrEnum("Units", ["metric", "us"])
+Sort = StrEnum("Sort", ["rank", "price"])
+DecimalMark = StrEnum("DecimalMark", ["point", "comma"])
+OUTPUT, DOCUMENT = "Output", "Document"
+_ARGUMENTS, _OTHERS = "Arguments", "Options"
+_ORDER = (_ARGUMENTS, *GROUPS, OUTPUT, DOCUMENT, _OTHERS)
 
 
-class Units(StrEnum):
-    metric = "metric"
-    us = "us"
+class Command(TyperCommand):
+    """A command whose help lists each option under the heading of its group."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        rows: dict[str, list[tuple[str, str]]] = {heading: [] for heading in _ORDER}
+        for parameter in self.get_params(ctx):
+            if row := parameter.get_help_record(ctx):
+                usual = _ARGUMENTS if parameter.param_type_name == "argument" else _OTHERS
+                rows[getattr(parameter, "rich_help_panel", None) or usual].append(row)
+        for heading, listed in rows.items():
+            if listed:
+                with formatter.section(heading):
+                    formatter.write_dl(listed)
 
 
-class Sort(StrEnum):
-    rank = "rank"
-    price = "price"
+class Group(TyperGroup):
+    """A group of commands whose help wraps a long summary, where Typer would cut it off."""
 
-
-class DecimalMark(StrEnum):
-    point = "point"
-    comma = "comma"
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        rows = [(name, each.get_short_help_str(1000)) for name, each in self.commands.items()]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
 
 
 def option(help: str, *names: str, group: str | None = None, **more: Any) -> Any:
@@ -48,35 +64,25 @@ def option(help: str, *names: str, group: str | None = None, **more: Any) -> Any
     )
 
 
+output_option = partial(option, group=OUTPUT)
+_document = partial(option, group=DOCUMENT)
+
 Db = Annotated[
     str | None,
     option(
         "SQLite file or Postgres URL. Default CONFIGURATOR_DB, or your own file.", metavar="URL"
     ),
 ]
-Form = Annotated[Format, option("Default table.", "--format", group=OUTPUT)]
+Form = Annotated[Format, output_option("Default table.", "--format")]
 Project = Annotated[
-    str | None, option("The project that the tag belongs to.", metavar="NAME", group=OUTPUT)
+    str | None, output_option("The project that the tag belongs to.", metavar="NAME")
 ]
 Revision = Annotated[int | None, option("One revision of the tag.", metavar="N")]
 Tag = Annotated[str, typer.Argument(help="The name that it was saved under.", metavar="TAG")]
-SaveAs = Annotated[
-    str | None, option("Save it under this tag.", "--save", metavar="TAG", group=OUTPUT)
-]
 Quantity = Annotated[
-    int,
-    option(
-        "How many of it to save for the quote. Default 1.",
-        "--quantity",
-        min=1,
-        metavar="N",
-        group=OUTPUT,
-    ),
+    int, output_option("How many of it to save for the quote. Default 1.", min=1, metavar="N")
 ]
-DatasheetFile = Annotated[
-    Path | None, option("Write its datasheet, .html or .pdf.", metavar="FILE", group=OUTPUT)
-]
-SortBy = Annotated[Sort, option("Default rank: the best protected first.", group=OUTPUT)]
+SortBy = Annotated[Sort, output_option("Default rank: the best protected first.")]
 SheetName = Annotated[
     str | None, option("The workbook's sheet, by name or number.", metavar="NAME")
 ]
@@ -90,77 +96,76 @@ Decimals = Annotated[
 _METAVARS = {"text": "TEXT", "names": "NAME", "pins": "SLOT=VALUE"}
 
 
-def _parameter(name: str, declared: Option, default: object = None) -> tuple[Any, Any]:
-    """Return the annotation and the default by which Typer offers a declared option."""
+class Destination(NamedTuple):
+    """Where `--save` and `--datasheet` send an answer."""
+
+    tag: str | None
+    project: str | None
+    quantity: int
+    datasheet: Path | None
+
+
+def _parameter(kind: Any, declaration: Any, default: object = None) -> tuple[Any, Any]:
+    """Return the annotation and the default by which Typer offers an option."""
+    return Annotated[kind, declaration], default
+
+
+def _declared(name: str, declared: Option, default: object = None) -> tuple[Any, Any]:
+    """Return the Typer parameter for an option of a duty or a station."""
     if declared.form == "switch":
         # Without a name, Typer also offers --no-…, which a switch that is on needs.
         names = [] if default else [flag(name)]
-        return Annotated[bool, option(f"{declared.help}.", *names, group=declared.group)], default
-    shared: dict[str, Any] = {
-        "group": declared.group,
-        "metavar": "|".join(declared.choices) or _METAVARS[declared.form],
-    }
-    if declared.form == "text":
-        return Annotated[
-            str | None, option(f"{declared.label}. {declared.help}.", flag(name), **shared)
-        ], None
-    return Annotated[
-        list[str] | None, option(f"{declared.help}. Repeatable.", flag(name), **shared)
-    ], None
+        return _parameter(bool, option(f"{declared.help}.", *names, group=declared.group), default)
+    is_text = declared.form == "text"
+    help = f"{declared.label}. {declared.help}." if is_text else f"{declared.help}. Repeatable."
+    metavar = "|".join(declared.choices) or _METAVARS[declared.form]
+    kind = str | None if is_text else list[str] | None
+    return _parameter(kind, option(help, flag(name), group=declared.group, metavar=metavar))
 
 
-_DUTY = {name: _parameter(name, each, getattr(Duty(), name)) for name, each in DUTY_OPTIONS.items()}
-_STATION = {name: _parameter(name, each) for name, each in STATION_OPTIONS.items()}
+def _text(help: str, metavar: str, envvar: str | None = None, kind: Any = str) -> tuple[Any, Any]:
+    """Return the Typer parameter for a text or a path that goes on a document."""
+    return _parameter(kind | None, _document(help, metavar=metavar, envvar=envvar))
 
-_document = partial(option, group=DOCUMENT)
-_PRESENTATION: dict[str, tuple[Any, Any]] = {
-    "lang": (
-        Annotated[str, _document("The language. Default en.", metavar="|".join(languages()))],
-        "en",
+
+_DUTY = {name: _declared(name, each, getattr(Duty(), name)) for name, each in DUTY_OPTIONS.items()}
+_STATION = {name: _declared(name, each) for name, each in STATION_OPTIONS.items()}
+_PRESENTATION = {
+    "lang": _parameter(
+        str, _document("The language. Default en.", metavar="|".join(languages())), "en"
     ),
-    "units": (Annotated[Units, _document("The units and paper. Default metric.")], Units.metric),
-    "prices": (Annotated[bool, _document("Show prices on the datasheet.", "--prices")], False),
-    "company": (
-        Annotated[
-            str | None,
-            _document("Your company's name.", envvar="CONFIGURATOR_COMPANY", metavar="NAME"),
-        ],
-        None,
+    "units": _parameter(Units, _document("The units and paper. Default metric."), Units.metric),
+    "prices": _parameter(bool, _document("Show prices on the datasheet.", "--prices"), False),
+    "company": _text("Your company's name.", "NAME", "CONFIGURATOR_COMPANY"),
+    "logo": _text("Your logo: PNG, JPEG or SVG.", "FILE", "CONFIGURATOR_LOGO", Path),
+    "templates": _text("Your own templates.", "DIR", "CONFIGURATOR_TEMPLATES", Path),
+    "customer": _text("The customer's name.", "NAME"),
+    "reference": _text("The customer's enquiry number.", "TEXT"),
+    "prepared_by": _text("Who prepared it.", "NAME"),
+    "notes": _parameter(
+        bool, _document("Add a page of our own errata and assumptions.", "--notes"), False
     ),
-    "logo": (
-        Annotated[
-            Path | None,
-            _document("Your logo: PNG, JPEG or SVG.", envvar="CONFIGURATOR_LOGO", metavar="FILE"),
-        ],
-        None,
+}
+_DESTINATION = {
+    "tag": _parameter(
+        str | None, output_option("Save it under this tag.", "--save", metavar="TAG")
     ),
-    "templates": (
-        Annotated[
-            Path | None,
-            _document("Your own templates.", envvar="CONFIGURATOR_TEMPLATES", metavar="DIR"),
-        ],
-        None,
-    ),
-    "customer": (Annotated[str | None, _document("The customer's name.", metavar="NAME")], None),
-    "reference": (
-        Annotated[str | None, _document("The customer's enquiry number.", metavar="TEXT")],
-        None,
-    ),
-    "prepared_by": (Annotated[str | None, _document("Who prepared it.", metavar="NAME")], None),
-    "notes": (
-        Annotated[bool, _document("Add a page of our own errata and assumptions.", "--notes")],
-        False,
+    "project": (Project, None),
+    "quantity": (Quantity, 1),
+    "datasheet": _parameter(
+        Path | None, output_option("Write its datasheet, .html or .pdf.", metavar="FILE")
     ),
 }
 
 
-def check_names(tag: str | None, project: str | None, datasheet: Path | None) -> None:
-    """Refuse a bad tag, project or file name before any work is done."""
-    for name, what in ((tag, "tag"), (project, "project")):
-        if name is not None:
-            check_name(name, what)
-    if datasheet:
-        is_pdf(datasheet)
+def _destination(**given: Any) -> Destination:
+    """Return the destination. A bad tag, project or file name fails here, before any work."""
+    for name in ("tag", "project"):
+        if given[name] is not None:
+            check_name(given[name], name)
+    if given["datasheet"]:
+        is_pdf(given["datasheet"])
+    return Destination(**given)
 
 
 def _duty(**given: Any) -> Duty:
@@ -172,12 +177,12 @@ def _presentation(lang: str, **given: Any) -> Presentation:
     return Presentation(lang=known.get(lang.lower(), lang), **given)
 
 
-def _spreading(
+def _option_group(
     parameter: str, options: dict[str, tuple[Any, Any]], build: Callable[..., object]
-) -> Callable[[Command], Command]:
-    """A decorator by which Typer sees many options, and the command the one object they make."""
+) -> Callable[[Callback], Callback]:
+    """Return a decorator that adds `options` to a command and passes them as one object."""
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Callback) -> Callback:
         @wraps(command)
         def spread(**given: Any) -> None:
             built = build(**{name: given.pop(name) for name in options})
@@ -199,16 +204,18 @@ def _spreading(
     return decorate
 
 
-def takes_duty(without: Collection[str] = ()) -> Callable[[Command], Command]:
-    """A decorator that fills the command's `duty`."""
-    return _spreading("duty", {n: each for n, each in _DUTY.items() if n not in without}, _duty)
+def takes_duty(without: Collection[str] = ()) -> Callable[[Callback], Callback]:
+    """Return a decorator that adds the duty's options and fills the command's `duty`."""
+    return _option_group("duty", {n: each for n, each in _DUTY.items() if n not in without}, _duty)
 
 
 #: Fills the command's `station_options`.
-takes_station_options = _spreading("station_options", _STATION, dict)
+takes_station_options = _option_group("station_options", _STATION, dict)
+#: Fills the command's `destination`.
+takes_destination = _option_group("destination", _DESTINATION, _destination)
 #: Fills the command's `presentation`.
-takes_presentation = _spreading("presentation", _PRESENTATION, _presentation)
+takes_presentation = _option_group("presentation", _PRESENTATION, _presentation)
 #: The same without `--prices`, for a document that has prices of its own.
-takes_letterhead = _spreading(
+takes_letterhead = _option_group(
     "presentation", {n: each for n, each in _PRESENTATION.items() if n != "prices"}, _presentation
 )

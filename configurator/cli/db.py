@@ -5,7 +5,7 @@ import typer
 from configurator.api import open_catalog, upgrade_database
 from configurator.cli.arguments import Db, Form
 from configurator.cli.terminal import Format, notify, show
-from configurator.display.admin import status_lines, status_rows, upgrade_lines, upgrade_rows
+from configurator.display.admin import database_rows, status_lines, upgrade_lines
 
 group = typer.Typer(help="Look at the database, make it, or bring it up to this release.")
 
@@ -18,7 +18,7 @@ def status(form: Form = Format.table, db: Db = None) -> None:
     configurator db status
     """
     found = open_catalog(db).status()
-    show(form, lambda: status_lines(found), found.to_json, lambda: status_rows(found))
+    show(form, lambda: status_lines(found), found.to_json, lambda: database_rows(found))
     if not found.up_to_date:
         notify("This release ships another catalog. `configurator db upgrade` takes it in.")
 
@@ -33,4 +33,4 @@ def upgrade(form: Form = Format.table, db: Db = None) -> None:
     configurator db upgrade
     """
     done = upgrade_database(db)
-    show(form, lambda: upgrade_lines(done), done.to_json, lambda: upgrade_rows(done))
+    show(form, lambda: upgrade_lines(done), done.to_json, lambda: database_rows(done))

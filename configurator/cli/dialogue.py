@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Protocol, TypeVar
+from functools import partial
+from typing import TypeVar
 
 from configurator.api import (
     OPTIONS,
@@ -12,38 +13,21 @@ from configurator.api import (
     name_key,
     problem_of,
     resolve,
+    sessions,
 )
-from configurator.api.sessions import (
-    MissingOption,
-    NothingFits,
-    Offer,
-    Progress,
-    Question,
-    StoredSession,
-)
+from configurator.api.sessions import MissingOption, NothingFits, Offer, Progress, Question
 from configurator.cli.terminal import notify
 from configurator.display.duty import duty_lines, style_for
 from configurator.display.layout import plain, width, wrapped
-from configurator.display.refusals import refusal_lines
+from configurator.display.selection import refusal_lines
 from configurator.display.sessions import progress_line
 
 
-class Prompts(Protocol):
-    """A way to ask. Both methods raise EOFError when no more answers will come."""
+class Prompts:
+    """Asks for one answer a line. It raises EOFError when no more answers will come."""
 
-    def text(self, question: str) -> str: ...
-
-    def choice(
-        self, question: str, offers: Sequence[Offer], recommended: str, actions: Mapping[str, str]
-    ) -> str: ...
-
-
-def prompts() -> Prompts:
-    return _Keys() if sys.stdin.isatty() and sys.stderr.isatty() else _Lines()
-
-
-class _Lines:
     def text(self, question: str) -> str:
+        """Ask for a line of text."""
         notify(wrapped(question, "? "))
         if not (line := sys.stdin.readline()):
             raise EOFError
@@ -54,6 +38,7 @@ class _Lines:
     def choice(
         self, question: str, offers: Sequence[Offer], recommended: str, actions: Mapping[str, str]
     ) -> str:
+        """Ask for one of the offers or actions. The default is the recommended offer."""
         for offer in offers:
             if offer.refusal:
                 notify(wrapped(f"{offer.value}: {offer.refusal}", "  x "))
@@ -62,7 +47,9 @@ class _Lines:
         return self.text(f"{question}: {possible} [{recommended}]{others}") or recommended
 
 
-class _Keys:
+class KeyPrompts(Prompts):
+    """Asks at a terminal, where the arrow keys choose."""
+
     def __init__(self) -> None:
         from prompt_toolkit.output import create_output
 
@@ -78,20 +65,17 @@ class _Keys:
     ) -> str:
         import questionary
 
-        choices = [
-            questionary.Choice(plain(value), value, disabled=refusal and _fitted(value, refusal))
-            for value, refusal in offers
-        ]
+        choices = []
+        for value, refusal in offers:
+            # The list would cut a long reason off, so it is wrapped to fit.
+            indent = " " * min(len(value) + 9, width() // 2)
+            reason = refusal and wrapped(plain(refusal), indent).strip()
+            choices.append(questionary.Choice(plain(value), value, disabled=reason))
         if actions:
             choices.append(questionary.Separator("─" * 12))
         choices += [questionary.Choice(label, action) for action, label in actions.items()]
         ask = questionary.select(plain(question), choices, recommended, output=self._output)
         return str(ask.unsafe_ask())
-
-
-def _fitted(value: str, refusal: str) -> str:
-    """A reason wrapped to fit the list, which would cut a long line off."""
-    return wrapped(plain(refusal), " " * min(len(value) + 9, width() // 2)).strip()
 
 
 S = TypeVar("S")
@@ -103,32 +87,35 @@ _ACTIONS = {
     "extras": "Add extras",
     "quit": "Stop, and resume later",
 }
-_FINISH = "finish"
-_CANCEL = "cancel"
+_FINISH, _CANCEL = "finish", "cancel"
 
 
 class Dialogue:
-    def __init__(self, session: StoredSession, prompts: Prompts) -> None:
+    """Asks a guided session's questions until a configuration is chosen."""
+
+    def __init__(self, session: sessions.StoredSession, prompts: Prompts) -> None:
         self._session = session
         self._prompts = prompts
         self._announced: Mapping[str, str] = {}
         self._duty_shown: list[str] = []
 
     def run(self) -> Chosen:
-        """The result of the conversation. It raises EOFError where the user stops early."""
+        """Ask all questions and return the result. Raise EOFError if the user stops early."""
         while True:
             step = self._session.step()
             if isinstance(step, MissingOption):
-                self._until_good(self._ask_duty, step)
+                self._ask_until_valid(self._ask_duty, step)
             elif isinstance(step, NothingFits):
-                self._show_refusals(step)
-                self._until_good(self._ask_fix, step)
+                self._show_duty()
+                style = style_for(self._session.request)
+                notify("\n".join(["Nothing fits this duty.", *refusal_lines(step.rejected, style)]))
+                self._ask_until_valid(self._ask_fix, step)
             else:
                 self._show_progress(step)
-                if self._until_good(self._ask_step, step) == _FINISH:
+                if self._ask_until_valid(self._ask_step, step) == _FINISH:
                     return self._session.result()
 
-    def _until_good(self, ask: Callable[[S], str | None], step: S) -> str | None:
+    def _ask_until_valid(self, ask: Callable[[S], str | None], step: S) -> str | None:
         while True:
             try:
                 return ask(step)
@@ -138,7 +125,7 @@ class Dialogue:
     def _ask_duty(self, step: MissingOption) -> None:
         option = OPTIONS[step.option]
         answer = self._prompts.text(f"{option.label} ({option.help[0].lower()}{option.help[1:]}):")
-        if not self._act(answer):
+        if not self._run_action(answer):
             report(self._session.set_duty({step.option: answer}))
 
     def _ask_step(self, step: Progress) -> str | None:
@@ -149,15 +136,14 @@ class Dialogue:
         answer = self._prompts.choice("All is chosen", [Offer(_FINISH, None)], _FINISH, actions)
         if name_key(answer) in (_FINISH, "accept"):
             return _FINISH
-        if not self._act(answer):
+        if not self._run_action(answer):
             raise InputError(f"Answer {_FINISH}, or one of {', '.join(actions)}.")
         return None
 
     def _ask_choice(self, question: Question, actions: Mapping[str, str]) -> None:
-        answer = self._prompts.choice(
-            question.label, question.offers, question.recommended, actions
-        )
-        if name_key(answer) != _CANCEL and not self._act(answer):
+        offers, recommended = question.offers, question.recommended
+        answer = self._prompts.choice(question.label, offers, recommended, actions)
+        if name_key(answer) != _CANCEL and not self._run_action(answer):
             report(self._session.choose(question.key, answer))
 
     def _ask_fix(self, step: NothingFits) -> None:
@@ -169,12 +155,12 @@ class Dialogue:
         offers = [Offer(name, None) for name in (*names, "change")]
         actions = {name: _ACTIONS[name] for name in ("back", "quit")}
         answer = self._prompts.choice("The duty has to change", offers, "change", actions)
-        if not self._act(answer):
+        if not self._run_action(answer):
             name = resolve(f"fix {answer}" if answer.isdecimal() else answer, names, "a fix")
             report(self._session.apply(fixes[names.index(name)]))
 
-    def _act(self, answer: str) -> bool:
-        """Whether the answer was an action. `change` and `extras` may name their object at once."""
+    def _run_action(self, answer: str) -> bool:
+        """Run the answer if it is an action, such as `back` or `change dn`; return if it was."""
         word, _, rest = answer.partition(" ")
         match word.lower():
             case "accept":
@@ -182,9 +168,10 @@ class Dialogue:
             case "back":
                 report(self._session.back())
             case "change":
-                self._change(
-                    rest, [*self._session.changeable_keys(), *self._duty_options()], "Change"
-                )
+                device = self._session.device
+                names = [n for n in OPTIONS if device in OPTIONS[n].devices and n != "device"]
+                keys = [*self._session.changeable_keys(), *map(hyphenated, [*names, "ped_monitor"])]
+                self._change(rest, keys, "Change")
             case "extras":
                 if not self._session.extras():
                     raise InputError("Extras come with a family; choose that first.")
@@ -195,11 +182,6 @@ class Dialogue:
                 return False
         return True
 
-    def _duty_options(self) -> list[str]:
-        device = self._session.device
-        names = (n for n, option in OPTIONS.items() if device in option.devices and n != "device")
-        return [hyphenated(name) for name in (*names, "ped_monitor")]
-
     def _change(self, named: str, keys: list[str], question: str) -> None:
         offers = [Offer(key, None) for key in (_CANCEL, *keys)]
         key = named or self._prompts.choice(question, offers, _CANCEL, {})
@@ -208,16 +190,13 @@ class Dialogue:
             offers = [Offer("yes", None), Offer("no", None)]
             now = "yes" if self._session.state.duty.ped_monitor else "no"
             answer = self._prompts.choice("The monitor is a PED safety accessory", offers, now, {})
-            report(
-                self._session.set_duty({key: resolve(answer, ("yes", "no"), "an answer") == "yes"})
-            )
+            is_ped = resolve(answer, ("yes", "no"), "an answer") == "yes"
+            report(self._session.set_duty({key: is_ped}))
         elif key in OPTIONS:
-            self._until_good(self._change_option, key)
+            self._ask_until_valid(self._change_option, key)
         elif key != _CANCEL:
-            question_ = self._session.question(key)
-            self._until_good(
-                lambda q: self._ask_choice(q, {_CANCEL: "Leave it as it is"}), question_
-            )
+            ask = partial(self._ask_choice, actions={_CANCEL: "Leave it as it is"})
+            self._ask_until_valid(ask, self._session.question(key))
 
     def _change_option(self, name: str) -> None:
         option, now = OPTIONS[name], getattr(self._session.state.duty, name)
@@ -231,11 +210,6 @@ class Dialogue:
             notify("\n".join(lines))
         self._duty_shown = lines
 
-    def _show_refusals(self, step: NothingFits) -> None:
-        self._show_duty()
-        style = style_for(self._session.request)
-        notify("\n".join(["Nothing fits this duty.", *refusal_lines(step.rejected, style)]))
-
     def _show_progress(self, step: Progress) -> None:
         self._show_duty()
         for slot, value in step.forced.items():
@@ -248,5 +222,6 @@ class Dialogue:
 
 
 def report(notices: list[str]) -> None:
+    """Print a session's notices."""
     for notice in notices:
         notify(wrapped(notice, "! "))

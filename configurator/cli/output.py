@@ -1,13 +1,11 @@
-"""What `--save` and `--datasheet` do."""
-
-from __future__ import annotations
+"""Saves an answer and writes its datasheet, for `--save` and `--datasheet`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from configurator.api import Catalog, Presentation
+from configurator.cli.arguments import Destination
 from configurator.cli.terminal import notify
 
 if TYPE_CHECKING:
@@ -16,18 +14,13 @@ if TYPE_CHECKING:
 
 @contextmanager
 def delivered(
-    catalog: Catalog,
-    answer: Answer | None,
-    tag: str | None,
-    project: str | None,
-    quantity: int,
-    datasheet: Path | None,
-    presentation: Presentation,
+    catalog: Catalog, answer: "Answer | None", destination: Destination, presentation: Presentation
 ) -> Iterator[None]:
     """Save and write before the answer is printed, so that neither waits for its reader.
 
     What was done is reported after the answer, where it is seen.
     """
+    tag, project, quantity, datasheet = destination
     done = []
     try:
         if answer and tag is not None:
@@ -41,7 +34,8 @@ def delivered(
         notify(*done)
 
 
-def saved_notice(catalog: Catalog, saved: Saved) -> str:
+def saved_notice(catalog: Catalog, saved: "Saved") -> str:
+    """Return the message that an answer was saved, compared with the revision before."""
     from configurator.display.saved import saved_text
 
     revisions = catalog.saved.list(project=saved.project or "", tag=saved.tag, every=True).saved

@@ -12,23 +12,21 @@ from configurator.display.admin import import_notices, import_rows
 
 group = typer.Typer(help="Take in your own price list.")
 
+Replace = Annotated[bool, option("Remove the prices that are not in the file.", "--replace")]
+SkipUnknown = Annotated[bool, option("Leave out codes that no part has.", "--skip-unknown")]
+Form = Annotated[Format, option("With json or csv, also print what was done.", "--format")]
+
 
 @group.command("import")
 def import_(
     file: Annotated[Path, typer.Argument(help="With code, price and currency.", metavar="FILE")],
     currency: Annotated[str | None, option("Where the file names none.", metavar="CODE")] = None,
-    replace: Annotated[
-        bool, option("Remove the prices that are not in the file.", "--replace")
-    ] = False,
-    skip_unknown: Annotated[
-        bool, option("Leave out codes that no part has.", "--skip-unknown")
-    ] = False,
+    replace: Replace = False,
+    skip_unknown: SkipUnknown = False,
     sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimals = None,
-    form: Annotated[
-        Format, option("With json or csv, also print what was done.", "--format")
-    ] = Format.table,
+    form: Form = Format.table,
     db: Db = None,
 ) -> None:
     """Import prices by part code, all or none.

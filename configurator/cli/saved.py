@@ -9,6 +9,7 @@ from configurator.api import open_catalog
 from configurator.cli.arguments import Db, Form, Project, Revision, Tag, option
 from configurator.cli.terminal import Format, notify, show
 from configurator.display import saved as views
+from configurator.display.configuration import configuration_rows
 from configurator.display.layout import counted
 
 group = typer.Typer(help="List, show, check and delete saved configurations.")
@@ -43,7 +44,8 @@ def show_(
     configurator saved show PRS-01
     """
     found = open_catalog(db).saved.show(tag, project=project, revision=revision)
-    show(form, lambda: views.saved_lines(found), found.to_json, lambda: views.saved_rows(found))
+    rows = configuration_rows(found.configuration)
+    show(form, lambda: views.saved_lines(found), found.to_json, lambda: rows)
 
 
 @group.command()

@@ -18,30 +18,33 @@ _FLAGS = {"columns": "column", "database": "db", "by_price": "sort price"}
 
 
 class Format(StrEnum):
+    """The values of `--format`."""
+
     table = "table"
     json = "json"
     csv = "csv"
 
 
 def flag(option: str, value: str | None = None) -> str:
-    """An option as it is typed here, with its value if it has one."""
+    """Return an option as it is typed on the command line, with its value if it has one."""
     name = "--" + _FLAGS.get(option, hyphenated(option))
     return name if value is None else f"{name} {shlex.quote(value)}"
 
 
 def print_lines(lines: Iterable[str], stream: IO[str] | None = None) -> None:
+    """Print lines without control characters, and with options spelt as flags."""
     for line in lines:
         print(plain(with_options(line, flag)), file=stream or sys.stdout)
 
 
 def notify(*lines: str) -> None:
     """Print to standard error."""
-    with _unread_output_dropped(sys.stderr):
+    with _ignore_broken_pipe(sys.stderr):
         print_lines(lines, sys.stderr)
 
 
 def fail(message: str) -> int:
-    """Print an error, without any password in it, and give its exit code."""
+    """Print an error with any password hidden, and return the exit code."""
     notify("Error: " + _PASSWORD.sub(lambda m: f"{m[1]}***@" if m[1] else f"{m[2]}***", message))
     return 2
 
@@ -53,7 +56,7 @@ def show(
     as_csv: Callable[[], Rows],
 ) -> None:
     """Print a result in the form that was asked for."""
-    with _unread_output_dropped(sys.stdout):
+    with _ignore_broken_pipe(sys.stdout):
         if form is Format.json:
             write_json(sys.stdout, as_json())
         elif form is Format.csv:
@@ -63,8 +66,8 @@ def show(
 
 
 @contextmanager
-def _unread_output_dropped(stream: IO[str]) -> Iterator[None]:
-    """Let the command go on to its own end where its reader has gone, as `head` does."""
+def _ignore_broken_pipe(stream: IO[str]) -> Iterator[None]:
+    """Let the command finish even if its reader has closed the pipe, as `head` does."""
     try:
         yield
         stream.flush()

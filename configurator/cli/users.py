@@ -14,11 +14,7 @@ from configurator.display.admin import user_lines, user_rows
 group = typer.Typer(help="Say who may use the web page and the HTTP API.")
 
 Name = Annotated[str, typer.Argument(help="The user's name.", metavar="NAME")]
-
-
-class Role(StrEnum):
-    viewer = "viewer"
-    engineer = "engineer"
+Role = StrEnum("Role", ["viewer", "engineer"])
 
 
 @group.command()

@@ -4,49 +4,45 @@ from collections.abc import Iterable, Iterator
 
 from configurator.api.prices import PriceImport
 from configurator.api.users import UserList
-from configurator.display.layout import Rows, counted, records, table, wrapped
+from configurator.display.layout import Rows, counted, indented_table, records, table, wrapped
 from configurator.errors import quoted
 from configurator.store.status import Status
 from configurator.store.upgrade import Upgrade
 
-_WAY_OUT = (
+_ADVICE = (
     "To see our rows and rules, run `configurator catalog export DIR` on a new SQLite file. Copy "
     "them into your catalog, or undo your edit and run `configurator db upgrade`."
 )
 
 
 def status_lines(status: Status) -> Iterator[str]:
-    words = {True: "yes", False: "no"}
+    """Yield the text of `db status`."""
     rows = [
-        (name.replace("_", " "), words[value] if isinstance(value, bool) else value)
+        (name.replace("_", " "), ("yes" if value else "no") if isinstance(value, bool) else value)
         for name, value in status.to_json().items()
         if not isinstance(value, list)
     ]
     yield from table(("", ""), rows)
     if status.conflicts:
-        yield ""
-        yield "Your own edits keep these changes of ours out. They may be safety corrections."
+        yield "\nYour own edits keep these changes of ours out. They may be safety corrections."
         yield from (wrapped(conflict, "Conflict: ") for conflict in status.conflicts)
     if status.edited_rules:
-        yield ""
-        yield "These rules of ours are changed or removed in this database."
+        yield "\nThese rules of ours are changed or removed in this database."
         yield from (wrapped(edited, "Edited: ") for edited in status.edited_rules)
     if status.conflicts or status.edited_rules:
-        yield from ("", wrapped(_WAY_OUT, ""))
+        yield from ("", wrapped(_ADVICE, ""))
 
 
-def status_rows(status: Status) -> Rows:
-    lists = {"conflicts": status.conflicts, "edited_rules": status.edited_rules}
-    facts = status.to_json() | {name: "\n".join(lines) for name, lines in lists.items()}
-    return records([facts], list(facts))
-
-
-def upgrade_rows(done: Upgrade) -> Rows:
-    facts = done.to_json() | {"conflicts": "\n".join(done.conflicts)}
+def database_rows(result: Status | Upgrade) -> Rows:
+    """Return the CSV rows of `db status` or `db upgrade`. A list of texts takes one cell."""
+    facts = result.to_json()
+    for name in facts.keys() & {"conflicts", "edited_rules"}:
+        facts[name] = "\n".join(getattr(result, name))
     return records([facts], list(facts))
 
 
 def upgrade_lines(done: Upgrade) -> Iterator[str]:
+    """Yield the text of `db upgrade`."""
     if done.backup:
         yield f"Backed up to {done.backup}."
     if done.schema_before is None:
@@ -59,6 +55,7 @@ def upgrade_lines(done: Upgrade) -> Iterator[str]:
 
 
 def user_lines(listed: UserList) -> Iterable[str]:
+    """Return the text of `users list`."""
     if not listed.users:
         return ["There are no users, so the server answers this machine alone."]
     rows = ((*user, tokens) for user, tokens in listed.users)
@@ -66,13 +63,14 @@ def user_lines(listed: UserList) -> Iterable[str]:
 
 
 def user_rows(listed: UserList) -> Rows:
+    """Return the CSV rows of `users list`."""
     return records(listed.to_json()["users"], ("name", "role", "tokens"))
 
 
 def import_notices(done: PriceImport) -> Iterator[str]:
-    """How each column was read, and what came of the rows."""
+    """Yield how a price list's columns were read, and how many rows were imported."""
     yield "The columns are read as:"
-    yield from table(("", "", "", ""), (("", *column) for column in done.columns))
+    yield from indented_table(done.columns, 3)
     yield from map(wrapped, done.notices)
     yield f"Imported {counted(done.imported, 'price')}."
     if done.empty:
@@ -82,4 +80,5 @@ def import_notices(done: PriceImport) -> Iterator[str]:
 
 
 def import_rows(done: PriceImport) -> Rows:
+    """Return the CSV rows of `prices import`."""
     return [("imported", "empty", "unknown"), (done.imported, done.empty, len(done.unknown))]

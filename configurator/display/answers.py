@@ -5,70 +5,61 @@ from collections.abc import Iterator, Sequence
 from configurator.api.answers import Capacities, Explanation, Options
 from configurator.display.configuration import condition_lines, noise_text
 from configurator.display.duty import duty_lines, set_points_text, style_for
-from configurator.display.layout import Rows, table, wrapped
-from configurator.display.refusals import STOPPED_SHORT, fix_options, refusal_lines
+from configurator.display.layout import Rows, indented_table, table, wrapped
+from configurator.display.selection import STOPPED_SHORT, fix_options, refusal_lines
 from configurator.duty.phrases import METRIC, Style
-from configurator.explain.capacities import Capacity
 from configurator.explain.margins import Check
 
 
-def _slots(result: Capacities) -> list[str]:
-    labels = result.request.book.labels
-    return [slot for slot in labels if any(slot in each.choices for each in result.capacities)]
-
-
-def _names(capacity: Capacity, slots: Sequence[str]) -> tuple[str, ...]:
-    return capacity.family, *(capacity.choices.get(slot, "none") for slot in slots)
-
-
 def capacity_rows(result: Capacities) -> Rows:
-    slots = _slots(result)
+    """Yield the CSV rows of `capacity`."""
+    labels, found = result.request.book.labels, result.capacities
+    slots = [slot for slot in labels if any(slot in each.choices for each in found)]
     yield "family", *slots, "capacity_sm3h", "valid_up_to_sm3h"
-    for each in result.capacities:
-        yield [*_names(each, slots), each.capacity_sm3h, each.valid_up_to_sm3h]
+    for each in found:
+        choices = (each.choices.get(slot, "none") for slot in slots)
+        yield [each.family, *choices, each.capacity_sm3h, each.valid_up_to_sm3h]
 
 
 def capacity_lines(result: Capacities) -> Iterator[str]:
-    request, found, slots = result.request, result.capacities, _slots(result)
-    style = style_for(request)
-    yield from duty_lines(request, without="flow")
-    rows = [[*_names(each, slots), style.figure(each.capacity_sm3h, "sm3h")] for each in found]
-    header = ["family", *slots, "capacity"]
-    if any(each.valid_up_to_sm3h < each.capacity_sm3h * 0.999 for each in found):
-        header.append("valid up to")
-        for row, each in zip(rows, found, strict=True):
-            row.append(style.figure(each.valid_up_to_sm3h, "sm3h"))
-    if found:
+    """Yield the text of `capacity`."""
+    style = style_for(result.request)
+    yield from duty_lines(result.request, without="flow")
+    if found := result.capacities:
+        header, *names = ([str(cell) for cell in row[:-2]] for row in capacity_rows(result))
+        flows = {"capacity": [each.capacity_sm3h for each in found]}
+        if any(each.valid_up_to_sm3h < each.capacity_sm3h * 0.999 for each in found):
+            flows["valid up to"] = [each.valid_up_to_sm3h for each in found]
+        for column in flows.values():
+            for row, flow in zip(names, column, strict=True):
+                row.append(style.figure(flow, "sm3h"))
         yield ""
-        yield from table(
-            header, rows, " " * (1 + len(slots)) + ">" * (len(header) - len(slots) - 1)
-        )
+        yield from table([*header, *flows], names, " " * len(header) + ">" * len(flows))
     yield from refusal_lines(result.rejected, style)
 
 
 def options_lines(options: Options) -> Iterator[str]:
+    """Yield the text of `options`."""
     style = style_for(options.request)
     yield from duty_lines(options.request)
     for code, each in options.families.items():
-        yield ""
-        yield f"{code}: {each.count} valid"
+        yield f"\n{code}: {each.count} valid"
         shown = {s: v for s, v in each.slots.items() if v != ["none"] and s not in each.extras}
-        yield from table(("", "", ""), (("", slot, ", ".join(v)) for slot, v in shown.items()))
+        yield from indented_table((slot, ", ".join(values)) for slot, values in shown.items())
         if extras := [f"{slot}={'|'.join(values)}" for slot, values in each.extras.items()]:
             yield wrapped(", ".join(extras), "  Extras: ", "    ")
         if len(options.families) == 1 and each.refused:
-            yield ""
-            yield "Not possible:"
-            reasons = (
-                ("", f"{slot}={value}", style.phrase(reason.phrase))
+            yield "\nNot possible:"
+            yield from indented_table(
+                (f"{slot}={value}", style.phrase(reason.phrase))
                 for slot, refused in each.refused.items()
                 for value, reason in refused.items()
             )
-            yield from table(("", "", ""), reasons)
     yield from refusal_lines(options.rejected, style)
 
 
 def options_rows(options: Options) -> Rows:
+    """Yield the CSV rows of `options`."""
     yield "family", "count", "slot", "value"
     for code, each in options.families.items():
         for slot, values in each.slots.items():
@@ -76,6 +67,7 @@ def options_rows(options: Options) -> Rows:
 
 
 def explanation_lines(explanation: Explanation) -> Iterator[str]:
+    """Yield the text of `explain`."""
     style = style_for(explanation.request)
     if explanation.configuration:
         yield from condition_lines(explanation.configuration, style)
@@ -90,8 +82,7 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
         loud = " It may be too loud to work beside." if explanation.noise.is_loud else ""
         yield wrapped(f"{noise_text(explanation.noise)}.{loud}", "Noise: ")
     for rejection in explanation.rejected:
-        yield ""
-        yield f"{rejection.family} fails:"
+        yield f"\n{rejection.family} fails:"
         for number, cause in enumerate(rejection.causes, 1):
             for place, finding in enumerate(cause):
                 cited = "" if finding.rule == "pin" else f" [{finding.rule}; {finding.source}]"
@@ -123,21 +114,18 @@ def _check_lines(checks: Sequence[Check], style: Style) -> Iterator[str]:
     ]
     rows += [("WARN", c.rule, "", "") for c in checks if not c.measures and not c.passed]
     yield from table(("", "Check", "Margin", "Comparison"), rows, "  >")
-    if others := dict.fromkeys(
-        check.rule for check in checks if check.passed and not check.measures
-    ):
+    if others := dict.fromkeys(c.rule for c in checks if c.passed and not c.measures):
         yield wrapped(", ".join(others), "Also met: ")
 
 
 def explanation_rows(explanation: Explanation) -> Rows:
+    """Yield the CSV rows of `explain`."""
     yield "family", "kind", "number", "rule", "message", "source"
     if configuration := explanation.configuration:
         for check in explanation.checks:
-            text = "; ".join(
-                f"{m.text(METRIC)}, margin {m.margin_text(METRIC)}" for m in check.measures
-            )
+            texts = (f"{m.text(METRIC)}, margin {m.margin_text(METRIC)}" for m in check.measures)
             kind = "met" if check.passed else "warning"
-            yield configuration.family, kind, None, check.rule, text, check.source
+            yield configuration.family, kind, None, check.rule, "; ".join(texts), check.source
     for each in explanation.rejected:
         for number, cause in enumerate(each.causes, 1):
             yield from ((each.family, "cause", number, f.rule, f.message, f.source) for f in cause)

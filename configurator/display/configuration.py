@@ -9,10 +9,9 @@ from configurator.explain.noise import CAVEAT, NoiseBand
 from configurator.figures import FIGURES, Place, figures_in
 from configurator.prices.price import amount_text
 from configurator.selection.configuration import Configuration, Item
+from configurator.selection.findings import Finding
 
 AT_LEAST = "≥\u00a0"
-_IN_OWN_COLUMN = ("dn", "flange")
-
 _SPELT = {"opso": "OPSO", "upso": "UPSO"}
 #: The CSV's columns after the slots, as they were released. Any further figure follows them.
 _RELEASED_COLUMNS = (
@@ -24,7 +23,7 @@ _COLUMNS = tuple(dict.fromkeys([*_RELEASED_COLUMNS, *FIGURES]))
 
 
 def part_text(slot: str, value: str) -> str:
-    """One choice, in words that stay on one line."""
+    """Return one choice in words, joined by no-break spaces."""
     words = (_SPELT.get(word, word) for word in slot.replace("slam_shut", "slam-shut").split("_"))
     name = "" if slot == "material" else " ".join(words)
     text = f"no {name}" if value == "none" else f"{name} {value}".removesuffix(" yes").strip()
@@ -32,12 +31,13 @@ def part_text(slot: str, value: str) -> str:
 
 
 def shown_choices(configuration: Configuration) -> dict[str, str]:
-    """The choices besides size and flange, without what is not fitted or is as standard."""
-    hidden = (*_IN_OWN_COLUMN, *configuration.at_default)
+    """Return the choices other than size, flange, unfitted parts and standard extras."""
+    hidden = ("dn", "flange", *configuration.at_default)
     return {s: v for s, v in configuration.choices.items() if v != "none" and s not in hidden}
 
 
 def parts_text(configuration: Configuration) -> str:
+    """Return a configuration's main choices as one text."""
     return ", ".join(part_text(*choice) for choice in shown_choices(configuration).items())
 
 
@@ -57,20 +57,20 @@ def figure_texts(
             texts[figure.label] = weight_text(configuration, style, at_least)
         elif (value := getattr(configuration, figure.key)) is not None:
             is_load = figure.key == "load"
-            texts[figure.label] = (
-                load_text(configuration, style) if is_load else figure.text(value, style)
-            )
+            text = load_text(configuration, style) if is_load else figure.text(value, style)
+            texts[figure.label] = text
     return texts
 
 
 def load_text(configuration: Configuration, style: Style) -> str:
-    """The load, or the loss of a slam-shut, which has none."""
+    """Return the load in percent. A slam-shut has none, so return its pressure loss."""
     if (load := configuration.load) is None:
         return style.figure(configuration.pressure_loss_bar, "bar")
     return f"{load * 100:.0f}{style.space}%" if load >= 0.01 else f"<1{style.space}%"
 
 
 def price_text(configuration: Configuration) -> str:
+    """Return the total price, or the reason why there is none."""
     if configuration.price is not None:
         return f"{amount_text(configuration.price)} {configuration.currency}"
     if unpriced := configuration.unpriced:
@@ -79,17 +79,18 @@ def price_text(configuration: Configuration) -> str:
 
 
 def has_prices(configuration: Configuration) -> bool:
+    """Return whether any item of a configuration has a price."""
     return any(item.price is not None for item in configuration.items)
 
 
 def title(configuration: Configuration) -> str:
-    """The product with its size and flange."""
+    """Return the product's name with its size and flange."""
     choices = configuration.choices
     return f"{configuration.name} DN {choices['dn']} {choices.get('flange', '')}".rstrip()
 
 
 def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]:
-    """What must be provided or confirmed, under a heading; nothing where there is no condition."""
+    """Yield what must be provided or confirmed, under a heading; nothing if there is none."""
     if conditions := [each for each in configuration.findings if each.condition]:
         yield "Valid only if:"
         yield from (wrapped(style.phrase(each.phrase), "  - ") for each in conditions)
@@ -97,13 +98,13 @@ def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]
 
 
 def item_lines(items: Iterable[Item]) -> Iterator[str]:
-    """A bill of materials."""
+    """Return the lines of a bill of materials."""
     rows = ((item.quantity, item.code, item.name) for item in items)
     return table(("Qty", "Part", "Description"), rows, ">")
 
 
 def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterator[str]:
-    """One configuration in full, with its parts and all its findings."""
+    """Yield one configuration in full, with its parts and all its findings."""
     yield from condition_lines(configuration, style)
     yield title(configuration)
     if parts := parts_text(configuration):
@@ -119,9 +120,19 @@ def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterato
     yield ""
     yield from item_lines(configuration.items)
     yield ""
-    for finding in configuration.findings:
+    yield from finding_lines(configuration.findings, style)
+
+
+def finding_lines(findings: Iterable[Finding], style: Style) -> Iterator[str]:
+    """Yield each warning and note with its level. Conditions are left out."""
+    for finding in findings:
         if not finding.condition:
             yield wrapped(style.phrase(finding.phrase), f"{finding.level}:".ljust(9))
+
+
+def configuration_rows(configuration: Configuration) -> Rows:
+    """Return the CSV rows of one configuration."""
+    return csv_rows([configuration], list(configuration.choices))
 
 
 def csv_rows(configurations: Iterable[Configuration], slots: Sequence[str]) -> Rows:
@@ -138,4 +149,5 @@ def csv_rows(configurations: Iterable[Configuration], slots: Sequence[str]) -> R
 
 
 def noise_text(band: NoiseBand) -> str:
+    """Return the estimated noise range, with its caveat."""
     return f"{band.low_dba:.0f} to {band.high_dba:.0f} dB(A) at 1 m: {CAVEAT}"

@@ -25,16 +25,16 @@ _SET_POINTS = {
 
 
 def style_for(request: Request) -> Style:
-    """The style of an answer. Whoever types psi is answered in US units."""
+    """Return the style for an answer: US units if the duty was typed in them."""
     return replace(STYLE, us=request.understood.service.us_units)
 
 
 def duty_lines(request: Request, without: str = "") -> Iterator[str]:
-    """The duty in the user's own units, with ours in brackets where they differ."""
+    """Yield the duty in the user's own units, with ours in brackets where they differ."""
     service, spans = request.understood.service, request.understood.spans
     main = [name for name, option in OPTIONS.items() if option.required and name in spans]
     others = [name for name in spans if name not in (*main, "hydrogen", "heating_value")]
-    quantities = (_stated(request, name) for name in (*main, *others) if name != without)
+    quantities = (_quantity_text(request, name) for name in (*main, *others) if name != without)
     data = request.to_json()
     yield wrapped(", ".join([*quantities, *requirement_texts(data)]), "Duty  ")
     gas = [service.gas_name]
@@ -57,25 +57,22 @@ def duty_lines(request: Request, without: str = "") -> Iterator[str]:
 
 
 def set_points_text(request: Request, configuration: Configuration) -> str:
-    """The set points of the devices that are fitted; empty where there are none."""
+    """Return the set points of the fitted devices; an empty text if there are none."""
     service, choices = request.understood.service, configuration.choices
     fitted = {
         name: label
         for name, (label, slots) in _SET_POINTS.items()
         if getattr(service, f"{name}_barg") and any(choices.get(s, "none") != "none" for s in slots)
     }
-    text = ", ".join(f"{label} {_set_point(request, name)}" for name, label in fitted.items())
+    text = ", ".join(f"{label} {_set_point_text(request, name)}" for name, label in fitted.items())
     is_any_derived = any(name not in request.understood.spans for name in fitted)
     return f"{text} (*\u00a0our default)" if is_any_derived else text
 
 
-def _name(option: str) -> str:
-    return " ".join(w.upper() if w in _ABBREVIATIONS else w for w in option.split("_"))
-
-
-def _stated(request: Request, name: str) -> str:
+def _quantity_text(request: Request, name: str) -> str:
     span, basis = request.understood.spans[name], request.understood.basis
-    text = f"{_name(name)} {span.text(gap=STYLE.space)}"
+    label = " ".join(w.upper() if w in _ABBREVIATIONS else w for w in name.split("_"))
+    text = f"{label} {span.text(gap=STYLE.space)}"
     unit = span.high.unit
     style = style_for(request)
     if unit.kind == "flow" and unit.symbol != ("SCFH" if style.us else "Sm3/h"):
@@ -86,7 +83,7 @@ def _stated(request: Request, name: str) -> str:
     return text
 
 
-def _set_point(request: Request, name: str) -> str:
+def _set_point_text(request: Request, name: str) -> str:
     span = span_of(request, name)
     assert span
     if name in request.understood.spans:

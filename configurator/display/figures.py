@@ -1,15 +1,11 @@
 """Results as labelled figures and rows, for a page to lay out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from configurator.display.configuration import (
-    AT_LEAST,
-    figure_texts,
-    has_prices,
-)
+from configurator.display.configuration import AT_LEAST, figure_texts, has_prices
 from configurator.display.duty import STYLE
 from configurator.display.layout import sentence_case
 from configurator.duty.phrases import Style
@@ -36,38 +32,37 @@ class ComparedRow(NamedTuple):
 
 
 def money(amount: Decimal | str | None, currency: str | None) -> str:
+    """Return an amount with its currency, or "no price"."""
     return "no price" if amount is None else f"{amount_text(Decimal(amount))}\u00a0{currency}"
 
 
 def value_text(slot: str, value: str) -> str:
-    """A slot's value as it stands beside the slot's label."""
+    """Return a slot's value as it is shown next to the slot's label."""
     return f"DN\u00a0{value}" if slot == "dn" else value
 
 
 def duty_in_words(duty: Mapping[str, Any]) -> str:
-    """A duty's JSON as one sentence."""
+    """Return a duty's JSON as one sentence."""
     return sentence_case(duty_text(duty))
 
 
 def saved_style(duty: Mapping[str, Any]) -> Style:
-    """The style for a duty's JSON, as `style_for` gives for a request."""
+    """Return the style for a duty's JSON, as `style_for` does for a request."""
     return replace(STYLE, us=bool(duty["us_units"]))
 
 
 def key_figures(
     configuration: Configuration, style: Style, usable_sm3h: float | None = None
 ) -> dict[str, str]:
-    """The figures by which a configuration is judged, by label; only those that it has."""
+    """Return the main figures that a configuration has, as texts by their label."""
     figures = {}
     for label, text in figure_texts(configuration, "key figures", style, AT_LEAST).items():
         figures[label] = text
         if label == FIGURES["capacity_sm3h"].label and usable_sm3h is not None:
             figures["Usable flow"] = style.figure(usable_sm3h, "sm3h", "down")
     if has_prices(configuration):
-        priced = configuration.price is not None
-        figures["Price"] = (
-            money(configuration.price, configuration.currency) if priced else "no total"
-        )
+        price = configuration.price
+        figures["Price"] = "no total" if price is None else money(price, configuration.currency)
     return figures
 
 
@@ -76,11 +71,13 @@ def compared_rows(
     labels: Mapping[str, str],
     style: Style,
 ) -> list[ComparedRow]:
-    """Figures, parts and warnings side by side.
+    """Return the figures, parts and warnings of several configurations side by side.
 
     Each of `compared` is a configuration, or None for an empty column, with its usable flow.
     """
-    columns = [_facts(each, flow, labels, style) if each else {} for each, flow in compared]
+    columns = [
+        _compared_texts(each, flow, labels, style) if each else {} for each, flow in compared
+    ]
     known = dict.fromkeys(label for column in columns for label in column)
     last = [*labels.values(), "Conditions", "Warnings"]
     rows = []
@@ -91,7 +88,7 @@ def compared_rows(
     return rows
 
 
-def _facts(
+def _compared_texts(
     configuration: Configuration, usable_sm3h: float | None, labels: Mapping[str, str], style: Style
 ) -> dict[str, str]:
     facts = key_figures(configuration, style, usable_sm3h)
@@ -105,7 +102,7 @@ def _facts(
 
 
 def check_rows(checks: Sequence[Check], style: Style) -> Iterator[tuple[bool, str, str, str, str]]:
-    """For each comparison: whether its rule is met, and its subject, figures, margin and source."""
+    """Yield for each comparison whether it passed, its subject, figures, margin and source."""
     for check in checks:
         name = sentence_case(check.rule.replace("-", " "))
         for each in check.measures:
@@ -116,33 +113,31 @@ def check_rows(checks: Sequence[Check], style: Style) -> Iterator[tuple[bool, st
 
 
 def nearest(rejected: tuple[Rejection, ...]) -> list[tuple[Fix, list[str]]]:
-    """The fixes worth offering first, each with the families that it makes valid."""
+    """Return the fixes to offer first, each with the families that it makes valid."""
     return nearest_fixes(rejected, _NEAREST_FIXES)
 
 
 def station_figures(station: Station, style: Style) -> dict[str, str]:
-    """The figures of a whole station, by label."""
+    """Return the figures of a whole station, as texts by their label."""
     whole = key_figures(station.as_one_item(), style)
     pipes = {"Inlet pipe": station.inlet_dn, "Outlet pipe": station.outlet_dn}
     return {label: f"DN\u00a0{dn}" for label, dn in pipes.items()} | {"Heater": "none"} | whole
 
 
-def stage_text(stage: Stage, style: Style) -> str:
-    """What a stage does."""
+def stage_text(stage: Stage, style: Style, both_ends: bool = False) -> str:
+    """Return a stage's pressures and flow. Equal inlet pressures show once, unless `both_ends`."""
     service = stage.working.request.understood.service
-    ends = dict.fromkeys(
-        style.figure(p, "barg") for p in (service.inlet_min_barg, service.inlet_max_barg)
-    )
-    outlet, flow = (
-        style.figure(service.outlet_barg, "barg"),
-        style.figure(service.flow_max_sm3h, "sm3h"),
-    )
-    return f"{' to '.join(ends)} in, {outlet} out, {flow} a line"
+    low, high = (style.figure(p, "barg") for p in (service.inlet_min_barg, service.inlet_max_barg))
+    inlet = f"{low} to {high}" if both_ends or low != high else low
+    outlet = style.figure(service.outlet_barg, "barg")
+    return f"{inlet} in, {outlet} out, {style.figure(service.flow_max_sm3h, 'sm3h')} a line"
 
 
-def set_point_rows(stage: Stage, style: Style) -> Iterator[tuple[str, str, str]]:
-    """A stage's devices, highest first, each with its set point and the band in which it acts."""
-    yield "Limit after a failure", style.figure(stage.limit_barg, "barg"), ""
+def set_point_rows(
+    stage: Stage, style: Style, case: Callable[[str], str] = sentence_case
+) -> Iterator[tuple[str, str, str]]:
+    """Yield the name, set point and acting band of each device of a stage, highest first."""
+    yield case("limit after a failure"), style.figure(stage.limit_barg, "barg"), ""
     for rung in reversed(stage.set_points):
         set_point, low, high = (style.figure(barg, "barg") for barg in rung[1:])
-        yield sentence_case(RUNGS[rung.name]), set_point, f"{low} to {high}"
+        yield case(RUNGS[rung.name]), set_point, f"{low} to {high}"

@@ -21,16 +21,17 @@ _WIDEST = 120
 
 
 def plain(text: str) -> str:
-    """Text that a terminal shows as it is."""
+    """Return text with control characters escaped and no-break spaces made plain."""
     return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text).replace("\u00a0", " ")
 
 
 def width() -> int:
+    """Return the number of characters that fit on a line."""
     return max(40, min(shutil.get_terminal_size().columns, _WIDEST))
 
 
 def wrapped(text: str, first: str = "", rest: str | None = None) -> str:
-    """A paragraph that begins with `first`, with its other lines indented as far."""
+    """Wrap a paragraph that begins with `first`. Other lines get `rest`, or an equal indent."""
     indent = " " * len(first) if rest is None else rest
     lines = textwrap.wrap(
         text,
@@ -46,7 +47,7 @@ def wrapped(text: str, first: str = "", rest: str | None = None) -> str:
 def table(
     header: Sequence[str], rows: Iterable[Sequence[object]], right: str = ""
 ) -> Iterator[str]:
-    """Aligned columns, of which the last may wrap. `right` has a > for each right-aligned one."""
+    """Yield aligned columns; the last may wrap. `right` has a > for each right-aligned one."""
     cells = [header, *([plain(" ".join(str(cell).split())) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     aligns = right.ljust(len(header))
@@ -60,13 +61,18 @@ def table(
         yield line if fits else wrapped(row[-1], start)
 
 
+def indented_table(rows: Iterable[Sequence[object]], columns: int = 2) -> Iterator[str]:
+    """Yield the lines of an indented table that has no header."""
+    return table([""] * (columns + 1), (("", *row) for row in rows))
+
+
 def records(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> Rows:
-    """A header and rows for CSV."""
+    """Return a CSV header of `keys`, and each row's values for them."""
     return [keys, *([row[key] for key in keys] for row in rows)]
 
 
 def counted(count: int, noun: str) -> str:
-    """A number with its noun, as in 1 row and 2 rows."""
+    """Return a number with its noun, as in "1 row" and "2 rows"."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
@@ -81,7 +87,7 @@ _MENTION = re.compile(rf"`({_NAMES})(?:=([^`]*))?`")
 
 
 def with_options(message: str, spell: Callable[[str, str | None], str]) -> str:
-    """The message with each option that it names spelt by `spell`, from keyword and value."""
+    """Replace each `option` in a message by what `spell` makes of its keyword and value."""
     return _MENTION.sub(lambda found: spell(found[1], found[2]), message)
 
 

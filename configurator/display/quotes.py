@@ -10,17 +10,12 @@ _KEYS = ("tag", "revision", "description", "quantity", "unit_price", "total", "c
 
 
 def quote_lines(quote: Quote) -> Iterator[str]:
-    rows = [
-        (
-            line.saved.tag,
-            line.saved.revision,
-            line.saved.quantity,
-            line.unit_price or "no price",
-            line.total or "-",
-            f"{line.saved.headline}{', NO LONGER VALID' if line.verdict.reasons else ''}",
-        )
-        for line in quote.lines
-    ]
+    """Yield the text of `quote`."""
+    rows = []
+    for line in quote.lines:
+        saved, prices = line.saved, (line.unit_price or "no price", line.total or "-")
+        product = f"{saved.headline}{', NO LONGER VALID' if line.verdict.reasons else ''}"
+        rows.append((saved.tag, saved.revision, saved.quantity, *prices, product))
     yield from table(("Tag", "Rev", "Qty", "Unit price", "Amount", "Product"), rows, " >>>>")
     yield ""
     if quote.totals is None:
@@ -32,11 +27,12 @@ def quote_lines(quote: Quote) -> Iterator[str]:
 
 
 def quote_rows(quote: Quote) -> Rows:
+    """Return the CSV rows of `quote`."""
     return records(quote.to_json()["lines"], _KEYS)
 
 
 def quote_notices(quote: Quote) -> Iterator[str]:
-    """What must be put right before the quote is sent."""
+    """Yield what must be corrected before the quote is sent."""
     for line in quote.lines:
         tag, verdict = quoted(line.saved.tag or ""), line.verdict
         if verdict.reasons:

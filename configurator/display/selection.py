@@ -1,29 +1,18 @@
-"""A selection in words: the recommendation in full, then a line for each alternative."""
+"""A selection in words: the recommendation, the alternatives, and why other families fail."""
 
-from collections.abc import Iterable, Iterator
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from configurator.api import Selection
-from configurator.display.configuration import (
-    AT_LEAST,
-    condition_lines,
-    csv_rows,
-    figure_texts,
-    has_prices,
-    load_text,
-    part_text,
-    parts_text,
-    price_text,
-    shown_choices,
-    title,
-    weight_text,
-)
+from configurator.display import configuration as words
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, sentence_case, table, wrapped
-from configurator.display.refusals import nearest_lines, refusal_lines
 from configurator.duty.phrases import Style
 from configurator.explain.capacities import flow_limits
+from configurator.explain.rejection import Rejection, nearest_fixes
+from configurator.explain.trials import Fix
 from configurator.figures import FIGURES
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.request import Request
@@ -32,23 +21,25 @@ from configurator.selection.request import Request
 _ARRANGEMENT = ("monitor", "slam_shut", "silencer")
 #: Lines are aligned a page at a time, so that a list of every configuration can flow.
 _ALIGNED_AT_ONCE = 200
+_NEAREST_FIXES = 3
+STOPPED_SHORT = "The search for fixes stopped at its limit, so there may be others."
 
 
 def selection_lines(selection: Selection, every: bool, limit: int | None) -> Iterator[str]:
+    """Yield the text of `select`."""
     request, best = selection.request, selection.best
     style = style_for(request)
     if best:
-        yield from condition_lines(best, style)
+        yield from words.condition_lines(best, style)
     yield from duty_lines(request)
     yield ""
     if best is None:
         yield "No valid configuration."
         yield from refusal_lines(selection.rejected, style)
         if selection.station_command:
-            yield ""
-            yield "No single regulator serves this duty, but a station does:"
+            yield "\nNo single regulator serves this duty, but a station does:"
             yield f"  {selection.station_command}"
-        yield from nearest_lines(selection.rejected)
+        yield from _nearest_fix_lines(selection.rejected)
         return
     count = counted(selection.count, "valid configuration")
     if limit == 0:
@@ -65,9 +56,10 @@ def selection_lines(selection: Selection, every: bool, limit: int | None) -> Ite
 
 
 def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows:
+    """Return the CSV rows of `select`."""
     request = selection.request
     slots = [s for s in request.book.labels if any(s in each.slots for each in request.families)]
-    return csv_rows(selection.listed(every=every, limit=limit), slots)
+    return words.csv_rows(selection.listed(every=every, limit=limit), slots)
 
 
 class Difference(NamedTuple):
@@ -82,22 +74,19 @@ def differences(
 ) -> list[Difference]:
     """Return the warnings and choices in which an alternative differs from the best."""
     # Velocity has a column of its own. A lack of protection is never left to be inferred.
-    of_velocity = _warnings_on(request, other, "velocity_ms") | _warnings_on(
-        request, best, "velocity_ms"
-    )
+    of_velocity = _warnings_on(request, other, "velocity_ms")
+    of_velocity |= _warnings_on(request, best, "velocity_ms")
     protective = _warnings_on(request, best, "devices_counted")
     shared = {warning.rule for warning in best.warnings} - protective - of_velocity
-    own = [
-        rule for rule in dict.fromkeys(w.rule for w in other.warnings) if rule not in of_velocity
-    ]
+    own = dict.fromkeys(each.rule for each in other.warnings if each.rule not in of_velocity)
     found = [Difference(rule, is_warning=True) for rule in own if rule not in shared]
     found += [Difference(f"no\u00a0{rule}\u00a0warning") for rule in sorted(shared - {*own})]
     if (flange := other.choices.get("flange")) != best.choices.get("flange"):
         found.append(Difference(flange or ""))
-    slots = {**shown_choices(best), **shown_choices(other)}
+    slots = {**words.shown_choices(best), **words.shown_choices(other)}
     in_full = in_full or other.family == best.family
     return found + [
-        Difference(part_text(slot, value))
+        Difference(words.part_text(slot, value))
         for slot in slots
         if (in_full or slot in _ARRANGEMENT)
         and (value := other.choices.get(slot, "none")) != best.choices.get(slot, "none")
@@ -105,7 +94,7 @@ def differences(
 
 
 def is_too_fast(request: Request, configuration: Configuration) -> bool:
-    """Whether a configuration has a warning about its velocity."""
+    """Return whether a configuration has a warning about its velocity."""
     of_velocity = _warnings_on(request, configuration, "velocity_ms")
     return any(warning.rule in of_velocity for warning in configuration.warnings)
 
@@ -118,16 +107,16 @@ def _warnings_on(request: Request, configuration: Configuration, value: str) -> 
 
 def _recommendation(request: Request, best: Configuration, style: Style) -> Iterator[str]:
     indent = " " * 4
-    yield f" 1  {title(best)}"
-    if parts := parts_text(best):
+    yield f" 1  {words.title(best)}"
+    if parts := words.parts_text(best):
         yield wrapped(parts, indent)
     if best.order_code:
         yield f"{indent}Order code: {best.order_code}"
     if set_points := set_points_text(request, best):
         yield wrapped(set_points, f"{indent}Set: ")
     yield wrapped(sentence_case(", ".join(_figures(Chosen(request, best), style))), indent)
-    if has_prices(best):
-        yield wrapped(price_text(best), f"{indent}Price: ")
+    if words.has_prices(best):
+        yield wrapped(words.price_text(best), f"{indent}Price: ")
     for warning in best.warnings:
         if not warning.condition:
             yield wrapped(f"{warning.rule}: {style.phrase(warning.phrase)}", f"{indent}! ")
@@ -142,7 +131,7 @@ def _recommendation(request: Request, best: Configuration, style: Style) -> Iter
 def _figures(chosen: Chosen, style: Style) -> Iterator[str]:
     """Yield the figures of the recommendation, each with its label as inside a sentence."""
     best = chosen.configuration
-    for label, text in figure_texts(best, "recommendation", style).items():
+    for label, text in words.figure_texts(best, "recommendation", style).items():
         yield f"{label[0].lower()}{label[1:]} {text}"
         if label == FIGURES["capacity_sm3h"].label:
             most, allowed = flow_limits(chosen.problem, chosen.parts)
@@ -159,11 +148,10 @@ def _alternatives(
     style: Style,
     in_full: bool,
 ) -> Iterator[str]:
-    priced = has_prices(best)
+    priced = words.has_prices(best)
     measure = "Loss" if request.understood.service.device == "slam-shut" else "Load"
     header = [" #", "Alternative", measure, "Velocity", "Weight"]
     header += ["Price", "Differs in"] if priced else ["Differs in"]
-
     has_marks = False
 
     def row(number: int, each: Configuration) -> list[object]:
@@ -171,9 +159,13 @@ def _alternatives(
         too_fast, found = is_too_fast(request, each), differences(request, best, each, in_full)
         has_marks = has_marks or too_fast or any(difference.is_warning for difference in found)
         velocity = ("!" if too_fast else "") + style.figure(each.velocity_ms, "ms")
-        figures = [load_text(each, style), velocity, weight_text(each, style, AT_LEAST)]
+        figures = [
+            words.load_text(each, style),
+            velocity,
+            words.weight_text(each, style, words.AT_LEAST),
+        ]
         if priced:
-            figures.append("no total" if each.price is None else price_text(each))
+            figures.append("no total" if each.price is None else words.price_text(each))
         texts = (f"!\u00a0{text}" if is_warning else text for text, is_warning in found)
         return [number, f"{each.name} DN {each.choices['dn']}", *figures, ", ".join(texts)]
 
@@ -183,3 +175,34 @@ def _alternatives(
         yield from table(header, page, "> " + ">" * (len(header) - 3))
     if has_marks:
         yield wrapped("! marks a warning; `explain --pick N` gives its figures.", " " * 4)
+
+
+def refusal_lines(rejected: Sequence[Rejection], style: Style) -> Iterator[str]:
+    """Yield the first reason of each failing family. Families with the same one share a line."""
+    by_reason: dict[str, list[str]] = {}
+    for rejection in rejected:
+        reason = style.phrase(rejection.first_reason.phrase)
+        by_reason.setdefault(reason, []).append(rejection.family)
+    if rejected:
+        yield "\nNot suitable (`explain` gives every reason):"
+    for reason, families in by_reason.items():
+        yield wrapped(f"{', '.join(families)}: {reason}", "  ", "    ")
+
+
+def _nearest_fix_lines(rejected: tuple[Rejection, ...]) -> Iterator[str]:
+    """Yield the smallest changes to the duty that make a family valid."""
+    if nearest := nearest_fixes(rejected, _NEAREST_FIXES):
+        yield "\nNearest fixes:"
+        for fix, families in nearest:
+            yield wrapped(f"{fix.message} Then valid: {', '.join(families)}.", "  - ")
+            yield from fix_options(fix, "      ")
+    if not all(rejection.fixes_complete for rejection in rejected):
+        yield wrapped(STOPPED_SHORT, "  ")
+
+
+def fix_options(fix: Fix, indent: str) -> Iterator[str]:
+    """Yield a fix as the options to type, and those to leave out."""
+    options = [f"--{name} {shlex.quote(text)}" for name, text in fix.set.items()]
+    options += [f"--with {slot}={value}" for slot, value in fix.pin.items()]
+    options += [f"(without --with {slot}=…)" for slot in fix.unpin if slot not in fix.pin]
+    yield indent + " ".join(options)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from configurator.api.sessions import SessionList, Unfinished
-from configurator.display.configuration import csv_rows, load_text, summary_lines, weight_text
+from configurator.display.configuration import load_text, summary_lines, weight_text
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.duty.phrases import Style
@@ -12,6 +12,7 @@ from configurator.selection.configuration import Chosen
 
 
 def progress_line(step: Progress, style: Style) -> str:
+    """Return how many configurations are left, and the best of them."""
     best = step.recommended
     measure = "loss" if best.load is None else "load"
     figures = [
@@ -24,6 +25,7 @@ def progress_line(step: Progress, style: Style) -> str:
 
 
 def result_lines(chosen: Chosen) -> Iterator[str]:
+    """Yield the duty and the configuration of a finished session."""
     yield ""
     yield from duty_lines(chosen.request)
     if set_points := set_points_text(chosen.request, chosen.configuration):
@@ -32,11 +34,8 @@ def result_lines(chosen: Chosen) -> Iterator[str]:
     yield from summary_lines(chosen.configuration, style_for(chosen.request))
 
 
-def result_rows(chosen: Chosen) -> Rows:
-    return csv_rows([chosen.configuration], list(chosen.configuration.choices))
-
-
 def unfinished_lines(listed: SessionList) -> Iterable[str]:
+    """Return the text of `configure --list`."""
     rows = [
         (name, updated_at[:16].replace("T", " "), "; ".join(filter(None, [duty, answers])))
         for name, updated_at, duty, answers in listed.sessions
@@ -45,4 +44,5 @@ def unfinished_lines(listed: SessionList) -> Iterable[str]:
 
 
 def unfinished_rows(listed: SessionList) -> Rows:
+    """Return the CSV rows of `configure --list`."""
     return [Unfinished._fields, *listed.sessions]

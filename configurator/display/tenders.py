@@ -7,7 +7,7 @@ from typing import Any
 from configurator.api.tenders import Batch, TenderFile
 from configurator.display.configuration import load_text, parts_text, title, weight_text
 from configurator.display.figures import duty_in_words, key_figures, saved_style
-from configurator.display.layout import counted, table, wrapped
+from configurator.display.layout import counted, indented_table, wrapped
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import METRIC
 from configurator.selection.request import duty_text
@@ -17,17 +17,17 @@ _MOST_NAMED = 20
 
 
 def reading_lines(file: TenderFile) -> Iterator[str]:
-    """How the sheet and each of its columns are read."""
+    """Yield how a tender's sheet and each of its columns are read."""
     sheet = file.tender.sheet
     header = sheet.row_name(sheet.header_row)
     layout = ", one station a column" if sheet.grid.turned else ""
     yield wrapped(f"Reading {sheet.name}: {sheet.grid.description}, header in {header}{layout}.")
-    yield from table(("", "", "", ""), (("", *column) for column in file.columns))
+    yield from indented_table(file.columns, 3)
     yield from map(wrapped, file.notices)
 
 
 def batch_lines(batch: Batch) -> Iterator[str]:
-    """The results as a table, with the conditions first."""
+    """Yield a tender's results as a table, with the shared conditions first."""
     for condition in batch.shared_conditions:
         yield wrapped(condition, "Condition for every answer: ", "  ")
     line, indent = "{:>4}  {:12} {:8}  {:28} {:>5} {:>16}", " " * 6
@@ -37,9 +37,7 @@ def batch_lines(batch: Batch) -> Iterator[str]:
         if best := row.answer:
             name = f"{best.family} DN{best.choices['dn']} {best.choices.get('flange', '')}"
             yield line.format(*start, name, load_text(best, METRIC), weight_text(best, METRIC))
-            warnings = (
-                f"!\u00a0{warning.rule}" for warning in best.warnings if not warning.condition
-            )
+            warnings = (f"!\u00a0{each.rule}" for each in best.warnings if not each.condition)
             parts = _station_text(row.station) if row.station else parts_text(best)
             outcome = ", ".join(filter(None, [parts, *warnings]))
         else:
@@ -64,20 +62,19 @@ def _station_text(station: Mapping[str, Any]) -> str:
     heating = f"heater {round_to(heater['duty_kw'], 3)} kW" if heater else "no heater"
     ends = {"inlet": station["inlet_dn"], "outlet": station["outlet_dn"]}
     pipes = (f"{end} pipe DN {dn}" for end, dn in ends.items() if dn)
-    return ", ".join(
-        [lines, f"{counted(len(station['stages']), 'stage')} ({stages})", heating, *pipes]
-    )
+    count = counted(len(station["stages"]), "stage")
+    return ", ".join([lines, f"{count} ({stages})", heating, *pipes])
 
 
 def report_lines(batch: Batch) -> Iterator[str]:
-    """The results for a file of their own, which also says how the sheet was read."""
+    """Yield the text of a .txt report: how the sheet was read, and then the results."""
     yield from reading_lines(batch.file)
     yield ""
     yield from batch_lines(batch)
 
 
-def tally_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:
-    """How the rows fared, with the message of each bad one if that is wanted."""
+def count_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:
+    """Yield how many rows have each status, and on request the message of each bad row."""
     if batch.decimal_mark:
         yield f"The decimal mark is a {'point' if batch.decimal_mark == '.' else 'comma'}."
     ok, no_match, bad = (batch.counts[status] for status in ("ok", "no-match", "error"))
@@ -87,7 +84,7 @@ def tally_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:
 
 
 def saved_lines(batch: Batch, project: str) -> Iterator[str]:
-    """What was saved, and which rows a quote of the project will lack."""
+    """Yield how many rows were saved, and which ones a quote of the project will lack."""
     ok = batch.counts["ok"]
     yield f"Saved {ok} in {project}, {batch.revised} of them as a further revision."
     if left := len(batch.rows) - ok:
@@ -97,16 +94,17 @@ def saved_lines(batch: Batch, project: str) -> Iterator[str]:
 
 
 def results_outline(batch: Batch) -> dict[str, Any]:
+    """Return a tender's results as texts, which are stored for the web page."""
     return {
         "counts": dict(batch.counts),
         "ignored_columns": batch.file.ignored_columns,
         "notices": batch.file.notices,
         "conditions": list(batch.shared_conditions),
-        "rows": [_row(each, batch.shared_conditions) for each in batch.rows],
+        "rows": [_row_outline(each, batch.shared_conditions) for each in batch.rows],
     }
 
 
-def _row(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
+def _row_outline(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
     best, style = row.answer, saved_style(row.duty or {})
     warnings = [w for w in best.warnings if not w.condition] if best else []
     return {

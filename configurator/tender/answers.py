@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from configurator.catalog.contents import Contents
 from configurator.duty.names import check_name
+from configurator.duty.options import StationOptions
 from configurator.errors import InputError
 from configurator.explain.fixes import nearest_fix
 from configurator.explain.reasons import first_reason
@@ -23,14 +24,16 @@ from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
-from configurator.selection.problem import Problem
 from configurator.selection.request import DutyJson, Request, make_request
 from configurator.sheets.cells import Cell
 from configurator.snapshot.capture import take_snapshot
 from configurator.station.model import StationJson
 from configurator.tender.duties import DutyRow, locate_error
 
-Status = Literal["ok", "no-match", "error"]
+if TYPE_CHECKING:
+    from configurator.station.snapshot import Saved
+
+_MOST_REASONS = 3
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ class RowResult(Json):
 
     row: int
     tag: str | None
-    #: The row's own cells, to stand beside its results.
+    #: The row's own cells, which are written next to its results.
     cells: list[Cell]
     #: Its number in the first tender, where this one is the results of an earlier run.
     source: str
@@ -63,7 +66,7 @@ class RowResult(Json):
     quantity: int = 1
     #: What of the row was left out, or was used though it is not seen.
     notices: tuple[str, ...] = ()
-    status: Status = "error"
+    status: Literal["ok", "no-match", "error"] = "error"
     message: str | None = None
     duty: DutyJson | None = None
     count: int = 0
@@ -94,12 +97,6 @@ class RowResult(Json):
         return FamilyFix(self.fix, self.fix_family or "") if self.fix else None
 
 
-if TYPE_CHECKING:
-    from configurator.station.snapshot import Saved
-
-_MOST_REASONS = 3
-
-
 @dataclass(frozen=True)
 class Job:
     """All that a worker needs, in a form that can be sent to another process."""
@@ -123,8 +120,8 @@ class Outcome(NamedTuple):
     snapshot: "Saved | None" = None
 
 
-def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
-    """The outcome of one row."""
+def _answer_row(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
+    """Return the outcome of one row. Bad input becomes the row's message."""
     result = RowResult(
         row=entry.row,
         tag=entry.tag,
@@ -145,7 +142,7 @@ def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
         if job.stations is not None and request.understood.service.device == "regulator":
             result, snapshot = _design(job, request, entry, result)
         else:
-            result, snapshot = _select(job, request, _without_station(job, entry, result))
+            result, snapshot = _select(job, request, entry, result)
     except InputError as error:
         return Outcome(replace(result, message=locate_error(job.columns, entry.place, error)))
     if snapshot:
@@ -155,39 +152,29 @@ def answer(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
     return Outcome(result, snapshot)
 
 
-def _without_station(job: Job, entry: DutyRow, result: RowResult) -> RowResult:
-    """The result with a notice for each station option that the row gives in vain."""
+def _select(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:
+    """Add the row's best configuration to its result, or else the reason and the nearest fix."""
     unused = (
         f"The value in {job.columns[name]} is not used. It needs `stations` and a regulator."
         for name in entry.station_options
     )
-    return replace(result, notices=(*result.notices, *unused))
-
-
-def _select(job: Job, request: Request, result: RowResult) -> Outcome:
-    """The result with the best configuration for a row that was understood."""
     matches = Matches(request, job.prices, job.by_price)
-    result = replace(result, count=matches.count)
-    best = matches.best
-    if best is None:
-        return Outcome(_no_match(result, matches.unmet))
-    snapshot = take_snapshot(Chosen(request, best)) if job.snapshots else None
-    return Outcome(replace(result, status="ok", message="", best=best), snapshot)
-
-
-def _no_match(result: RowResult, problems: list[Problem]) -> RowResult:
-    """The result with the nearest fix, and the reason of the family which that makes valid."""
-    if not problems:
-        return replace(result, status="no-match", message="The catalog has no such device.")
+    result = replace(result, count=matches.count, notices=(*result.notices, *unused))
+    if best := matches.best:
+        snapshot = take_snapshot(Chosen(request, best)) if job.snapshots else None
+        return Outcome(replace(result, status="ok", message="", best=best), snapshot)
+    if not (problems := matches.unmet):
+        return Outcome(
+            replace(result, status="no-match", message="The catalog has no such device.")
+        )
     problem, fix = nearest_fix(problems) or (problems[0], None)
     message = f"{problem.family.name}: {first_reason(problem).message}"
     family = problem.family.code if fix else None
-    return replace(result, status="no-match", message=message, fix=fix, fix_family=family)
+    return Outcome(replace(result, status="no-match", message=message, fix=fix, fix_family=family))
 
 
 def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:
-    """The result with a whole station. The row's own station options win over the job's."""
-    from configurator.duty.options import StationOptions
+    """Add a whole station to a row's result. The row's station options win over the job's."""
     from configurator.station.design import design_station
     from configurator.station.snapshot import take_station_snapshot
 
@@ -209,16 +196,19 @@ _FEWEST_CHUNKS_TO_SHARE = 4
 _MOST_WORKERS = 32
 
 
-def run(
+def answer_rows(
     job: Job, book: Rulebook, entries: Iterable[DutyRow], parallel: bool
 ) -> Generator[Outcome, None, None]:
-    """The outcome of each row. It holds only a few chunks at a time, however long the file."""
+    """Yield the outcome of each row, in order, with only a few chunks in memory at a time."""
     rows, size = iter(entries), _CHUNK if job.stations is None else _CHUNK_OF_STATIONS
     chunks = iter(lambda: list(islice(rows, size)), [])
     first = list(islice(chunks, _FEWEST_CHUNKS_TO_SHARE))
-    workers = min(_cores(), _MOST_WORKERS) if parallel else 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = min(cores or 1, _MOST_WORKERS) if parallel else 1
     if len(first) < _FEWEST_CHUNKS_TO_SHARE or workers == 1:
-        yield from (answer(job, book, entry) for chunk in chain(first, chunks) for entry in chunk)
+        yield from (
+            _answer_row(job, book, entry) for chunk in chain(first, chunks) for entry in chunk
+        )
         return
     pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(job,))
     try:
@@ -231,10 +221,6 @@ def run(
             yield from future.result()
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 #: In a worker process: its job, and its own compiled rules.
@@ -250,11 +236,11 @@ def _start_worker(job: Job) -> None:
 
 
 def _end_with_parent() -> None:
-    """End this worker once its parent is gone. One that is killed cannot tell its workers."""
+    """End this worker once its parent is gone. A killed parent cannot stop its workers."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
 
 
 def _answer_chunk(chunk: list[DutyRow]) -> list[Outcome]:
-    return [answer(*_worker, entry) for entry in chunk]
+    return [_answer_row(*_worker, entry) for entry in chunk]

@@ -1,7 +1,7 @@
-"""A tender's results beside the user's own columns."""
+"""Writes a tender's results next to the user's own columns."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import IO, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
 
 from configurator.duty.options import OPTIONS
 from configurator.figures import FIGURES
@@ -55,15 +55,16 @@ _FIGURE_HEADINGS = tuple(Heading(title, 12) for title in _FIGURES)
 OTHER_FIRST = "Valid only if"
 #: Every release's results have these side by side.
 _SIGNATURE = ("Status", "Source row", "Duty as understood")
+_SHADES = {"ok": "#DDEFD9", "no-match": "#FFF0C2", "error": "#F8D3D0"}
 
 
 def earlier_results(header: Sequence[str]) -> set[int]:
-    """The positions of the columns that an earlier run added, of this release or an older one."""
+    """Return the positions of the columns that an earlier run added, in any release."""
     starts = (n for n in range(len(header)) if tuple(header[n : n + 3]) == _SIGNATURE)
     if (start := next(starts, None)) is None:
         return set()
     firsts = (ADDED[0].title, OTHER_FIRST)
-    titles = {OTHER_FIRST, *(heading.title for heading in _added(stations=True))}
+    titles = {OTHER_FIRST, *(heading.title for heading in _result_headings(stations=True))}
     # Release 1.0.0 added neither Conditions nor Notices, so there the first is the user's own.
     if start and header[start - 1] in firsts and ADDED[-1].title in header[start:]:
         start -= 1
@@ -71,14 +72,12 @@ def earlier_results(header: Sequence[str]) -> set[int]:
 
 
 def source_position(header: Sequence[str]) -> int | None:
-    """The position of an earlier run's `Source row`, if there is one."""
+    """Return the position of an earlier run's `Source row` column, if there is one."""
     return next((n for n in earlier_results(header) if header[n] == _SIGNATURE[1]), None)
 
 
-_SHADES = {"ok": "#DDEFD9", "no-match": "#FFF0C2", "error": "#F8D3D0"}
-
-
-def how_read(tender: Tender) -> Iterator[ColumnReading]:
+def column_readings(tender: Tender) -> Iterator[ColumnReading]:
+    """Yield each column's letter and heading, and what it is read as."""
     for column in tender.columns:
         if meaning := column.meaning:
             unit = f" in {meaning.unit.symbol}" if meaning.unit else ""
@@ -88,13 +87,13 @@ def how_read(tender: Tender) -> Iterator[ColumnReading]:
             yield ColumnReading(column.letter, column.heading, IGNORED)
 
 
-def _added(stations: bool) -> Sequence[Heading]:
+def _result_headings(stations: bool) -> Sequence[Heading]:
     return (*ADDED, *(FOR_STATIONS if stations else ()), *_FIGURE_HEADINGS)
 
 
 def _headings(tender: Tender, stations: bool) -> list[Heading]:
     titles = [*map(_title, tender.columns)]
-    first, *others = _added(stations)
+    first, *others = _result_headings(stations)
     return [
         *(Heading(title, min(max(12, len(title) // 2 + 4), 30)) for title in titles),
         first._replace(title=OTHER_FIRST) if first.title in titles else first,
@@ -103,7 +102,7 @@ def _headings(tender: Tender, stations: bool) -> list[Heading]:
 
 
 def _title(column: TenderColumn) -> str:
-    """A heading that says in one cell all that the header said, so results can be read again."""
+    """Return a one-cell heading that means what the header did, so results can be read again."""
     meaning, title = column.meaning, column.heading
     if not meaning or meaning.end == "unit":
         return "Unit" if meaning else title
@@ -113,16 +112,15 @@ def _title(column: TenderColumn) -> str:
         return title + unit if read and not read.unit and not read.not_a_unit else title
     if not meaning.kind:
         is_slot = meaning.target not in (*OPTIONS, *OTHER_TARGETS)
-        return (
-            title if is_slot or (read and read.target == meaning.target) else meaning.mapping_name
-        )
+        is_understood = read and read.target == meaning.target
+        return title if is_slot or is_understood else meaning.mapping_name
     for each in (title, title + unit, f"{title} {meaning.end}"):
         if read_heading(each, {}) == meaning:
             return each
-    return _spelt_out(meaning) + unit
+    return _standard_title(meaning) + unit
 
 
-def _spelt_out(meaning: Meaning) -> str:
+def _standard_title(meaning: Meaning) -> str:
     name = meaning.mapping_name.replace("-", " ").capitalize()
     if not meaning.case:
         return name
@@ -132,11 +130,17 @@ def _spelt_out(meaning: Meaning) -> str:
 
 
 def _rows(results: Iterable[RowResult], stations: bool) -> Iterator[list[Value]]:
-    """Each row's own cells, and then its results."""
+    """Yield each row's own cells, followed by its results."""
     for result in results:
         found = _best_cells(result.answer) if result.answer else {}
-        if result.station and result.whole_station:
-            found |= _station_cells(result.station)
+        if (station := result.station) and result.whole_station:
+            found |= {
+                "Lines as designed": f"{station['working_lines']}+{station['standby_lines']}",
+                "Stages as designed": len(station["stages"]),
+                "Heater [kW]": station["heater"] and round(station["heater"]["duty_kw"], 1),
+                "Inlet pipe DN": station["inlet_dn"],
+                "Outlet pipe DN": station["outlet_dn"],
+            }
         found |= {
             "Conditions": " ".join(result.conditions),
             "Status": result.status,
@@ -148,7 +152,7 @@ def _rows(results: Iterable[RowResult], stations: bool) -> Iterator[list[Value]]
             "Quantity as read": result.quantity if result.duty else None,
             "Notices": " ".join(result.notices),
         }
-        yield [*result.cells, *(found.get(heading.title) for heading in _added(stations))]
+        yield [*result.cells, *(found.get(heading.title) for heading in _result_headings(stations))]
 
 
 def _best_cells(best: Configuration) -> dict[str, Value]:
@@ -168,19 +172,10 @@ def _best_cells(best: Configuration) -> dict[str, Value]:
     } | {title: figure.cell(getattr(best, figure.key)) for title, figure in _FIGURES.items()}
 
 
-def _station_cells(station: Mapping[str, Any]) -> dict[str, Value]:
-    return {
-        "Lines as designed": f"{station['working_lines']}+{station['standby_lines']}",
-        "Stages as designed": len(station["stages"]),
-        "Heater [kW]": station["heater"] and round(station["heater"]["duty_kw"], 1),
-        "Inlet pipe DN": station["inlet_dn"],
-        "Outlet pipe DN": station["outlet_dn"],
-    }
-
-
-def with_header(
+def table_rows(
     tender: Tender, results: Iterable[RowResult], stations: bool
 ) -> Iterator[Sequence[Value]]:
+    """Yield the header of the results, and then their rows."""
     yield [heading.title for heading in _headings(tender, stations)]
     yield from _rows(results, stations)
 
@@ -192,11 +187,12 @@ def write_xlsx(
     notices: Sequence[str],
     stations: bool,
 ) -> None:
+    """Write a workbook with the results, how the columns were read, and any notices."""
     status = len(tender.columns) + [heading.title for heading in ADDED].index("Status")
     read = [Heading("Letter", 8), Heading("Heading", 40), Heading("Read as", 30)]
     pages = [
         Page("Selection", _headings(tender, stations), _rows(results, stations), {status: _SHADES}),
-        Page("Columns", read, how_read(tender)),
+        Page("Columns", read, column_readings(tender)),
     ]
     if notices:
         pages.append(Page("Notices", [Heading("Notice", 120)], ([each] for each in notices)))

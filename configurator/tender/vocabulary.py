@@ -1,4 +1,4 @@
-"""The trade's words, as headings.toml lists them."""
+"""The words that a tender's headings and cells may use, read from headings.toml."""
 
 import tomllib
 from collections.abc import Mapping
@@ -15,6 +15,10 @@ def _words(name: str) -> frozenset[str]:
     return frozenset(_LISTS[name].split())
 
 
+def _end_words(**lists: str) -> dict[str, str]:
+    return {word: end for end, name in lists.items() for word in _words(name)}
+
+
 FILLER = _words("filler")
 TOTALS = _words("total")
 ABSOLUTE = _words("absolute")
@@ -24,33 +28,23 @@ OTHER_SUBJECTS = _words("other_subject")
 REQUIREMENTS = _words("requirement")
 _DEVICE_FILLER = _words("device_filler")
 
-#: The words for the ends of a range and for the value between them, wherever they stand.
-ENDS = {
-    word: end
-    for name, end in (("lowest", "min"), ("highest", "max"), ("normal", "normal"))
-    for word in _words(name)
-}
+#: The words for the ends of a range and for the value between them, anywhere in a heading.
+ENDS = _end_words(min="lowest", max="highest", normal="normal")
 #: Words that mean an end only where nothing but a unit follows them.
-LONE_ENDS = {
-    word: end
-    for name, end in (("from", "min"), ("to", "max"), ("usual", "normal"))
-    for word in _words(name)
-}
+LONE_ENDS = _end_words(min="from", max="to", normal="usual")
 #: The slot that a yes asks for, in the column of a device's set point.
-ASKS_FOR: Mapping[str, str] = {
-    name: OPTIONS[name].asks_for for name in ("opso", "monitor_set", "accelerator_set")
-}
+ASKS_FOR = {name: OPTIONS[name].asks_for for name in ("opso", "monitor_set", "accelerator_set")}
 #: A cell with one of these says nothing.
 _BLANKS = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
 
 
 def heading_key(name: str) -> str:
-    """A name without case, accents, punctuation and filler words."""
+    """Return a name without case, accents, punctuation and filler words."""
     return "".join(word for word in plain_words(name).split() if word not in FILLER)
 
 
 def device_key(name: str) -> str:
-    """A device's name without words such as "required" or "yes/no"."""
+    """Return a device's name without words such as "required" or "yes/no"."""
     return "".join(word for word in plain_words(name).split() if word not in _DEVICE_FILLER)
 
 
@@ -73,18 +67,18 @@ _VALUES = (
 
 
 def slot_names(labels: Mapping[str, str]) -> dict[str, str]:
-    """The catalog's slots by each heading that names one, as `name_key` has it."""
+    """Map the `name_key` of each heading that names a slot to that slot."""
     trade = {slot: names.split(",") for slot, names in _LISTS["slots"].items() if slot in labels}
     known = {name_key(name): slot for slot, names in trade.items() for name in names}
-    return known | {
-        name_key(word): slot for slot, label in labels.items() for word in (label, slot)
-    }
+    ours = {name_key(word): slot for slot, label in labels.items() for word in (label, slot)}
+    return known | ours
 
 
 def in_our_words(text: str) -> str:
-    """A cell's word as we spell it: yes, no, built-in and so on. Other text stays as it is."""
+    """Return a cell's word as we spell it, such as yes or built-in; other text unchanged."""
     return _VALUES.get(name_key(text) if text[:1].isalnum() else text, text)
 
 
 def is_blank(text: str) -> bool:
+    """Return whether a cell is empty or has only a placeholder such as "n/a"."""
     return text.lower() in _BLANKS

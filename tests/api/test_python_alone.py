@@ -98,22 +98,28 @@ def test_eight_threads_on_a_cold_catalog_give_what_one_gives(cli, monkeypatch):
     ]
     duties = [Duty(inlet=a, outlet=b, flow="900Sm3/h") for a, b in pressures] * 2
 
-    def work(catalog, duty):
-        selection = catalog.select(duty)
-        sheet = catalog.datasheet(selection, format="pdf")
-        pages = [page.extract_text() for page in PdfReader(io.BytesIO(sheet.content)).pages]
-        return json.dumps(selection.to_json()), replace(sheet.snapshot, saved_at=""), pages
+    def work(catalog, number):
+        selection = catalog.select(duties[number])
+        # A PDF takes about a second, so two of the four duties get HTML instead.
+        if number % 4 >= 2:
+            sheet = catalog.datasheet(selection)
+            text = sheet.content
+        else:
+            sheet = catalog.datasheet(selection, format="pdf")
+            text = [page.extract_text() for page in PdfReader(io.BytesIO(sheet.content)).pages]
+        return json.dumps(selection.to_json()), replace(sheet.snapshot, saved_at=""), text
 
-    streams, interval = (sys.stdout, sys.stderr), sys.getswitchinterval()
+    stdout, stderr, interval = sys.stdout, sys.stderr, sys.getswitchinterval()
     shared, alone = open_catalog(), open_catalog()
     sys.setswitchinterval(1e-4)
     try:
         with ThreadPoolExecutor(8) as pool:
-            together = list(pool.map(lambda duty: work(shared, duty), duties))
+            together = list(pool.map(lambda number: work(shared, number), range(8)))
     finally:
         sys.setswitchinterval(interval)
-    assert together == [work(alone, duty) for duty in duties[:4]] * 2
-    assert (sys.stdout, sys.stderr) == streams
+    assert together == [work(alone, number) for number in range(4)] * 2
+    assert sys.stdout is stdout
+    assert sys.stderr is stderr
 
 
 def test_an_open_catalog_sees_an_edit_made_with_sql(db):

@@ -60,11 +60,9 @@ def test_tables_fit_eighty_columns_and_csv_is_square(cli, line):
 
 def test_the_first_answer_is_a_protected_line_and_the_smallest_size_follows(cli):
     first, second = cli(f"select {DISTRICT} --format json").json["configurations"]
-    assert (first["choices"]["slam_shut"], first["choices"]["dn"], second["choices"]["dn"]) == (
-        "built-in",
-        "65",
-        "50",
-    )
+    assert first["choices"]["slam_shut"] == "built-in"
+    assert first["choices"]["dn"] == "65"
+    assert second["choices"]["dn"] == "50"
 
 
 def test_all_limit_and_pick(cli):
@@ -73,10 +71,8 @@ def test_all_limit_and_pick(cli):
     limited = cli(
         f"select {DISTRICT} --with dn=50 --all --limit 3 --pick 3 --save A --format json"
     ).json
-    assert (limited["count"], limited["configurations"]) == (
-        answer["count"],
-        answer["configurations"][:3],
-    )
+    assert limited["count"] == answer["count"]
+    assert limited["configurations"] == answer["configurations"][:3]
     assert cli("saved show A --format json").json["configuration"] == answer["configurations"][2]
 
 
@@ -86,7 +82,8 @@ def test_typed_values_ignore_case_spaces_and_punctuation(cli):
         "--with Accelerator=v25mp --with slam-shut=NONE --with head=none"
     )
     choices = cli(f"select {DISTRICT} {typed} --format json").json["configurations"][0]["choices"]
-    assert (choices["pilot"], choices["accelerator"]) == ("301/TR", "V/25 MP")
+    assert choices["pilot"] == "301/TR"
+    assert choices["accelerator"] == "V/25 MP"
 
 
 def test_an_extra_does_not_multiply_the_count(cli):
@@ -135,7 +132,8 @@ def test_capacity(cli):
     relief = cli(
         "capacity --family vs-fl --relief-set 5bar --density 0.6 --with dn=40 --format json"
     ).json["capacities"][0]
-    assert (round(relief["capacity_sm3h"]), relief["valid_up_to_sm3h"]) == (4420, 3363)
+    assert round(relief["capacity_sm3h"]) == 4420
+    assert relief["valid_up_to_sm3h"] == 3363
 
 
 def test_the_capacity_behind_a_slam_shut_is_the_flow_that_just_fits(cli):
@@ -200,7 +198,8 @@ def test_what_is_missing_is_named(cli):
 def test_a_file_that_is_no_database_is_refused_and_left_alone(cli):
     Path("notes.txt").write_text("my notes " * 99)
     result = cli(f"select {DISTRICT} --db notes.txt")
-    assert (result.code, Path("notes.txt").read_text()) == (2, "my notes " * 99)
+    assert result.code == 2
+    assert Path("notes.txt").read_text() == "my notes " * 99
     assert "not a SQLite database" in result.err
 
 

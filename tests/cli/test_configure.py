@@ -32,7 +32,8 @@ def test_it_asks_again_after_a_bad_answer_and_resumes_after_the_end_of_input(cli
     assert "--resume A" in first.err
     assert "dn=80" in cli("configure --list").out
     cli("configure --resume A", typed="accept\nextras filter\nCF14\n\n\n")
-    assert (choices(cli, "A")["dn"], choices(cli, "A")["filter"]) == ("80", "CF14")
+    assert choices(cli, "A")["dn"] == "80"
+    assert choices(cli, "A")["filter"] == "CF14"
 
 
 def test_a_new_session_does_not_overwrite_an_unfinished_one(cli):
@@ -107,5 +108,6 @@ def test_the_real_prompts_choose_go_back_interrupt_resume_and_save(cli):
     answer(child, "Datasheet file", "sheet.html" + ENTER)
     child.expect(pexpect.EOF)
     assert child.wait() == 0
-    assert (choices(cli, "PRS-09")["dn"], choices(cli, "PRS-09")["flange"]) == ("50", "ANSI150")
+    assert choices(cli, "PRS-09")["dn"] == "50"
+    assert choices(cli, "PRS-09")["flange"] == "ANSI150"
     assert "PRS-09" in Path("sheet.html").read_text("utf-8")
