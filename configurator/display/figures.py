@@ -16,8 +16,7 @@ from configurator.figures import FIGURES
 from configurator.prices.price import amount_text
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
-from configurator.station.model import Stage, Station
-from configurator.station.texts import RUNGS
+from configurator.station.model import RUNGS, Stage, Station
 
 _NEAREST_FIXES = 4
 _ABSENT = "–"

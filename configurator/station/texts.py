@@ -1,1 +1,0 @@
-from configurator.station.model import RUNGS as RUNGS
