@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from configurator.catalog.contents import Contents
 from configurator.catalog.extras import open_rows
+from configurator.catalog.schema import HOUSE_FILE
 from configurator.check import rows, unread
 from configurator.check.proof import Prover, known_answer_failures
 from configurator.check.remarks import Proof, Remark
 from configurator.errors import InputError
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family
-from configurator.rulebook.rule_files import HOUSE_FILE
 from configurator.selection.problem import plan_for
 from configurator.selection.request import check_partial
 

@@ -7,7 +7,7 @@ from configurator.display.layout import Rows, table, wrapped
 from configurator.duty.phrases import Style
 from configurator.explain.noise import CAVEAT, NoiseBand
 from configurator.figures import FIGURES, Place, figures_in
-from configurator.prices.price import amount_text
+from configurator.json_data import amount_text
 from configurator.selection.configuration import Configuration, Item
 from configurator.selection.findings import Finding
 

@@ -13,11 +13,13 @@ from configurator.explain.margins import Check
 from configurator.explain.rejection import Rejection, nearest_fixes
 from configurator.explain.trials import Fix
 from configurator.figures import FIGURES
-from configurator.prices.price import amount_text
+from configurator.json_data import amount_text
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
 from configurator.station.model import RUNGS, Stage, Station
 
+#: The labels of the figures and the price, by key.
+FIGURE_LABELS = {key: each.label for key, each in FIGURES.items()} | {"price": "Price"}
 _NEAREST_FIXES = 4
 _ABSENT = "–"
 
@@ -47,7 +49,7 @@ def duty_in_words(duty: Mapping[str, Any]) -> str:
 
 def saved_style(duty: Mapping[str, Any]) -> Style:
     """Return the style for a duty's JSON, as `style_for` does for a request."""
-    return replace(STYLE, us=bool(duty["us_units"]))
+    return replace(STYLE, us=bool(duty.get("us_units")))
 
 
 def key_figures(
@@ -61,7 +63,9 @@ def key_figures(
             figures["Usable flow"] = style.figure(usable_sm3h, "sm3h", "down")
     if has_prices(configuration):
         price = configuration.price
-        figures["Price"] = "no total" if price is None else money(price, configuration.currency)
+        figures[FIGURE_LABELS["price"]] = (
+            "no total" if price is None else money(price, configuration.currency)
+        )
     return figures
 
 
@@ -119,15 +123,16 @@ def nearest(rejected: tuple[Rejection, ...]) -> list[tuple[Fix, list[str]]]:
 def station_figures(station: Station, style: Style) -> dict[str, str]:
     """Return the figures of a whole station, as texts by their label."""
     whole = key_figures(station.as_one_item(), style)
+    no_heater = {FIGURES["preheat_kw"].label: "none"}
     pipes = {"Inlet pipe": station.inlet_dn, "Outlet pipe": station.outlet_dn}
-    return {label: f"DN\u00a0{dn}" for label, dn in pipes.items()} | {"Heater": "none"} | whole
+    return {label: f"DN\u00a0{dn}" for label, dn in pipes.items()} | no_heater | whole
 
 
-def stage_text(stage: Stage, style: Style, both_ends: bool = False) -> str:
-    """Return a stage's pressures and flow. Equal inlet pressures show once, unless `both_ends`."""
+def stage_text(stage: Stage, style: Style) -> str:
+    """Return a stage's pressures and flow."""
     service = stage.working.request.understood.service
     low, high = (style.figure(p, "barg") for p in (service.inlet_min_barg, service.inlet_max_barg))
-    inlet = f"{low} to {high}" if both_ends or low != high else low
+    inlet = f"{low} to {high}" if low != high else low
     outlet = style.figure(service.outlet_barg, "barg")
     return f"{inlet} in, {outlet} out, {style.figure(service.flow_max_sm3h, 'sm3h')} a line"
 

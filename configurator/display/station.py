@@ -61,7 +61,7 @@ def _facts(station: Station, style: Style) -> Iterator[tuple[str, str]]:
 
 def _stage_lines(station: Station, number: int, stage: Stage, style: Style) -> Iterator[str]:
     working = stage.working.configuration
-    yield wrapped(f"Stage {number}: {stage_text(stage, style, both_ends=True)}")
+    yield wrapped(f"Stage {number}: {stage_text(stage, style)}")
     figures = f"load {words.load_text(working, style)}, {style.figure(working.velocity_ms, 'ms')}"
     yield wrapped(f"{words.title(working)}, {figures}; {words.parts_text(working)}", "  Working  ")
     if stage.standby:

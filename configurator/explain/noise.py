@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from configurator.explain.capacities import values_at
 from configurator.languages import translatable
-from configurator.physics.noise import SHAPE_PRODUCT, Valve, noise_dba
-from configurator.physics.sizing import FORMULAS, Flowing, pipe_dn
+from configurator.physics.noise import Valve, noise_dba
+from configurator.physics.sizing import FORMULAS, SHAPE_PRODUCT, Flowing, pipe_dn
 from configurator.selection.configuration import Chosen
 
 CAVEAT = translatable("estimate, unsilenced, not checked against a measurement")

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from configurator.physics.constants import AIR_KG_SM3, SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
 from configurator.physics.sizing import AIR_G_MOL, KV_PER_CV, Flowing
-from configurator.physics.sizing import SHAPE_PRODUCT as SHAPE_PRODUCT
 
 
 class Valve(NamedTuple):

@@ -275,7 +275,9 @@ FORMULAS = {
         "Cg",
         "C1",
         ("Q [SCFH] = √(520 / (d · T)) · Cg · Pu · sin(3417 / C1 · √((Pu − Pd) / Pu))",),
-        "Pu and Pd in psia, T in °R, d relative to air. Angles are in degrees, at most 90°.",
+        translatable(
+            "Pu and Pd in psia, T in °R, d relative to air. Angles are in degrees, at most 90°."
+        ),
         chokes_by_shape=True,
     ),
     "normal-kg": _kg_formula(normal_kg_sm3h, "Nm³/h", "0.642"),

@@ -10,9 +10,10 @@ from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number
 from configurator.errors import InputError, about_option, quoted, refuse, suggestion
 from configurator.files import Source
+from configurator.json_data import DECIMALS
 from configurator.prices.columns import PriceSheet, open_price_list, split_terms
 from configurator.prices.currencies import currency_code, is_currency, not_a_currency, one_currency
-from configurator.prices.price import DECIMALS, Price, Prices
+from configurator.prices.price import Price, Prices
 from configurator.sheets.cells import SheetCell, text_of
 from configurator.sheets.tables import (
     ColumnReading,

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from configurator.json_data import DECIMALS as DECIMALS
-from configurator.json_data import amount_text as amount_text
+from configurator.json_data import amount_text
 
 
 class Price(NamedTuple):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from configurator.catalog.schema import HOUSE_FILE as HOUSE_FILE
+from configurator.catalog.schema import HOUSE_FILE
 from configurator.errors import InputError, quoted, suggestion
 from configurator.rulebook import CODES_FOLDER
 from configurator.rulebook.syntax import NAME

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from configurator.caching import cached_property
 from configurator.errors import InputError
-from configurator.prices.price import DECIMALS, Prices
+from configurator.json_data import DECIMALS
+from configurator.prices.price import Prices
 from configurator.rulebook.model import ItemRule
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import Configuration, configure

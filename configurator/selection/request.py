@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from configurator.caching import cached_property
+from configurator.catalog.schema import HOUSE_FILE
 from configurator.duty import names
 from configurator.duty.declaration import DEVICES
 from configurator.duty.names import NO, YES, name_key, resolve
@@ -16,7 +17,7 @@ from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.json_data import Key, Shape, to_plain
 from configurator.rulebook.book import Rulebook
 from configurator.rulebook.model import Family, Rule
-from configurator.rulebook.rule_files import HOUSE_FILE, at
+from configurator.rulebook.rule_files import at
 from configurator.rulebook.runtime import Part
 
 #: As a pin: anything but none.

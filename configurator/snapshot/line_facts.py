@@ -37,8 +37,6 @@ class OwnValue(TypedDict):
 class LineFacts(TypedDict):
     """The maker's data for one configuration of a product line."""
 
-    order_code: str | None
-    outlet_dn: int
     #: As in a configuration, with `shape_name`, `shape`, `formula` and `legend`.
     rating: dict[str, Any]
     #: Of this build at this set point. None is not published, unless `no_limit` names it.
@@ -62,8 +60,6 @@ def line_facts(problem: Problem, choices: Choices) -> LineFacts:
     unset = [column for column in LIMITS if limits[column] is None]
     cited = [part for part in used if extras_of(part.row)]
     return {
-        "order_code": family.order_code.fill(values, choices) if family.order_code else None,
-        "outlet_dn": int(family.results["_outlet_dn"].at(values, choices)),
         "rating": _printed_rating(family, values, choices),
         "limits": limits,
         "no_limit": [c for c in unset if rows[c] or has_no_limit(family.part.row, c)],

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from configurator.catalog import schema
-from configurator.prices.price import DECIMALS
+from configurator.json_data import DECIMALS
 
 metadata = sa.MetaData(
     naming_convention={

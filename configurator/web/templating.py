@@ -12,6 +12,7 @@ import jinja2
 from configurator import api
 from configurator.api.users import User
 from configurator.display import configuration, figures, layout, selection
+from configurator.display.figures import FIGURE_LABELS
 from configurator.web.duty_form import DEVICES, DUTY_NAMES, SWITCHES
 from configurator.web.query import Query
 from configurator.web.replies import MEDIA_TYPES, Refusal, Reply
@@ -94,6 +95,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals |= {each.__name__: each for each in _TEMPLATE_FUNCTIONS}
     environment.globals |= {"static": _static_url, "url": _url, "version": api.VERSION}
+    environment.globals["labels_of"] = FIGURE_LABELS
     environment.globals["options"] = _OPTIONS
     environment.globals |= {"devices": DEVICES, "duty_names": DUTY_NAMES, "switches": SWITCHES}
     environment.filters["with_labels"] = with_labels
