@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from configurator.rulebook.model import Family
 from configurator.selection.problem import Problem
-from configurator.selection.ranking import digits
+from configurator.selection.ranking import split_rank
 from configurator.solver import Layout
 
 Row = tuple[int, ...]
@@ -77,7 +77,7 @@ def _packed(
     family: Family, terms: list[tuple[Scope, dict[Row, int]]]
 ) -> list[tuple[Scope, dict[Row, int]]]:
     """The terms with costs that all three solvers can add up."""
-    amounts = {cost: digits(family, cost) for _, rows in terms for cost in rows.values()}
+    amounts = {cost: split_rank(family, cost) for _, rows in terms for cost in rows.values()}
     largest = [max(column) or 1 for column in zip(*amounts.values(), strict=True)]
     last = len(largest) - 1
     weights = [round(_SPREAD ** (1 - place / (last or 1))) for place in range(last + 1)]

@@ -72,7 +72,7 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
     return f"Choose from {', '.join(words[:_MOST_LISTED])}{more}" if words else ""
 
 
-def refuse(problems: Iterable[str]) -> None:
+def raise_problems(problems: Iterable[str]) -> None:
     """Raise one error that lists the problems, if there are any."""
     if found := list(problems):
         more = len(found) - _MOST_PROBLEMS

@@ -125,7 +125,7 @@ def write_json(stream: IO[str], data: Mapping[str, Any]) -> None:
     stream.write("\n}\n")
 
 
-def write_whole(destination: Target, content: bytes) -> None:
+def write_file(destination: Target, content: bytes) -> None:
     """Write these bytes as the file. A failure leaves the old file."""
     with replacing(destination) as file:
         file.write(content)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from configurator.api.selection import Selection
 from configurator.duty.options import Duty
-from configurator.explain.capacities import Capacity, capacities, with_a_trickle
+from configurator.explain.capacities import Capacity, capacities, with_tiny_flow
 from configurator.explain.margins import Check, checks
 from configurator.explain.noise import NoiseBand, noise_band
 from configurator.explain.options import FamilyOptions
@@ -35,7 +35,7 @@ class Capacities(Json):
 
 def capacities_for(book: Rulebook, duty: Duty) -> Capacities:
     """Return what each size and build can pass between the duty's pressures."""
-    request = make_request(book, with_a_trickle(duty))
+    request = make_request(book, with_tiny_flow(duty))
     problems = [Problem(request, family) for family in request.families]
     found = tuple(each for problem in problems for each in capacities(problem))
     rejected = tuple(Rejection(problem) for problem in problems if not problem.can_meet())

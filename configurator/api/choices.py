@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from configurator.duty.names import naturally, resolve
+from configurator.duty.names import natural_sort_key, resolve
 from configurator.duty.options import Duty
 from configurator.explain.reasons import first_reason
 from configurator.rulebook.book import Rulebook
@@ -36,7 +36,11 @@ class Vocabulary:
                 offered = [part.choice for part in slot.options]
                 if slot.is_device or (is_shared and "none" not in offered):
                     values.setdefault(name, set()).update(offered)
-        return {name: sorted(values[name], key=naturally) for name in self.labels if name in values}
+        return {
+            name: sorted(values[name], key=natural_sort_key)
+            for name in self.labels
+            if name in values
+        }
 
 
 class Choice(NamedTuple):

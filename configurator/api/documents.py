@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from configurator.api.saved import Answer, Saved, snapshot_of
 from configurator.datasheet.presentation import Presentation, is_pdf
 from configurator.datasheet.station import all_views, station_view
-from configurator.datasheet.views import views_of
+from configurator.datasheet.views import datasheet_views
 from configurator.datasheet.writer import Renderer, Writer
-from configurator.files import Target, write_whole
+from configurator.files import Target, write_file
 from configurator.station.snapshot import StationSnapshot
 
 
@@ -39,7 +39,7 @@ def datasheet(
     snapshot = replace(snapshot, project=snapshot.project or project)
     content = Writer(presentation, pdf).bind(all_views(snapshot, presentation.notes))
     if output is not None:
-        write_whole(output, content)
+        write_file(output, content)
     return Document("pdf" if pdf else "html", content, snapshot)
 
 
@@ -60,7 +60,7 @@ def drawings_of(answer: Answer, us: bool) -> Drawings:
     renderer, saved = Renderer(Presentation(units="us" if us else "metric")), snapshot_of(answer)
     if isinstance(saved, StationSnapshot):
         return Drawings(station=renderer.html(station_view(saved, "station/diagram.svg")))
-    view = views_of(saved, notes=False)[0]
+    view = datasheet_views(saved, notes=False)[0]
     names = view.more(renderer.wording(view))
     chart, ladder, lower_flow = names["chart"], names["ladder"], names["lower_flow"]
 

@@ -12,16 +12,16 @@ from configurator.caching import cached_property
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.station import all_views
 from configurator.datasheet.writer import Renderer, Writer
-from configurator.duty.names import naturally
+from configurator.duty.names import natural_sort_key
 from configurator.errors import InputError, NotFoundError, OptionError, quoted, suggestion
-from configurator.files import Target, check_destination, write_whole
+from configurator.files import Target, check_destination, write_file
 from configurator.prices.price import Prices
 from configurator.quote.model import Quote as Quote
-from configurator.quote.model import QuoteLine, priced_line, read_discount, summed_parts
+from configurator.quote.model import QuoteLine, parse_discount, price_line, summed_parts
 from configurator.quote.rows import quote_view
 from configurator.rulebook.book import Rulebook
 from configurator.snapshot.model import Snapshot
-from configurator.snapshot.recheck import additions
+from configurator.snapshot.recheck import find_new_warnings
 from configurator.station.snapshot import Saved, recheck_saved
 from configurator.store import saved
 from configurator.store.connection import Database
@@ -60,7 +60,7 @@ def quote(
 ) -> Quotation:
     """Price the latest revision of each tag in a project, and write the offer if asked to."""
     format = _format_of(output, format)
-    percent = read_discount(discount)
+    percent = parse_discount(discount)
     if output is not None:
         check_destination(output, [cache.database.file] if cache.database.file else [])
     book, prices = cache.current()
@@ -90,14 +90,14 @@ def quote(
 
     quotation = Quotation(made, format, render)
     if output is not None:
-        write_whole(output, quotation.content)
+        write_file(output, quotation.content)
     return quotation
 
 
 def _quote_line(tag: Saved, book: Rulebook, prices: Prices) -> QuoteLine:
     devices = [tag] if isinstance(tag, Snapshot) else tag.lines
-    added = [additions(book, device) for device in devices]
-    return priced_line(tag, recheck_saved(book, tag), added, prices)
+    added = [find_new_warnings(book, device) for device in devices]
+    return price_line(tag, recheck_saved(book, tag), added, prices)
 
 
 def _format_of(output: Target | None, format: str | None) -> str:
@@ -123,5 +123,5 @@ def _latest_revisions(database: Database, project: str) -> list[Saved]:
         hint = suggestion(project, sorted(filter(None, projects)))
         advice = hint or "Save a selection or a tender with `project` first."
         raise NotFoundError(f"Nothing is saved in the project {quoted(project)}. {advice}")
-    listed.sort(key=lambda each: naturally(each.tag or ""))
+    listed.sort(key=lambda each: natural_sort_key(each.tag or ""))
     return [saved.load(database, each.tag or "", project, each.revision) for each in listed]

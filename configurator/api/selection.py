@@ -76,7 +76,7 @@ class Selection(Json):
     @cached_property
     def station_command(self) -> str | None:
         """The command for a station that serves, where no single regulator does."""
-        if self.count or self.request.understood.service.device != "regulator":
+        if self.count or self.request.parsed.service.device != "regulator":
             return None
         from configurator.station.design import design_station
 

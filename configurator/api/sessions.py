@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from configurator.duty.options import Duty, changed
+from configurator.duty.options import Duty, replace_options
 from configurator.guide.session import MissingOption as MissingOption
 from configurator.guide.session import NothingFits as NothingFits
 from configurator.guide.session import Offer as Offer
@@ -80,7 +80,7 @@ class Sessions:
         """Resume an unfinished session. Values in `duty` and `delivery` replace stored ones."""
         stored = sessions.find(self._database, name)
         state = State.from_json(stored)
-        state = replace(state, duty=changed(state.duty, (duty or Duty()).stated()))
+        state = replace(state, duty=replace_options(state.duty, (duty or Duty()).stated()))
         given = (delivery or Delivery())._asdict()
         merged = Delivery(**{key: value or stored.get(key) for key, value in given.items()})
         return StoredSession(self._cache, name, state, merged)

@@ -14,7 +14,7 @@ from configurator.datasheet.presentation import Presentation
 from configurator.duty.names import check_name
 from configurator.duty.numbers import decimal_mark_named
 from configurator.duty.options import OPTIONS, Duty, StationOptions, hyphenated
-from configurator.errors import InputError, OptionError, quoted, refuse
+from configurator.errors import InputError, OptionError, quoted, raise_problems
 from configurator.files import Source, Target
 from configurator.json_data import Json, json_of
 from configurator.rulebook.book import Rulebook
@@ -175,9 +175,9 @@ def _station_defaults(
         return None
     if by_price:
         raise InputError("Stations are not ranked by price. Leave out `by_price` or `stations`.")
-    from configurator.station.site import read_options
+    from configurator.station.site import parse_station_options
 
-    read_options(StationOptions(**given), book.station_rules)
+    parse_station_options(StationOptions(**given), book.station_rules)
     return given
 
 
@@ -207,8 +207,8 @@ def run_batch(
     design = _station_defaults(book, station_options, stations, by_price)
     if by_price:
         check_comparable(prices)
-    refuse(ambiguity.message for ambiguity in file.ambiguities)
-    refuse(
+    raise_problems(ambiguity.message for ambiguity in file.ambiguities)
+    raise_problems(
         f"No column gives the {OPTIONS[name].label.lower()}. Map one with "
         f"`columns=HEADING={hyphenated(name)}`, or give `{name}` for all rows."
         for name in missing_options(file.tender, book, defaults)

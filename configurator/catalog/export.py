@@ -15,7 +15,7 @@ from configurator.catalog.folders import READ_ME, WHOLE
 from configurator.catalog.schema import TABLES
 from configurator.catalog.seed_sheets import seed_columns
 from configurator.errors import InputError, quoted
-from configurator.files import make_folder, safe_stem, write_whole
+from configurator.files import make_folder, safe_stem, write_file
 from configurator.sheets.writing import csv_bytes
 from configurator.version import VERSION
 
@@ -48,7 +48,7 @@ def _write_files(root: Path, files: Mapping[str, bytes]) -> None:
         raise InputError(f"{root} is not an empty folder. Name a new one, so that nothing is lost.")
     for name, content in files.items():
         make_folder((root / name).parent)
-        write_whole(root / name, content)
+        write_file(root / name, content)
 
 
 def _seed_files(contents: Contents) -> Iterator[tuple[str, bytes]]:

@@ -21,7 +21,7 @@ from configurator.catalog.seed_sheets import (
 )
 from configurator.catalog.translations import texts_of, translation_row
 from configurator.duty.names import name_key
-from configurator.errors import InputError, refuse, suggestion
+from configurator.errors import InputError, raise_problems, suggestion
 from configurator.files import read_file, shipped
 from configurator.sheets.cells import MOST_BYTES
 from configurator.sheets.tables import open_sheet
@@ -248,7 +248,7 @@ def read_folder(root: Path, known: Contents) -> Folder:
             folder.places["rule_files", (name,)] = str(path)
         except InputError as error:
             problems.append(str(error))
-    refuse(dict.fromkeys(problems))
+    raise_problems(dict.fromkeys(problems))
     return folder
 
 

@@ -12,7 +12,7 @@ from configurator.catalog.folders import Folder, cached_shipped_contents
 from configurator.catalog.release_1_0_0 import earlier_rule_file, upgrade_folder
 from configurator.catalog.schema import HOUSE_FILE, OWN_SLOTS_FILE, SLOTS_FILE
 from configurator.catalog.translations import texts_of, translation_row
-from configurator.errors import InputError, refuse
+from configurator.errors import InputError, raise_problems
 
 #: A line of a rule file that sets something.
 _SETTING = re.compile(r"^[^#\n]*?\w+ *=.*", re.MULTILINE)
@@ -37,7 +37,7 @@ def combine(old: Contents, folder: Folder, replace: bool) -> Combined:
         if slots and slots != old["rule_files"].get((SLOTS_FILE,), slots):
             earlier = files.get((OWN_SLOTS_FILE,)) or old["rule_files"].get((OWN_SLOTS_FILE,))
             files[OWN_SLOTS_FILE,] = _add_slot_labels(earlier, files.pop((SLOTS_FILE,)))
-        refuse(
+        raise_problems(
             f"{folder.places['rule_files', (name,)]} would replace rules/{name}, which other "
             "lines use too. Put what is only for your line in its own rule file, and what is for "
             f"every line in rules/{HOUSE_FILE}. To replace the file, import with `replace`."

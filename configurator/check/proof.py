@@ -11,18 +11,18 @@ from configurator.catalog.contents import Contents, Row
 from configurator.catalog.extras import ANSWERS, Extras, extras_of, open_rows
 from configurator.check.remarks import Remark
 from configurator.duty.numbers import round_to, write_number
-from configurator.duty.options import Duty, changed
+from configurator.duty.options import Duty, replace_options
 from configurator.duty.phrases import METRIC, unit_of
 from configurator.duty.service import DEFAULT_C
 from configurator.errors import InputError
 from configurator.explain.reasons import first_reason
 from configurator.physics.sizing import BY_TABLE
 from configurator.rulebook.book import Rulebook
-from configurator.rulebook.line_tables import held_by
+from configurator.rulebook.line_tables import row_choices
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Part
 from configurator.rulebook.terms import Choices
-from configurator.selection.part_codes import whatever_the_duty
+from configurator.selection.part_codes import duty_free_constraints
 from configurator.selection.problem import Problem, plan_for
 from configurator.selection.request import make_request
 from configurator.solver import solve
@@ -30,7 +30,7 @@ from configurator.solver import solve
 
 def _problem_for(book: Rulebook, family: Family, typed: Mapping[str, str]) -> Problem:
     """Return the selection problem for one family and duty, without the house's defaults."""
-    duty = changed(Duty(families=[family.code]), typed)
+    duty = replace_options(Duty(families=[family.code]), typed)
     return Problem(make_request(book, duty, with_house=False), family)
 
 
@@ -184,7 +184,7 @@ class Prover:
             message = f"No duty was found for which {family.code} is valid. {self._reason({})}"
             yield Remark("never-chosen", message, {"family": family.code})
             return
-        domains, constraints = whatever_the_duty(family)
+        domains, constraints = duty_free_constraints(family)
         buildable = solve(domains, constraints, plan_for(family).layout()).valid_values()
         for places in self.own_parts().values():
             possible = [each for each in places if each[1] in buildable[each[0]]]
@@ -267,7 +267,7 @@ class Prover:
         )
         capacities = open_rows(contents, code, "capacities")
         for row in (row for row in capacities if "flow_sm3h" not in extras_of(row)):
-            if held_by(row, self._family.slots) == ((slot, part),):
+            if row_choices(row, self._family.slots) == ((slot, part),):
                 return Remark("never-chosen", message, about, known="not published")
         if self._family.part.row["formula"] == BY_TABLE:
             message += f" If it has no capacities, say so by a row with just its {slot}."
@@ -314,7 +314,7 @@ def known_answer_failures(book: Rulebook, family: Family, row: Row) -> Iterator[
     """Yield each way in which the catalog's result differs from one known answer."""
     cells = extras_of(row)
     figures = [column for column in (*ANSWERS, "order_code") if column in cells]
-    pins = {slot: part.choice for slot, part in held_by(row, family.slots)}
+    pins = {slot: part.choice for slot, part in row_choices(row, family.slots)}
     typed = _duty_of(family, cells)
     try:
         problem = _problem_for(book, family, typed).pinned(pins)

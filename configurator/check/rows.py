@@ -23,7 +23,7 @@ from configurator.physics.sizing import (
 from configurator.rulebook.forms import named_valve
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import Part
-from configurator.selection.part_codes import whatever_the_duty
+from configurator.selection.part_codes import duty_free_constraints
 from configurator.selection.problem import plan_for
 from configurator.solver import Constraint, satisfiable
 
@@ -220,8 +220,8 @@ def _uncovered_spans(family: Family, field: str, points: list[float]) -> Iterato
 
 def _is_covered(family: Family, field: str, value: float) -> bool:
     """Return whether some configuration of a family has this set point within its ranges."""
-    values = family.fixed.under(Part("duty", "the duty", {field: value}))
-    domains, constraints = whatever_the_duty(family)
+    values = family.fixed.for_duty(Part("duty", "the duty", {field: value}))
+    domains, constraints = duty_free_constraints(family)
     ranges = (r for r in family.rules if r.ladder and r.test.duty_fields == {field})
     constraints += [
         Constraint(rule.test.scope, partial(rule.test.holds, values))

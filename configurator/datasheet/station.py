@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from configurator.datasheet.views import Data, View, views_of
+from configurator.datasheet.views import Data, View, datasheet_views
 from configurator.snapshot.model import Snapshot
 from configurator.station.model import RUNGS
 from configurator.station.snapshot import Saved, StationSnapshot
@@ -88,10 +88,10 @@ def _symbols(station: Data, role: str) -> Iterator[Symbol]:
 def all_views(saved: Saved, notes: bool) -> list[View]:
     """Return every document of a saved configuration or station."""
     if isinstance(saved, Snapshot):
-        return views_of(saved, notes)
+        return datasheet_views(saved, notes)
     views = [station_view(saved)]
     for line, (stage, role) in zip(saved.lines, saved.sheet["roles"], strict=True):
-        views += views_of(_labelled_line(saved, line, stage, role), notes)
+        views += datasheet_views(_labelled_line(saved, line, stage, role), notes)
     return views
 
 

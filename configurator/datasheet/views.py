@@ -31,7 +31,7 @@ class View(NamedTuple):
     more: Callable[[Wording], Data] = lambda wording: {}
 
 
-def views_of(snapshot: Snapshot, notes: bool) -> list[View]:
+def datasheet_views(snapshot: Snapshot, notes: bool) -> list[View]:
     """Return a snapshot's datasheet, followed by the page of internal notes if `notes` is set."""
     data = snapshot.stored()
     names = partial(_datasheet_names, snapshot, data)

@@ -26,12 +26,12 @@ _SET_POINTS = {
 
 def style_for(request: Request) -> Style:
     """Return the style for an answer: US units if the duty was typed in them."""
-    return replace(STYLE, us=request.understood.service.us_units)
+    return replace(STYLE, us=request.parsed.service.us_units)
 
 
 def duty_lines(request: Request, without: str = "") -> Iterator[str]:
     """Yield the duty in the user's own units, with ours in brackets where they differ."""
-    service, spans = request.understood.service, request.understood.spans
+    service, spans = request.parsed.service, request.parsed.spans
     main = [name for name, option in OPTIONS.items() if option.required and name in spans]
     others = [name for name in spans if name not in (*main, "hydrogen", "heating_value")]
     quantities = (_quantity_text(request, name) for name in (*main, *others) if name != without)
@@ -58,19 +58,19 @@ def duty_lines(request: Request, without: str = "") -> Iterator[str]:
 
 def set_points_text(request: Request, configuration: Configuration) -> str:
     """Return the set points of the fitted devices; an empty text if there are none."""
-    service, choices = request.understood.service, configuration.choices
+    service, choices = request.parsed.service, configuration.choices
     fitted = {
         name: label
         for name, (label, slots) in _SET_POINTS.items()
         if getattr(service, f"{name}_barg") and any(choices.get(s, "none") != "none" for s in slots)
     }
     text = ", ".join(f"{label} {_set_point_text(request, name)}" for name, label in fitted.items())
-    is_any_derived = any(name not in request.understood.spans for name in fitted)
+    is_any_derived = any(name not in request.parsed.spans for name in fitted)
     return f"{text} (*\u00a0our default)" if is_any_derived else text
 
 
 def _quantity_text(request: Request, name: str) -> str:
-    span, basis = request.understood.spans[name], request.understood.basis
+    span, basis = request.parsed.spans[name], request.parsed.basis
     label = " ".join(w.upper() if w in _ABBREVIATIONS else w for w in name.split("_"))
     text = f"{label} {span.text(gap=STYLE.space)}"
     unit = span.high.unit
@@ -86,7 +86,7 @@ def _quantity_text(request: Request, name: str) -> str:
 def _set_point_text(request: Request, name: str) -> str:
     span = span_of(request, name)
     assert span
-    if name in request.understood.spans:
+    if name in request.parsed.spans:
         return span.text(gap=STYLE.space)
     rounded = Quantity(float(round_to(span.low.value, 3)), span.low.unit)
     return f"{Span(rounded, rounded).text(gap=STYLE.space)}*"

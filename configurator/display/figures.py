@@ -47,7 +47,7 @@ def duty_in_words(duty: Mapping[str, Any]) -> str:
     return sentence_case(duty_text(duty))
 
 
-def saved_style(duty: Mapping[str, Any]) -> Style:
+def style_for_json(duty: Mapping[str, Any]) -> Style:
     """Return the style for a duty's JSON, as `style_for` does for a request."""
     return replace(STYLE, us=bool(duty.get("us_units")))
 
@@ -122,7 +122,7 @@ def nearest(rejected: tuple[Rejection, ...]) -> list[tuple[Fix, list[str]]]:
 
 def station_figures(station: Station, style: Style) -> dict[str, str]:
     """Return the figures of a whole station, as texts by their label."""
-    whole = key_figures(station.as_one_item(), style)
+    whole = key_figures(station.as_configuration(), style)
     no_heater = {FIGURES["preheat_kw"].label: "none"}
     pipes = {"Inlet pipe": station.inlet_dn, "Outlet pipe": station.outlet_dn}
     return {label: f"DN\u00a0{dn}" for label, dn in pipes.items()} | no_heater | whole
@@ -130,7 +130,7 @@ def station_figures(station: Station, style: Style) -> dict[str, str]:
 
 def stage_text(stage: Stage, style: Style) -> str:
     """Return a stage's pressures and flow."""
-    service = stage.working.request.understood.service
+    service = stage.working.request.parsed.service
     low, high = (style.figure(p, "barg") for p in (service.inlet_min_barg, service.inlet_max_barg))
     inlet = f"{low} to {high}" if low != high else low
     outlet = style.figure(service.outlet_barg, "barg")

@@ -149,7 +149,7 @@ def _alternatives(
     in_full: bool,
 ) -> Iterator[str]:
     priced = words.has_prices(best)
-    measure = "Loss" if request.understood.service.device == "slam-shut" else "Load"
+    measure = "Loss" if request.parsed.service.device == "slam-shut" else "Load"
     header = [" #", "Alternative", measure, "Velocity", "Weight"]
     header += ["Price", "Differs in"] if priced else ["Differs in"]
     has_marks = False

@@ -18,7 +18,7 @@ def station_lines(station: Station) -> Iterator[str]:
         yield "\nNo station is possible:"
         yield from (wrapped(style.phrase(each.phrase), "  - ") for each in station.reasons)
         return
-    whole = station.as_one_item()
+    whole = station.as_configuration()
     yield from words.condition_lines(whole, style)
     yield from duty_lines(station.request)
     lines = f"{station.working_lines} working + {station.standby_lines} standby lines"
@@ -47,7 +47,7 @@ def station_rows(station: Station) -> Rows:
 
 
 def _facts(station: Station, style: Style) -> Iterator[tuple[str, str]]:
-    whole = station.as_one_item()
+    whole = station.as_configuration()
     yield "Pipes", f"inlet DN {station.inlet_dn}, outlet DN {station.outlet_dn}"
     if station.ped:
         sides = ", ".join(f"{side} {category}" for side, category in station.ped.items())

@@ -6,7 +6,7 @@ from typing import Any
 
 from configurator.api.tenders import Batch, TenderFile
 from configurator.display.configuration import load_text, parts_text, title, weight_text
-from configurator.display.figures import duty_in_words, key_figures, saved_style
+from configurator.display.figures import duty_in_words, key_figures, style_for_json
 from configurator.display.layout import counted, indented_table, wrapped
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import METRIC
@@ -105,7 +105,7 @@ def results_outline(batch: Batch) -> dict[str, Any]:
 
 
 def _row_outline(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
-    best, style = row.answer, saved_style(row.duty or {})
+    best, style = row.answer, style_for_json(row.duty or {})
     warnings = [w for w in best.warnings if not w.condition] if best else []
     return {
         "row": row.row,

@@ -26,7 +26,7 @@ def name_key(text: str) -> str:
     return "".join(re.findall(r"[^\W_]|(?<=\d)[.,](?=\d)", plain))
 
 
-def naturally(text: str) -> str:
+def natural_sort_key(text: str) -> str:
     """Return a sort key that puts "table 9" before "table 10"."""
     return re.sub(r"\d+", lambda number: number[0].zfill(6), text.lower())
 

@@ -340,7 +340,7 @@ def is_word(name: str, text: str | None) -> bool:
     return name_key(text) == word or (word == "none" and name_key(text) in NO - {"0"})
 
 
-def changed(duty: Duty, values: Mapping[str, Any]) -> Duty:
+def replace_options(duty: Duty, values: Mapping[str, Any]) -> Duty:
     """Return a copy of the duty with these fields replaced."""
     return replace(duty, **values)
 

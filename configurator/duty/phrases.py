@@ -89,10 +89,10 @@ class Phrase(NamedTuple):
         return METRIC.phrase(self)
 
 
-def joined(phrases: Sequence[Phrase], separator: str) -> Phrase:
+def join_phrases(phrases: Sequence[Phrase], separator: str) -> Phrase:
     """Return several phrases as one.
 
-    >>> str(joined([Phrase("Pilot {p}", {"p": "301"}), Phrase("Spare")], " · "))
+    >>> str(join_phrases([Phrase("Pilot {p}", {"p": "301"}), Phrase("Spare")], " · "))
     'Pilot 301 · Spare'
     """
     if len(phrases) == 1:

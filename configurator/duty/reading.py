@@ -146,7 +146,7 @@ def _read_span(name: str, text: str) -> Span:
     return span
 
 
-def lacking(duty: Duty, device: str) -> list[str]:
+def missing_options(duty: Duty, device: str) -> list[str]:
     """Return the required options that the duty leaves out."""
     needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
     return [name for name in needed if text_given(duty, name) is None]

@@ -14,7 +14,7 @@ from configurator.errors import OptionError
 from configurator.json_data import Key, keys_of
 from configurator.physics import gerg
 from configurator.physics.gases import dew_pressure_bara
-from configurator.physics.set_points import Band, band_for, derive_under
+from configurator.physics.set_points import Band, band_for, derive_with_ceilings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,19 +104,19 @@ class ParsedDuty:
     """A complete duty, parsed: its service conditions and its quantities as typed."""
 
     service: ServiceConditions
-    measured: ParsedOptions
+    options: ParsedOptions
 
     @property
     def spans(self) -> Mapping[str, Span]:
-        return self.measured.spans
+        return self.options.spans
 
     @property
     def basis(self) -> Basis:
-        return self.measured.basis
+        return self.options.basis
 
-    def moved(self, spans: Mapping[str, Span], reference: ReferenceData) -> "ParsedDuty":
+    def with_spans(self, spans: Mapping[str, Span], reference: ReferenceData) -> "ParsedDuty":
         """Return the duty with some quantities replaced, without parsing any text again."""
-        parsed, service = reading.replace_spans(self.measured, spans), self.service
+        parsed, service = reading.replace_spans(self.options, spans), self.service
         has_upso, has_heater = service.upso_barg is not None, service.preheat_c is not None
         numbers = _derive_numbers(parsed, service.device, reference, has_upso, has_heater)
         return ParsedDuty(replace(service, **numbers), parsed)
@@ -125,12 +125,12 @@ class ParsedDuty:
 def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
     """Parse a complete duty and derive its service conditions."""
     parsed = reading.parse_options(duty, device, reference)
-    if missing := reading.lacking(duty, device):
+    if missing := reading.missing_options(duty, device):
         option, listed = OPTIONS[missing[0]], ", ".join(f"`{name}`" for name in missing[1:])
         others = f" Also missing: {listed}." if listed else ""
         raise OptionError(missing[0], f"{option.label} is missing. {option.help}.{others}")
     code = reference.codes[parsed.code]
-    if missing := lacking_for(code, duty, device):
+    if missing := missing_for_code(code, duty, device):
         label = options.label_in_sentence(missing[0])
         raise OptionError(missing[0], f"{code.name} needs the {label}. Give it.")
     gas, spans = parsed.gas, parsed.spans
@@ -161,7 +161,7 @@ def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
     return ParsedDuty(service, parsed)
 
 
-def lacking_for(code: Code, duty: Duty, device: str) -> list[str]:
+def missing_for_code(code: Code, duty: Duty, device: str) -> list[str]:
     """Return the options that a code of practice needs and the duty leaves out."""
     needed = (name for name in code.needs if device in OPTIONS[name].devices)
     return [name for name in needed if text_given(duty, name) is None]
@@ -221,7 +221,7 @@ def _set_points(
     steps = [band.steps[name] for name in names]
     ceilings = code.ceilings(given["downstream_mop"]) if "downstream_mop" in given else {}
     fixed, highest = ([known.get(name) for name in names] for known in (given, ceilings))
-    derived = derive_under(given["outlet"], steps, fixed, highest)
+    derived = derive_with_ceilings(given["outlet"], steps, fixed, highest)
     points = dict(zip(names, derived, strict=True))
     if has_upso:
         points["upso"] = given.get("upso", round(given["outlet"] * band.upso_times, 12))

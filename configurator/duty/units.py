@@ -198,10 +198,10 @@ def read_unit(text: str, kind: Kind) -> Unit:
     """Return the unit of this kind that the text spells, or raise an error."""
     if unit := find_unit(text, kind):
         return unit
-    raise InputError(not_a_unit(text, kind))
+    raise InputError(unit_error_text(text, kind))
 
 
-def not_a_unit(text: str, kind: Kind) -> str:
+def unit_error_text(text: str, kind: Kind) -> str:
     """Return the error message for a text that is not a unit of this kind."""
     problem = f"is not a unit of {kind}"
     if kind == "flow" and lacks_basis(text):

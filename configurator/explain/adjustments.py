@@ -94,7 +94,7 @@ def texts_to_try(request: Request, fields: Collection[str]) -> Iterator[tuple[st
 
 def span_of(request: Request, option: str) -> Span | None:
     """Return an option's value in the user's unit, even if it is derived or a default."""
-    understood = request.understood
+    understood = request.parsed
     if option in understood.spans or understood.service.device not in OPTIONS[option].devices:
         return understood.spans.get(option)
     field = next(adjustment.fields[0] for adjustment in ADJUSTMENTS if adjustment.option == option)
@@ -162,9 +162,9 @@ def adjust(request: Request, adjustment: Adjustment, span: Span, value: float) -
     if adjustment.option != "outlet":
         return spans
     # A pressure that the new outlet would pass moves with it, and keeps its ratio to it.
-    basis = request.understood.basis
+    basis = request.parsed.basis
     before, after = span.low.to_base(basis), new.to_base(basis)
-    for name, given in request.understood.spans.items():
+    for name, given in request.parsed.spans.items():
         if after > 0 and name != "outlet" and name in (*SET_POINTS, *STAGES):
             barg, unit = given.low.to_base(basis), given.low.unit
             if min(before, after) <= barg <= max(before, after):
@@ -176,7 +176,7 @@ def adjust(request: Request, adjustment: Adjustment, span: Span, value: float) -
 
 def _replace_end(request: Request, span: Span, end: int, new: Quantity) -> Span:
     """Return the span with one end replaced. If the ends meet or cross, it is one value."""
-    basis = request.understood.basis
+    basis = request.parsed.basis
     moved = Span(span.low, new) if end else Span(new, span.high)
     crossed = moved.low.to_base(basis) >= moved.high.to_base(basis)
     return Span(new, new) if crossed or span.low == span.high else moved

@@ -24,7 +24,7 @@ class Capacity(NamedTuple):
     valid_up_to_sm3h: float
 
 
-def with_a_trickle(duty: Duty) -> Duty:
+def with_tiny_flow(duty: Duty) -> Duty:
     """Return the duty with a flow so small that no rule refuses it."""
     return replace(duty, flow="0.000001 Sm3/h")
 
@@ -67,7 +67,7 @@ def flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
 
 def values_at(family: Family, duty: Part, **fields: float) -> Values:
     """Return the family's values with some numbers of the duty replaced, unchecked."""
-    return family.fixed.under(Part(duty.choice, duty.label, {**duty.row, **fields}))
+    return family.fixed.for_duty(Part(duty.choice, duty.label, {**duty.row, **fields}))
 
 
 def _largest_that_holds(holds: Callable[[float], bool], high: float) -> float:

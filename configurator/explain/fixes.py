@@ -82,7 +82,7 @@ class _Search:
         self.complete = True
         self._trials_left = _MAX_TRIALS
         # The protection that the family can give with the user's pins must stay.
-        protective = [rule for rule in problem.applying("warning") if rule.protective]
+        protective = [rule for rule in problem.applicable_rules("warning") if rule.protective]
         pins = [pin for pin in problem.pins if pin.slot in _PROTECTING and problem.can_meet([pin])]
         self._protection = [rule for rule in protective if problem.can_meet([*pins, rule])]
         self.protected = self._protection == protective

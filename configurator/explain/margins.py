@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from configurator.rulebook.terms import Choices
-from configurator.selection.findings import Measure, measure
+from configurator.selection.findings import Measure, measure_rule
 from configurator.selection.problem import Problem
 
 
@@ -21,10 +21,10 @@ def checks(problem: Problem, choices: Choices) -> list[Check]:
     """Return the result of each error and warning rule that applies to these choices."""
     values, found = problem.values, []
     for level in ("error", "warning"):
-        for rule in problem.applying(level):
+        for rule in problem.applicable_rules(level):
             if rule.when.get(values, choices) is not False:
                 passed = bool(rule.test.get(values, choices))
-                measures = tuple(measure(rule, values, choices))
+                measures = tuple(measure_rule(rule, values, choices))
                 source = str(rule.source.fill(values, choices))
                 found.append(Check(rule.id, level, passed, measures, source))
     return found

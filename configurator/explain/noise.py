@@ -30,7 +30,7 @@ def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand |
 
     It is None without the noise extra, and for a device that is no regulator rated by Cg.
     """
-    family, service = chosen.problem.family, chosen.request.understood.service
+    family, service = chosen.problem.family, chosen.request.parsed.service
     rules = chosen.request.book.station_rules
     formula = FORMULAS.get(family.part.row["formula"])
     at_highest = values_at(family, chosen.request.part, inlet_min_barg=service.inlet_max_barg)

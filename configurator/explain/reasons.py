@@ -8,7 +8,7 @@ from configurator.languages import translatable
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
-from configurator.selection.findings import UNCHECKED, Finding, judge, make_finding, shortfall
+from configurator.selection.findings import UNCHECKED, Finding, check_rule, make_finding, shortfall
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.ranking import cost_over, merge_costs
 from configurator.selection.request import ANY, slot_in_sentence
@@ -132,7 +132,7 @@ def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding
         tiers = map(problem.constraints, [rest, [*others, *flowless], others])
         nearest = (found for tier in tiers for _, found in problem.ranked(merge_costs(costs), tier))
         choices = next(nearest, choices)
-    finding = judge(rule, "error", values, choices)
+    finding = check_rule(rule, "error", values, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
     return finding
 

@@ -82,10 +82,10 @@ class Trial:
         if "hydrogen" in spans:  # it changes the gas itself
             return replace(self, spans=moved)._reparse()
         try:
-            understood = self.request.understood.moved(spans, self.start.book.reference)
+            understood = self.request.parsed.with_spans(spans, self.start.book.reference)
         except InputError:
             return None
-        return Trial(self.start, replace(self.request, understood=understood), moved, self.words)
+        return Trial(self.start, replace(self.request, parsed=understood), moved, self.words)
 
     def with_text(self, option: str, text: str) -> "Trial | None":
         """Return the trial with this text for an option, or None if that duty is invalid."""
@@ -100,8 +100,8 @@ class Trial:
     @cached_property
     def lines(self) -> int | None:
         """How many parallel lines would carry the original flow, if the flow is lowered."""
-        before = self.start.understood.service.flow_max_sm3h
-        lines = ceil(round(before / self.request.understood.service.flow_max_sm3h, 9))
+        before = self.start.parsed.service.flow_max_sm3h
+        lines = ceil(round(before / self.request.parsed.service.flow_max_sm3h, 9))
         return lines if 1 < lines <= self.start.book.station_rules.lines.most_working else None
 
     @cached_property
@@ -141,7 +141,7 @@ class Trial:
 
     def base(self, quantity: Quantity) -> float:
         """Return a quantity in base units."""
-        return quantity.to_base(self.start.understood.basis)
+        return quantity.to_base(self.start.parsed.basis)
 
     def _reach(self, option: str) -> Reach:
         if option == "flow" and self.lines:
@@ -157,12 +157,12 @@ class Trial:
         return abs(log(after / before)) if min(before, after) > 0 else 1.0
 
     def _reparse(self) -> "Trial | None":
-        device = self.start.understood.service.device
+        device = self.start.parsed.service.device
         try:
             understood = parse_duty(self.duty(), device, self.start.book.reference)
         except InputError:
             return None
-        return replace(self, request=replace(self.request, understood=understood))
+        return replace(self, request=replace(self.request, parsed=understood))
 
 
 @dataclass(frozen=True)

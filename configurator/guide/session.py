@@ -9,9 +9,9 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from configurator.duty.names import resolve
-from configurator.duty.options import Duty, changed
-from configurator.duty.reading import lacking, read_code
-from configurator.duty.service import lacking_for
+from configurator.duty.options import Duty, replace_options
+from configurator.duty.reading import missing_options, read_code
+from configurator.duty.service import missing_for_code
 from configurator.errors import InputError
 from configurator.explain.reasons import first_reason
 from configurator.explain.rejection import Rejection, nearest_fixes
@@ -203,12 +203,14 @@ class Session:
     def set_duty(self, options: Mapping[str, str | bool | None]) -> list[str]:
         """Change some of the duty's options. A value of None removes the option."""
         new = (name for name in self._missing_options(self.state.duty) if name in options)
-        duty = changed(self.state.duty, options)
+        duty = replace_options(self.state.duty, options)
         return self._update(replace(self.state, duty=duty, asked=(*self.state.asked, *new)))
 
     def apply(self, fix: Fix) -> list[str]:
         """Change the duty and the answers as a fix from `NothingFits` says."""
-        duty = changed(self.state.duty, {n.replace("-", "_"): v for n, v in fix.set.items()})
+        duty = replace_options(
+            self.state.duty, {n.replace("-", "_"): v for n, v in fix.set.items()}
+        )
         answers = {**self.state.answers, **fix.pin}
         return self._update(replace(self.state, duty=duty, answers=answers))
 
@@ -229,7 +231,7 @@ class Session:
             return self._update(replace(state, answers=dict([*state.answers.items()][:-1])))
         if not state.asked:
             raise InputError("There is no answer to take back. Use change to alter the duty.")
-        duty = changed(state.duty, {state.asked[-1]: None})
+        duty = replace_options(state.duty, {state.asked[-1]: None})
         return self._update(replace(state, duty=duty, asked=state.asked[:-1]))
 
     def result(self) -> Chosen:
@@ -241,7 +243,7 @@ class Session:
         duty, _ = with_defaults(self.book, duty)
         device, reference = find_families(self.book, duty)[0], self.book.reference
         code = reference.codes[read_code(duty, reference)]
-        return [*lacking(duty, device), *lacking_for(code, duty, device)]
+        return [*missing_options(duty, device), *missing_for_code(code, duty, device)]
 
     def _progress(self) -> Progress:
         step = self.step()

@@ -54,7 +54,7 @@ def derive(outlet_barg: float, steps: Sequence[Step], given: Sequence[float | No
     return [float(f"{point:.12g}") for point in points[1:]]
 
 
-def derive_under(
+def derive_with_ceilings(
     outlet_barg: float,
     steps: Sequence[Step],
     given: Sequence[float | None],
@@ -62,7 +62,7 @@ def derive_under(
 ) -> list[float]:
     """The set points of `derive`, with each derived one held to its ceiling where order allows.
 
-    >>> derive_under(1, [Step(1.15), Step(1.25), Step(1.45)], [None] * 3, [1.1, None, 1.2])
+    >>> derive_with_ceilings(1, [Step(1.15), Step(1.25), Step(1.45)], [None] * 3, [1.1, None, 1.2])
     [1.1, 1.15, 1.2]
     """
     fixed = list(given)

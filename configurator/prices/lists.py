@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number
-from configurator.errors import InputError, about_option, quoted, refuse, suggestion
+from configurator.errors import InputError, about_option, quoted, raise_problems, suggestion
 from configurator.files import Source
 from configurator.json_data import DECIMALS
 from configurator.prices.columns import PriceSheet, open_price_list, split_terms
@@ -171,7 +171,7 @@ class _ListReader:
                 self._read_row(row)
         if found.unknown and not self._skip_unknown:
             self._problems.insert(0, "Nothing was imported. `skip_unknown` leaves such codes out.")
-        refuse(self._problems)
+        raise_problems(self._problems)
         found.columns = list(self._listing.readings(filled))
         found.notices = [
             *sheet_notices(sheet, self._listing.titles),

@@ -26,10 +26,10 @@ _CENT = Decimal("0.01")
 _EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
 
 
-def read_discount(text: str | None) -> Decimal:
+def parse_discount(text: str | None) -> Decimal:
     """Parse a discount and return it in percent.
 
-    >>> read_discount("12%"), read_discount("7,5 %"), read_discount(None)
+    >>> parse_discount("12%"), parse_discount("7,5 %"), parse_discount(None)
     (Decimal('12'), Decimal('7.5'), Decimal('0'))
     """
     if text is None or text == "":
@@ -142,7 +142,7 @@ class Quote(Json):
         return f"{self.discount_percent:f}"
 
 
-def priced_line(
+def price_line(
     saved: Saved, verdict: Verdict, added: Sequence[Additions], prices: Prices
 ) -> QuoteLine:
     """Return a quote line for a saved tag at today's prices, not those of the day of saving."""

@@ -125,7 +125,7 @@ def check_names(place: str, names: Collection[str], defined: Collection[str]) ->
 
 
 def _ceilings(terms: Mapping[str, Term], fixed: Values, mop_barg: float) -> dict[str, float]:
-    values = fixed.under(Part("duty", "the duty", {"downstream_mop_barg": mop_barg}))
+    values = fixed.for_duty(Part("duty", "the duty", {"downstream_mop_barg": mop_barg}))
     return {option: limit for option, term in terms.items() if (limit := term.get(values, {}))}
 
 

@@ -84,7 +84,7 @@ def capacity_table_rules(contents: Contents, family: str, slots: Slots) -> Itera
     """Yield a table rule of the published builds if there are many, to limit the solver's work."""
     rows = open_rows(contents, family, "capacities")
     filled = (row for row in rows if "flow_sm3h" in extras.extras_of(row))
-    builds = [dict(choices) for choices in dict.fromkeys(held_by(row, slots) for row in filled)]
+    builds = [dict(choices) for choices in dict.fromkeys(row_choices(row, slots) for row in filled)]
     names = sorted({name for build in builds for name in build})
     if prod(len(slots[name].options) for name in names) > _MOST_COMBINATIONS:
         rule = {
@@ -98,7 +98,7 @@ def capacity_table_rules(contents: Contents, family: str, slots: Slots) -> Itera
         yield Declaration(f"The capacities of {family}", rule)
 
 
-def held_by(row: Row, slots: Slots) -> RowChoices:
+def row_choices(row: Row, slots: Slots) -> RowChoices:
     """Return the slots that a row of an open table names, each with the part that it means."""
     table = row["table_name"]
     place = f"Entry {row['position']} of the {table} of {row['family']}"
@@ -122,7 +122,7 @@ def held_by(row: Row, slots: Slots) -> RowChoices:
 def _read_rows(contents: Contents, family: str, table: str, slots: Slots) -> Rows:
     parts = []
     for row in open_rows(contents, family, table):
-        choices = held_by(row, slots)
+        choices = row_choices(row, slots)
         words = [
             f"DN {part.choice}" if name == "dn" else f"{slots[name].label.lower()} {part.choice}"
             for name, part in choices

@@ -48,7 +48,7 @@ class Part:
 NONE = Part("none", "a part that is not fitted", {})
 
 
-def what_is_missing(error: Exception) -> str:
+def describe_missing(error: Exception) -> str:
     """Return the words that name the missing value behind one of the `MISSING` errors."""
     if isinstance(error, AttributeError) and isinstance(error.obj, Part):
         return f"{error.name} of {error.obj.label}"
@@ -185,7 +185,7 @@ class Values(dict[tuple[Any, ...], Any]):
         self.fixed = self
         self.duty: Any = NONE
 
-    def under(self, duty: Part) -> "Values":
+    def for_duty(self, duty: Part) -> "Values":
         """Return empty values for this duty, which share these fixed ones."""
         values = Values(self.terms, self.parts, self.family)
         values.fixed, values.duty = self, duty

@@ -94,7 +94,7 @@ class StationRules(NamedTuple):
     noise: Noise
     code: Mapping[str, CodeTerms]
 
-    def under(self, code: str) -> CodeTerms:
+    def for_code(self, code: str) -> CodeTerms:
         """Return the settings of this code of practice, or the defaults if it has none."""
         return self.code.get(code, CodeTerms())
 

@@ -16,8 +16,8 @@ from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Values
 from configurator.rulebook.terms import Choices
 from configurator.selection import hardware
-from configurator.selection.findings import Finding, judge, make_finding
-from configurator.selection.hardware import BillLine, Fitted
+from configurator.selection.findings import Finding, check_rule, make_finding
+from configurator.selection.hardware import BillLine, FittedBody
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request
 
@@ -121,7 +121,7 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         figures |= {"required_cg": None, "effective_cg": None}
     if (figures["preheat_kw"] or 0) <= 0:
         figures["preheat_kw"] = None
-    judged = (judge(rule, rule.level, values, choices) for rule in problem.advice)
+    judged = (check_rule(rule, rule.level, values, choices) for rule in problem.advice)
     findings = sorted(filter(None, judged), key=lambda finding: not finding.condition)
     findings += _notes(problem, choices, bodies, lines)
     # The code leaves out the empty slots, and the extras that are at their default.
@@ -165,7 +165,7 @@ def rating_of(family: Family, values: Values, choices: Choices) -> dict[str, Any
 
 
 def _notes(
-    problem: Problem, choices: Choices, bodies: list[Fitted], lines: list[BillLine]
+    problem: Problem, choices: Choices, bodies: list[FittedBody], lines: list[BillLine]
 ) -> Iterator[Finding]:
     """Yield the notes on assumed factors, unpublished weights and suspect figures."""
     values, contents = problem.values, problem.request.book.contents

@@ -10,7 +10,7 @@ from configurator.json_data import Json
 from configurator.languages import translatable
 from configurator.physics.sizing import TOLERANCE
 from configurator.rulebook.model import Comparison, Rule
-from configurator.rulebook.runtime import MISSING, Values, what_is_missing
+from configurator.rulebook.runtime import MISSING, Values, describe_missing
 from configurator.rulebook.terms import Choices
 
 UNCHECKED = translatable("The rule {rule} cannot be checked: {what} is not published.")
@@ -42,14 +42,14 @@ def make_finding(rule: str, level: str, phrase: Phrase, source: str) -> Finding:
     return Finding(rule, level, str(phrase), source, phrase)
 
 
-def judge(rule: Rule, level: str, values: Values, choices: Choices) -> Finding | None:
+def check_rule(rule: Rule, level: str, values: Values, choices: Choices) -> Finding | None:
     """Return a rule's finding, or None if the rule is met. A missing value fails it."""
     try:
         if rule.test.at(values, choices):
             return None
         phrase = rule.message.fill(values, choices)
     except MISSING as error:
-        phrase = Phrase(UNCHECKED, {"rule": rule.id, "what": what_is_missing(error)})
+        phrase = Phrase(UNCHECKED, {"rule": rule.id, "what": describe_missing(error)})
     source = str(rule.source.fill(values, choices))
     is_condition = rule.condition and level == "warning"
     return Finding(rule.id, level, str(phrase), source, phrase, is_condition)
@@ -102,7 +102,7 @@ class Measure(Json):
         return style.figure(self.margin, "k" if unit == "c" else unit)
 
 
-def measure(rule: Rule, values: Values, choices: Choices) -> list[Measure]:
+def measure_rule(rule: Rule, values: Values, choices: Choices) -> list[Measure]:
     """Return the rule's comparisons whose numbers are all published."""
     filled = ((c, tuple(t.get(values, choices) for t in c.operands)) for c in rule.comparisons)
     return [Measure(comparison, numbers) for comparison, numbers in filled if None not in numbers]
@@ -110,7 +110,7 @@ def measure(rule: Rule, values: Values, choices: Choices) -> list[Measure]:
 
 def shortfall(rule: Rule, values: Values, choices: Choices) -> float:
     """Return the share by which a rule is missed. Unpublished numbers count as far off."""
-    measures = measure(rule, values, choices)
+    measures = measure_rule(rule, values, choices)
     unmeasured = len(rule.comparisons) - len(measures)
     missed = (-slack / size for each in measures for slack, size in each.slacks() if slack < 0)
     return sum(missed) + 10 * unmeasured

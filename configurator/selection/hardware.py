@@ -27,7 +27,7 @@ class BillLine(NamedTuple):
         return self.part["citation"] if self.part and "citation" in self.part else None
 
 
-class Fitted(NamedTuple):
+class FittedBody(NamedTuple):
     """One body in the line, with what is published about it."""
 
     role: str
@@ -57,7 +57,7 @@ def bill_of_materials(family: Family, values: Values, choices: Choices) -> list[
     return lines
 
 
-def fitted_bodies(family: Family, values: Values, choices: Choices) -> list[Fitted]:
+def fitted_bodies(family: Family, values: Values, choices: Choices) -> list[FittedBody]:
     """Return the bodies in the line. The main body is last."""
     present = (body for body in family.bodies if body.when.get(values, choices))
     return [fitted for body in present if (fitted := _describe_body(body, values, choices))]
@@ -69,7 +69,7 @@ def part_errata(contents: Contents, lines: list[BillLine]) -> list[Row]:
     return [r for code in codes for r in contents.where("errata", figure="part", part_code=code)]
 
 
-def _describe_body(declared: Body, values: Values, choices: Choices) -> Fitted | None:
+def _describe_body(declared: Body, values: Values, choices: Choices) -> FittedBody | None:
     contents = values.parts.contents
     if (found := declared.body.get(values, choices)) is None:
         return None
@@ -92,4 +92,6 @@ def _describe_body(declared: Body, values: Values, choices: Choices) -> Fitted |
     )
     threads = {row["letter"]: row["thread"] for row in rows if row["thread"]}
     role = declared.role
-    return Fitted(role, family, body, build, length, weight, dimensions, threads, bare_only, errata)
+    return FittedBody(
+        role, family, body, build, length, weight, dimensions, threads, bare_only, errata
+    )

@@ -13,7 +13,7 @@ from configurator.rulebook.model import ItemRule
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import Configuration, configure
 from configurator.selection.problem import Problem
-from configurator.selection.ranking import cost_over, digits, merge_costs, price_unit
+from configurator.selection.ranking import cost_over, merge_costs, price_unit, split_rank
 from configurator.selection.request import Request
 from configurator.solver import Constraint, Cost, Domains, Solutions
 
@@ -138,7 +138,9 @@ class Matches:
             return "It has a price, and the next has none."
         if better // price_unit(family) != worse // price_unit(family):
             return "It costs less."
-        amounts = zip(family.ranking, digits(family, better), digits(family, worse), strict=True)
+        amounts = zip(
+            family.ranking, split_rank(family, better), split_rank(family, worse), strict=True
+        )
         criterion = next((each for (each, _), a, b in amounts if a != b), None)
         if criterion is None:
             return "They rank alike, and it is listed first."

@@ -13,7 +13,7 @@ def part_codes(book: Rulebook) -> dict[str, str]:
     """Return the description of each part code, in the catalog's order."""
     codes: dict[str, str] = {}
     for family in book.families.values():
-        domains, constraints = whatever_the_duty(family)
+        domains, constraints = duty_free_constraints(family)
         layout = plan_for(family).layout()
         for item in family.items:
             slots = {slot for term in (item.when, *item.code.terms.values()) for slot in term.slots}
@@ -29,7 +29,7 @@ def part_codes(book: Rulebook) -> dict[str, str]:
     return codes
 
 
-def whatever_the_duty(family: Family) -> tuple[dict[str, tuple[Part, ...]], list[Constraint]]:
+def duty_free_constraints(family: Family) -> tuple[dict[str, tuple[Part, ...]], list[Constraint]]:
     """Return a family's domains and the constraints that do not depend on the duty."""
     rules = (r for r in (*family.structure, *family.rules) if r.level == "error")
     domains = {name: slot.options for name, slot in family.slots.items()}

@@ -109,7 +109,7 @@ class Problem:
         self.request = request
         self.family = family
         self.plan = plan_for(family)
-        self.values = family.fixed.under(request.part) if values is None else values
+        self.values = family.fixed.for_duty(request.part) if values is None else values
         self.pins = [Pin(slot, value) for slot, value in request.pins.items()]
         self.domains = {
             name: slot.options if slot.default is None else self._extra_domain(slot)
@@ -122,13 +122,13 @@ class Problem:
 
     @cached_property
     def errors(self) -> list[Rule]:
-        return self.applying("error")
+        return self.applicable_rules("error")
 
     @cached_property
     def advice(self) -> list[Rule]:
-        return self.applying("warning") + self.applying("note")
+        return self.applicable_rules("warning") + self.applicable_rules("note")
 
-    def applying(self, level: str) -> list[Rule]:
+    def applicable_rules(self, level: str) -> list[Rule]:
         """Return the rules of this level, except those that the duty alone rules out."""
         request, values = self.request, self.values
         enforcing = request.duty.strict or request.enforced
@@ -209,7 +209,7 @@ class Problem:
     @cached_property
     def ranking(self) -> list[Cost]:
         """The costs by which its configurations are put in order."""
-        warnings = self.applying("warning")
+        warnings = self.applicable_rules("warning")
         return duty_costs(self.family, self.values, warnings, self.errors) + self.plan.costs
 
     @cached_property

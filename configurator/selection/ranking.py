@@ -25,7 +25,7 @@ def price_unit(family: Family) -> int:
     return 1 << _BITS * len(family.ranking)
 
 
-def digits(family: Family, rank: int) -> list[int]:
+def split_rank(family: Family, rank: int) -> list[int]:
     """Split a rank into its amount of each criterion."""
     return [rank // _unit(family, place) % (1 << _BITS) for place in range(len(family.ranking))]
 

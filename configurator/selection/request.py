@@ -10,7 +10,14 @@ from configurator.duty import names
 from configurator.duty.declaration import DEVICES
 from configurator.duty.names import NO, YES, name_key, resolve
 from configurator.duty.numbers import round_to
-from configurator.duty.options import BLANK, FIELD_OPTIONS, OPTIONS, Duty, changed, hyphenated
+from configurator.duty.options import (
+    BLANK,
+    FIELD_OPTIONS,
+    OPTIONS,
+    Duty,
+    hyphenated,
+    replace_options,
+)
 from configurator.duty.reading import DEFAULT_CODE, parse_options
 from configurator.duty.service import ParsedDuty, parse_duty, service_keys
 from configurator.errors import InputError, OptionError, about_option, quoted
@@ -39,7 +46,7 @@ def resolve_pins(book: Rulebook, typed: Iterable[tuple[str, str]]) -> dict[str, 
 
 def resolve_value(slot: str, text: str, values: Iterable[str]) -> str:
     """Return the slot's value that a text means, such as 50 for `DN 50` or none for `no`."""
-    known = [*sorted(values, key=names.naturally), ANY]
+    known = [*sorted(values, key=names.natural_sort_key), ANY]
     spelt = dict.fromkeys(NO - {"0"}, "none") | dict.fromkeys(YES - {"1"}, ANY)
     spelt |= {name_key(value): value for value in known}
     if slot in ("dn", "outlet_dn"):
@@ -77,7 +84,7 @@ def with_defaults(book: Rulebook, duty: Duty) -> tuple[Duty, Duty]:
     slots = {slot for family in of_device.values() for slot in family.slots} - pins.keys()
     used["pins"] = {slot: value for slot, value in house_pins.items() if slot in slots}
     house = Duty(**used)
-    return changed(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
+    return replace_options(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
 
 
 @dataclass(frozen=True)
@@ -86,7 +93,7 @@ class Request:
 
     book: Rulebook
     duty: Duty
-    understood: ParsedDuty
+    parsed: ParsedDuty
     families: tuple[Family, ...]
     #: Slot to value as the catalog spells them, or to ANY.
     pins: Mapping[str, str]
@@ -97,7 +104,7 @@ class Request:
     @cached_property
     def part(self) -> Part:
         """The duty as the rules see it."""
-        return Part("duty", "the duty", self.understood.service.all_fields())
+        return Part("duty", "the duty", self.parsed.service.all_fields())
 
     def pinned(self, pins: Mapping[str, str]) -> "Request":
         """Return the request with these pins in place of its own, on top of the house's."""
@@ -119,13 +126,13 @@ class Request:
 
     def to_json(self) -> "DutyJson":
         """Return the duty as it was understood."""
-        service = self.understood.service
+        service = self.parsed.service
         relief = service.device == "relief"
         return service.all_fields() | {
             "relief_set_barg": service.inlet_min_barg if relief else None,
             "back_pressure_barg": service.outlet_barg if relief else None,
             "gas_method": "GERG-2008" if service.by_composition else "estimate",
-            "as_understood": {name: span.text() for name, span in self.understood.spans.items()},
+            "as_understood": {name: span.text() for name, span in self.parsed.spans.items()},
             "pins": dict(self.pins),
             "house_defaults": to_plain(self.house.stated()),
         }

@@ -8,14 +8,19 @@ from typing import Any
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.extras import CLASSES
 from configurator.catalog.translations import languages_in, translate
-from configurator.duty.names import naturally
+from configurator.duty.names import natural_sort_key
 from configurator.explain.noise import noise_band
 from configurator.physics.sizing import PRINTED_LOSS
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import Chosen
-from configurator.selection.findings import measure
-from configurator.selection.hardware import Fitted, bill_of_materials, fitted_bodies, part_errata
+from configurator.selection.findings import measure_rule
+from configurator.selection.hardware import (
+    FittedBody,
+    bill_of_materials,
+    fitted_bodies,
+    part_errata,
+)
 from configurator.selection.problem import Problem
 from configurator.snapshot import model
 from configurator.snapshot.limits import capacity_curve, find_limits
@@ -36,7 +41,7 @@ def _sheet_data(chosen: Chosen) -> model.SheetData:
     rating = facts["rating"]
     devices = [_body_data(contents, body) for body in bodies]
     curve, critical_from_barg = capacity_curve(chosen)
-    code = problem.request.book.reference.codes[problem.request.understood.service.code]
+    code = problem.request.book.reference.codes[problem.request.parsed.service.code]
     set_by_range = {s for rule in family.rules if rule.ladder for s in rule.test.slots}
     cited = [*facts["cited"], *(body.family for body in bodies), *(body.build for body in bodies)]
     cited += [row for b in bodies for row in contents.where("materials", family=b.family["code"])]
@@ -95,7 +100,7 @@ def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[st
     places: dict[str, set[str]] = {}
     for row in rows:
         places.setdefault(contents.title(row), set()).add(row["source_ref"])
-    return [(title, sorted(found, key=naturally)) for title, found in sorted(places.items())]
+    return [(title, sorted(found, key=natural_sort_key)) for title, found in sorted(places.items())]
 
 
 def _settings(problem: Problem, choices: Choices) -> Iterator[model.SettingData]:
@@ -103,7 +108,7 @@ def _settings(problem: Problem, choices: Choices) -> Iterator[model.SettingData]
     values = problem.values
     for rule in problem.errors:
         if rule.ladder and rule.when.get(values, choices):
-            for each in measure(rule, values, choices)[:1]:
+            for each in measure_rule(rule, values, choices)[:1]:
                 low, value, high = each.numbers
                 yield {
                     "set_point": each.comparison.names[1],
@@ -126,7 +131,7 @@ def _factors(problem: Problem, choices: Choices) -> Iterator[model.FactorData]:
             }
 
 
-def _body_data(contents: Contents, fitted: Fitted) -> model.BodyData:
+def _body_data(contents: Contents, fitted: FittedBody) -> model.BodyData:
     build, family = fitted.build, fitted.family
     materials = contents.where("materials", family=family["code"])
     approvals = contents.where("approvals", family=family["code"])
@@ -173,7 +178,7 @@ def take_snapshot(
         duty=request.to_json(),
         configuration=chosen.configuration,
         sheet=sheet,
-        translations=translations_of(contents, [sheet, request.understood.service.gas_name]),
+        translations=translations_of(contents, [sheet, request.parsed.service.gas_name]),
     )
 
 

@@ -58,7 +58,7 @@ def find_limits(chosen: Chosen) -> dict[str, LimitData]:
 
 
 def _range_ends(chosen: Chosen) -> Iterator[_RangeEnd]:
-    duty = chosen.request.understood.service
+    duty = chosen.request.parsed.service
     for place in ("gas", "ambient"):
         yield _RangeEnd(f"{place}_min_c", (f"{place}_min_c",), -200)
         yield _RangeEnd(f"{place}_max_c", (f"{place}_max_c",), 1000)
@@ -219,7 +219,7 @@ def _at_inlet(inlet_barg: float) -> dict[str, float]:
 
 
 def _curve_inlets(chosen: Chosen, trial: _Trial) -> list[float]:
-    duty = chosen.request.understood.service
+    duty = chosen.request.parsed.service
     rules = [
         rule
         for rule in chosen.problem.family.rules

@@ -54,7 +54,7 @@ def recheck(book: Rulebook, saved: Summary) -> Verdict:
     return Verdict((), _changes(saved.configuration, matches.best))
 
 
-def additions(book: Rulebook, saved: Summary) -> Additions:
+def find_new_warnings(book: Rulebook, saved: Summary) -> Additions:
     """Return the conditions and warnings that are new since saving; none if it is now invalid."""
     try:
         today = _match_again(book, saved).best
@@ -70,9 +70,9 @@ def _match_again(book: Rulebook, saved: Summary) -> Matches:
     """Select the saved choices again, with the saved set points, as the defaults may differ now."""
     duty = Duty(**{**saved.typed, "families": saved.configuration.family, "pins": {}})
     request = make_request(book, duty, with_house=False)
-    service = replace(request.understood.service, **{n: saved.duty[n] for n in _SET_POINTS})
-    understood = replace(request.understood, service=service)
-    return Matches(replace(request, understood=understood).pinned(saved.configuration.choices), {})
+    service = replace(request.parsed.service, **{n: saved.duty[n] for n in _SET_POINTS})
+    understood = replace(request.parsed, service=service)
+    return Matches(replace(request, parsed=understood).pinned(saved.configuration.choices), {})
 
 
 def _changes(saved: Configuration, today: Configuration) -> tuple[str, ...]:

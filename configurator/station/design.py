@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from configurator.duty.options import Duty, StationOptions
-from configurator.duty.phrases import joined
+from configurator.duty.phrases import join_phrases
 from configurator.errors import OptionError
 from configurator.explain.noise import NoiseBand, noise_band
 from configurator.physics.sizing import pipe_dn
@@ -20,7 +20,7 @@ from configurator.station.ladder import Rung
 from configurator.station.lines import FoundStage
 from configurator.station.model import Line, Stage, Station
 from configurator.station.search import Search
-from configurator.station.site import Site, read_options
+from configurator.station.site import Site, parse_station_options
 
 
 def station_request(book: Rulebook, duty: Duty) -> Request:
@@ -35,8 +35,8 @@ def design_station(
 ) -> Station:
     """Design a station. If none is possible, return one without stages that says why."""
     rules = request.book.station_rules
-    site = Site(request, prices, rules, read_options(options, rules))
-    if request.understood.service.intermediate_barg and site.arrangement.stages == (1,):
+    site = Site(request, prices, rules, parse_station_options(options, rules))
+    if request.parsed.service.intermediate_barg and site.arrangement.stages == (1,):
         raise OptionError("stages", "An intermediate pressure asks for two stages. Leave one out.")
     try:
         return _build_station(site, options, with_noise)
@@ -100,7 +100,7 @@ def _fitted_rungs(found: FoundStage, lines: list[Line]) -> Iterator[Rung]:
     trips = zip(("opso", "standby_opso"), both, strict=False)
     absent |= {rung for rung, line in trips if not is_fitted(line, "slam_shut")}
     ladder = working.ladder
-    if upso_barg := lines[0].request.understood.service.upso_barg:
+    if upso_barg := lines[0].request.parsed.service.upso_barg:
         ladder = replace(ladder, points={"upso": upso_barg, **ladder.points})
     return (ladder.rung(name) for name in ladder.points if name not in absent)
 
@@ -109,7 +109,7 @@ def _loudest_band(site: Site, stages: list[Stage]) -> NoiseBand | None:
     """Return the noise band of the loudest working line, each in a pipe for its own flow."""
     most_ms, sizes, bands = site.arrangement.outlet_ms, site.rules.pipes.sizes_dn, []
     for stage in stages:
-        line = stage.working.request.understood.service
+        line = stage.working.request.parsed.service
         dn = pipe_dn(line.flow_max_sm3h, line.outlet_barg, most_ms, sizes)
         bands.append(noise_band(stage.working, dn))
     return None if None in bands else max(filter(None, bands))
@@ -140,6 +140,6 @@ def _totals(stages: list[Stage], working: int, standby: int) -> dict[str, Any]:
 
 def _sum_items(uses: list[Item]) -> Item:
     """Return one item for all the uses of a part, such as the spring of both pilot and monitor."""
-    name = joined(list({item.name: item.phrase for item in uses}.values()), " · ")
+    name = join_phrases(list({item.name: item.phrase for item in uses}.values()), " · ")
     quantity = sum(item.quantity for item in uses)
     return replace(uses[0], name=str(name), phrase=name, quantity=quantity)

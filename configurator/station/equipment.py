@@ -52,7 +52,7 @@ def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
 
 def size_relief(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
     """Return a creep valve for a share of one line's flow, or a catalog valve for all of it."""
-    service = lines[0].request.understood.service
+    service = lines[0].request.parsed.service
     if site.arrangement.relief == "creep":
         percent = min(site.rules.relief.creep_percent, site.code.creep_most_percent)
         return Relief("creep", set_barg, service.flow_max_sm3h * percent / 100, quantity)
@@ -70,7 +70,7 @@ def size_relief(site: Site, lines: list[Line], set_barg: float, like: str, quant
 
 
 def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
-    service = line.request.understood.service
+    service = line.request.parsed.service
     coldest = line.configuration.outlet_temperature_c
     gas_c = service.gas_min_c if coldest is None else min(coldest, service.gas_min_c)
     foreign = [name for name, option in OPTIONS.items() if "relief" not in option.devices]
@@ -87,7 +87,7 @@ def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float
     matches = Matches(request, site.prices)
     if matches.best:
         return Line(request, matches.best)
-    needed = {"flow_sm3h": flow_sm3h, "set_barg": request.understood.service.inlet_min_barg}
+    needed = {"flow_sm3h": flow_sm3h, "set_barg": request.parsed.service.inlet_min_barg}
     none = site.finding("full-relief", "error", "no_relief_valve", **needed)
     raise NoStationError(none, *dict.fromkeys(map(first_reason, matches.unmet)))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any, NamedTuple
 
-from configurator.duty.options import OPTIONS, Duty, changed
+from configurator.duty.options import OPTIONS, Duty, replace_options
 from configurator.errors import InputError, problem_of
 from configurator.explain.reasons import causes, first_reason
 from configurator.physics.set_points import band_for
@@ -70,7 +70,7 @@ class StageLines:
         self._site, self._stage = site, stage
         #: The option in whose unit this stage's set points are written.
         self._like = "outlet" if stage.is_last else "inlet"
-        ends = site.request.understood.measured.ends if stage.is_last else {}
+        ends = site.request.parsed.options.ends if stage.is_last else {}
         self._given = {rung: ends[name][0] for rung, (name, _) in _GIVEN.items() if name in ends}
         #: The families that have no line, each with its problem or with what else stopped it.
         self._failed: dict[Family, Problem | Finding] = {}
@@ -222,9 +222,9 @@ class StageLines:
             return None
         options = [option for rung, (option, _) in _GIVEN.items() if rung not in asked]
         unasked: dict[str, Any] = {f"{option}_given": False for option in options}
-        service = replace(request.understood.service, **unasked)
-        understood = replace(request.understood, service=service)
-        return Problem(replace(request, understood=understood), family)
+        service = replace(request.parsed.service, **unasked)
+        understood = replace(request.parsed, service=service)
+        return Problem(replace(request, parsed=understood), family)
 
     def _line_texts(self, ladder: Ladder, mop_barg: float, is_standby: bool) -> dict[str, Any]:
         """Return the options in which a line's duty differs from the station's."""
@@ -254,7 +254,7 @@ class StageLines:
         duty = self._site.duty(line_texts)
         protective = [rule.id for rule in family.rules if rule.protective]
         enforce = [*dict.fromkeys([*duty.enforce, *protective])]
-        return changed(duty, {"families": family.code, "pins": pins, "enforce": enforce})
+        return replace_options(duty, {"families": family.code, "pins": pins, "enforce": enforce})
 
 
 class FoundStage(NamedTuple):
@@ -274,7 +274,7 @@ def is_too_fast(*lines: Candidate) -> bool:
     return any(
         rule.limits("velocity_ms") and not rule.test.get(problem.values, choices)
         for _, problem, choices in lines
-        for rule in problem.applying("warning")
+        for rule in problem.applicable_rules("warning")
     )
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Annotated, Any, NamedTuple
 
 from configurator.duty.options import StationOptions
-from configurator.duty.phrases import Phrase, joined
+from configurator.duty.phrases import Phrase, join_phrases
 from configurator.explain.noise import NoiseBand
 from configurator.json_data import Json, Shape, json_of
 from configurator.languages import translatable
@@ -31,7 +31,7 @@ STAGE = translatable("Stage {number}")
 
 def with_place(finding: Finding, place: Phrase) -> Finding:
     """Return a line's finding with the line's place in the station before it."""
-    phrase = joined([place, finding.phrase], ": ")
+    phrase = join_phrases([place, finding.phrase], ": ")
     return replace(finding, phrase=phrase, message=str(phrase))
 
 
@@ -153,7 +153,7 @@ class Station(Json):
         """Return what `station` prints."""
         return json_of(self if self.stages else NoStation(self.request, (), self.reasons))
 
-    def as_one_item(self) -> Configuration:
+    def as_configuration(self) -> Configuration:
         """Return the station as one configuration, so that it can be saved, listed and quoted."""
         last = self.stages[-1].working.configuration
         names = " and ".join(dict.fromkeys(s.working.configuration.name for s in self.stages))

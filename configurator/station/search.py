@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from math import ceil, log, sqrt
 
-from configurator.duty.phrases import Phrase, joined
+from configurator.duty.phrases import Phrase, join_phrases
 from configurator.physics.constants import BAR_PER_PSI
 from configurator.selection.findings import Finding
 from configurator.station.findings import highest_barg
@@ -65,7 +65,7 @@ class Search:
                     reported.add((family.code, reason.message))
                     by_message.setdefault(reason.message, (reason, []))[1].append(family.name)
             for reason, names in by_message.values():
-                yield with_place(reason, joined([where, *map(Phrase, names)], ", "))
+                yield with_place(reason, join_phrases([where, *map(Phrase, names)], ", "))
 
     def _find_stage(self, duty: StageDuty, stages: int, where: Phrase) -> FoundStage | None:
         lines = StageLines(self._site, duty)

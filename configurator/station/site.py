@@ -8,7 +8,7 @@ from typing import Any
 
 from configurator.caching import cached_property
 from configurator.duty.names import resolve
-from configurator.duty.options import STATION_OPTIONS, Duty, StationOptions, changed
+from configurator.duty.options import STATION_OPTIONS, Duty, StationOptions, replace_options
 from configurator.duty.phrases import Phrase
 from configurator.duty.quantities import Quantity, Span, read_span
 from configurator.duty.service import ServiceConditions
@@ -18,7 +18,7 @@ from configurator.explain.adjustments import as_typed
 from configurator.prices.price import Prices
 from configurator.rulebook.runtime import Part
 from configurator.rulebook.settings import CodeTerms, StationRules
-from configurator.selection.findings import Finding, judge, make_finding
+from configurator.selection.findings import Finding, check_rule, make_finding
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request, make_request
 
@@ -36,7 +36,7 @@ class Arrangement:
     outlet_ms: float
 
 
-def read_options(options: StationOptions, rules: StationRules) -> Arrangement:
+def parse_station_options(options: StationOptions, rules: StationRules) -> Arrangement:
     """Parse a station's options. Raise an error that names the option if one is wrong."""
     most = rules.lines.most_working
     working, standby = tuple(range(1, most + 1)), 1
@@ -79,11 +79,11 @@ class Site:
 
     @property
     def service(self) -> ServiceConditions:
-        return self.request.understood.service
+        return self.request.parsed.service
 
     @property
     def code(self) -> CodeTerms:
-        return self.rules.under(self.service.code)
+        return self.rules.for_code(self.service.code)
 
     @cached_property
     def loss_bar(self) -> float:
@@ -105,9 +105,9 @@ class Site:
         """Return what the rules on condensation say about the gas before any heater."""
         problems = [Problem(self.request, family) for family in self.request.families[:1]]
         found = (
-            judge(rule, level, problem.values, {})
+            check_rule(rule, level, problem.values, {})
             for problem in problems
-            for rule in problem.applying(level)
+            for rule in problem.applicable_rules(level)
             if "vapour_pressure_bara" in rule.test.duty_fields and not rule.test.slots
         )
         return [finding for finding in found if finding]
@@ -120,7 +120,7 @@ class Site:
         duty = Part("duty", "the duty", {**self.request.part.row, **fields})
         for family in self.request.families:
             if (term := family.results.get(name)) and not term.slots:
-                return term.get(family.fixed.under(duty), {})
+                return term.get(family.fixed.for_duty(duty), {})
         return None
 
     def leaving_c(self, inlet_barg: float, outlet_barg: float, gas_c: float) -> float:
@@ -129,7 +129,7 @@ class Site:
         ends = {"inlet": inlet, "outlet": outlet, "temperature": Quantity(gas_c, UNITS["°C"])}
         spans = {option: Span(end, end) for option, end in ends.items()}
         try:
-            moved = self._without_set_points.understood.moved(spans, self.request.book.reference)
+            moved = self._without_set_points.parsed.with_spans(spans, self.request.book.reference)
         except InputError:  # there is no drop
             return gas_c
         leaving: float | None = self.result("outlet_temperature_c", **moved.service.all_fields())
@@ -137,7 +137,7 @@ class Site:
 
     def rounded(self, barg: float, like: str, rounding: Rounding = round) -> float:
         """Return a pressure in barg, rounded as `text` would write it."""
-        return self._quantity(barg, like, rounding).to_base(self.request.understood.basis)
+        return self._quantity(barg, like, rounding).to_base(self.request.parsed.basis)
 
     def text(self, value: float, like: str, rounding: Rounding = round) -> str:
         """Return a value as option text, in the unit that the user gave for the option `like`."""
@@ -157,7 +157,7 @@ class Site:
         """Return the station's duty with these values. None also overrides a house default."""
         house = self.request.book.house.stated()
         unset = {name: "any" for name, value in values.items() if value is None and name in house}
-        return changed(self.request.duty, {**values, **unset})
+        return replace_options(self.request.duty, {**values, **unset})
 
     def part_request(self, duty: Duty) -> Request:
         """Return the request for a line or valve, whose duty already has the house defaults."""
@@ -170,7 +170,7 @@ class Site:
         return self.part_request(self.duty(dict.fromkeys(points)))
 
     def _quantity(self, value: float, like: str, rounding: Rounding) -> Quantity:
-        understood = self.request.understood
+        understood = self.request.parsed
         unit = understood.spans[like].high.unit if like in understood.spans else UNITS["°C"]
         if unit.measures == "absolute":  # four digits of it would blur a low set point
             unit = UNITS[unit.symbol.removesuffix("(a)")]

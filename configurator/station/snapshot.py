@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict
 
-from configurator.duty.phrases import Phrase, joined
+from configurator.duty.phrases import Phrase, join_phrases
 from configurator.json_data import to_plain
 from configurator.languages import translatable
 from configurator.rulebook.book import Rulebook
@@ -122,7 +122,7 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         "roles": list(placed),
     }
     request, contents = station.request, station.request.book.contents
-    english = [request.understood.service.gas_name, *station.ped.values(), sheet]
+    english = [request.parsed.service.gas_name, *station.ped.values(), sheet]
     english += [(failure.failure, failure.acts) for failure in station.failures]
     return StationSnapshot(
         tag=None,
@@ -131,7 +131,7 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         catalog_version=contents.version,
         typed=to_plain(request.duty.stated()),
         duty=request.to_json(),
-        configuration=station.as_one_item(),
+        configuration=station.as_configuration(),
         station=station.to_json(),
         sheet=json_round_trip(sheet),
         lines=lines,
@@ -149,7 +149,7 @@ def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:
         for role in _ROLES:
             if (line := stage[role]) and line["configuration"]:
                 verdict = recheck(book, _line_summary(saved, line))
-                place = joined([Phrase(STAGE, {"number": number}), Phrase(role)], ", ")
+                place = join_phrases([Phrase(STAGE, {"number": number}), Phrase(role)], ", ")
                 reasons += (with_place(reason, place) for reason in verdict.reasons)
                 changes += (f"{place}: {change}" for change in verdict.changes)
     return Verdict(tuple(reasons), tuple(changes))

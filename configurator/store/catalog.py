@@ -12,7 +12,7 @@ from configurator.catalog.contents import Contents
 from configurator.catalog.folders import read_folder
 from configurator.catalog.importing import combine
 from configurator.catalog.integrity import faults
-from configurator.errors import refuse
+from configurator.errors import raise_problems
 from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.problem import plan_for
@@ -73,7 +73,7 @@ def _preview_import(old: Contents, root: Path, replace: bool) -> ImportResult:
     """Check a folder and return what importing it would change."""
     folder = read_folder(root, old)
     new, notices = combine(old, folder, replace)
-    refuse(map(folder.locate, faults(new)))
+    raise_problems(map(folder.locate, faults(new)))
     change_list, book = list(changes(old, new)), load_rulebook(new)
     named = {code for (code,) in folder.tables["families"]}
     return ImportResult(change_list, book, notices, _affected_families(book, change_list), named)

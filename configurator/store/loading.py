@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from configurator.catalog.contents import Contents
 from configurator.catalog.integrity import is_well_typed, table_faults
 from configurator.catalog.schema import TABLES, Table
-from configurator.errors import InputError, refuse
+from configurator.errors import InputError, raise_problems
 from configurator.prices.price import Price, Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.store.connection import Database, Reader
@@ -86,7 +86,7 @@ def _read_table(connection: Reader, table: Table) -> list[dict[str, Any]]:
         for row in rows:
             row[flag] = bool(row[flag])  # SQLite has 0 and 1
     if not is_well_typed(table, rows):
-        refuse(f"In the database, {fault}" for fault in table_faults(table, rows))
+        raise_problems(f"In the database, {fault}" for fault in table_faults(table, rows))
     return rows
 
 

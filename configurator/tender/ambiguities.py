@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.duty.names import name_key
-from configurator.duty.units import USUAL_UNITS, not_a_unit
+from configurator.duty.units import USUAL_UNITS, unit_error_text
 from configurator.errors import quoted
 from configurator.physics.constants import AIR_KG_SM3
 from configurator.sheets.tables import plain_words
@@ -104,7 +104,7 @@ def _column_problem(tender: Tender, column: TenderColumn) -> str | None:
     if meaning.kind and not meaning.unit and _lacks_unit(tender, column):
         problem = f"It has no unit. Add {USUAL_UNITS[meaning.kind]}."
         if meaning.not_a_unit:
-            problem = not_a_unit(meaning.not_a_unit, meaning.kind)
+            problem = unit_error_text(meaning.not_a_unit, meaning.kind)
         return f": {problem} Put it in the heading, or give {with_unit}."
     if (
         meaning.kind == "pressure"

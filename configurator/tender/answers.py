@@ -139,7 +139,7 @@ def _answer_row(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
         result = replace(result, duty=request.to_json())
         if entry.error:
             return Outcome(result)
-        if job.stations is not None and request.understood.service.device == "regulator":
+        if job.stations is not None and request.parsed.service.device == "regulator":
             result, snapshot = _design(job, request, entry, result)
         else:
             result, snapshot = _select(job, request, entry, result)
@@ -185,7 +185,9 @@ def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Ou
     if not station.stages:
         message = " ".join(reason.message for reason in station.reasons[:_MOST_REASONS])
         return Outcome(replace(result, status="no-match", message=message))
-    result = replace(result, status="ok", message="", count=1, whole_station=station.as_one_item())
+    result = replace(
+        result, status="ok", message="", count=1, whole_station=station.as_configuration()
+    )
     return Outcome(result, take_station_snapshot(station) if job.snapshots else None)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number
-from configurator.duty.options import OPTIONS, Duty, changed, split_pins
+from configurator.duty.options import OPTIONS, Duty, replace_options, split_pins
 from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
 from configurator.selection.request import ANY, find_families, resolve_pins
@@ -192,11 +192,11 @@ class DutyReader:
         pins = resolve_pins(self._book, self._defaults.pins.items()) | pins
         if "relief_set" in fields and "inlet" not in fields:
             fields.setdefault("device", "relief")
-        duty = changed(self._defaults, fields | {"pins": pins})
+        duty = replace_options(self._defaults, fields | {"pins": pins})
         # A default such as the inlet is not meant for the relief valves among the rows.
         device = find_families(self._book, duty)[0]
         unused = (n for n, o in OPTIONS.items() if device not in o.devices and n not in fields)
-        return changed(duty, dict.fromkeys(unused))
+        return replace_options(duty, dict.fromkeys(unused))
 
 
 def _tag_fault(tag: str) -> str | None:

@@ -6,7 +6,7 @@ from itertools import count, islice
 from pathlib import Path
 
 from configurator.datasheet.presentation import Presentation
-from configurator.files import make_folder, safe_stem, write_whole
+from configurator.files import make_folder, safe_stem, write_file
 from configurator.store.connection import Database
 from configurator.store.saved import save
 from configurator.tender.answers import Outcome
@@ -47,7 +47,7 @@ class DatasheetFolder:
         for each in outcomes:
             if each.snapshot:
                 path = self._unused_path(each.snapshot.tag or "", each.result.row)
-                write_whole(path, self._writer.bind(all_views(each.snapshot, self._notes)))
+                write_file(path, self._writer.bind(all_views(each.snapshot, self._notes)))
                 each = each._replace(result=replace(each.result, datasheet=path))
             yield each
 

@@ -8,7 +8,7 @@ from configurator.catalog.folders import read_folder
 from configurator.catalog.importing import combine
 from configurator.catalog.integrity import faults
 from configurator.check.lint import lint
-from configurator.errors import refuse
+from configurator.errors import raise_problems
 from configurator.rulebook.book import load_rulebook
 from tests.support import ROOT, shipped_book
 
@@ -21,7 +21,7 @@ def contents_with(*roots, replace=False, base=None):
     for root in roots:
         folder = read_folder(root, contents)
         contents = combine(contents, folder, replace).contents
-        refuse(map(folder.locate, faults(contents)))
+        raise_problems(map(folder.locate, faults(contents)))
     return contents
 
 

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from configurator import Presentation
-from configurator.datasheet.views import views_of
+from configurator.datasheet.views import datasheet_views
 from configurator.datasheet.writer import Writer
 from configurator.snapshot.capture import take_snapshot
 from configurator.snapshot.model import Snapshot
@@ -39,7 +39,7 @@ def snapshot_of(book, family, tag="T-1", **more):
 
 
 def render(snapshot, presentation, pdf=False):
-    return Writer(presentation, pdf).bind(views_of(snapshot, presentation.notes))
+    return Writer(presentation, pdf).bind(datasheet_views(snapshot, presentation.notes))
 
 
 def page(snapshot, **presentation):

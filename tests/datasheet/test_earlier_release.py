@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from configurator import Presentation
-from configurator.datasheet.views import views_of
+from configurator.datasheet.views import datasheet_views
 from configurator.datasheet.writer import Writer
 from tests.datasheet.sheets import RELEASED, page, released_snapshots, snapshot_of, words
 
@@ -52,10 +52,10 @@ def todays(book):
 def test_a_users_copy_of_its_templates_still_renders(todays, tmp_path, own):
     TEMPLATES.extractall(tmp_path, own)
     writer = Writer(Presentation(templates=tmp_path, lang="it", units="us"), pdf=False)
-    text = words(writer.bind(views_of(todays, notes=False)).decode())
+    text = words(writer.bind(datasheet_views(todays, notes=False)).decode())
     assert "APERFLUX-101-DN80-ANSI600" in text
     assert "Un riscaldatore da 820 000 Btu/h" in text
     assert not re.findall(r"\b(?:the|with|and|is|of|not|range)\b", text)
-    old = words(writer.bind(views_of(released_snapshots()["gate"], notes=False)).decode())
+    old = words(writer.bind(datasheet_views(released_snapshots()["gate"], notes=False)).decode())
     assert "Aperflux 101" in old
     assert "Dz.U" not in old

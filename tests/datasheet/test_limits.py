@@ -54,7 +54,7 @@ def printed_limits(snapshot, units):
 
 def refusing(chosen, name, value, limits):
     """The ids of the rules that refuse the same parts, with one number of the duty changed."""
-    service = chosen.request.understood.service
+    service = chosen.request.parsed.service
     set_pressure = dict.fromkeys(["inlet_min_barg", "inlet_max_barg"], value)
     if name == "differential_min_bar":
         changes = {"inlet_min_barg": service.outlet_barg + value, "flow_max_sm3h": 1e-9}
@@ -67,8 +67,8 @@ def refusing(chosen, name, value, limits):
         changes |= {"gas_max_c": limits["gas_max_c"]["value"]} if "warm" in name else {}
     else:
         changes = {name: value}
-    understood = replace(chosen.request.understood, service=replace(service, **changes))
-    other = Chosen(replace(chosen.request, understood=understood), chosen.configuration)
+    understood = replace(chosen.request.parsed, service=replace(service, **changes))
+    other = Chosen(replace(chosen.request, parsed=understood), chosen.configuration)
     values = other.problem.values
     return {rule.id for rule in other.problem.errors if not rule.test.get(values, other.parts)}
 

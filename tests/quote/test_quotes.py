@@ -19,7 +19,7 @@ from pypdf import PdfReader
 
 from configurator import InputError, Presentation, open_catalog
 from configurator.prices.price import Price
-from configurator.quote.model import Quote, priced_line, summed_parts
+from configurator.quote.model import Quote, price_line, summed_parts
 from configurator.snapshot.recheck import Verdict
 from configurator.store.opening import open_database
 from configurator.store.saved import save
@@ -123,7 +123,7 @@ def test_totals_agree_with_fractions(ten_thousandths, quantities, basis_points):
         c: Price(Decimal(n).scaleb(-4), "EUR") for c, n in zip(codes, ten_thousandths, strict=True)
     }
     tags = [replace(one, quantity=quantity) for quantity in quantities]
-    lines = tuple(priced_line(tag, Verdict(()), [], prices) for tag in tags)
+    lines = tuple(price_line(tag, Verdict(()), [], prices) for tag in tags)
     percent = Decimal(basis_points).scaleb(-2)
     quote = Quote("P", None, None, None, percent, lines, summed_parts(tags, prices))
     subtotal = sum(cents(Fraction(sum(ten_thousandths), 10_000) * n) for n in quantities)

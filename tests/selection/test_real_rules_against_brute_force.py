@@ -5,7 +5,7 @@ from configurator import Duty, Selection
 from configurator.explain.options import FamilyOptions
 from configurator.rulebook.runtime import NONE
 from configurator.selection.configuration import configure
-from configurator.selection.findings import measure, shortfall
+from configurator.selection.findings import measure_rule, shortfall
 from configurator.selection.problem import Problem
 from configurator.selection.request import make_request
 from tests.support import duties
@@ -16,7 +16,7 @@ DEVICES = {"monitor", "accelerator", "slam_shut", "silencer"}
 def brute_force(problem):
     """Plain backtracking in the order of the slots, with each rule evaluated directly."""
     request, family = problem.request, problem.family
-    values = family.fixed.under(request.part)
+    values = family.fixed.for_duty(request.part)
     rules = [*family.structure, *(r for r in family.rules if request.level(r) == "error")]
     rows = [{}] if all(r.test.get(values, {}) for r in rules if not r.test.slots) else []
     done = set()
@@ -39,7 +39,7 @@ def rank(problem, choices):
     warned = [w.rule for w in shown.warnings if not w.condition]
     missed = {
         rule.id: round(shortfall(rule, values, choices), 6) + 1e-6
-        for rule in problem.applying("warning")
+        for rule in problem.applicable_rules("warning")
         if rule.id in warned
     }
     differentials = ("advised-differential", "monitor-differential", "load-differential")
@@ -52,7 +52,7 @@ def rank(problem, choices):
     ]
     weights = [getattr(b.get(values, choices), "weight_kg", None) for b in [*built_in, *builds]]
     ladder = [
-        measure(rule, values, choices)[0].numbers
+        measure_rule(rule, values, choices)[0].numbers
         for rule in problem.errors
         if rule.ladder and rule.when.get(values, choices)
     ]

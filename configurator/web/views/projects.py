@@ -3,7 +3,7 @@
 from configurator.api import Duty, InputError, NotFoundError, problem_of, quoted
 from configurator.api.documents import drawings_of
 from configurator.api.saved import Saved
-from configurator.display.figures import saved_style
+from configurator.display.figures import style_for_json
 from configurator.web.duty_form import query_of
 from configurator.web.query import PAGE_SIZE, Paging
 from configurator.web.replies import Reply
@@ -51,7 +51,7 @@ def tag(visit: Visit, name: str, project: str | None) -> Reply:
     check = work.check(saved.tag, project=saved.project or "", every=True)
     revisions = [each.revision for each in check.saved]
     verdicts = dict(zip(revisions, check.verdicts, strict=True))
-    style = saved_style(saved.duty)
+    style = style_for_json(saved.duty)
     return visit.page(
         "saved.html",
         saved=saved,

@@ -36,7 +36,7 @@ def save(visit: Visit, posted: Query) -> Reply:
     """Save the station, or show the page again with the error."""
     try:
         station = _station(visit)
-        code = station.as_one_item().code if station.stages else ""
+        code = station.as_configuration().code if station.stages else ""
         return duty_pages.save(visit, posted, station, code)
     except InputError as error:
         return page(visit, duty_pages.SaveForm(posted, duty_pages.unless_fatal(error)))
@@ -55,7 +55,7 @@ def _station_variables(visit: Visit) -> dict[str, Any]:
     style = style_for(station.request)
     names: dict[str, Any] = {"station": station, "style": style}
     if station.stages:
-        names |= {"whole": station.as_one_item(), "figures": station_figures(station, style)}
+        names |= {"whole": station.as_configuration(), "figures": station_figures(station, style)}
         names |= {"drawings": drawings_of(station, style.us), "query_of": query_of}
         names |= {"stage_text": stage_text, "set_point_rows": set_point_rows}
     return names
