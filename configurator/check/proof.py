@@ -244,7 +244,7 @@ class Prover:
                     self.chosen.update(_identity(slot, part) for part in parts)
 
     def _reason(self, chosen: Mapping[str, Part]) -> str:
-        """Return the commonest reason why a part is refused, among valid duties if any."""
+        """Return the commonest refusal of these parts over sample duties, or an empty text."""
         duties = list(self._candidates(chosen))
         valid = [typed for typed in duties if self._tried.get(tuple(typed.items()))]
         pins = {slot: part.choice for slot, part in chosen.items()}

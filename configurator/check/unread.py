@@ -59,6 +59,7 @@ def unread_rules(book: Rulebook) -> Iterator[Remark]:
     bodies = (re.sub(r"(?m)^\s*\w+ *=|^\s*#.*", "", t) for t in (*files.values(), *order_codes))
     used = {word for body in bodies for word in _WORD.findall(body)} | RESULTS.keys()
     library = Library(files)
+    yield from (Remark("unknown-name", f"{each} It never applies.") for each in book.misspelt)
     for name in files:
         if (shipped("rules") / name).is_file():
             continue

@@ -110,7 +110,7 @@ def station_view(saved: StationSnapshot, template: str = "station/sheet.html") -
 
 
 def _labelled_line(station: StationSnapshot, line: Snapshot, stage: int, role: str) -> Snapshot:
-    """Return a line with the station's tag and its own mark: 1W is stage 1's working line."""
+    """Return a copy of a line with its own tag and quantity, and the station's project."""
     relief = station.station["stages"][stage - 1]["relief"]
     count = relief["quantity"] if role == "relief" else station.station[f"{role}_lines"]
     return replace(

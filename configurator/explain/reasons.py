@@ -115,9 +115,9 @@ def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:
 
 
 def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding:
-    """Return the rule's finding for the configuration that meets `others` and is closest.
+    """Return how a rule fails on the configuration that meets `others` and misses it least.
 
-    Where it can be, that configuration is sound in all else too, so that its figures are usable.
+    One that meets all other rules too is preferred, so that its figures are usable.
     """
     values, choices = problem.values, _any_choices(problem)
     if rule.test.scope:

@@ -78,6 +78,8 @@ class Rulebook:
     house: Duty
     files_used: frozenset[str]
     method: settings.Method
+    #: The errors of general rules that never apply, as they use a name that nothing defines.
+    misspelt: tuple[str, ...]
 
     @cached_property
     def station_rules(self) -> settings.StationRules:
@@ -136,7 +138,10 @@ def load_rulebook(contents: Contents) -> Rulebook:
     reference = ReferenceData(gases, bands, codes, tuple(makers), method.gas.lean_dew_share)
     labels = {name: labels[name] for name in (*filler.described, *labels) if name in labels}
     house, files = house_defaults(general.house), frozenset(used)
-    return Rulebook(contents, families, labels, slot_values, reference, house, files, method)
+    misspelt = tuple(general.misspelt(defined))
+    return Rulebook(
+        contents, families, labels, slot_values, reference, house, files, method, misspelt
+    )
 
 
 def _read_library(contents: Contents) -> Library:

@@ -81,9 +81,16 @@ class GeneralRules:
     def check_spelling(self, defined: Collection[str]) -> None:
         """Raise an error for a name that no file defines: its rule would silently never apply."""
         for document in (self.house, *self._codes.values()):
-            listed = (each for declared in document.lists.values() for each in declared)
-            for declaration in (*document.values.values(), *listed):
+            for declaration in _declarations(document):
                 check_names(declaration.place, self._uses(declaration), defined)
+
+    def misspelt(self, defined: Collection[str]) -> Iterator[str]:
+        """Yield the same errors for the general files. Stored ones with such names still open."""
+        for declaration in _declarations(self._general):
+            try:
+                check_names(declaration.place, self._uses(declaration), defined)
+            except InputError as error:
+                yield str(error)
 
     def codes(self, contents: Contents) -> dict[str, Code]:
         """Return each code of practice with what it asks of a duty, the default code first."""
@@ -114,6 +121,10 @@ class GeneralRules:
             terms = {option: names.term(text, "number") for option, text in ceilings.items()}
         fixed = Values(names.definitions, Parts(contents), NONE)
         return Code(document.settings["name"], needs, partial(_ceilings, terms, fixed))
+
+
+def _declarations(document: Document) -> list[Declaration]:
+    return [*document.values.values(), *(d for listed in document.lists.values() for d in listed)]
 
 
 def check_names(place: str, names: Collection[str], defined: Collection[str]) -> None:

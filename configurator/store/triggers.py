@@ -25,7 +25,7 @@ _POSTGRES_SCHEMA_AND_OWNER = """
 
 
 def install_triggers(connection: sa.Connection) -> None:
-    """Create the triggers on every catalog table and on the prices, and write new marks."""
+    """Create the triggers that record changes of the catalog and prices, and renew each token."""
     on_sqlite = connection.dialect.name == "sqlite"
     for statement in _sqlite_statements() if on_sqlite else _postgres_statements(connection):
         connection.exec_driver_sql(statement, execution_options={"no_parameters": True})

@@ -59,7 +59,7 @@ def read_stack(texts: Sequence[str], slots: Mapping[str, str]) -> StackReading:
 
 
 def _read_names(named: list[Part], parts: list[Part], slots: Mapping[str, str]) -> Meaning | None:
-    """Return the meaning of the names joined in either order, or the one that they all share."""
+    """Return what a heading of several names means: joined, reversed, or where all agree."""
     end = next((part.end for part in reversed(parts) if part.end), "")
     unit = next((f"[{unwrap_unit(part.unit)}]" for part in reversed(parts) if part.unit), "")
     names = [part.name for part in named]

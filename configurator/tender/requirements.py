@@ -98,7 +98,7 @@ class Requirements:
         return meaning.target if is_figure else None
 
     def _ignored_cells(self, row: SheetRow) -> Iterator[tuple[TenderColumn, SheetCell]]:
-        """Yield the row's filled cells in the columns that are ignored without a mapping."""
+        """Yield the row's cells in unread columns, unless blank, struck out or merged."""
         for column in self._columns:
             cell = row.sheet_cells[column.position]
             # A cell that is merged from the left was already checked in its first column.

@@ -50,6 +50,13 @@ def test_the_shipped_catalog_has_only_known_errata(book):
         ("pilots", ["aperval", "301"], {"source_ref": ""}, "no-source", "source_ref"),
         ("flow_coefficients", ["aperval", 65, "none", "standard"], None, "no-cg", "aperval DN 65"),
         ("builds", ["aperval", "SA", 50, "PN16"], {"weight_kg": None}, "no-weight", "DN 50 PN16"),
+        (
+            "rule_files",
+            ["general/x.toml"],
+            {"name": "general/x.toml", "text": "[values]\n_twice_ms = '2 * velocty_ms'"},
+            "unknown-name",
+            "velocty_ms",
+        ),
         ("rule_files", ["x.toml"], {"name": "x.toml", "text": "[values]"}, "unused-file", "x.toml"),
         ("translations", ["Head {head}"], {"it": "Testata"}, "translation", "Head"),
     ],

@@ -159,7 +159,7 @@ def test_a_bad_price_stops_the_whole_import(cli, row, words):
 def test_a_snapshot_of_a_newer_format_is_refused_and_kept(cli, db, command):
     cli(f"{command} {DISTRICT} --save PRS-01")
     ((stored,),) = sql(db, "SELECT snapshot FROM saved_configurations")
-    newer = re.sub(r'"format": ?1\b', '"format": 2', stored)
+    newer = re.sub(r'"format": ?\d+', '"format": 999', stored)
     assert newer != stored
     with Database(db).writing() as connection:
         connection.execute(sa.text("UPDATE saved_configurations SET snapshot = :s"), {"s": newer})
