@@ -110,13 +110,13 @@ class Figures:
         translatable("Outlet temperature"), "Of the coldest gas, without a heater.", places=()
     )
     face_to_face_mm: float | None = figure(
-        translatable("Main body length"),
+        translatable("Face to face, body"),
         "The face to face of the main body.",
         places=(),
         from_rules=False,
     )
     total_face_to_face_mm: float | None = figure(
-        translatable("Line length"),
+        translatable("Face to face, line"),
         "The face to face of all the bodies together, without pipework.",
         places=("key figures",),
         from_rules=False,
@@ -135,6 +135,11 @@ class Figures:
     )
     outlet_dn: int | None = figure(
         translatable("Outlet size"), "The DN of the outlet flange.", places=(), from_rules=False
+    )
+    advised_flow_sm3h: float | None = figure(
+        translatable("Flow at advised velocity"),
+        "The flow at which the outlet reaches the advised velocity, where the capacity is higher.",
+        places=("datasheet",),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from configurator.api.selection import Selection
 from configurator.duty.options import Duty
@@ -77,7 +77,7 @@ class Checked(NamedTuple):
 class Explanation(Json):
     """The families that fail, and one valid configuration with the margin of each check."""
 
-    JSON_KEYS = (("duty", "request"), "count", "rejected", "valid")
+    JSON_KEYS = (("duty", "request"), "count", "rejected", "valid", "nearest_miss")
 
     request: Request
     count: int
@@ -86,6 +86,7 @@ class Explanation(Json):
     configuration: Configuration | None = None
     checks: tuple[Check, ...] = ()
     noise: NoiseBand | None = None
+    nearest_miss: Annotated[str | None, "What comes nearest, where there is no fix."] = None
 
     @property
     def valid(self) -> list[Checked]:
@@ -97,7 +98,7 @@ def explain(selection: Selection, pick: int) -> Explanation:
     """Return why families fail, and the checks of configuration number `pick`."""
     request, count, rejected = selection.request, selection.count, selection.rejected
     if not count:
-        return Explanation(request, 0, rejected)
+        return Explanation(request, 0, rejected, nearest_miss=selection.nearest_miss)
     chosen = selection.pick(pick)
     checked, noise = tuple(checks(chosen.problem, chosen.parts)), noise_band(chosen)
     return Explanation(request, count, rejected, chosen.configuration, checked, noise)

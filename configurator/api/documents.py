@@ -51,6 +51,7 @@ class Drawings(NamedTuple):
     ladder: str | None = None
     #: The highest flow, where a rule allows less than the capacity.
     lower_flow_sm3h: float | None = None
+    limited_by: str | None = None
     turns_critical: bool = False
     has_derived_set_points: bool = False
 
@@ -71,6 +72,7 @@ def drawings_of(answer: Answer, us: bool) -> Drawings:
         capacity=drawn("capacity") if chart else None,
         ladder=drawn("ladder") if ladder else None,
         lower_flow_sm3h=lower_flow["value"] if lower_flow else None,
+        limited_by=names["limited_by"],
         turns_critical=bool(chart) and chart["critical_from"] is not None,
         has_derived_set_points=bool(ladder) and any(r["is_derived"] for r in ladder["rungs"]),
     )

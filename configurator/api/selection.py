@@ -7,7 +7,7 @@ from typing import Any
 from configurator.caching import cached_property
 from configurator.duty.options import StationOptions, as_flags
 from configurator.errors import InputError, OptionError
-from configurator.explain.rejection import Rejection
+from configurator.explain.rejection import Rejection, nearest_miss
 from configurator.json_data import Json, json_of
 from configurator.prices.price import Prices
 from configurator.selection.configuration import Chosen, Configuration
@@ -26,6 +26,8 @@ class Selection(Json):
         ("configurations", "shortlist"),
         "rejected",
         "station_command",
+        "sizes",
+        "nearest_miss",
     )
 
     def __init__(self, request: Request, prices: Prices, by_price: bool = False) -> None:
@@ -50,19 +52,25 @@ class Selection(Json):
         return self._matches.count
 
     @property
+    def sizes(self) -> dict[str, list[int]]:
+        """The valid sizes, as DN, of each family that has any."""
+        return self._matches.sizes
+
+    @property
     def best(self) -> Configuration | None:
         """The recommendation; None where nothing is valid."""
         return self._matches.best
 
     @property
     def shortlist(self) -> tuple[Configuration, ...]:
-        """Each family's best, and the best of its smallest valid size; best first."""
+        """Each family's best and its smallest size, and the next size up from a tight best."""
         return self._matches.shortlist
 
     @property
     def why_first(self) -> str | None:
         """One line on why the best beats the second of the shortlist; None without a second."""
-        return self._matches.why_first
+        phrase = self._matches.why_first
+        return phrase and self.request.style.phrase(phrase)
 
     def all(self) -> Iterator[Configuration]:
         """Yield every valid configuration, best first, each worked out when it is needed."""
@@ -72,6 +80,13 @@ class Selection(Json):
     def rejected(self) -> tuple[Rejection, ...]:
         """The families that have no valid configuration."""
         return tuple(map(Rejection, self._matches.unmet))
+
+    @cached_property
+    def nearest_miss(self) -> str | None:
+        """What comes nearest, where nothing is valid and there is no fix."""
+        if self.count or not self.rejected or any(each.fixes for each in self.rejected):
+            return None
+        return nearest_miss(self._matches.unmet)[1]
 
     @cached_property
     def station_command(self) -> str | None:

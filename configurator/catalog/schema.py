@@ -171,7 +171,7 @@ TABLES = {
             + _text("face_to_face_letter? tubing?")
             + _whole("position"),
             "position",
-            added=_text("order_code?"),
+            added=_text("order_code?") + _flag("made_for_oxygen?"),
             extras=True,
         ),
         _table(

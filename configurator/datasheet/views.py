@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from configurator.datasheet.wording import Wording
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import Style
+from configurator.snapshot.limits import limited_by, lower_flow
 from configurator.snapshot.model import Snapshot
 
 Data = Mapping[str, Any]
@@ -15,8 +16,6 @@ Data = Mapping[str, Any]
 _MAX_TICKS, _MAX_LOG_TICKS = 6, 7
 #: The names under which rules check the set point of the device itself.
 _OWN_SET_POINT = ("outlet_barg", "pilot_set_barg", "set_barg")
-#: A capacity that a rule lowers by less than this share is still the capacity.
-_SAME_FLOW = 0.001
 _ASSUMPTIONS_ON_FLOW = ("assumed-factor", "assumed-temperature", "assumed-loss")
 
 
@@ -42,15 +41,16 @@ def datasheet_views(snapshot: Snapshot, notes: bool) -> list[View]:
 def _datasheet_names(snapshot: Snapshot, data: Data, wording: Wording) -> dict[str, Any]:
     noted = {finding["rule"] for finding in data["sheet"]["findings"]}
     doubtful_cg = "cg" in data["sheet"]["bodies"][-1]["suspect"]
+    configuration = data["configuration"]
     limit = (data["sheet"]["limits"] or {}).get("flow_max_sm3h")
-    capacity = data["configuration"]["capacity_sm3h"]
-    is_lowered = limit and capacity and limit["value"] < capacity * (1 - _SAME_FLOW)
+    lower = lower_flow(limit, configuration["capacity_sm3h"])
     return {
         "conditions": snapshot.condition_phrases,
         "other_warnings": snapshot.warning_phrases,
         "noted": noted,
         "flow_is_assumed": doubtful_cg or not noted.isdisjoint(_ASSUMPTIONS_ON_FLOW),
-        "lower_flow": limit if is_lowered else None,
+        "lower_flow": lower,
+        "limited_by": lower and limited_by(lower, configuration["pressure_loss_bar"] is not None),
         "chart": _capacity_chart(data, wording.style),
         "ladder": _ladder(data, wording.style),
     }

@@ -9,7 +9,6 @@ from typing import Any
 
 from markupsafe import Markup
 
-from configurator.duty.names import nps_of
 from configurator.duty.options import FIELD_OPTIONS
 from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
 from configurator.figures import FIGURES
@@ -32,7 +31,7 @@ class Wording:
     ) -> None:
         self._data, self._texts = data, texts
         thousands = "," if us and lang == "en" else _THOUSANDS
-        self.style = Style(us, decimal_mark(lang), thousands, _NO_BREAK, self.text)
+        self.style = Style(us, decimal_mark(lang), thousands, _NO_BREAK, self.text, hints=False)
 
     def text(self, english: str | None) -> str:
         """Translate a text. None becomes the words for "not published"."""
@@ -62,13 +61,8 @@ class Wording:
 
     def size(self, dn: int, outlet_dn: int | None = None, short: bool = False) -> str:
         """Return DN 50 or DN 50/100; on a US sheet NPS 2, and unless `short` the DN too."""
-        sizes = dict.fromkeys([dn, outlet_dn or dn])
-        metric = f"DN{_NO_BREAK}{'/'.join(map(str, sizes))}"
-        nps = [nps_of(size) or "" for size in sizes]
-        if not self.style.us or not all(nps):
-            return metric
-        us = f"NPS{_NO_BREAK}{' × '.join(nps)}"
-        return us if short else f"{us} ({metric})"
+        own, metric = (s.size(dn, outlet_dn) for s in (self.style, replace(self.style, us=False)))
+        return own if short or own == metric else f"{own} ({metric})"
 
     def requirements(self) -> list[str]:
         """Return what the duty asks of the product, as each option declares it."""

@@ -10,15 +10,21 @@ from configurator.display.selection import STOPPED_SHORT, fix_options, refusal_l
 from configurator.duty.phrases import METRIC, Style
 from configurator.explain.margins import Check
 
+_HEATED = (
+    "Valid only with a heater. Each flow is for the heated gas, and each heater for that flow. "
+    "`select` gives the temperature."
+)
+
 
 def capacity_rows(result: Capacities) -> Rows:
     """Yield the CSV rows of `capacity`."""
     labels, found = result.request.book.labels, result.capacities
     slots = [slot for slot in labels if any(slot in each.choices for each in found)]
-    yield "family", *slots, "capacity_sm3h", "valid_up_to_sm3h"
+    yield "family", *slots, "capacity_sm3h", "valid_up_to_sm3h", "preheat_kw", "conditions"
     for each in found:
         choices = (each.choices.get(slot, "none") for slot in slots)
-        yield [each.family, *choices, each.capacity_sm3h, each.valid_up_to_sm3h]
+        figures = each.capacity_sm3h, each.valid_up_to_sm3h, each.preheat_kw
+        yield [each.family, *choices, *figures, " ".join(each.conditions)]
 
 
 def capacity_lines(result: Capacities) -> Iterator[str]:
@@ -26,15 +32,24 @@ def capacity_lines(result: Capacities) -> Iterator[str]:
     style = style_for(result.request)
     yield from duty_lines(result.request, without="flow")
     if found := result.capacities:
-        header, *names = ([str(cell) for cell in row[:-2]] for row in capacity_rows(result))
+        header, *names = ([str(cell) for cell in row[:-4]] for row in capacity_rows(result))
         flows = {"capacity": [each.capacity_sm3h for each in found]}
         if any(each.valid_up_to_sm3h < each.capacity_sm3h * 0.999 for each in found):
             flows["valid up to"] = [each.valid_up_to_sm3h for each in found]
         for column in flows.values():
             for row, flow in zip(names, column, strict=True):
                 row.append(style.figure(flow, "sm3h"))
+        if style.us and "dn" in header:
+            for row in names:
+                row[header.index("dn")] = style.size(row[header.index("dn")])
+        if has_heater := any(each.preheat_kw for each in found):
+            for row, each in zip(names, found, strict=True):
+                row.append(style.figure(each.preheat_kw, "kw"))
+        figures = [*flows, *["heater"] * has_heater]
         yield ""
-        yield from table([*header, *flows], names, " " * len(header) + ">" * len(flows))
+        yield from table([*header, *figures], names, " " * len(header) + ">" * len(figures))
+        if has_heater:
+            yield wrapped(_HEATED, "  ")
     yield from refusal_lines(result.rejected, style)
 
 
@@ -45,6 +60,8 @@ def options_lines(options: Options) -> Iterator[str]:
     for code, each in options.families.items():
         yield f"\n{code}: {each.count} valid"
         shown = {s: v for s, v in each.slots.items() if v != ["none"] and s not in each.extras}
+        if style.us and "dn" in shown:
+            shown["dn"] = [style.size(dn) for dn in shown["dn"]]
         yield from indented_table((slot, ", ".join(values)) for slot, values in shown.items())
         if extras := [f"{slot}={'|'.join(values)}" for slot, values in each.extras.items()]:
             yield wrapped(", ".join(extras), "  Extras: ", "    ")
@@ -95,6 +112,8 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
             yield wrapped(STOPPED_SHORT, "  ")
         elif not rejection.fixes:
             yield "  No change was found that makes it valid and keeps its protection."
+    if explanation.nearest_miss:
+        yield "\n" + wrapped(explanation.nearest_miss)
 
 
 def _check_lines(checks: Sequence[Check], style: Style) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A configuration in words."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from configurator.display.duty import STYLE
 from configurator.display.layout import Rows, table, wrapped
@@ -36,9 +37,17 @@ def shown_choices(configuration: Configuration) -> dict[str, str]:
     return {s: v for s, v in configuration.choices.items() if v != "none" and s not in hidden}
 
 
+def choice_text(configuration: Configuration, slot: str) -> str:
+    """Return one of a configuration's choices in words. An upstream slam-shut is named."""
+    if slot == "slam_shut" and configuration.upstream_valve:
+        return f"slam-shut {configuration.upstream_valve} upstream".replace(" ", "\u00a0")
+    return part_text(slot, configuration.choices.get(slot, "none"))
+
+
 def parts_text(configuration: Configuration) -> str:
-    """Return a configuration's main choices as one text."""
-    return ", ".join(part_text(*choice) for choice in shown_choices(configuration).items())
+    """Return a configuration's fail mode and main choices as one text."""
+    choices = (choice_text(configuration, slot) for slot in shown_choices(configuration))
+    return ", ".join(filter(None, [configuration.fail_mode, *choices]))
 
 
 def weight_text(configuration: Configuration, style: Style, at_least: str = "at least ") -> str:
@@ -83,10 +92,16 @@ def has_prices(configuration: Configuration) -> bool:
     return any(item.price is not None for item in configuration.items)
 
 
-def title(configuration: Configuration) -> str:
+def product_text(configuration: Configuration, style: Style) -> str:
+    """Return the product's name with its size."""
+    return f"{configuration.name} {replace(style, space=' ').size(configuration.choices['dn'])}"
+
+
+def title(configuration: Configuration, style: Style) -> str:
     """Return the product's name with its size and flange."""
-    choices = configuration.choices
-    return f"{configuration.name} DN {choices['dn']} {choices.get('flange', '')}".rstrip()
+    return (
+        f"{product_text(configuration, style)} {configuration.choices.get('flange', '')}".rstrip()
+    )
 
 
 def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]:
@@ -97,16 +112,16 @@ def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]
         yield ""
 
 
-def item_lines(items: Iterable[Item]) -> Iterator[str]:
+def item_lines(items: Iterable[Item], style: Style) -> Iterator[str]:
     """Return the lines of a bill of materials."""
-    rows = ((item.quantity, item.code, item.name) for item in items)
+    rows = ((item.quantity, item.code, style.phrase(item.phrase)) for item in items)
     return table(("Qty", "Part", "Description"), rows, ">")
 
 
 def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterator[str]:
     """Yield one configuration in full, with its parts and all its findings."""
     yield from condition_lines(configuration, style)
-    yield title(configuration)
+    yield title(configuration, style)
     if parts := parts_text(configuration):
         yield wrapped(parts, "  ")
     yield f"  {configuration.code}"
@@ -118,7 +133,7 @@ def summary_lines(configuration: Configuration, style: Style = STYLE) -> Iterato
     yield ""
     yield from table(("", ""), rows)
     yield ""
-    yield from item_lines(configuration.items)
+    yield from item_lines(configuration.items, style)
     yield ""
     yield from finding_lines(configuration.findings, style)
 

@@ -37,9 +37,9 @@ def money(amount: Decimal | str | None, currency: str | None) -> str:
     return "no price" if amount is None else f"{amount_text(Decimal(amount))}\u00a0{currency}"
 
 
-def value_text(slot: str, value: str) -> str:
+def value_text(slot: str, value: str, style: Style = STYLE) -> str:
     """Return a slot's value as it is shown next to the slot's label."""
-    return f"DN\u00a0{value}" if slot == "dn" else value
+    return style.size(value) if slot == "dn" and value.isdecimal() else value
 
 
 def duty_in_words(duty: Mapping[str, Any]) -> str:
@@ -97,7 +97,7 @@ def _compared_texts(
     facts = key_figures(configuration, style, usable_sm3h)
     for slot, value in configuration.choices.items():
         if value != "none" and slot not in configuration.at_default:
-            facts[labels[slot]] = value_text(slot, value)
+            facts[labels[slot]] = value_text(slot, value, style)
     for label, is_condition in (("Conditions", True), ("Warnings", False)):
         found = (w for w in configuration.warnings if w.condition == is_condition)
         facts[label] = "\n".join(style.phrase(each.phrase) for each in found) or "none"
@@ -125,7 +125,7 @@ def station_figures(station: Station, style: Style) -> dict[str, str]:
     whole = key_figures(station.as_configuration(), style)
     no_heater = {FIGURES["preheat_kw"].label: "none"}
     pipes = {"Inlet pipe": station.inlet_dn, "Outlet pipe": station.outlet_dn}
-    return {label: f"DN\u00a0{dn}" for label, dn in pipes.items()} | no_heater | whole
+    return {label: style.size(dn or 0) for label, dn in pipes.items()} | no_heater | whole
 
 
 def stage_text(stage: Stage, style: Style) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from configurator.api.saved import Listed, SavedCheck, SavedList
-from configurator.display.configuration import price_text, summary_lines
+from configurator.display.configuration import price_text, product_text, summary_lines
+from configurator.display.figures import style_for_json
 from configurator.display.layout import Rows, Value, counted, records, table, wrapped
 from configurator.errors import quoted
 from configurator.json_data import keys_of
@@ -23,7 +24,7 @@ def list_lines(listed: SavedList) -> Iterable[str]:
     for saved in listed.saved:
         each = saved.configuration
         price = "" if each.price is None else price_text(each)
-        product = f"{each.name} DN {each.choices['dn']}"
+        product = product_text(each, style_for_json(saved.duty))
         rows.append([*_identity(saved), saved.saved_at[:10], saved.quantity, product, price])
     header = ("Project", "Tag", "Rev", "Saved", "Qty", "Product", "Price")
     return table(header, rows, "  > > >") if rows else [_nothing_saved_text(listed)]
@@ -44,7 +45,7 @@ def saved_lines(saved: Summary) -> Iterator[str]:
         yield f"Quantity {saved.quantity}{by}"
     yield wrapped(duty_text(saved.duty), "Duty  ")
     yield ""
-    yield from summary_lines(saved.configuration)
+    yield from summary_lines(saved.configuration, style_for_json(saved.duty))
 
 
 def check_lines(check: SavedCheck) -> Iterable[str]:

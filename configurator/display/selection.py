@@ -10,12 +10,12 @@ from configurator.display import configuration as words
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, sentence_case, table, wrapped
 from configurator.duty.phrases import Style
-from configurator.explain.capacities import flow_limits
 from configurator.explain.rejection import Rejection, nearest_fixes
 from configurator.explain.trials import Fix
 from configurator.figures import FIGURES
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.request import Request
+from configurator.snapshot.limits import flow_limit, limited_by, lower_flow
 
 #: What another family differs in. Its pilots and springs are its own anyway.
 _ARRANGEMENT = ("monitor", "slam_shut", "silencer")
@@ -40,19 +40,70 @@ def selection_lines(selection: Selection, every: bool, limit: int | None) -> Ite
             yield "\nNo single regulator serves this duty, but a station does:"
             yield f"  {selection.station_command}"
         yield from _nearest_fix_lines(selection.rejected)
+        if selection.nearest_miss:
+            yield "\n" + wrapped(f"No small change makes a product valid. {selection.nearest_miss}")
         return
-    count = counted(selection.count, "valid configuration")
+    count = count_text(selection)
     if limit == 0:
         yield f"{count}."
         return
     yield f"{count}. {'Cheapest' if selection.by_price else 'Recommended'}:"
     yield ""
     yield from _recommendation(request, best, style)
-    others = islice(selection.listed(every=every, limit=limit), 1, None)
     if selection.why_first and not every:
         yield wrapped(selection.why_first, "    Better than no. 2: ", " " * 4)
-    yield from _alternatives(request, best, others, style, every)
+    if every or limit:
+        listed = enumerate(selection.listed(every=every, limit=limit), 1)
+        groups: Iterable[Group] = (Group(each, []) for each in listed)
+        rest: list[Numbered] = []
+    else:
+        groups, rest = shortlist_groups(selection)
+    yield from _alternatives(request, best, islice(groups, 1, None), style, every)
+    if rest:
+        yield wrapped(_numbered_text(rest, style), "    Also valid: ", " " * 4)
     yield from refusal_lines(selection.rejected, style)
+
+
+def count_text(selection: Selection) -> str:
+    """Return how many products and sizes serve, with the exact count of configurations."""
+    sizes = {dn for each in selection.sizes.values() for dn in each}
+    serving = f"{counted(len(selection.sizes), 'product')} in {counted(len(sizes), 'size')}"
+    return f"{serving} ({counted(selection.count, 'valid configuration')})"
+
+
+#: A configuration with its number in the list.
+Numbered = tuple[int, Configuration]
+
+
+class Group(NamedTuple):
+    """One line of the shortlist: a configuration, and those that a buyer would not tell from it."""
+
+    first: Numbered
+    alike: list[Numbered]
+
+
+def shortlist_groups(selection: Selection) -> tuple[list[Group], list[Numbered]]:
+    """Return the shortlist as a few lines, and the configurations that found no room in them."""
+    groups: dict[object, Group] = {}
+    for number, each in enumerate(selection.shortlist, 1):
+        arrangement = (each.choices.get(slot, "none") for slot in ("dn", *_ARRANGEMENT))
+        warnings = frozenset(warning.rule for warning in each.warnings)
+        maker = selection.request.book.families[each.family].part.row["maker"]
+        key = (*arrangement, each.fail_mode, maker, warnings, each.price) if number > 1 else None
+        if key in groups:
+            groups[key].alike.append((number, each))
+        else:
+            groups[key] = Group((number, each), [])
+    lines, most = list(groups.values()), selection.request.book.method.shortlist.most_lines
+    # The other sizes of the best product always have a line.
+    by_need = sorted(lines, key=lambda line: line.first[1].family != lines[0].first[1].family)
+    rest = sorted(each for line in by_need[most:] for each in (line.first, *line.alike))
+    return sorted(by_need[:most], key=lambda line: line.first[0]), rest
+
+
+def _numbered_text(listed: Iterable[Numbered], style: Style) -> str:
+    texts = (f"{number} {words.product_text(each, style)}" for number, each in listed)
+    return ", ".join(text.replace(" ", "\u00a0") for text in texts)
 
 
 def selection_rows(selection: Selection, every: bool, limit: int | None) -> Rows:
@@ -81,15 +132,17 @@ def differences(
     own = dict.fromkeys(each.rule for each in other.warnings if each.rule not in of_velocity)
     found = [Difference(rule, is_warning=True) for rule in own if rule not in shared]
     found += [Difference(f"no\u00a0{rule}\u00a0warning") for rule in sorted(shared - {*own})]
+    if other.fail_mode and other.fail_mode != best.fail_mode:
+        found.append(Difference(other.fail_mode.replace(" ", "\u00a0")))
     if (flange := other.choices.get("flange")) != best.choices.get("flange"):
         found.append(Difference(flange or ""))
     slots = {**words.shown_choices(best), **words.shown_choices(other)}
     in_full = in_full or other.family == best.family
     return found + [
-        Difference(words.part_text(slot, value))
+        Difference(words.choice_text(other, slot))
         for slot in slots
         if (in_full or slot in _ARRANGEMENT)
-        and (value := other.choices.get(slot, "none")) != best.choices.get(slot, "none")
+        and other.choices.get(slot, "none") != best.choices.get(slot, "none")
     ]
 
 
@@ -107,7 +160,7 @@ def _warnings_on(request: Request, configuration: Configuration, value: str) -> 
 
 def _recommendation(request: Request, best: Configuration, style: Style) -> Iterator[str]:
     indent = " " * 4
-    yield f" 1  {words.title(best)}"
+    yield f" 1  {words.title(best, style)}"
     if parts := words.parts_text(best):
         yield wrapped(parts, indent)
     if best.order_code:
@@ -134,17 +187,25 @@ def _figures(chosen: Chosen, style: Style) -> Iterator[str]:
     for label, text in words.figure_texts(best, "recommendation", style).items():
         yield f"{label[0].lower()}{label[1:]} {text}"
         if label == FIGURES["capacity_sm3h"].label:
-            most, allowed = flow_limits(chosen.problem, chosen.parts)
-            if allowed < most:
-                yield f"usable up to {style.figure(allowed, 'sm3h')}"
+            yield from _usable_flows(chosen, style)
     if best.outlet_temperature_c is not None and best.preheat_kw is None:
         yield f"gas leaves at {style.figure(best.outlet_temperature_c, 'c')}"
+
+
+def _usable_flows(chosen: Chosen, style: Style) -> Iterator[str]:
+    """Yield the flows below the capacity at which a limit or the advised velocity is reached."""
+    best = chosen.configuration
+    if lower := lower_flow(flow_limit(chosen), best.capacity_sm3h):
+        why = limited_by(lower, best.pressure_loss_bar is not None)
+        yield f"usable up to {style.figure(lower['value'], 'sm3h', 'down')} ({why})"
+    if best.advised_flow_sm3h and not (lower and lower["value"] < best.advised_flow_sm3h * 1.001):
+        yield f"{style.figure(best.advised_flow_sm3h, 'sm3h')} at the advised velocity"
 
 
 def _alternatives(
     request: Request,
     best: Configuration,
-    others: Iterable[Configuration],
+    others: Iterable[Group],
     style: Style,
     in_full: bool,
 ) -> Iterator[str]:
@@ -154,8 +215,9 @@ def _alternatives(
     header += ["Price", "Differs in"] if priced else ["Differs in"]
     has_marks = False
 
-    def row(number: int, each: Configuration) -> list[object]:
+    def row(group: Group) -> list[object]:
         nonlocal has_marks
+        number, each = group.first
         too_fast, found = is_too_fast(request, each), differences(request, best, each, in_full)
         has_marks = has_marks or too_fast or any(difference.is_warning for difference in found)
         velocity = ("!" if too_fast else "") + style.figure(each.velocity_ms, "ms")
@@ -166,10 +228,12 @@ def _alternatives(
         ]
         if priced:
             figures.append("no total" if each.price is None else words.price_text(each))
-        texts = (f"!\u00a0{text}" if is_warning else text for text, is_warning in found)
-        return [number, f"{each.name} DN {each.choices['dn']}", *figures, ", ".join(texts)]
+        text = ", ".join(f"!\u00a0{text}" if is_warning else text for text, is_warning in found)
+        if group.alike:
+            text = f"{text} (alike: {_numbered_text(group.alike, style)})".lstrip()
+        return [number, words.product_text(each, style), *figures, text]
 
-    rows = (row(number, each) for number, each in enumerate(others, 2))
+    rows = map(row, others)
     while page := list(islice(rows, _ALIGNED_AT_ONCE)):
         yield ""
         yield from table(header, page, "> " + ">" * (len(header) - 3))
@@ -201,7 +265,8 @@ def _nearest_fix_lines(rejected: tuple[Rejection, ...]) -> Iterator[str]:
 
 
 def fix_options(fix: Fix, indent: str) -> Iterator[str]:
-    """Yield a fix as the options to type, and those to leave out."""
+    """Yield a fix's conditions, then the options to type and those to leave out."""
+    yield from (wrapped(condition, f"{indent}Only if: ") for condition in fix.conditions)
     options = [f"--{name} {shlex.quote(text)}" for name, text in fix.set.items()]
     options += [f"--with {slot}={value}" for slot, value in fix.pin.items()]
     options += [f"(without --with {slot}=…)" for slot in fix.unpin if slot not in fix.pin]

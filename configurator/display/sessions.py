@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from configurator.api.sessions import SessionList, Unfinished
-from configurator.display.configuration import load_text, summary_lines, weight_text
+from configurator.display.configuration import load_text, product_text, summary_lines, weight_text
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.duty.phrases import Style
@@ -16,7 +16,7 @@ def progress_line(step: Progress, style: Style) -> str:
     best = step.recommended
     measure = "loss" if best.load is None else "load"
     figures = [
-        f"{best.name} DN {best.choices['dn']}",
+        product_text(best, style),
         f"{measure} {load_text(best, style)}",
         f"weight {weight_text(best, style)}",
         *(f"!\u00a0{warning.rule}" for warning in best.warnings),

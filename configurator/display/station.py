@@ -29,7 +29,7 @@ def station_lines(station: Station) -> Iterator[str]:
         yield ""
         yield from _stage_lines(station, number, stage, style)
     yield ""
-    yield from words.item_lines(station.items)
+    yield from words.item_lines(station.items, style)
     yield "\nSpecified, and not included:"
     for each in station.requirements:
         yield wrapped(style.phrase(each.phrase), "  ")
@@ -48,7 +48,10 @@ def station_rows(station: Station) -> Rows:
 
 def _facts(station: Station, style: Style) -> Iterator[tuple[str, str]]:
     whole = station.as_configuration()
-    yield "Pipes", f"inlet DN {station.inlet_dn}, outlet DN {station.outlet_dn}"
+    yield (
+        "Pipes",
+        f"inlet {style.size(station.inlet_dn or 0)}, outlet {style.size(station.outlet_dn or 0)}",
+    )
     if station.ped:
         sides = ", ".join(f"{side} {category}" for side, category in station.ped.items())
         yield "PED", f"{sides} (indicative); safety accessories category IV"
@@ -63,16 +66,16 @@ def _stage_lines(station: Station, number: int, stage: Stage, style: Style) -> I
     working = stage.working.configuration
     yield wrapped(f"Stage {number}: {stage_text(stage, style)}")
     figures = f"load {words.load_text(working, style)}, {style.figure(working.velocity_ms, 'ms')}"
-    yield wrapped(f"{words.title(working)}, {figures}; {words.parts_text(working)}", "  Working  ")
+    yield wrapped(
+        f"{words.title(working, style)}, {figures}; {words.parts_text(working)}", "  Working  "
+    )
     if stage.standby:
         standby = stage.standby.configuration
-        text = f"{words.title(standby)}; {words.parts_text(standby)}"
+        text = f"{words.title(standby, style)}; {words.parts_text(standby)}"
         yield wrapped("the same parts" if standby.code == working.code else text, "  Standby  ")
     if valve := stage.relief.valve:
-        text = (
-            f"{words.title(valve.configuration)} for {style.figure(stage.relief.flow_sm3h, 'sm3h')}"
-        )
-        yield wrapped(text, "  Relief   ")
+        flow = style.figure(stage.relief.flow_sm3h, "sm3h")
+        yield wrapped(f"{words.title(valve.configuration, style)} for {flow}", "  Relief   ")
     rows = (("", *row) for row in set_point_rows(stage, style, case=str))
     yield ""
     yield from table(("", "Set points", "", "Band"), rows, "  >")

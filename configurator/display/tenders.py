@@ -1,6 +1,7 @@
 """A tender and its results as text, for the terminal and the web page."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -35,7 +36,10 @@ def batch_lines(batch: Batch) -> Iterator[str]:
     for row in batch.rows:
         start = row.row, " ".join((row.tag or "-").split()), row.status
         if best := row.answer:
-            name = f"{best.family} DN{best.choices['dn']} {best.choices.get('flange', '')}"
+            style = replace(style_for_json(row.duty or {}), space="")
+            name = (
+                f"{best.family} {style.size(best.choices['dn'])} {best.choices.get('flange', '')}"
+            )
             yield line.format(*start, name, load_text(best, METRIC), weight_text(best, METRIC))
             warnings = (f"!\u00a0{each.rule}" for each in best.warnings if not each.condition)
             parts = _station_text(row.station) if row.station else parts_text(best)
@@ -60,8 +64,9 @@ def _station_text(station: Mapping[str, Any]) -> str:
     stages = " then ".join(stage["working"]["configuration"]["name"] for stage in station["stages"])
     heater = station["heater"]
     heating = f"heater {round_to(heater['duty_kw'], 3)} kW" if heater else "no heater"
+    style = style_for_json(station["duty"])
     ends = {"inlet": station["inlet_dn"], "outlet": station["outlet_dn"]}
-    pipes = (f"{end} pipe DN {dn}" for end, dn in ends.items() if dn)
+    pipes = (f"{end} pipe {style.size(dn)}" for end, dn in ends.items() if dn)
     count = counted(len(station["stages"]), "stage")
     return ", ".join([lines, f"{count} ({stages})", heating, *pipes])
 
@@ -114,7 +119,7 @@ def _row_outline(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
         "quantity": row.quantity,
         "revision": row.revision,
         "duty": duty_in_words(row.duty) if row.duty else "",
-        "title": title(best) if best else "",
+        "title": title(best, style) if best else "",
         "parts": parts_text(best) if best else "",
         "figures": key_figures(best, style) if best else {},
         "conditions": [each for each in row.conditions if each not in shared],

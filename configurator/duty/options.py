@@ -189,7 +189,7 @@ class Duty:
         "caras, longitud entre caras",
     )
     preheat: str | None = option(
-        "Preheating", "The outlet temperature to heat for, or none. Default 5C", REQUIREMENTS,
+        "Preheating", "The least outlet temperature, as 10C, or none for no heater", REQUIREMENTS,
         kind="temperature", within=(-50, 100, "from -50 to 100 °C"), word="none",
         devices=_REGULATOR,
         headings="preheat, preheating, preheat temperature, preriscaldo, preriscaldamento, "

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Any, Literal, NamedTuple
 
+from configurator.duty.names import nps_of
 from configurator.duty.numbers import round_to
 from configurator.duty.units import UNITS
 from configurator.languages import translatable
 from configurator.physics.constants import BAR_PER_PSI, KG_PER_POUND, MM_PER_INCH, SM3_PER_SCF
 
 PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*(?:\.[a-z_][a-z0-9_]*)?)\}")
+#: The key among a phrase's values for its hint.
+HINT = "_hint"
+#: A number whose name holds one of these is a limit, and is rounded so that it still holds.
+_SAFE_SIDES: dict[str, Literal["up", "down"]] = {"_at_least_": "up", "_at_most_": "down"}
+_SIZES = re.compile(r"\bDN (\d+)(?: ?/ ?(\d+))?\b")
 NOT_PUBLISHED = translatable("not published")
 
 
@@ -112,6 +118,8 @@ class Style:
     #: Between a number and its unit.
     space: str = " "
     translate: Callable[[str], str] = str
+    #: Whether a phrase is followed by its hint, which is for our user and not for the customer.
+    hints: bool = True
 
     def phrase(self, phrase: Phrase) -> str:
         """Return the translated sentence with its values filled in.
@@ -126,9 +134,25 @@ class Style:
                 return self.phrase(value)
             if isinstance(value, str):
                 return self.translate(value)
-            return self.figure(value, unit_of(found[1]))
+            side = next((side for word, side in _SAFE_SIDES.items() if word in found[1]), None)
+            return self.figure(value, unit_of(found[1]), side)
 
-        return PLACEHOLDER.sub(filled, self.translate(phrase.template))
+        text = PLACEHOLDER.sub(filled, self.translate(phrase.template))
+        if self.hints and HINT in phrase.values:
+            text = f"{text} {self.phrase(phrase.values[HINT])}"
+        return _SIZES.sub(lambda found: self.size(*found.groups()), text) if self.us else text
+
+    def size(self, dn: int | str, outlet_dn: int | str | None = None) -> str:
+        """Return a nominal size, or the inlet's and the outlet's where they differ.
+
+        >>> METRIC.size(50), METRIC.size(50, 100), Style(us=True).size("40", "80")
+        ('DN 50', 'DN 50/100', 'NPS 1½ × 3')
+        """
+        sizes = dict.fromkeys([str(dn), str(outlet_dn or dn)])
+        nps = [nps_of(int(each)) or "" if each.isdecimal() else "" for each in sizes]
+        if self.us and all(nps):
+            return f"NPS{self.space}{' × '.join(nps)}"
+        return f"DN{self.space}{'/'.join(sizes)}"
 
     def figure(
         self,

@@ -38,6 +38,7 @@ class ServiceConditions:
     oxygen_percent: float
     lpg_percent: Annotated[float, "Propane and butane together."]
     by_composition: bool
+    molecules_known: Annotated[bool, "Whether it is a composition, or a pure gas by name."]
     gas_min_c: float
     gas_max_c: float
     ambient_min_c: float
@@ -68,6 +69,7 @@ class ServiceConditions:
     preheat_c: Annotated[
         float | None, "The outlet temperature to heat for; None where there is no heater."
     ]
+    preheat_given: bool
     gerg_heat_kj_kg: Annotated[
         float | None, "The heat, and the inlet temperature, that give `preheat_c`."
     ]
@@ -149,6 +151,7 @@ def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
         water_percent=gas.percent("H2O"),
         co2_percent=gas.percent("CO2"),
         by_composition=bool(gas.composition),
+        molecules_known=bool(gas.molecules),
         lumped_as_hexane=bool(gas.composition) and has_c6_plus(duty.gas or ""),
         heating_value_mj_sm3=gas.heating_value_mj_sm3 if by_power else None,
         altitude_m=parsed.ends.get("altitude", (0.0, 0.0))[0],
@@ -180,9 +183,9 @@ def _derive_numbers(
     preheat_c = given.get("preheat", DEFAULT_PREHEAT_C)
     points = _set_points(has_upso, device, given, reference.bands, reference.codes[code])
     expansion = None
-    if gas.composition:
+    if gas.molecules:
         pressures = inlet[1] + basis.atmosphere_bara, outlet_barg + basis.atmosphere_bara
-        expansion = gerg.expand(gas.composition, *pressures, gas_c[0], preheat_c)
+        expansion = gerg.expand(gas.molecules, *pressures, gas_c[0], preheat_c)
     coldest_c = min(gas_c[0], ambient_c[0])
     dew_bara = dew_pressure_bara(gas, reference.gases, coldest_c, reference.lean_dew_share)
     return {
@@ -198,6 +201,7 @@ def _derive_numbers(
         "ambient_max_c": ambient_c[1],
         "vapour_pressure_bara": dew_bara,
         "preheat_c": preheat_c if has_heater else None,
+        "preheat_given": "preheat" in given,
         "gerg_outlet_c": expansion and expansion.outlet_c,
         "gerg_preheat_kj_kg": expansion and expansion.preheat_kj_kg,
         "gerg_heat_kj_kg": expansion and expansion.heat_kj_kg,

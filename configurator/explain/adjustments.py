@@ -1,7 +1,7 @@
 """The values of a duty that a fix may change, and the round figures that it may give them."""
 
 from collections.abc import Collection, Iterator
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import NamedTuple
 
 from configurator.duty.options import FIELD_OPTIONS, OPTIONS
@@ -26,7 +26,7 @@ class StepSizes(NamedTuple):
 
 
 #: A set point must land within a part's range, which a long step would jump over.
-_SHORT = StepSizes((1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000), (2, 5, 10, 20, 40, 80))
+SHORT = StepSizes((1.03, 1.08, 1.15, 1.3, 1.5, 2, 3, 5, 10, 30, 100, 1000), (2, 5, 10, 20, 40, 80))
 #: A limit, once passed, stays passed.
 _LONG = StepSizes((1.15, 2, 10, 100, 100_000), (8, 32, 128, 1000))
 #: Less flow always cures a lack of capacity, so nothing else is moved far for it.
@@ -51,9 +51,11 @@ _DERIVED = ("monitor_set_barg", "accelerator_set_barg", "opso_barg", "upso_barg"
 _COOLING = ("gerg_outlet_c", "gerg_preheat_kj_kg", "gerg_heat_kj_kg", "gerg_heated_c")
 _DEW = "vapour_pressure_bara"
 
+#: The highest flow is never lowered, only shared among lines in parallel.
+SHARING = Adjustment("flow", 1, (FLOW,), (_DOWN,))
 #: The downstream MOP and the PED setting are not here: to move them is to switch off a safety rule.
 ADJUSTMENTS = (
-    Adjustment("flow", 1, (FLOW,), (_DOWN,)),
+    SHARING,
     Adjustment("flow", 0, ("flow_min_sm3h",), (_UP,)),
     Adjustment("inlet", 0, ("inlet_min_barg",), (_UP,)),
     Adjustment("inlet", 1, ("inlet_max_barg", *_COOLING), (_DOWN,)),
@@ -135,14 +137,14 @@ def step_sizes_for(adjustment: Adjustment, fields: Collection[str]) -> StepSizes
         return None
     if FLOW in fields and kind == "pressure":
         return _NEARBY
-    return _SHORT if len(adjustment.directions) > 1 or adjustment.option == "relief_set" else _LONG
+    return SHORT if len(adjustment.directions) > 1 or adjustment.option == "relief_set" else _LONG
 
 
 def probe_indexes(start: Quantity, sign: int, sizes: StepSizes, max_factor: float) -> Iterator[int]:
     """Yield indexes ever farther from the start. With a known bound, jump straight to it."""
     if start.unit.kind in _WHOLE_STEPS:
         yield from (round(start.value) + sign * step for step in sizes.steps)
-    elif start.value > 0 and sizes != _SHORT and max_factor < sizes.factors[-1]:
+    elif start.value > 0 and sizes != SHORT and max_factor < sizes.factors[-1]:
         yield index_of(start.value * max_factor**sign, start.unit) - sign
     elif start.value > 0:
         yield from (index_of(start.value * factor**sign, start.unit) for factor in sizes.factors)
@@ -172,6 +174,14 @@ def adjust(request: Request, adjustment: Adjustment, span: Span, value: float) -
                 scaled = Quantity(figure_at(index, unit), unit)
                 spans[name] = _replace_end(request, given, 0, scaled)
     return spans
+
+
+def shared_flow(request: Request, flow: Span, lines: int) -> Span:
+    """Return the flow of each of several lines, rounded up to four digits."""
+    share = flow.high.value / lines
+    decimals = 3 - floor(log10(share))
+    rounded = float(f"{ceil(round(share * 10.0**decimals, 6))}e{-decimals}")
+    return _replace_end(request, flow, 1, Quantity(rounded, flow.high.unit))
 
 
 def _replace_end(request: Request, span: Span, end: int, new: Quantity) -> Span:

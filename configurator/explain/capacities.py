@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice, product
-from typing import NamedTuple
+from math import exp, log
+from typing import Annotated, NamedTuple
 
 from configurator.duty.options import Duty
 from configurator.errors import InputError
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import Choices
+from configurator.selection.configuration import conditions_of
 from configurator.selection.problem import FLOW, Problem
 
 
@@ -22,6 +24,8 @@ class Capacity(NamedTuple):
     capacity_sm3h: float
     #: Lower than the capacity where another rule, such as a velocity limit, refuses more.
     valid_up_to_sm3h: float
+    preheat_kw: Annotated[float | None, "The heater that the flow `valid_up_to_sm3h` needs."] = None
+    conditions: Annotated[tuple[str, ...], "What must be provided or confirmed at that flow."] = ()
 
 
 def with_tiny_flow(duty: Duty) -> Duty:
@@ -40,10 +44,27 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
         chosen = {name: part.choice for name, part in zip(varied, parts, strict=True)}
         for _, choices in islice(problem.pinned({**pins, **chosen}).ranked(), 1):
             shown = {n: part.choice for n, part in choices.items() if n in chosen or n in pins}
-            yield Capacity(family.code, shown, *flow_limits(problem, choices))
+            most, allowed = _flow_limits(problem, choices)
+            values = values_at(family, problem.request.part, flow_max_sm3h=allowed)
+            heater = family.results.get("preheat_kw")
+            at_limit = Problem(problem.request, family, values)
+            conditions = tuple(each.message for each in conditions_of(at_limit, choices))
+            heater_kw = heater and heater.get(values, choices)
+            yield Capacity(family.code, shown, most, allowed, heater_kw or None, conditions)
 
 
-def flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
+def most_flow(problem: Problem) -> float:
+    """Return the highest flow, up to the duty's, at which the family has a valid configuration."""
+
+    def is_valid(log_flow: float) -> bool:
+        values = values_at(problem.family, problem.request.part, flow_max_sm3h=exp(log_flow))
+        return Problem(problem.request, problem.family, values).can_meet()
+
+    wanted = log(problem.request.parsed.service.flow_max_sm3h)
+    return exp(bisect_limit(is_valid, 0, wanted, 1e-5)) if is_valid(0) else 0
+
+
+def _flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
     """Return a build's capacity, and the highest flow that all its rules allow.
 
     An upstream slam-shut loses more the more it passes, so capacity depends on the flow.
@@ -61,8 +82,9 @@ def flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:
         values = at(flow_sm3h)
         return all(rule.test.get(values, choices) for rule in rules)
 
-    most = _largest_that_holds(passes, capacity.get(at(0), choices) or 0)
-    return most, most if is_valid(most) else float(int(_largest_that_holds(is_valid, most)))
+    most = capacity.get(at(0), choices) or 0
+    most = most if passes(most) else bisect_limit(passes, 0, most)
+    return most, most if is_valid(most) else float(int(bisect_limit(is_valid, 0, most)))
 
 
 def values_at(family: Family, duty: Part, **fields: float) -> Values:
@@ -70,11 +92,18 @@ def values_at(family: Family, duty: Part, **fields: float) -> Values:
     return family.fixed.for_duty(Part(duty.choice, duty.label, {**duty.row, **fields}))
 
 
-def _largest_that_holds(holds: Callable[[float], bool], high: float) -> float:
-    if holds(high):
-        return high
-    low = 0.0
-    for _ in range(40):  # bisection, to a relative error of about 1e-12
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low
+def bisect_limit(
+    holds: Callable[[float], bool], inside: float, outside: float, precision: float = 5e-10
+) -> float:
+    """Return the last value for which `holds` is true, between `inside` and `outside`.
+
+    >>> bisect_limit(lambda barg: barg <= 19.3, 5, 2000)
+    19.3
+    """
+    while abs(outside - inside) > precision:
+        middle = (inside + outside) / 2
+        if middle in (inside, outside):
+            break
+        inside, outside = (middle, outside) if holds(middle) else (inside, middle)
+    tidy = round(inside, 8) + 0.0
+    return tidy if holds(tidy) else inside

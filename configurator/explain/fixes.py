@@ -1,11 +1,12 @@
 """Searches for the smallest changes to a duty that make a family valid and keep its protection.
 
 A fix is built conflict by conflict: loosen a pin or a requirement, or move one value to the nearest
-round figure that resolves the conflict. At the end it is read from its text and solved afresh, as
-the user's would be.
+round figure that resolves the conflict. What was moved is then moved on until the family's aims are
+reached. At the end the fix is read from its text and solved afresh, as the user's would be.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from math import inf
 from operator import attrgetter
@@ -16,6 +17,9 @@ from configurator.explain.adjustments import Adjustment, StepSizes
 from configurator.explain.reasons import conflicts
 from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, make_fix
 from configurator.rulebook.model import Rule
+from configurator.selection.configuration import conditions_of
+from configurator.selection.findings import check_rule
+from configurator.selection.matches import Matches
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.request import ANY, make_request
 
@@ -49,10 +53,10 @@ def fixes_for(problem: Problem) -> Fixes:
     search = _Search(problem)
     kept: list[tuple[Size, Fix]] = []
     for trial in sorted(search.valid_trials(ANY_SIZE), key=lambda trial: trial.size):
-        fix = make_fix(trial)
-        changes = {*fix.set, *fix.unpin}
+        draft = make_fix(trial)
+        changes = {*draft.set, *draft.unpin}
         is_new = not any({*other.set, *other.unpin} <= changes for _, other in kept)
-        if is_new and len(kept) < _MAX_FIXES and search.confirms(fix):
+        if is_new and len(kept) < _MAX_FIXES and (fix := search.confirmed(draft)):
             kept.append((trial.size, fix))
     return Fixes(kept, search.complete, search.protected)
 
@@ -67,7 +71,7 @@ def nearest_fix(problems: Sequence[Problem]) -> tuple[Problem, Fix] | None:
                 found.append((search, trial))
                 search.within = within = min(within, trial.size)
         for search, trial in sorted(found, key=lambda each: each[1].size):
-            if search.confirms(fix := make_fix(trial)):
+            if fix := search.confirmed(make_fix(trial)):
                 return search.problem, fix
     return None
 
@@ -90,17 +94,58 @@ class _Search:
     def valid_trials(self, within: Size) -> Iterator[Trial]:
         """Yield the valid trials that are smaller than `within`."""
         self.within, self._trials_left = within, _MAX_TRIALS
+        if not self.problem.can_meet(rule for rule in self.problem.errors if not rule.fixable):
+            return
         request = self.problem.request
         moves = self._moves(self.problem, _Move(Trial(request, request), []))
         # With no bound the search may stop short, so the nearest go first.
         for move in sorted(moves, key=_BY_SIZE) if within == ANY_SIZE else moves:
             if (valid := self._complete(move)) is not None:
-                yield self._drop_needless_changes(valid)
+                yield self._reach_aims(self._drop_needless_changes(valid))
 
-    def confirms(self, fix: Fix) -> bool:
-        """Return whether the fix is still valid when it is parsed from its text."""
+    def confirmed(self, fix: Fix) -> Fix | None:
+        """Solve a fix from its text. Return it with the aims that it misses, or None if invalid."""
         request = make_request(self.problem.request.book, fix.duty, with_house=False)
-        return Problem(request, self.problem.family).can_meet()
+        own = Matches(replace(request, families=(self.problem.family,)), {}).best_candidate
+        if own is None:
+            return None
+        missed = {}
+        # Another family may come first for the changed duty.
+        first = Matches(request, {}).best_candidate if request.families[1:] else None
+        for _, problem, choices in filter(None, [own, first]):
+            for aim in problem.family.aims:
+                if finding := check_rule(aim, "warning", problem.values, choices):
+                    missed[aim.id] = finding
+        style = replace(request.style, hints=False)
+        conditions = tuple(style.phrase(each.phrase) for each in conditions_of(*own[1:]))
+        return replace(fix, conditions=conditions).with_warnings([*missed.values()], style)
+
+    def _reach_aims(self, trial: Trial) -> Trial:
+        """Move on what a valid trial has moved, until it reaches each aim that it can."""
+        reached, aims = list[Rule](), self.problem.family.aims
+        for aim in aims:
+            wanted = [*reached, aim]
+            found = trial if self._is_valid(trial, wanted) else self._move_on(trial, wanted)
+            if found:
+                trial, reached = found, wanted
+        if len(reached) < len(aims) and trial.lines > 1:  # the most lines come nearest
+            more = [each for each in trial.with_more_lines() if self._is_valid(each, reached)]
+            trial = more[-1] if more else trial
+        return replace(trial, missed_aims=len(aims) - len(reached))
+
+    def _move_on(self, trial: Trial, aims: list[Rule]) -> Trial | None:
+        """Return the nearest trial that is valid and reaches the aims, by the same changes."""
+        kept: list[Demand] = [*self._problem_for(trial).demands, *self._protection, *aims]
+        for each in adjustments.ADJUSTMENTS:
+            helps = adjustments.step_sizes_for(each, aims[-1].test.duty_fields)
+            if helps and each.option in trial.spans:
+                old, new = trial.before(each.option)[each.end], trial.spans[each.option][each.end]
+                sign = 1 if trial.base(new) > trial.base(old) else -1
+                if old != new and sign in each.directions:
+                    found = self._nearest_value(trial, each, sign, adjustments.SHORT, kept)
+                    if found and self._is_valid(found, aims):
+                        return found
+        return None
 
     def _is_too_far(self, trial: Trial) -> bool:
         return self.within != ANY_SIZE and trial.size >= self.within
@@ -109,8 +154,8 @@ class _Search:
         self._trials_left -= 1
         return Problem(trial.request, self.problem.family)
 
-    def _is_valid(self, trial: Trial) -> bool:
-        return self._problem_for(trial).can_meet(also=self._protection)
+    def _is_valid(self, trial: Trial, aims: Sequence[Rule] = ()) -> bool:
+        return self._problem_for(trial).can_meet(also=[*self._protection, *aims])
 
     def _complete(self, move: _Move) -> Trial | None:
         """Return a valid trial, by taking the nearest move first and backtracking."""
@@ -167,13 +212,20 @@ class _Search:
         self, trial: Trial, adjustment: Adjustment, sign: int, sizes: StepSizes, kept: list[Demand]
     ) -> Trial | None:
         """Return the nearest trial that meets `kept`: step outwards, then bisect."""
+        if adjustment is adjustments.SHARING:
+            return next(
+                (each for each in trial.with_more_lines() if not self._fails(each, kept)), None
+            )
         if (span := adjustments.span_of(trial.request, adjustment.option)) is None:
             return None
         start = span[adjustment.end]
 
         def at(index: int) -> Trial | None:
             value = adjustments.figure_at(index, start.unit)
-            return trial.with_spans(adjustments.adjust(trial.request, adjustment, span, value))
+            moved = trial.with_spans(adjustments.adjust(trial.request, adjustment, span, value))
+            return (
+                moved if moved and moved.is_within_reach(adjustment, self.problem.family) else None
+            )
 
         near, most = None, trial.max_factor(adjustment.option, self.within)
         for far in adjustments.probe_indexes(start, sign, sizes, most):

@@ -7,6 +7,7 @@ from configurator.explain.capacities import values_at
 from configurator.languages import translatable
 from configurator.physics.noise import Valve, noise_dba
 from configurator.physics.sizing import FORMULAS, SHAPE_PRODUCT, Flowing, pipe_dn
+from configurator.rulebook.checker import WARMEST_GAS
 from configurator.selection.configuration import Chosen
 
 CAVEAT = translatable("estimate, unsilenced, not checked against a measurement")
@@ -50,7 +51,8 @@ def noise_band(chosen: Chosen, outlet_pipe_dn: int | None = None) -> NoiseBand |
     c1 = shape if formula.shape_factor == "C1" else SHAPE_PRODUCT / shape
     air = service.atmosphere_bara
     inlet_barg = service.intermediate_barg or service.inlet_max_barg
-    gas = Flowing(inlet_barg + air, service.outlet_barg + air, service.density, service.gas_max_c)
+    warmest_c = family.results[WARMEST_GAS].get(chosen.problem.values, {})
+    gas = Flowing(inlet_barg + air, service.outlet_barg + air, service.density, warmest_c)
     valve = Valve(dn, cg, c1, noise.style_modifier)
     try:
         level = noise_dba(valve, flow_sm3h, gas, noise.heat_capacity_ratio, max(pipe, dn))

@@ -74,7 +74,7 @@ def causes(problem: Problem) -> Iterator[Cause]:
     blamed: set[Demand] = set()
     for conflict in conflicts(problem):
         findings = tuple(_findings(problem, conflict))
-        if not (blamed and findings[0].phrase.template == UNCHECKED and blamed & {*conflict}):
+        if not (blamed and UNCHECKED in findings[0].phrase.texts() and blamed & {*conflict}):
             yield Cause(tuple(conflict), findings)
         blamed.update(conflict)
 

@@ -1,12 +1,13 @@
 """A family that has no valid configuration."""
 
-from math import log
+from collections.abc import Sequence
 from typing import Any
 
 from configurator.caching import cached_property
+from configurator.explain.capacities import most_flow
 from configurator.explain.fixes import Fixes, fixes_for
 from configurator.explain.reasons import causes, first_reason
-from configurator.explain.trials import Fix, Reach
+from configurator.explain.trials import Fix
 from configurator.json_data import Json, json_of
 from configurator.selection.findings import Finding
 from configurator.selection.problem import Problem
@@ -59,7 +60,7 @@ class Rejection(Json):
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
     """Return the nearest fixes across families, each with the families that it makes valid.
 
-    A fix that is very far, or that lacks safety devices, is given only if there is no other.
+    A fix that lacks safety devices is given only if there is no other.
     """
     protected = [each for each in rejected if each._search_result.protected and each.fixes]
     sized = [
@@ -67,12 +68,22 @@ def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix,
         for each in protected or rejected
         for found in each._search_result.sized
     ]
-    farthest = log(rejected[0]._problem.request.book.method.fixes.most_factor) if rejected else 0
-    near = [each for each in sized if each[0].distance <= farthest or each[0].reach < Reach.DUTY]
-    by_message: dict[str, tuple[Fix, list[str]]] = {}
-    changed: dict[frozenset[str], str] = {}
-    for _, fix, family in sorted(near or sized, key=lambda found: found[0]):
+    nearest: dict[frozenset[str], tuple[Fix, list[str]]] = {}
+    for _, fix, family in sorted(sized, key=lambda found: found[0]):
         # Of the fixes that change the same options and pins, keep only the nearest.
-        if changed.setdefault(frozenset([*fix.set, *fix.unpin]), fix.message) == fix.message:
-            by_message.setdefault(fix.message, (fix, []))[1].append(family)
-    return list(by_message.values())[:most]
+        kept, families = nearest.setdefault(frozenset([*fix.set, *fix.unpin]), (fix, []))
+        if (kept.set, kept.pin, kept.warnings) == (fix.set, fix.pin, fix.warnings):
+            families.append(family)
+    return list(nearest.values())[:most]
+
+
+def nearest_miss(problems: Sequence[Problem]) -> tuple[Problem, str]:
+    """Return the failing family that passes most or has the fewest causes, and a line on it."""
+    flows = [(most_flow(each), each) for each in problems if each.can_meet(each.flowless_demands)]
+    flow_sm3h, problem = max(flows, key=lambda found: found[0], default=(0, problems[0]))
+    if flow_sm3h:
+        most = problem.request.style.figure(flow_sm3h, "sm3h", "down")
+        return problem, f"No product passes more here than {problem.family.name}, with {most}."
+    found, problem = min(((list(causes(p)), p) for p in problems), key=lambda each: len(each[0]))
+    rules = ", ".join(dict.fromkeys(cause.findings[0].rule for cause in found))
+    return problem, f"{problem.family.name} comes nearest, and fails on: {rules}."

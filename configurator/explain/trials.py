@@ -1,6 +1,6 @@
 """A duty with trial changes, and the fix that describes those changes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from math import ceil, exp, inf, log
@@ -8,16 +8,22 @@ from typing import Annotated, Any, NamedTuple
 
 from configurator.caching import cached_property
 from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, hyphenated, label_in_sentence
+from configurator.duty.phrases import Style
 from configurator.duty.quantities import Quantity, Span
 from configurator.duty.service import parse_duty
 from configurator.errors import InputError
-from configurator.explain.adjustments import as_typed, span_of
+from configurator.explain.adjustments import Adjustment, as_typed, shared_flow, span_of
 from configurator.json_data import Json
+from configurator.rulebook.model import Family
+from configurator.selection.findings import Finding
 from configurator.selection.request import ANY, Request, slot_in_sentence
 
 #: A distance of 1 is a factor of e. A changed pin or word weighs as much as a change by a tenth.
 _STEP_DISTANCE = 0.1
+_MISSED_AIM_DISTANCE = 2
 _DEGREES_PER_DISTANCE = 30
+#: A round figure in the user's unit may lie this far inside a printed limit.
+_ROUNDING_ROOM = 1.01
 
 
 class Reach(IntEnum):
@@ -58,6 +64,8 @@ class Trial:
     request: Request
     spans: Mapping[str, Span] = field(default_factory=dict)
     words: Mapping[str, str] = field(default_factory=dict)
+    #: How many of its family's aims it does not reach.
+    missed_aims: int = 0
 
     @property
     def changed_texts(self) -> dict[str, str]:
@@ -98,11 +106,34 @@ class Trial:
         return replace(self, spans=spans, words=words)._reparse()
 
     @cached_property
-    def lines(self) -> int | None:
-        """How many parallel lines would carry the original flow, if the flow is lowered."""
+    def lines(self) -> int:
+        """How many lines in parallel share the original flow."""
         before = self.start.parsed.service.flow_max_sm3h
-        lines = ceil(round(before / self.request.parsed.service.flow_max_sm3h, 9))
-        return lines if 1 < lines <= self.start.book.station_rules.lines.most_working else None
+        return ceil(round(before / self.request.parsed.service.flow_max_sm3h, 9))
+
+    def with_more_lines(self) -> Iterator["Trial"]:
+        """Yield the trial with the flow shared evenly among each higher number of lines."""
+        flow = self.start.parsed.spans["flow"]
+        for lines in range(self.lines + 1, self.start.book.station_rules.lines.most_working + 1):
+            if shared := self.with_spans({"flow": shared_flow(self.start, flow, lines)}):
+                yield shared
+
+    def is_within_reach(self, adjustment: Adjustment, family: Family) -> bool:
+        """Return whether a pressure or flow has moved no more than a fix may move it.
+
+        That is by a factor, or else to the nearer end of the family's printed range.
+        """
+        option, end = adjustment.option, adjustment.end
+        if OPTIONS[option].kind not in ("pressure", "flow"):
+            return True
+        before, after = self.base(self.before(option)[end]), self.base(self.spans[option][end])
+        factor, stem = self.start.book.method.fixes.most_factor, adjustment.fields[0].split("_")[0]
+        low, high = sorted([before / factor, before * factor])
+        if printed := family.part.row.get(f"{stem}_max_barg"):
+            low = min(low, printed / _ROUNDING_ROOM)
+        if printed := family.part.row.get(f"{stem}_min_barg"):
+            high = max(high, printed * _ROUNDING_ROOM)
+        return low <= after <= high
 
     @cached_property
     def size(self) -> Size:
@@ -110,7 +141,8 @@ class Trial:
         steps = len(self.repinned_slots) + len(options) - len(self.spans)
         moved = sum(max(map(self._distance, self.before(n), s)) for n, s in self.spans.items())
         reach = max(map(self._reach, options), default=Reach.EQUIPMENT)
-        return Size(reach, len(self.spans) + steps, moved + steps * _STEP_DISTANCE)
+        distance = moved + steps * _STEP_DISTANCE + self.missed_aims * _MISSED_AIM_DISTANCE
+        return Size(reach, len(self.spans) + steps, distance)
 
     def least_size_with(self, option: str) -> Size:
         """Return a lower bound on the size after this option is changed too."""
@@ -123,9 +155,7 @@ class Trial:
         """Return the factor at which a single change of the option reaches `within`."""
         if self.size.changes or within.changes > 1 or option in _REACH:
             return inf
-        is_shared = option == "flow" and within.reach > Reach.ARRANGEMENT
-        most_lines = self.start.book.station_rules.lines.most_working
-        return max(exp(within.distance), most_lines + 0.1 if is_shared else 1)
+        return exp(within.distance)
 
     def is_heated(self, option: str) -> bool:
         """Return whether the option is a temperature that heating alone would give."""
@@ -144,7 +174,7 @@ class Trial:
         return quantity.to_base(self.start.parsed.basis)
 
     def _reach(self, option: str) -> Reach:
-        if option == "flow" and self.lines:
+        if option == "flow" and self.lines > 1:
             return Reach.ARRANGEMENT
         if self.is_heated(option):
             return Reach.HEATING
@@ -169,7 +199,7 @@ class Trial:
 class Fix(Json):
     """A change to the duty that makes a family valid."""
 
-    JSON_KEYS = ("message", "set", "unpin", "pin")
+    JSON_KEYS = ("message", "set", "unpin", "pin", "warnings", "conditions")
 
     message: str
     set: Annotated[Mapping[str, str], "Each option to change, with text that it takes as it is."]
@@ -177,6 +207,15 @@ class Fix(Json):
     #: The whole duty with the fix applied.
     duty: Duty
     pin: Annotated[Mapping[str, str], "The pins that replace some of those that go."]
+    warnings: Annotated[
+        tuple[str, ...], "The aims that it misses, as its message says: high-load, velocity."
+    ] = ()
+    conditions: Annotated[tuple[str, ...], "What must then be provided or confirmed."] = ()
+
+    def with_warnings(self, missed: Sequence[Finding], style: Style) -> "Fix":
+        """Return the fix with a sentence on each aim that it misses."""
+        message = " ".join([self.message, *(style.phrase(each.phrase) for each in missed)])
+        return replace(self, message=message, warnings=tuple(each.rule for each in missed))
 
 
 def make_fix(trial: Trial) -> Fix:
@@ -213,14 +252,14 @@ def _option_clause(trial: Trial, option: str) -> str:
         text = trial.words[option]
         return f"leave the {label} open" if text == ANY else f"accept the {label} {text}"
     old, new = trial.before(option), trial.spans[option]
-    if option == "flow" and trial.lines:
+    if option == "flow" and trial.lines > 1:
         most = Span(new.high, new.high).text()
         return f"share the flow among {trial.lines} lines in parallel, of up to {most} each"
     if trial.is_heated(option):
         lowest = Span(new.low, new.low).text()
         if option == "ambient":
-            return f"install it in an enclosure that is heated to {lowest}"
-        return f"heat the gas to {lowest} upstream"
+            return f"install it in an enclosure that is heated to at least {lowest}"
+        return f"heat the gas to at least {lowest} upstream"
     ends = [end for end in (0, 1) if old[end] != new[end]] or [0]
     if new.low != new.high:
         if len(ends) == 2:

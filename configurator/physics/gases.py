@@ -29,6 +29,14 @@ class Gas:
     composition: Mapping[str, float] = field(default_factory=dict)
     hydrogen: float = 0.0
 
+    @property
+    def molecules(self) -> Mapping[str, float]:
+        """The mole fractions of a composition or of a pure gas; empty where they are not known."""
+        if self.composition or self.molecule not in gerg.COMPONENTS:
+            return self.composition
+        shares = {self.molecule or "": 1 - self.hydrogen, "H2": self.hydrogen}
+        return {molecule: share for molecule, share in shares.items() if share}
+
     def percent(self, molecule: str) -> float:
         """Return the mole percentage of a molecule, with its isomer."""
         shares = self.composition or {self.molecule or "": 1 - self.hydrogen}
@@ -65,19 +73,23 @@ def dew_pressure_bara(
 ) -> float | None:
     """The pressure at which liquid first forms; None for a gas that stays gas.
 
+    A pure gas goes by its vapour pressures, whether it is named or given as a composition.
     A mixture goes by an equation of state. Where it is mostly of gases whose vapour pressures we
     hold, Raoult's law over those applies too, and the lower pressure counts. Of any
     other mixture, `lean_share` of the calculated pressure counts.
     """
-    if not gas.composition:
-        points = gas.vapour_pressures
-        return vapour_pressure_bara(points, temperature_c) if points else None
+    shares = gas.molecules
+    pure = next((each for each in known if shares == {each.molecule: 1}), None) if shares else gas
+    if pure and pure.vapour_pressures:
+        return vapour_pressure_bara(pure.vapour_pressures, temperature_c)
+    if not shares:
+        return None
     condensing = [
-        (gerg.share_of(gas.composition, each.molecule), each.vapour_pressures)
+        (gerg.share_of(shares, each.molecule), each.vapour_pressures)
         for each in known
         if each.vapour_pressures
     ]
-    by_equation = _mixture_dew_bara(tuple(gas.composition.items()), temperature_c)
+    by_equation = _mixture_dew_bara(tuple(shares.items()), temperature_c)
     if sum(share for share, _ in condensing) < _RAOULT_MIN_SHARE:
         return by_equation and by_equation * lean_share
     by_raoult = 1 / sum(s / vapour_pressure_bara(p, temperature_c) for s, p in condensing)

@@ -62,8 +62,8 @@ def expand(
     wanted_c: float,
 ) -> Expansion | None:
     """The gas after throttling at constant enthalpy; None where no state of gas is found."""
-    model = _model(composition)
     try:
+        model = _model(composition)
         enthalpy = _set_state(model, inlet_bara, inlet_c).h
         at_zero = _set_state(model, outlet_bara, 0).h
         wanted = _set_state(model, outlet_bara, wanted_c).h
@@ -73,7 +73,7 @@ def expand(
             heat_kj_kg=max(0.0, (wanted - enthalpy) / model.mm),
             heated_c=_temperature_c(model, inlet_bara, wanted, max(inlet_c, wanted_c)),
         )
-    except (RuntimeError, ValueError, ArithmeticError):
+    except (InputError, RuntimeError, ValueError, ArithmeticError):
         return None
 
 
@@ -92,8 +92,8 @@ def _model(composition: Mapping[str, float]) -> Any:
         import pyaga8
     except ImportError:
         raise InputError(
-            "A composition needs the gas extra: in the project's folder, run pip install '.[gas]'. "
-            "Or name the gas and give `density`."
+            "A composition needs the library pyaga8, which is not installed. Run pip install "
+            "pyaga8, or name the gas and give `density`."
         ) from None
     mixture = pyaga8.Composition()
     for name, share in composition.items():

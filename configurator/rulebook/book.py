@@ -19,11 +19,12 @@ from configurator.rulebook import CODES_FOLDER, FORMS_FOLDER, GENERAL_FOLDER, se
 from configurator.rulebook.families import Shared, build_family, derived_values
 from configurator.rulebook.forms import ProductLine
 from configurator.rulebook.general import STEPS, GeneralRules, check_names
-from configurator.rulebook.model import Criterion, Family
+from configurator.rulebook.model import Criterion, Family, Slots
 from configurator.rulebook.rule_files import Document, Library, Shape, at, check_shape, texts
 from configurator.rulebook.runtime import Parts, field_types
 from configurator.rulebook.slots import SlotFiller
 from configurator.rulebook.syntax import parse
+from configurator.rulebook.upstream import Valve, add_valve_slots
 
 RANKING_FILE = "ranking.toml"
 SET_POINTS_FILE = "set-points.toml"
@@ -98,17 +99,21 @@ def load_rulebook(contents: Contents) -> Rulebook:
     general = GeneralRules(library)
     parts = Parts(contents)
     filler = SlotFiller(library, parts)
-    documents, slots = {}, {}
+    documents: dict[str, Document] = {}
+    slots: dict[str, Slots] = {}
     labels: dict[str, str] = {}
     slot_values: dict[str, dict[str, None]] = {}
     valve = None  # the slam-shut that goes upstream of a line that names none
     if VALVE_FILE in library.files:
         valve = library.toml(VALVE_FILE, {"family!": str})["family"]
-    for (code,), row in contents["families"].items():
-        with at(f"Family {code}"):
+    # The slam-shuts come first, as the regulators' lines take in their slots and rules.
+    for row in sorted(contents["families"].values(), key=lambda row: row["device"] != "slam-shut"):
+        with at(f"Family {(code := row['code'])}"):
             own = ProductLine(library, contents, row, valve).document()
+            add_valve_slots(own, {each: slots[each] for each in own.valves or ()})
             documents[code] = general.add_to(own, derived_values(own))
             slots[code] = filler.slots(code, documents[code])
+    for (code,) in contents["families"]:
         for name, slot in slots[code].items():
             labels[name] = slot.label
             known = slot_values.setdefault(name, {"none": None})
@@ -125,10 +130,12 @@ def load_rulebook(contents: Contents) -> Rulebook:
                 with at(place):
                     allowed[name] |= dict.fromkeys(texts(data["expects"], "expects"))
     shared = Shared(allowed, parts, field_types(contents), criteria, {})
-    families = {}
+    families: dict[str, Family] = {}
     for code, document in documents.items():
         with at(f"rules/{code}.toml" if f"{code}.toml" in library.files else f"Family {code}"):
-            families[code] = build_family(code, document, slots[code], shared)
+            valves = [Valve(families[each], documents[each]) for each in document.valves or ()]
+            families[code] = build_family(code, document, slots[code], shared, valves)
+    families = {code: families[code] for (code,) in contents["families"]}
     used = {SLOTS_FILE, OWN_SLOTS_FILE, SET_POINTS_FILE, RANKING_FILE, VALVE_FILE, *general.files}
     used.update(settings.SETTINGS_FILES, *(document.files for document in documents.values()))
     used.update(name for name in library.files if name.startswith(FORMS_FOLDER))

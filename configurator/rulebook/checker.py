@@ -29,6 +29,8 @@ _FIELDS = {
     for name, table in LOOKUPS.items()
 }
 _QUANTITY_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "length", "velocity")
+#: The value that rules get for `duty.gas_max_c`: the warmest gas, behind any heater.
+WARMEST_GAS = "_warmest_gas_c"
 _DUTY_TYPES = {
     name: FLAG if kind is bool else TEXT if kind in (str, str | None) else NUMBER
     for name, (kind, _) in service_keys().items()
@@ -151,6 +153,9 @@ class Checker(NamedTuple):
         term = self.check(owner)
         types: Mapping[str, Type] = {}
         if term.type.kind == "duty":
+            if name == "gas_max_c" and WARMEST_GAS in self.names:
+                return self.names[WARMEST_GAS]
+            name = "gas_max_c" if name == "unheated_max_c" else name
             types = _DUTY_TYPES
             term = Term(term.source, term.type, term.slots, frozenset([name]))
         elif term.type.table:

@@ -1,7 +1,7 @@
 """Builds a family from its rule files: each declaration is checked and compiled."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -12,15 +12,16 @@ from configurator.errors import InputError, quoted, suggestion
 from configurator.figures import FIGURES
 from configurator.physics.sizing import BY_TABLE, FORMULAS
 from configurator.rulebook import model
-from configurator.rulebook.checker import check_value
+from configurator.rulebook.checker import WARMEST_GAS, check_value
 from configurator.rulebook.forms import is_rated_by_coefficient, is_shipped
 from configurator.rulebook.line_tables import capacity_table_rules, table_terms
 from configurator.rulebook.namespace import BuildCache, Namespace
 from configurator.rulebook.rule_files import Declaration, Document, at, texts
 from configurator.rulebook.runtime import NONE, Part, Parts, Values
 from configurator.rulebook.slots import missing_items
-from configurator.rulebook.syntax import parse
+from configurator.rulebook.syntax import names_reached, parse
 from configurator.rulebook.terms import FLAG, TRUE, Term, combine
+from configurator.rulebook.upstream import UpstreamValves, Valve
 
 _LARGEST_TABLE = 100_000
 
@@ -36,8 +37,9 @@ class Builder(NamedTuple):
         data, names = entry.data, self.names
         level = data.get("level", "error")
         if level not in model.LEVELS:
-            hint = suggestion(level, model.LEVELS)
-            raise InputError(f"there is no level {quoted(level)}. {hint}")
+            raise InputError(
+                f"there is no level {quoted(level)}. {suggestion(level, model.LEVELS)}"
+            )
         if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", data["id"]):
             raise InputError("an id is made of a to z, digits and hyphens.")
         marks = {mark: data.get(mark, False) for mark in ("condition", "protective")}
@@ -46,6 +48,8 @@ class Builder(NamedTuple):
         when = self._flag(data, "when")
         message, source = names.template(data["message"]), names.template(data["source"])
         rule = model.Rule(data["id"], level, entry.place, when, TRUE, message, source, **marks)
+        hint = names.template(data["hint"]) if "hint" in data else None
+        rule = replace(rule, hint=hint, fixable=data.get("fixable", True))
         if "slots" in data or "allow" in data:
             if data.keys() & {"when", "require", "ladder"} or not {"slots", "allow"} <= data.keys():
                 raise InputError("a table has `slots` and `allow`, and no `when` or `require`.")
@@ -189,8 +193,11 @@ RESULTS |= {"coefficient": "part"} | dict.fromkeys(
 )
 #: Results of our own files. No name in a file of release 1.0.0 can begin with _.
 RESULTS |= dict.fromkeys(
-    ["_heated_c", "_accuracy_class", "_lock_up_class", "_outlet_dn", "_wide_open_cg"], "number"
+    ["_heated_c", "_accuracy_class", "_lock_up_class", "_outlet_dn", "_wide_open_cg", WARMEST_GAS],
+    "number",
 )
+
+RESULTS |= dict.fromkeys(["_is_tight", "_monitor_first"], "flag")
 
 #: The results that need a flow coefficient.
 _FROM_COEFFICIENT = frozenset(
@@ -208,14 +215,20 @@ class Shared(NamedTuple):
     cache: BuildCache
 
 
-def build_family(code: str, document: Document, slots: model.Slots, shared: Shared) -> model.Family:
+def build_family(
+    code: str, document: Document, slots: model.Slots, shared: Shared, valves: Sequence[Valve]
+) -> model.Family:
     """Check and compile all of a family's declarations."""
     part, values = shared.parts["families", (code,)], document.values
+    values = values | {WARMEST_GAS: _warmest_gas(code, values)}
     coefficient = _coefficient(part.row["formula"], values)
     tables = table_terms(shared.parts, code, slots)
     names = Namespace(slots, values, shared.slot_values, shared.cache, tables, shared.more_fields)
     builder = Builder(names, slots)
     fixed = Values(names.definitions, shared.parts, part)
+    upstream = UpstreamValves(valves, document, names, shared.parts)
+    if document.valves is not None:
+        names.borrowed = upstream.lent_values()
 
     def build_all(kind: str, build: Callable[[Declaration], T]) -> Iterator[T]:
         for entry in document.lists[kind]:
@@ -241,14 +254,14 @@ def build_family(code: str, document: Document, slots: model.Slots, shared: Shar
         return max(map(order.index, item.when.slots | item.part.slots), default=0)
 
     items = tuple(build_all("item", builder.item))
-    items += tuple(map(builder.item, missing_items(slots, items, fixed)))
+    items += (*map(builder.item, missing_items(slots, items, fixed)), *upstream.items())
     with at(f"Family {code}, order_code"):
         order_code = builder.order_code(part.row["order_code"]) if part.row["order_code"] else None
     declared = {name: document.slots[name] for name in slots}
     offered = {n: builder.slot(s, declared[n]) for n, s in slots.items() if s.options != (NONE,)}
     structure = [builder.presence_rule(n, e) for n, e in declared.items() if "when" in e.data]
     builds = capacity_table_rules(shared.parts.contents, code, slots)
-    rules = (*map(builder.rule, builds), *build_all("rule", builder.rule))
+    rules = (*map(builder.rule, builds), *build_all("rule", builder.rule), *upstream.rules())
     unpublished = () if coefficient else _FROM_COEFFICIENT
     results = {}
     for name, kind in RESULTS.items():
@@ -263,6 +276,7 @@ def build_family(code: str, document: Document, slots: model.Slots, shared: Shar
         slots=offered,
         structure=tuple(structure),
         rules=rules,
+        aims=tuple(build_all("aim", builder.rule)),
         items=tuple(sorted(items, key=sort_key)),
         bodies=tuple(bodies),
         factors=factors,
@@ -273,6 +287,17 @@ def build_family(code: str, document: Document, slots: model.Slots, shared: Shar
         order_code=order_code,
         coefficient=coefficient,
     )
+
+
+def _warmest_gas(code: str, values: Mapping[str, Declaration]) -> Declaration:
+    """Return the value for the warmest gas that the family's devices see, behind any heater."""
+    expressions = {name: value.data for name, value in values.items()}
+    of_heater = (expressions.get(name, "") for name in names_reached(expressions, "_heated_c"))
+    # A user's heater that goes by the warmest gas cannot also raise it.
+    if "_heated_c" not in values or any("duty.gas_max_c" in text for text in of_heater):
+        return Declaration(f"Family {code}", "duty.unheated_max_c")
+    text = "max(duty.unheated_max_c, otherwise(_heated_c, duty.unheated_max_c))"
+    return Declaration(f"Family {code}", text)
 
 
 def _coefficient(formula: str | None, values: Mapping[str, Declaration]) -> str | None:

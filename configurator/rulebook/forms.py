@@ -11,12 +11,12 @@ from functools import cache
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.extras import has_no_limit, open_table_names
 from configurator.catalog.schema import OUTLET
-from configurator.duty.names import name_key
-from configurator.errors import InputError, quoted, suggestion
+from configurator.errors import InputError
 from configurator.files import shipped
 from configurator.physics.sizing import BY_TABLE
 from configurator.rulebook import FORMS_FOLDER
 from configurator.rulebook.rule_files import Declaration, Document, Library, texts
+from configurator.rulebook.runtime import is_upstream, named_valve
 from configurator.rulebook.slots import add_slots
 from configurator.rulebook.syntax import names_reached
 
@@ -51,20 +51,6 @@ def is_rated_by_coefficient(values: Mapping[str, Declaration]) -> bool:
     return bool(reached & _CG_VALUES or re.search(r"\.cg\b|\brated\(", sources))
 
 
-def named_valve(contents: Contents, accessory: Row) -> str | None:
-    """Return the slam-shut family that an accessory names, in `valve` or by its part code."""
-    slam_shuts = contents.where("families", device="slam-shut")
-    valves = {name_key(row["code"]): row["code"] for row in slam_shuts}
-    typed = accessory["valve"]
-    if typed and name_key(typed) not in valves:
-        hint = suggestion(typed, valves.values())
-        raise InputError(
-            f"its accessory {accessory['code']} names the valve {quoted(typed)}, but no row of "
-            f"families with the device slam-shut has that code. {hint}"
-        )
-    return valves.get(name_key(typed or accessory["part_code"]))
-
-
 class ProductLine:
     """One family's catalog rows and rule file, from which its full set of rules is made."""
 
@@ -86,7 +72,7 @@ class ProductLine:
         self._valves = {
             each["code"]: named_valve(contents, each) or valve
             for each in self._accessories("slam_shut")
-            if each["code"] == "upstream" or each["valve"]
+            if is_upstream(each)
         }
         # In release 1.0.0 every line had the slots of the usual valve, so its answers list them.
         if not self._valves and not self._seeds_only:
@@ -189,15 +175,17 @@ class ProductLine:
             yield "capacity-table"
 
     def _add_valves(self, whole: Document, place: str) -> None:
-        families = self._contents["families"]
-        existing = {slot: code for slot, code in self._valves.items() if (code,) in families}
-        codes = list(dict.fromkeys(existing.values()))
-        text = repr(codes[0] if codes else "")
-        for value, code in existing.items():
-            text = text if code == codes[0] else f"{code!r} if slam_shut == {value!r} else {text}"
-        whole.values.setdefault("_valve_code", Declaration(place, text))
+        """Tell the line's rules which slam-shuts go upstream, and offer those valves' parts."""
+        known = [row["code"] for row in self._contents.where("families", device="slam-shut")]
+        codes = [code for code in dict.fromkeys(self._valves.values()) if code and code in known]
+        usual = repr(self._valves.get("upstream") or next(iter(codes), ""))
+        code = f"otherwise(slam_shut.valve_code, {usual})" if codes[1:] else usual
+        whole.values.setdefault("_valve_code", Declaration(place, code))
         if self._valves.keys() - {"upstream"} and is_shipped(whole.values["upstream"]):
-            whole.values["upstream"] = Declaration(place, f"slam_shut in {[*self._valves]!r}")
+            whole.values["upstream"] = Declaration(place, "slam_shut and slam_shut.is_upstream")
+        # A line's own file may name its valve itself, as in valve = "families('acme-s')".
+        written = re.findall(r"""['"]([^'"]+)['"]""", whole.values["valve"].data)
+        whole.valves = [code for code in known if code in written] or codes
         for name, slot in whole.slots.items():
             owners = texts(slot.data.get("family", []), "family")
             if _ITS_VALVES in owners:

@@ -21,7 +21,7 @@ from configurator.rulebook.terms import Term
 
 #: The set points above the outlet pressure, lowest first.
 STEPS = ("monitor_set", "accelerator_set", "opso")
-_TEMPLATES = ("message", "source", "name", "code", "ladder")
+_TEMPLATES = ("message", "source", "name", "code", "ladder", "hint")
 _NO_EXPRESSIONS = ("id", "level", "role", *_TEMPLATES)
 _BUILT_IN_NAMES = ("duty", "family")
 
@@ -76,7 +76,7 @@ class GeneralRules:
             before = [entry for entry in before if self._uses(entry) <= known]
             after = [entry for entry in after if self._uses(entry) <= known]
             lists[kind] = [*before, *declared, *after]
-        return Document(values, slots, lists, own.files)
+        return Document(values, slots, lists, own.files, own.valves)
 
     def check_spelling(self, defined: Collection[str]) -> None:
         """Raise an error for a name that no file defines: its rule would silently never apply."""

@@ -88,6 +88,12 @@ class Rule:
     protective: bool = False
     #: True where the duty alone makes `when` false. None if `when` starts with a slot.
     ruled_out: Term | None = None
+    #: Advice for our user, which follows the message but stays off a customer's documents.
+    hint: Template | None = None
+    #: False where no change of the duty may be offered as a fix.
+    fixable: bool = True
+    #: The device that the message is about, where that is not the main body.
+    about: Phrase | None = None
 
     def limits(self, value: str) -> bool:
         """Return whether the rule compares this value, such as `velocity_ms`, with a limit."""
@@ -172,6 +178,8 @@ class Family:
     #: The rules that each slot is filled where its `when` holds, and is `none` elsewhere.
     structure: tuple[Rule, ...]
     rules: tuple[Rule, ...]
+    #: What a fix tries to reach besides being valid.
+    aims: tuple[Rule, ...]
     items: tuple[ItemRule, ...]
     bodies: tuple[Body, ...]
     factors: tuple[Factor, ...]

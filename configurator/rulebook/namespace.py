@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from configurator.duty.phrases import PLACEHOLDER
 from configurator.errors import InputError, quoted, suggestion
-from configurator.rulebook.checker import Checker, as_kind, scalar
+from configurator.rulebook.checker import WARMEST_GAS, Checker, as_kind, scalar
 from configurator.rulebook.model import Slots, Template
 from configurator.rulebook.rule_files import Declaration, at
 from configurator.rulebook.runtime import NONE
@@ -37,6 +37,8 @@ class Namespace:
     ) -> None:
         self.slot_values = slot_values
         self.definitions: dict[str, Term] = {}
+        #: The names that come from another family, each with the function that makes its term.
+        self.borrowed: dict[str, Callable[[], Term]] = {}
         self._values = values
         self._cache = cache
         self._pending: list[str] = []
@@ -80,6 +82,8 @@ class Namespace:
 
         def build() -> Term:
             tree, names = parse(text)
+            if "gas_max_c" in text and WARMEST_GAS in self._values:
+                names += (WARMEST_GAS,)
             for name in names:
                 self.name(name)
             term = self.checker.check(tree)
@@ -102,6 +106,8 @@ class Namespace:
 
     def _define(self, name: str) -> Term:
         if name not in self._values:
+            if name in self.borrowed:
+                return self.borrowed[name]()
             hint = suggestion(name, [*self._names, *self._values])
             raise InputError(f"there is no name {quoted(name)}. {hint}")
         if name in self._pending or len(self._pending) > _DEEPEST_CHAIN:

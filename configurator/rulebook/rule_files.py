@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from configurator.catalog.schema import HOUSE_FILE
 from configurator.errors import InputError, quoted, suggestion
+from configurator.files import shipped
 from configurator.rulebook import CODES_FOLDER
-from configurator.rulebook.syntax import NAME
+from configurator.rulebook.syntax import NAME, names_reached
 
 LARGEST_FILE = 200_000
 _DEEPEST_INCLUDE = 10
@@ -21,7 +22,9 @@ Shape = Mapping[str, type | tuple[type, ...]]
 
 _LISTS: dict[str, Shape] = {
     "rule": dict.fromkeys(["id!", "message!", "source!", "level", "when", "require", "ladder"], str)
-    | {"slots": list, "allow": list, "condition": bool, "protective": bool},
+    | {"slots": list, "allow": list, "hint": str}
+    | dict.fromkeys(["condition", "protective", "fixable"], bool),
+    "aim": dict.fromkeys(["id!", "require!", "message!", "source!", "when"], str),
     "item": dict.fromkeys(["part!", "when", "code", "name", "weighs_like"], str)
     | {"weighed": bool, "makers_code": bool},
     "body": dict.fromkeys(["role!", "body!", "build!", "when", "length_known"], str),
@@ -60,6 +63,8 @@ class Document:
     slots: dict[str, Declaration] = field(default_factory=dict)
     lists: dict[str, list[Declaration]] = field(default_factory=lambda: {k: [] for k in _LISTS})
     files: list[str] = field(default_factory=list)
+    #: The codes of the slam-shuts that can be fitted upstream. None if the line takes none.
+    valves: list[str] | None = None
     #: The keys of a code's file or of the house file that are not rules.
     settings: dict[str, Any] = field(default_factory=dict)
 
@@ -156,6 +161,24 @@ class Library:
         for kind, entries in own.lists.items():
             whole.lists[kind] += entries
 
+    def _later_values(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
+        """Return our values that an older copy of a shared file lacks, and others now read."""
+        ours = shipped("rules") / name
+        if not name.startswith("common/") or not ours.is_file():
+            return {}
+        if (text := ours.read_text("utf-8")) == self.files[name]:
+            return {}
+        values = tomllib.loads(text).get("values", {})
+        elsewhere = [text for file, text in self.files.items() if file != name]
+        own = data.get("values", {})
+        read = (
+            n for n in values if n[0] == "_" and n not in own and any(n in t for t in elsewhere)
+        )
+        expressions = {n: v for n, v in values.items() if isinstance(v, str) and n not in own}
+        return {
+            n: values[n] for n in names_reached(expressions, *read) & values.keys() - own.keys()
+        }
+
     def _read(self, name: str) -> tuple[list[str], Document]:
         file = f"rules/{name}"
         more = next((keys for start, keys in _SETTINGS.items() if name.startswith(start)), {})
@@ -166,7 +189,7 @@ class Library:
             for key in (*data.get("values", {}), *data.get("slot", {})):
                 if not NAME.fullmatch(key):
                     raise InputError(f"{quoted(key)} is no name. Use a to z, digits and _.")
-        for key, value in data.get("values", {}).items():
+        for key, value in (self._later_values(name, data) | data.get("values", {})).items():
             place = f"{file}, value {key}"
             if isinstance(value, list) and value and isinstance(value[0], dict):
                 own.values |= _cases(place, key, value)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from configurator.catalog import extras
 from configurator.catalog.contents import Contents, Key, Row, describe_row, key_of
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
-from configurator.errors import InputError
+from configurator.duty.names import name_key
+from configurator.errors import InputError, quoted, suggestion
 from configurator.physics import sizing
 from configurator.physics.capacity_table import table_flow
 from configurator.physics.constants import SEA_LEVEL_BARA, ZERO_CELSIUS_K
@@ -62,6 +63,8 @@ class Parts(dict[tuple[str, Key], Part]):
         self.contents = contents
         #: By family and name, the function that finds a row of an open table.
         self.lookups: dict[tuple[str, str], Callable[..., Part]] = {}
+        #: By code, each slam-shut that some line fits upstream.
+        self.valves: dict[str, Any] = {}
 
     def __missing__(self, place: tuple[str, Key]) -> Part:
         table, key = place
@@ -81,11 +84,32 @@ def _implied_fields(contents: Contents, table: str, row: Row) -> dict[str, Any]:
     fields = extra_fields(row)
     if OUTLET in row:
         fields[OUTLET] = row[OUTLET] or row["dn"]
+    if table == "accessories" and row["slot"] == "slam_shut":
+        fields |= {"is_upstream": is_upstream(row), "valve_code": named_valve(contents, row)}
     if table == "pilots":
         fields |= _other_inlet_end(contents, row)
     if table == "families":
         fields = _family_fields(contents, row) | fields
     return fields
+
+
+def is_upstream(slam_shut: Row) -> bool:
+    """Return whether a row of accessories is a slam-shut in a body of its own."""
+    return bool(slam_shut["code"] == "upstream" or slam_shut["valve"])
+
+
+def named_valve(contents: Contents, accessory: Row) -> str | None:
+    """Return the slam-shut family that an accessory names, in `valve` or by its part code."""
+    slam_shuts = contents.where("families", device="slam-shut")
+    valves = {name_key(row["code"]): row["code"] for row in slam_shuts}
+    typed = accessory["valve"]
+    if typed and name_key(typed) not in valves:
+        hint = suggestion(typed, valves.values())
+        raise InputError(
+            f"its accessory {accessory['code']} names the valve {quoted(typed)}, but no row of "
+            f"families with the device slam-shut has that code. {hint}"
+        )
+    return valves.get(name_key(typed or accessory["part_code"]))
 
 
 def extra_fields(row: Row) -> dict[str, Any]:
@@ -139,6 +163,7 @@ def _family_fields(contents: Contents, row: Row) -> dict[str, Any]:
 def field_types(contents: Contents) -> dict[str, dict[str, str]]:
     """Return, for each table, the types of the fields that are not declared columns."""
     types = {"families": {"has_switches": "flag", "material": "text", "coefficient": "text"}}
+    types["accessories"] = {"is_upstream": "flag", "valve_code": "text"}
     for table, declared in TABLES.items():
         rows = contents[table].values() if EXTRAS in declared.names else ()
         for row in (row for row in rows if row.get(EXTRAS)):

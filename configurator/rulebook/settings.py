@@ -109,10 +109,15 @@ class FixMethod(NamedTuple):
     lock_up_classes: list[float]
 
 
+class ShortlistMethod(NamedTuple):
+    most_lines: int
+
+
 class Method(NamedTuple):
     """The tables of rules/method.toml."""
 
     gas: GasMethod
+    shortlist: ShortlistMethod
     fixes: FixMethod
 
 

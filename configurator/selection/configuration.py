@@ -58,7 +58,7 @@ class Configuration(Figures, Json):
         *("conditions", "code", "family", "name", "choices", "at_default"),
         *FIGURES,
         *("dimensions_mm", "items", "findings", "price", "currency", "unpriced"),
-        *("order_code", "rating"),
+        *("order_code", "rating", "fail_mode", "upstream_valve"),
     )
 
     code: Annotated[str, "Our own code, which names the family and each choice."]
@@ -77,6 +77,8 @@ class Configuration(Figures, Json):
         Mapping[str, Any] | None,
         "The coefficient's name (Cg, KG, Kv or Cv), and its body, effective and required value.",
     ] = None
+    fail_mode: Annotated[str | None, "fails open or fails closed, where it is published."] = None
+    upstream_valve: Annotated[str | None, "The name of a slam-shut in a body of its own."] = None
 
     @property
     def conditions(self) -> tuple[str, ...]:
@@ -147,7 +149,15 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         order_code=family.order_code.fill(values, choices) if family.order_code else None,
         outlet_dn=main.body["outlet_dn"] or main.body["dn"],
         rating=rating_of(family, values, choices),
+        fail_mode=main.family["fail_mode"],
+        upstream_valve=next((b.family["name"] for b in bodies if b.role == "slam-shut"), None),
     )
+
+
+def conditions_of(problem: Problem, choices: Choices) -> list[Finding]:
+    """Return what must be provided or confirmed for these choices, and work out nothing else."""
+    rules = (rule for rule in problem.applicable_rules("warning") if rule.condition)
+    return [found for r in rules if (found := check_rule(r, "warning", problem.values, choices))]
 
 
 def _make_item(line: BillLine, price: Price | None) -> Item:

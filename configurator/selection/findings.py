@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Annotated, Any
 
-from configurator.duty.phrases import METRIC, Phrase, Style
+from configurator.duty.phrases import HINT, METRIC, Phrase, Style, join_phrases
 from configurator.json_data import Json
 from configurator.languages import translatable
 from configurator.physics.sizing import TOLERANCE
@@ -50,6 +50,10 @@ def check_rule(rule: Rule, level: str, values: Values, choices: Choices) -> Find
         phrase = rule.message.fill(values, choices)
     except MISSING as error:
         phrase = Phrase(UNCHECKED, {"rule": rule.id, "what": describe_missing(error)})
+    if rule.hint and str(hint := rule.hint.fill(values, choices)):
+        phrase = Phrase(phrase.template, {**phrase.values, HINT: hint})
+    if rule.about:
+        phrase = join_phrases([rule.about, phrase], ": ")
     source = str(rule.source.fill(values, choices))
     is_condition = rule.condition and level == "warning"
     return Finding(rule.id, level, str(phrase), source, phrase, is_condition)

@@ -1,17 +1,20 @@
 """The valid configurations of a request, in the order of the ranking or of price."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import merge
 from operator import attrgetter
 from typing import NamedTuple
 
 from configurator.caching import cached_property
+from configurator.duty.phrases import Phrase
 from configurator.errors import InputError
 from configurator.json_data import DECIMALS
 from configurator.prices.price import Prices
-from configurator.rulebook.model import ItemRule
+from configurator.rulebook.model import Criterion, ItemRule
+from configurator.rulebook.runtime import NONE, Part
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import Configuration, configure
+from configurator.selection.hardware import fitted_bodies
 from configurator.selection.problem import Problem
 from configurator.selection.ranking import cost_over, merge_costs, price_unit, split_rank
 from configurator.selection.request import Request
@@ -64,18 +67,31 @@ class Candidates:
         cost = self.problem.cost_lower_bound()
         return None if cost is None else (self._prices is None, cost)
 
+    @cached_property
+    def valid_values(self) -> Domains:
+        return self.solutions.valid_values()
+
     def shortlist(self) -> list[Candidate]:
         """Return the best, and the best of the smallest valid size if that differs."""
         if not self.solutions.count:
             return []
-        valid = self.solutions.valid_values()
+        sizes = self.valid_values["dn"]
+        best = self._best_of(sizes)
+        return [best] if best.choices["dn"] is sizes[0] else [best, self._best_of(sizes[:1])]
+
+    def next_size_up(self, best: Candidate) -> list[Candidate]:
+        """Return the best of the next valid size, if the rules say that `best` has little room."""
+        is_tight, sizes = self.problem.family.results.get("_is_tight"), self.valid_values["dn"]
+        if not (is_tight and is_tight.get(self.problem.values, best.choices)):
+            return []
+        return [self._best_of([size]) for size in sizes[sizes.index(best.choices["dn"]) + 1 :][:1]]
+
+    def _best_of(self, sizes: Sequence[Part]) -> Candidate:
+        valid = self.valid_values
         # Among the valid values, only a constraint on two slots that are still open can fail.
         is_open = {slot for slot, parts in valid.items() if len(parts) > 1}
         binding = [c for c in self.problem.constraints() if len(is_open.intersection(c.scope)) > 1]
-        best, smallest = next(self._ranked(valid, binding)), valid["dn"][0]
-        if best.choices["dn"] is smallest:
-            return [best]
-        return [best, next(self._ranked(valid | {"dn": [smallest]}, binding))]
+        return next(self._ranked({**valid, "dn": sizes}, binding))
 
     def _price_cost(self, item: ItemRule, prices: Prices) -> Cost:
         values, unit = self.problem.values, price_unit(self.problem.family)
@@ -90,7 +106,6 @@ class Candidates:
 
 
 _BY_RANK = attrgetter("rank")
-_COUNTED_ALIKE = "A built-in device of unpublished weight counts as heavy as a separate one."
 
 
 class Matches:
@@ -109,9 +124,20 @@ class Matches:
         """The exact number of valid configurations."""
         return sum(family.solutions.count for family in self._families)
 
+    @property
+    def sizes(self) -> dict[str, list[int]]:
+        """The valid sizes of each family that has any."""
+        valid = (family for family in self._families if family.solutions.count)
+        return {f.problem.family.code: [int(p.choice) for p in f.valid_values["dn"]] for f in valid}
+
     @cached_property
     def best(self) -> Configuration | None:
-        """The best configuration. A family is solved only if it could beat the best so far."""
+        """The best configuration."""
+        return self.best_candidate and self._configure(self.best_candidate)
+
+    @cached_property
+    def best_candidate(self) -> Candidate | None:
+        """The best choice of parts. A family is solved only if it could beat the best so far."""
         bounds = ((family.rank_lower_bound(), place) for place, family in enumerate(self._families))
         found: dict[tuple[Rank, int], Candidate] = {}
         for least, place in sorted((least, place) for least, place in bounds if least):
@@ -119,15 +145,15 @@ class Matches:
                 break
             if best := next(iter(self._families[place]), None):
                 found[best.rank, place] = best
-        return self._configure(found[min(found)]) if found else None
+        return found[min(found)] if found else None
 
     @cached_property
     def shortlist(self) -> tuple[Configuration, ...]:
-        """Each family's best, and the best of its smallest valid size; best first."""
+        """Each family's best and its smallest size, and the next size up from a tight best."""
         return tuple(map(self._configure, self._shortlisted))
 
     @property
-    def why_first(self) -> str | None:
+    def why_first(self) -> Phrase | None:
         """One line on why the best beats the second of the shortlist; None without a second."""
         if len(self._shortlisted) < 2:
             return None
@@ -135,23 +161,23 @@ class Matches:
         family = first.problem.family
         (unpriced, better), (other_unpriced, worse) = first.rank, second.rank
         if unpriced != other_unpriced:
-            return "It has a price, and the next has none."
+            return Phrase("It has a price, and the next has none.")
         if better // price_unit(family) != worse // price_unit(family):
-            return "It costs less."
+            return Phrase("It costs less.")
         amounts = zip(
             family.ranking, split_rank(family, better), split_rank(family, worse), strict=True
         )
         criterion = next((each for (each, _), a, b in amounts if a != b), None)
         if criterion is None:
-            return "They rank alike, and it is listed first."
-        is_weighed = all(each.weight_complete for each in self.shortlist[:2])
-        if criterion.measure in ("metal", "bodies") and not is_weighed:
-            return f"{criterion.because} {_COUNTED_ALIKE}"
-        return criterion.because
+            return Phrase("They rank alike, and it is listed first.")
+        return _because(criterion, [first, second], self.shortlist[:2])
 
     @cached_property
     def _shortlisted(self) -> list[Candidate]:
-        listed = (each for family in self._families for each in family.shortlist())
+        listed = sorted((c for each in self._families for c in each.shortlist()), key=_BY_RANK)
+        for family in self._families:
+            if listed and family.problem is listed[0].problem:
+                listed += family.next_size_up(listed[0])
         return sorted(listed, key=_BY_RANK)
 
     def all(self) -> Iterator[Configuration]:
@@ -166,6 +192,38 @@ class Matches:
 
     def _configure(self, candidate: Candidate) -> Configuration:
         return configure(candidate.problem, candidate.choices, self._prices)
+
+
+def _because(
+    criterion: Criterion, pair: Sequence[Candidate], configured: Sequence[Configuration]
+) -> Phrase:
+    """Return why the first of two wins by a criterion, with their weights or their bodies."""
+    own, other = (fitted_bodies(c.problem.family, c.problem.values, c.choices) for c in pair)
+    weights = [
+        Phrase(
+            ("" if each.weight_complete else "at least ") + "{sum_kg}", {"sum_kg": each.weight_kg}
+        )
+        for each in configured
+    ]
+    values: dict[str, object] = dict(zip(("weight", "next_weight"), weights, strict=True))
+    for name, bodies in (("bodies", own), ("next_bodies", other)):
+        values[name] = f"{len(bodies)} bodies" if bodies[1:] else "1 body"
+    if criterion.measure in ("metal", "bodies") and len(own) < len(other):
+        separate = {body.role for body in other} - {body.role for body in own}
+        fitted = (slot.replace("_", "-") for slot, p in pair[0].choices.items() if p is not NONE)
+        if built_in := [name for name in fitted if name in separate]:
+            return Phrase(
+                f"Its {' and '.join(built_in)} {'are' if built_in[1:] else 'is'} built in."
+            )
+    if criterion.measure == "metal" and not all(each.weight_complete for each in configured):
+        kgs = {"own_kg": own[-1].weight_kg or 0, "next_kg": other[-1].weight_kg or 0}
+        if 0 < kgs["own_kg"] < kgs["next_kg"]:
+            return Phrase("Its main body weighs {own_kg}, and that of the next {next_kg}.", kgs)
+        if configured[0].weight_complete:
+            return Phrase(
+                "It weighs {weight}. The next one's whole weight is not published.", values
+            )
+    return Phrase(criterion.because, values)
 
 
 def check_comparable(prices: Prices) -> None:

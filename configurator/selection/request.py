@@ -18,6 +18,7 @@ from configurator.duty.options import (
     hyphenated,
     replace_options,
 )
+from configurator.duty.phrases import Style
 from configurator.duty.reading import DEFAULT_CODE, parse_options
 from configurator.duty.service import ParsedDuty, parse_duty, service_keys
 from configurator.errors import InputError, OptionError, about_option, quoted
@@ -106,6 +107,11 @@ class Request:
         """The duty as the rules see it."""
         return Part("duty", "the duty", self.parsed.service.all_fields())
 
+    @property
+    def style(self) -> Style:
+        """The style of its answers: US units if the duty was typed in them."""
+        return Style(us=self.parsed.service.us_units)
+
     def pinned(self, pins: Mapping[str, str]) -> "Request":
         """Return the request with these pins in place of its own, on top of the house's."""
         kept = {slot: v for slot, v in self.house.pins.items() if pins.get(slot, v) == v}
@@ -131,7 +137,7 @@ class Request:
         return service.all_fields() | {
             "relief_set_barg": service.inlet_min_barg if relief else None,
             "back_pressure_barg": service.outlet_barg if relief else None,
-            "gas_method": "GERG-2008" if service.by_composition else "estimate",
+            "gas_method": "GERG-2008" if service.molecules_known else "estimate",
             "as_understood": {name: span.text() for name, span in self.parsed.spans.items()},
             "pins": dict(self.pins),
             "house_defaults": to_plain(self.house.stated()),

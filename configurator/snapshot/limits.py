@@ -4,13 +4,15 @@ One number of the duty is moved until an error rule refuses the chosen parts. So
 lowest of body, flange, version, pilot and any other device, in whatever way the rules state it.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any, NamedTuple
 
 from configurator.duty.declaration import REQUIREMENTS
 from configurator.duty.options import FIELD_OPTIONS
-from configurator.explain.capacities import values_at
+from configurator.explain.capacities import bisect_limit, values_at
+from configurator.languages import translatable
+from configurator.rulebook.checker import WARMEST_GAS
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import Values
 from configurator.selection.configuration import Chosen
@@ -24,6 +26,8 @@ _TINY_FLOW: Mapping[str, float] = {"flow_max_sm3h": 1e-6}
 _NO_REQUIREMENTS: Mapping[str, Any] = {"max_load": 1.0} | {
     o.field: None for o in FIELD_OPTIONS.values() if o.group == REQUIREMENTS and o.form == "text"
 }
+#: A capacity that a rule lowers by less than this share is still the capacity.
+_SAME_FLOW = 0.001
 _HIGHEST_BARG = 2000.0
 _HIGHEST_SM3H = 1e9
 _CURVE_POINTS, _CURVE_REACH = 32, 1.3
@@ -55,6 +59,25 @@ def find_limits(chosen: Chosen) -> dict[str, LimitData]:
     found["differential_min_bar"] = trial.min_differential()
     found["flow_max_sm3h"] = trial.flow_limit()
     return {name: limit for name, limit in found.items() if limit}
+
+
+def flow_limit(chosen: Chosen) -> LimitData | None:
+    """Return the highest flow that the item's rules allow between the duty's pressures."""
+    return _Trial(chosen).flow_limit()
+
+
+def lower_flow(limit: LimitData | None, capacity_sm3h: float | None) -> LimitData | None:
+    """Return the limit on the flow if it is below the capacity."""
+    return limit if limit and limit["value"] < (capacity_sm3h or 0) * (1 - _SAME_FLOW) else None
+
+
+def limited_by(limit: LimitData, has_slam_shut_loss: bool) -> str:
+    """Return the words for what holds the flow below the capacity."""
+    if limit.get("by_velocity"):
+        return translatable("limited by the gas velocity")
+    if has_slam_shut_loss:
+        return translatable("limited by the slam-shut's loss")
+    return translatable("the maker's limit")
 
 
 def _range_ends(chosen: Chosen) -> Iterator[_RangeEnd]:
@@ -92,6 +115,8 @@ class _Trial:
     def __init__(self, chosen: Chosen) -> None:
         family = self._family = chosen.problem.family
         self._duty, self._parts = chosen.request.part, chosen.parts
+        warmest = family.results.get(WARMEST_GAS)
+        self._heated = {"gas_max_c": warmest.get(chosen.problem.values, {})} if warmest else {}
         errors = [rule for rule in (*family.structure, *family.rules) if rule.level == "error"]
         self._flow_rules = [rule for rule in errors if "flow_max_sm3h" in rule.test.duty_fields]
         # Where two rules set the same limit, the first names it.
@@ -100,6 +125,10 @@ class _Trial:
     def values(self, **fields: Any) -> Values:
         """Return the family's values, with these fields of the duty replaced."""
         return values_at(self._family, self._duty, **{**_NO_REQUIREMENTS, **fields})
+
+    def at_inlet(self, inlet_barg: float) -> dict[str, Any]:
+        """Return the duty's fields for one inlet pressure, with the gas as warm as it is sized."""
+        return {"inlet_min_barg": inlet_barg, "inlet_max_barg": inlet_barg, **self._heated}
 
     def failing_rule(self, rules: Sequence[Rule], **fields: Any) -> Rule | None:
         """Return the first of these rules that refuses the parts."""
@@ -174,23 +203,6 @@ class _Trial:
         return not self.failing_rule(self._flow_rules, flow_max_sm3h=flow_sm3h, **fields)
 
 
-def bisect_limit(
-    holds: Callable[[float], bool], inside: float, outside: float, precision: float = 5e-10
-) -> float:
-    """Return the last value for which `holds` is true, between `inside` and `outside`.
-
-    >>> bisect_limit(lambda barg: barg <= 19.3, 5, 2000)
-    19.3
-    """
-    while abs(outside - inside) > precision:
-        middle = (inside + outside) / 2
-        if middle in (inside, outside):
-            break
-        inside, outside = (middle, outside) if holds(middle) else (inside, middle)
-    tidy = round(inside, 8) + 0.0
-    return tidy if holds(tidy) else inside
-
-
 def capacity_curve(chosen: Chosen) -> tuple[list[tuple[float, float]], float | None]:
     """Return the curve's points, and the inlet pressure at which the flow turns critical, if any.
 
@@ -206,16 +218,12 @@ def capacity_curve(chosen: Chosen) -> tuple[list[tuple[float, float]], float | N
         inlets = sorted({*inlets, turn * 0.9999, turn * 1.0001})
     points: list[tuple[float, float]] = []
     for inlet in inlets:
-        if (value := result.get(trial.values(**_at_inlet(inlet)), chosen.parts)) is not None:
+        if (value := result.get(trial.values(**trial.at_inlet(inlet)), chosen.parts)) is not None:
             before = points[-1][1] if points else 0
             points.append(
                 (inlet, _allowed_flow(trial, inlet, value, before) if capacity else value)
             )
     return [(float(f"{x:.6g}"), float(f"{y:.6g}")) for x, y in points], turn
-
-
-def _at_inlet(inlet_barg: float) -> dict[str, float]:
-    return {"inlet_min_barg": inlet_barg, "inlet_max_barg": inlet_barg}
 
 
 def _curve_inlets(chosen: Chosen, trial: _Trial) -> list[float]:
@@ -230,7 +238,9 @@ def _curve_inlets(chosen: Chosen, trial: _Trial) -> list[float]:
     step = (duty.inlet_max_barg * _CURVE_REACH - duty.outlet_barg) / _CURVE_POINTS
     inlets = {duty.outlet_barg + step * n for n in range(1, _CURVE_POINTS + 1)}
     inlets |= {duty.inlet_min_barg, duty.inlet_max_barg}
-    return [inlet for inlet in sorted(inlets) if not trial.failing_rule(rules, **_at_inlet(inlet))]
+    return [
+        inlet for inlet in sorted(inlets) if not trial.failing_rule(rules, **trial.at_inlet(inlet))
+    ]
 
 
 def _critical_from(chosen: Chosen, trial: _Trial, inlets: list[float]) -> float | None:
@@ -239,7 +249,7 @@ def _critical_from(chosen: Chosen, trial: _Trial, inlets: list[float]) -> float 
         return None
 
     def is_below(inlet_barg: float) -> bool:
-        return not critical.get(trial.values(**_at_inlet(inlet_barg)), chosen.parts)
+        return not critical.get(trial.values(**trial.at_inlet(inlet_barg)), chosen.parts)
 
     if not is_below(inlets[0]) or is_below(inlets[-1]):
         return None
@@ -252,7 +262,7 @@ def _allowed_flow(
     """Return the highest flow that the rules allow. It is often that of the previous point."""
 
     def passes(flow_sm3h: float) -> bool:
-        return trial.passes(flow_sm3h, **_at_inlet(inlet_barg))
+        return trial.passes(flow_sm3h, **trial.at_inlet(inlet_barg))
 
     if passes(capacity_sm3h):
         return capacity_sm3h

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from configurator.duty.phrases import Phrase
+from configurator.duty.phrases import HINT, Phrase
 from configurator.explain.noise import NoiseBand
 from configurator.rulebook.runtime import NONE
 from configurator.selection.findings import Finding
@@ -46,9 +46,11 @@ def station_findings(
 
 
 def _heater_condition(site: Site, heater: Heater) -> Finding:
-    source = "GERG-2008" if site.service.by_composition else OUR_SOURCE
-    values = {"duty_kw": heater.duty_kw, "heated_c": heater.gas_out_c}
+    source = "GERG-2008" if site.service.molecules_known else OUR_SOURCE
+    values: dict[str, object] = {"duty_kw": heater.duty_kw, "heated_c": heater.gas_out_c}
     values |= {"leaving_c": site.service.preheat_c or 0, "rated_kw": heater.rated_kw}
+    if not site.service.preheat_given:
+        values[HINT] = site.phrase("dry_gas")
     warning = site.finding("outlet-temperature", "warning", "heater", source, **values)
     return replace(warning, condition=True)
 

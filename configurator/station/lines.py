@@ -208,7 +208,9 @@ class StageLines:
         line_texts = self._line_texts(ladder, mop_barg, is_standby)
         # A slam-shut takes a failed line out of service, so every line that needs a device has one.
         needs_device = not stage.is_last or stage.inlet_barg[1] > self._limit(mop_barg)
-        wants_slam_shut = needs_device and stage.pins.get("slam_shut") != "none"
+        # Where the code's practice is a monitor, the ranking decides.
+        is_usual = not site.result("_monitor_first") or stage.pins.get("monitor") == "none"
+        wants_slam_shut = needs_device and is_usual and stage.pins.get("slam_shut") != "none"
         slam_shuts = family.slots["slam_shut"].options if "slam_shut" in family.slots else ()
         if wants_slam_shut and all(part is NONE for part in slam_shuts):
             self._failed[family] = site.finding("no-slam-shut", "error", "no_slam_shut")
@@ -239,6 +241,8 @@ class StageLines:
         line["inlet"] = site.range_text(*stage.inlet_barg, "inlet")
         if stage.gas_c != (site.service.gas_min_c, site.service.gas_max_c):
             line["temperature"] = site.range_text(*stage.gas_c, "temperature")
+            if (site.service.preheat_c or 0) > 0:  # the station's heater already gives it
+                line["preheat"] = None
         if not (stage.is_last and site.service.downstream_mop_barg):
             line["downstream_mop"] = site.text(mop_barg, self._like, ceil)
         if not stage.is_last and site.service.upso_given:

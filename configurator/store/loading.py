@@ -84,7 +84,7 @@ def _read_table(connection: Reader, table: Table) -> list[dict[str, Any]]:
     rows = [dict(zip(table.names, row, strict=True)) for row in found]
     for flag in (name for name, kind in table.types.items() if kind == "flag"):
         for row in rows:
-            row[flag] = bool(row[flag])  # SQLite has 0 and 1
+            row[flag] = None if row[flag] is None else bool(row[flag])  # SQLite has 0 and 1
     if not is_well_typed(table, rows):
         raise_problems(f"In the database, {fault}" for fault in table_faults(table, rows))
     return rows

@@ -18,6 +18,7 @@ from configurator.duty.options import StationOptions
 from configurator.errors import InputError
 from configurator.explain.fixes import nearest_fix
 from configurator.explain.reasons import first_reason
+from configurator.explain.rejection import nearest_miss
 from configurator.explain.trials import Fix
 from configurator.json_data import Json
 from configurator.prices.price import Prices
@@ -40,7 +41,11 @@ _MOST_REASONS = 3
 class FamilyFix(Json):
     """A fix, with the family that it makes valid."""
 
-    JSON_KEYS = (*((key, f"fix.{key}") for key in ("message", "set", "unpin", "pin")), "family")
+    JSON_KEYS = (
+        *((key, f"fix.{key}") for key in ("message", "set", "unpin", "pin")),
+        "family",
+        *((key, f"fix.{key}") for key in ("warnings", "conditions")),
+    )
 
     fix: Fix
     family: str
@@ -167,10 +172,14 @@ def _select(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Ou
         return Outcome(
             replace(result, status="no-match", message="The catalog has no such device.")
         )
-    problem, fix = nearest_fix(problems) or (problems[0], None)
-    message = f"{problem.family.name}: {first_reason(problem).message}"
-    family = problem.family.code if fix else None
-    return Outcome(replace(result, status="no-match", message=message, fix=fix, fix_family=family))
+    if nearest := nearest_fix(problems):
+        problem, fix = nearest
+        result, ending = replace(result, fix=fix, fix_family=problem.family.code), ""
+    else:
+        problem, ending = nearest_miss(problems)
+    reason = request.style.phrase(first_reason(problem).phrase)
+    message = f"{problem.family.name}: {reason} {ending}".rstrip()
+    return Outcome(replace(result, status="no-match", message=message))
 
 
 def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:

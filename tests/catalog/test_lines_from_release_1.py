@@ -16,6 +16,8 @@ from configurator.catalog.export import write_folder
 from configurator.catalog.folders import WHOLE, read_folder
 from configurator.catalog.release_1_0_0 import first_release
 from configurator.rulebook.book import load_rulebook
+from tests.catalog.folders import shipped_with_only
+from tests.store.released import RELEASES, restore, run
 from tests.support import DISTRICT_DUTY, ROOT, select
 
 LINES = Path(__file__).parent / "lines-1.0.0"
@@ -72,10 +74,16 @@ def test_they_give_the_same_answers(cli, book, way):
     assert all(row in files for row in book.contents["rule_files"].values())
 
 
-def test_the_catalog_loads_whichever_shared_file_a_user_kept_from_that_release(book):
-    lines = read_folder(LINES, book.contents).contents
-    whole = overlaid(book.contents, lines)
-    for (name,), row in first_release()["rule_files"].items():
-        if name.startswith("common/"):
-            kept = overlaid(whole, Contents({"rule_files": [row]}))
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_catalog_loads_whichever_shared_file_a_user_kept_from_a_release(
+    book, release, tmp_path
+):
+    few = shipped_with_only("aperval", "dival-600", "alphard-ftc", "vs-fl")
+    whole = overlaid(few, read_folder(LINES, few).contents)
+    for name, text in run(
+        restore(tmp_path / "old.sqlite", release), "SELECT name, text FROM rule_files"
+    ):
+        ours = book.contents["rule_files"].get((name,), {"text": text})
+        if "/" in name and text != ours["text"]:
+            kept = overlaid(whole, Contents({"rule_files": [{"name": name, "text": text}]}))
             assert select(load_rulebook(kept), **DISTRICT_DUTY, families="aperval").count, name

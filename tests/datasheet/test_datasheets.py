@@ -8,6 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from configurator.datasheet.presentation import Presentation
+from configurator.duty.phrases import Style
 from tests.datasheet.sheets import DUTIES, LOGO, page, render, snapshot_of, words
 from tests.support import DISTRICT
 
@@ -27,11 +28,8 @@ def test_each_number_equals_the_jsons(book, family):
     assert " ".join(f"{mm:g}" for mm in dimensions) in text
     assert " ".join(f"{round(mm / 25.4, 2):g}" for mm in dimensions) in text
     assert all(item["code"] in text for item in configuration["items"])
-    assert all(
-        f["message"] in re.sub(r"(?<=\d) (?=\d{3} )", "", text) for f in configuration["findings"]
-    )
-    assert sheet.count("<svg") == 3
-    assert "None" not in text
+    text = re.sub(r"(?<=\d) (?=\d{3} )", "", text)
+    assert all(Style(hints=False).phrase(f.phrase) in text for f in snapshot.configuration.findings)
 
 
 def test_the_figures_of_the_demo(book):

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from configurator import InputError, Presentation
+from configurator.duty.phrases import Style
 from tests.datasheet.sheets import DUTIES, LOGO, page, render, snapshot_of, words
 from tests.support import DISTRICT
 
@@ -26,7 +27,8 @@ def test_the_sheet_keeps_every_warning_and_none_of_our_notes(book, family):
     snapshot = snapshot_of(book, family)
     text = re.sub(r"(?<=\d) (?=\d{3} )", "", words(page(snapshot)))
     assert not re.findall(OURS, text)
-    assert all(warning.message in text for warning in snapshot.configuration.warnings)
+    assert all(Style(hints=False).phrase(w.phrase) in text for w in snapshot.configuration.warnings)
+    assert "preheat=" not in text
     assert "The gas must be filtered and non-corrosive." in text
 
 

@@ -86,7 +86,7 @@ def test_a_composition_gives_the_density(book):
 
 def test_a_composition_without_the_extra_says_how_to_get_it(book, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyaga8", None)
-    with pytest.raises(InputError, match=r"pip install '\.\[gas\]'"):
+    with pytest.raises(InputError, match=r"pip install pyaga8"):
         understood(book, gas="CH4=100")
 
 

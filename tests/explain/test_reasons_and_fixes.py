@@ -105,11 +105,10 @@ def only_rejection(book, **duty):
 def test_equipment_and_arrangement_come_before_the_customers_pressures(book):
     cold = {"inlet": "40..85bar", "outlet": "2bar", "flow": "3000Sm3/h", "preheat": "none"}
     assert only_rejection(book, **cold, families="sirio-ftc").fixes[0].message == "Add a heater."
-    # DN 100 reaches 330 / √0.61 m/s at 422.5 × 100² × 1.3 / 345.92 / 0.9994 = 15888 Sm³/h.
     large = {"inlet": "10..12bar", "outlet": "0.3bar", "flow": "17000Sm3/h"}
     first, *others = only_rejection(book, **large, families="aperval").fixes
-    assert first.set == {"flow": "15800Sm3/h"}
-    assert "2 lines in parallel" in first.message
+    assert first.set == {"flow": "4250Sm3/h"}
+    assert "4 lines in parallel" in first.message
     assert ["outlet"] in [list(fix.set) for fix in others]
 
 

@@ -101,7 +101,7 @@ def test_a_100_bar_regulator_stays_off_a_20_bar_job(answer):
     assert selection.best.family == "dival-600"
     assert selection.best.weight_kg == 35
     assert "fails closed" in selection.best.conditions[0]
-    assert selection.why_first.startswith("It is the lighter line.")
+    assert selection.why_first.startswith("Its main body weighs 18 kg, and that of the next")
 
 
 def test_a_monitor_of_unknown_fail_mode_gets_a_slam_shut_and_flanges(answer):
@@ -209,3 +209,8 @@ def test_a_gas_with_over_two_percent_of_liquids_is_not_taken(answer, liquids):
     assert answer("0.5bar", "20mbar", "100", gas="CH4=98,H2O=2").count
     with pytest.raises(InputError, match="over 2 % of water, pentane and heavier"):
         answer("0.5bar", "20mbar", "100", gas=f"CH4=97.9,{liquids}")
+
+
+def test_one_body_beats_a_slightly_lighter_regulator_behind_a_second_body(answer):
+    best = answer("24..75bar", "4.5bar", "9000").best
+    assert (best.choices["monitor"], best.choices["slam_shut"]) == ("built-in", "built-in")

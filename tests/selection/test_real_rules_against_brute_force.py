@@ -51,6 +51,10 @@ def rank(problem, choices):
         if not item.weighed and item.part.type.slot in DEVICES and item.when.get(values, choices)
     ]
     weights = [getattr(b.get(values, choices), "weight_kg", None) for b in [*built_in, *builds]]
+    weights += weights[len(built_in) :][:1] if shown.upstream_valve else []
+    main_kg = getattr(builds[-1].get(values, choices), "weight_kg", None)
+    is_direct = problem.family.part.row["operation"] == "direct-acting"
+    overload = round(max(0, 1 - 0.9 / shown.load), 6) if is_direct else 0
     ladder = [
         measure_rule(rule, values, choices)[0].numbers
         for rule in problem.errors
@@ -60,12 +64,12 @@ def rank(problem, choices):
         missing.at(values, choices) if missing else 0,
         missed.get("velocity", 0),
         round(sum(missed.get(rule, 0) for rule in differentials), 6),
-        missed.get("high-load", 0),
+        missed.get("high-load", overload),
         sum(rule not in serious for rule in warned),
         fitted["flange"] in ("RP2", "NPT2"),
         len(fitted.keys() & DEVICES),
         shown.weight_kg is None,
-        round(sum(weight or weights[-1] or 0 for weight in weights), 6),
+        round(sum(weight or main_kg or 0 for weight in weights), 6),
         (fitted.get("monitor") in ("in-line", "active")) + (fitted.get("slam_shut") == "upstream"),
         sum(not low - 1e-9 <= 0.95 * at <= 1.05 * at <= high + 1e-9 for low, at, high in ladder),
         fitted["flange"] in ("ANSI125", "ANSI400"),

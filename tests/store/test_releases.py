@@ -189,3 +189,15 @@ def test_the_files_hold_the_old_state_at_every_statement_of_an_upgrade(cli, old_
     finally:
         sa.event.remove(sa.Engine, "before_cursor_execute", look)
     assert len(states) > 5
+
+
+def test_saved_check_names_work_that_a_correction_makes_invalid(cli):
+    """Release 1.1.0 sized a heated line with the cold gas, and so accepted 58,000 Sm³/h here."""
+    duty = "--inlet 70bar --outlet 40bar --temperature 5C --family aperflux-101 --with dn=50"
+    cli(f"select {duty} --flow 57000Sm3/h --with slam_shut=none --save PRS-9")
+    change = "UPDATE saved_configurations SET snapshot = replace(snapshot, '57000', '58000')"
+    run("test.sqlite", change)
+    result = cli("saved check")
+    assert result.code == 1
+    assert "PRS-9" in result.out
+    assert "57173" in result.out

@@ -264,10 +264,11 @@ def test_conditions_come_first_and_are_said_once_where_all_rows_share_them(cli):
     write(f"{SHORT},Temperature [C]\nA,{cold}\nB,{cold}")
     (condition,) = answers(cli)[0]["best"]["conditions"]
     table = " ".join(cli("batch t.csv").out.split())
-    assert table.startswith(f"Condition for every answer: {condition} Row")
-    assert table.count(condition) == 1
+    printed = condition.replace("`preheat=none`", "--preheat none")
+    assert table.startswith(f"Condition for every answer: {printed} Row")
+    assert table.count(printed) == 1
     write(f"{SHORT},Temperature [C]\nA,{cold}\nB,2,300,100,15")
-    assert f"Condition: {condition}" in " ".join(cli("batch t.csv").out.split())
+    assert f"Condition: {printed}" in " ".join(cli("batch t.csv").out.split())
     rows = list(csv.reader(cli("batch t.csv --format csv").out.splitlines()))
     assert [row[5] for row in rows] == ["Conditions", condition, ""]
 

@@ -165,7 +165,7 @@ def _column(catalog: Catalog, query: Query, selection: Selection, key: str) -> C
     except InputError as error:
         return Column(family, None, str(duty_pages.unless_fatal(error)), remove_url, remove_url)
     request = found.request
-    title = f"{request.families[0].name} DN {request.pins.get('dn', '')}"
+    title = f"{request.families[0].name} {request.style.size(request.pins.get('dn', ''))}"
     pins = [f"{slot}={value}" for slot, value in request.pins.items() if slot in choices]
     open_url = query.without("pick", "with").setting(family=family).adding("with", *pins).url("/")
     if found.best:
