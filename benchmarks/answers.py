@@ -3,6 +3,7 @@
 import compileall
 import csv
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -115,6 +116,28 @@ def _best(bench: Bench) -> Rows:
     yield bench.row("`Catalog.select(duty).best` on an open catalog", each, 1 / 50)
 
 
+def _cases(bench: Bench) -> Rows:
+    def seconds(duty: Duty, count: int) -> float:
+        cases = [
+            {"name": "design"},
+            {"name": "cold", "temperature": "2C", "flow": _scaled(duty.flow, 0.8)},
+            {"name": "warm", "temperature": "30C", "flow": _scaled(duty.flow, 0.3)},
+        ]
+        start = perf_counter()
+        _ = bench.catalog.select(replace(duty, cases=cases[:count])).shortlist
+        return perf_counter() - start
+
+    for duty in _other_duties():
+        seconds(duty, 3)
+    pairs = [(seconds(duty, 1), seconds(duty, 3)) for duty in duties(bench.samples.calls)]
+    one, three = map(mean, zip(*pairs, strict=True))
+    yield ["Three operating cases, against one", milliseconds(three), *at_most(three / one, 3)]
+
+
+def _scaled(flow: str | None, share: float) -> str:
+    return re.sub(r"^[\d.]+", lambda found: f"{float(found[0]) * share:.1f}", flow or "")
+
+
 def _other_duties() -> list[Duty]:
     """Duties that get the rules compiled, and leave nothing of the timed ones in any cache."""
     return duties(10, seed=1)
@@ -194,6 +217,7 @@ def _serve(bench: Bench) -> Rows:
 PARTS: dict[str, Callable[[Bench], Rows]] = {
     "select": _select,
     "best": _best,
+    "cases": _cases,
     "configure": _configure,
     "batch": _batch,
     "fix": _fix,

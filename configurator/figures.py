@@ -4,6 +4,7 @@ The JSON, OpenAPI, CSV, workbooks, terminal, pages and datasheets all take them 
 CONTRIBUTING.md shows how to add one.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
@@ -29,6 +30,8 @@ class Figure:
     digits: int | None = None
     #: Whether it is the value of the same name in the family's rules, or comes from its bodies.
     from_rules: bool = True
+    #: With operating cases, how its worst is found. None takes the case that governs the size.
+    worst: Callable[[Iterable[Any]], Any] | None = max
     #: These two are filled in from the field.
     key: str = ""
     is_flag: bool = False
@@ -73,6 +76,7 @@ class Figures:
     capacity_sm3h: float | None = figure(
         translatable("Capacity"),
         "The flow at the lowest inlet pressure, with the fitted devices.",
+        worst=None,
         places=_ON_SCREEN,
     )
     load: float | None = figure(
@@ -80,12 +84,16 @@ class Figures:
         "The highest flow as a share of the capacity.",
         places=_ON_SCREEN,
         unit="share",
+        worst=None,
     )
     required_cg: float | None = figure(
         translatable("Required Cg"), "The Cg that the duty needs.", places=()
     )
     effective_cg: float | None = figure(
-        translatable("Effective Cg"), "The body's Cg, less what fitted devices take.", places=()
+        translatable("Effective Cg"),
+        "The body's Cg, less what fitted devices take.",
+        places=(),
+        worst=min,
     )
     critical: bool | None = figure(
         translatable("Critical flow"), "Whether the flow is choked.", places=()
@@ -107,7 +115,10 @@ class Figures:
         translatable("Heater"), "The heater that a condition asks for.", places=("key figures",)
     )
     outlet_temperature_c: float | None = figure(
-        translatable("Outlet temperature"), "Of the coldest gas, without a heater.", places=()
+        translatable("Outlet temperature"),
+        "Of the coldest gas, without a heater.",
+        places=(),
+        worst=min,
     )
     face_to_face_mm: float | None = figure(
         translatable("Face to face, body"),
@@ -140,6 +151,7 @@ class Figures:
         translatable("Flow at advised velocity"),
         "The flow at which the outlet reaches the advised velocity, where the capacity is higher.",
         places=("datasheet",),
+        worst=None,
     )
 
 
@@ -152,6 +164,10 @@ FIGURES: dict[str, Figure] = {
     )
     for each in fields(Figures)
 }
+
+
+#: The figures that are also given for each operating case.
+CASE_FIGURES = ("capacity_sm3h", "load", "velocity_ms", "preheat_kw", "pressure_loss_bar")
 
 
 def figures_in(place: Place) -> list[Figure]:

@@ -10,6 +10,9 @@ from configurator.api.catalog import upgrade_database as upgrade_database
 from configurator.api.selection import Selection as Selection
 from configurator.datasheet.presentation import Presentation as Presentation
 from configurator.datasheet.presentation import is_pdf as is_pdf
+from configurator.duty.cases import CASE_OPTIONS as CASE_OPTIONS
+from configurator.duty.cases import MOST_CASES as MOST_CASES
+from configurator.duty.cases import split_case_text as split_case_text
 from configurator.duty.declaration import GROUPS as GROUPS
 from configurator.duty.declaration import Option as Option
 from configurator.duty.names import check_name as check_name
@@ -22,6 +25,7 @@ from configurator.duty.options import Duty as Duty
 from configurator.duty.options import StationOptions as StationOptions
 from configurator.duty.options import hyphenated as hyphenated
 from configurator.duty.options import split_pins as split_pins
+from configurator.duty.options import texts_of_option as texts_of_option
 from configurator.errors import DatabaseError as DatabaseError
 from configurator.errors import InputError as InputError
 from configurator.errors import NotFoundError as NotFoundError

@@ -91,7 +91,8 @@ class Selection(Json):
     @cached_property
     def station_command(self) -> str | None:
         """The command for a station that serves, where no single regulator does."""
-        if self.count or self.request.parsed.service.device != "regulator":
+        service = self.request.parsed.service
+        if self.count or service.device != "regulator" or service.existing:
             return None
         from configurator.station.design import design_station
 

@@ -93,7 +93,7 @@ Decimals = Annotated[
     DecimalMark | None, option("The file's decimal mark, where it proves none.", "--decimal")
 ]
 
-_METAVARS = {"text": "TEXT", "names": "NAME", "pins": "SLOT=VALUE"}
+_METAVARS = {"text": "TEXT", "names": "NAME", "pins": "SLOT=VALUE", "cases": "TEXT"}
 
 
 class Destination(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from configurator.datasheet.wording import Wording
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import Style
+from configurator.figures import CASE_FIGURES
 from configurator.snapshot.limits import limited_by, lower_flow
 from configurator.snapshot.model import Snapshot
 
@@ -48,6 +49,7 @@ def _datasheet_names(snapshot: Snapshot, data: Data, wording: Wording) -> dict[s
         "conditions": snapshot.condition_phrases,
         "other_warnings": snapshot.warning_phrases,
         "noted": noted,
+        "case_figures": CASE_FIGURES,
         "flow_is_assumed": doubtful_cg or not noted.isdisjoint(_ASSUMPTIONS_ON_FLOW),
         "lower_flow": lower,
         "limited_by": lower and limited_by(lower, configuration["pressure_loss_bar"] is not None),
@@ -108,6 +110,14 @@ def _capacity_chart(snapshot: Data, style: Style) -> dict[str, Any] | None:
     of_loss = configuration["capacity_sm3h"] is None
     needed = (configuration["pressure_loss_bar"] or 0) if of_loss else duty["flow_max_sm3h"]
     inlets, values = zip(*curve, strict=True)
+    cases = [
+        (case, found["pressure_loss_bar"] if of_loss else case["flow_max_sm3h"])
+        for case, found in zip(duty["cases"], configuration["cases"], strict=True)
+    ]
+    # The corner of the span over all cases may lie above the curve, so the governing case is shown.
+    shown, level = next(
+        (c for c in cases if c[0]["name"] == configuration["size_case"]), (duty, needed)
+    )
     x = _linear_axis([duty["inlet_max_barg"], *inlets], "barg", style)
     y = _linear_axis([needed, *values], "bar" if of_loss else "sm3h", style)
     return {
@@ -115,7 +125,11 @@ def _capacity_chart(snapshot: Data, style: Style) -> dict[str, Any] | None:
         "x": x,
         "y": y,
         "curve": [(x.at(inlet), y.at(value)) for inlet, value in curve],
-        "duty": (x.at(duty["inlet_min_barg"]), x.at(duty["inlet_max_barg"]), y.at(needed)),
+        "duty": (x.at(shown["inlet_min_barg"]), x.at(shown["inlet_max_barg"]), y.at(level)),
+        "cases": [
+            (case["name"], x.at(case["inlet_min_barg"]), x.at(case["inlet_max_barg"]), y.at(value))
+            for case, value in cases
+        ],
         "critical_from": None if turn is None else x.at(turn),
     }
 

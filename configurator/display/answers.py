@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from configurator.api.answers import Capacities, Explanation, Options
-from configurator.display.configuration import condition_lines, noise_text
+from configurator.display.configuration import case_lines, condition_lines, noise_text
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, indented_table, table, wrapped
 from configurator.display.selection import STOPPED_SHORT, fix_options, refusal_lines
@@ -94,6 +94,7 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
         yield wrapped(f"Valid, one of {explanation.count}: {explanation.configuration.code}")
         if set_points := set_points_text(explanation.request, explanation.configuration):
             yield wrapped(set_points, "Set: ")
+        yield from case_lines(explanation.request.to_json(), explanation.configuration, style)
         yield from _check_lines(explanation.checks, style)
     if explanation.noise:
         loud = " It may be too loud to work beside." if explanation.noise.is_loud else ""
@@ -126,7 +127,7 @@ def _check_lines(checks: Sequence[Check], style: Style) -> Iterator[str]:
             "ok" if check.passed else "WARN",
             f"{check.rule} ({each.subject})" if subjects[check.rule][1:] else check.rule,
             each.margin_text(style),
-            each.text(style),
+            each.text(style) + (f" ({check.case})" if check.case else ""),
         )
         for check in checks
         for each in check.measures

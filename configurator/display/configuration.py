@@ -1,17 +1,19 @@
 """A configuration in words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from configurator.display.duty import STYLE
 from configurator.display.layout import Rows, table, wrapped
 from configurator.duty.phrases import Style
 from configurator.explain.noise import CAVEAT, NoiseBand
-from configurator.figures import FIGURES, Place, figures_in
+from configurator.figures import CASE_FIGURES, FIGURES, Place, figures_in
 from configurator.json_data import amount_text
 from configurator.selection.configuration import Configuration, Item
 from configurator.selection.findings import Finding
 
+_CASES_ACROSS = 3
 AT_LEAST = "≥\u00a0"
 _SPELT = {"opso": "OPSO", "upso": "UPSO"}
 #: The CSV's columns after the slots, as they were released. Any further figure follows them.
@@ -110,6 +112,43 @@ def condition_lines(configuration: Configuration, style: Style) -> Iterator[str]
         yield "Valid only if:"
         yield from (wrapped(style.phrase(each.phrase), "  - ") for each in conditions)
         yield ""
+
+
+def case_rows(
+    duty: Mapping[str, Any], configuration: Configuration, style: Style
+) -> list[list[str]]:
+    """Return the table of operating cases, a column for each. Its first row has their names."""
+
+    def ends(case: Mapping[str, float], stem: str, unit: str) -> str:
+        both = (style.figure(case[f"{stem}_{end}_{unit}"], unit) for end in ("min", "max"))
+        return " to ".join(dict.fromkeys(both))
+
+    asked, found = duty["cases"], configuration.cases
+    rows = [["Case", *(case["name"] for case in asked)]]
+    rows.append(["Inlet", *(ends(case, "inlet", "barg") for case in asked)])
+    rows.append(["Flow", *(style.figure(case["flow_max_sm3h"], "sm3h") for case in asked)])
+    rows.append(["Gas", *(ends(case, "gas", "c") for case in asked)])
+    for figure in map(FIGURES.__getitem__, CASE_FIGURES):
+        if any(values := [getattr(case, figure.key) for case in found]):
+            rows.append(
+                [figure.label, *("–" if v is None else figure.text(v, style) for v in values)]
+            )
+    governs = {"the size": configuration.size_case, "the heater": configuration.heater_case}
+    marks = (
+        ", ".join(what for what, name in governs.items() if name == case.name) for case in found
+    )
+    return [*rows, ["Governs", *marks]] if found else []
+
+
+def case_lines(
+    duty: Mapping[str, Any], configuration: Configuration, style: Style
+) -> Iterator[str]:
+    """Yield the table of operating cases, a few at a time; nothing for a duty without any."""
+    rows = case_rows(duty, configuration, style)
+    for start in range(1, len(configuration.cases) + 1, _CASES_ACROSS):
+        header, *others = (["", row[0], *row[start : start + _CASES_ACROSS]] for row in rows)
+        yield ""
+        yield from table(header, others, "  " + ">" * (len(header) - 2))
 
 
 def item_lines(items: Iterable[Item], style: Style) -> Iterator[str]:

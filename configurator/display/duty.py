@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from configurator.display.layout import wrapped
+from configurator.duty.cases import CASE_OPTIONS
 from configurator.duty.numbers import round_to
 from configurator.duty.options import OPTIONS
 from configurator.duty.phrases import Style
@@ -34,9 +35,15 @@ def duty_lines(request: Request, without: str = "") -> Iterator[str]:
     service, spans = request.parsed.service, request.parsed.spans
     main = [name for name, option in OPTIONS.items() if option.required and name in spans]
     others = [name for name in spans if name not in (*main, "hydrogen", "heating_value")]
-    quantities = (_quantity_text(request, name) for name in (*main, *others) if name != without)
-    data = request.to_json()
+    left_out = (without, *(CASE_OPTIONS if request.cases else ()))
+    quantities = (_quantity_text(request, n) for n in (*main, *others) if n not in left_out)
+    data = {**request.to_json(), "cases": ()}
     yield wrapped(", ".join([*quantities, *requirement_texts(data)]), "Duty  ")
+    for name, case in request.cases.items():
+        own = (
+            _quantity_text(case, option) for option in CASE_OPTIONS if option in case.parsed.spans
+        )
+        yield wrapped(f"{name}: {', '.join(own)}", "Case  ")
     gas = [service.gas_name]
     if 0 < service.hydrogen_percent < 100 and not service.by_composition:
         gas.append(f"{service.hydrogen_percent:g} % hydrogen")

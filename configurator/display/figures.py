@@ -110,6 +110,7 @@ def check_rows(checks: Sequence[Check], style: Style) -> Iterator[tuple[bool, st
         name = sentence_case(check.rule.replace("-", " "))
         for each in check.measures:
             subject = f"{name} ({each.subject})" if check.measures[1:] else name
+            subject += f", {check.case}" if check.case else ""
             yield check.passed, subject, each.text(style), each.margin_text(style), check.source
         if not check.measures and not check.passed:
             yield False, name, "", "", check.source

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from configurator.api.saved import Listed, SavedCheck, SavedList
-from configurator.display.configuration import price_text, product_text, summary_lines
+from configurator.display.configuration import case_lines, price_text, product_text, summary_lines
 from configurator.display.figures import style_for_json
 from configurator.display.layout import Rows, Value, counted, records, table, wrapped
 from configurator.errors import quoted
@@ -45,7 +45,9 @@ def saved_lines(saved: Summary) -> Iterator[str]:
         yield f"Quantity {saved.quantity}{by}"
     yield wrapped(duty_text(saved.duty), "Duty  ")
     yield ""
-    yield from summary_lines(saved.configuration, style_for_json(saved.duty))
+    style = style_for_json(saved.duty)
+    yield from summary_lines(saved.configuration, style)
+    yield from case_lines(saved.duty, saved.configuration, style)
 
 
 def check_lines(check: SavedCheck) -> Iterable[str]:

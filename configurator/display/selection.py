@@ -1,6 +1,5 @@
 """A selection in words: the recommendation, the alternatives, and why other families fail."""
 
-import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from configurator.api import Selection
 from configurator.display import configuration as words
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, sentence_case, table, wrapped
+from configurator.duty.options import as_flags
 from configurator.duty.phrases import Style
 from configurator.explain.rejection import Rejection, nearest_fixes
 from configurator.explain.trials import Fix
@@ -58,6 +58,7 @@ def selection_lines(selection: Selection, every: bool, limit: int | None) -> Ite
         rest: list[Numbered] = []
     else:
         groups, rest = shortlist_groups(selection)
+    yield from words.case_lines(selection.duty, best, style)
     yield from _alternatives(request, best, islice(groups, 1, None), style, every)
     if rest:
         yield wrapped(_numbered_text(rest, style), "    Also valid: ", " " * 4)
@@ -267,7 +268,7 @@ def _nearest_fix_lines(rejected: tuple[Rejection, ...]) -> Iterator[str]:
 def fix_options(fix: Fix, indent: str) -> Iterator[str]:
     """Yield a fix's conditions, then the options to type and those to leave out."""
     yield from (wrapped(condition, f"{indent}Only if: ") for condition in fix.conditions)
-    options = [f"--{name} {shlex.quote(text)}" for name, text in fix.set.items()]
+    options = [as_flags(fix.set)] if fix.set else []
     options += [f"--with {slot}={value}" for slot, value in fix.pin.items()]
     options += [f"(without --with {slot}=…)" for slot in fix.unpin if slot not in fix.pin]
     yield indent + " ".join(options)

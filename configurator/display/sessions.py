@@ -3,7 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from configurator.api.sessions import SessionList, Unfinished
-from configurator.display.configuration import load_text, product_text, summary_lines, weight_text
+from configurator.display.configuration import (
+    case_lines,
+    load_text,
+    product_text,
+    summary_lines,
+    weight_text,
+)
 from configurator.display.duty import duty_lines, set_points_text, style_for
 from configurator.display.layout import Rows, counted, table, wrapped
 from configurator.duty.phrases import Style
@@ -31,7 +37,9 @@ def result_lines(chosen: Chosen) -> Iterator[str]:
     if set_points := set_points_text(chosen.request, chosen.configuration):
         yield wrapped(set_points, "Set   ")
     yield ""
-    yield from summary_lines(chosen.configuration, style_for(chosen.request))
+    style = style_for(chosen.request)
+    yield from summary_lines(chosen.configuration, style)
+    yield from case_lines(chosen.request.to_json(), chosen.configuration, style)
 
 
 def unfinished_lines(listed: SessionList) -> Iterable[str]:

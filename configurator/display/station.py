@@ -76,6 +76,7 @@ def _stage_lines(station: Station, number: int, stage: Stage, style: Style) -> I
     if valve := stage.relief.valve:
         flow = style.figure(stage.relief.flow_sm3h, "sm3h")
         yield wrapped(f"{words.title(valve.configuration, style)} for {flow}", "  Relief   ")
+    yield from words.case_lines(stage.working.request.to_json(), working, style)
     rows = (("", *row) for row in set_point_rows(stage, style, case=str))
     yield ""
     yield from table(("", "Set points", "", "Band"), rows, "  >")

@@ -23,8 +23,8 @@ class Option(NamedTuple):
     label: str
     help: str
     group: str
-    #: One text, a list of names, slots with their values, or yes and no.
-    form: Literal["text", "names", "pins", "switch"] = "text"
+    #: One text, a list of names, slots with their values, operating cases, or yes and no.
+    form: Literal["text", "names", "pins", "cases", "switch"] = "text"
     #: Of a switch: the words beside the box that changes it, where `help` does not fit there.
     tick: str = ""
     #: Its name as a flag and in a page's address, where that is not its keyword.
@@ -77,7 +77,8 @@ def option(label: str, help: str, group: str, default: bool | None = None, **mor
     metadata = {"option": declared}
     if declared.form == "pins":
         return dataclasses.field(default_factory=dict, metadata=metadata)
-    return dataclasses.field(default=() if declared.form == "names" else default, metadata=metadata)
+    is_list = declared.form in ("names", "cases")
+    return dataclasses.field(default=() if is_list else default, metadata=metadata)
 
 
 def options_of(kind: Any) -> dict[str, Option]:

@@ -1,10 +1,11 @@
 """The duty as it was typed, and the declaration of each of its options."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from configurator.duty.cases import Case, case_text, read_cases
 from configurator.duty.declaration import (
     CHOICES,
     DUTY,
@@ -225,6 +226,41 @@ class Duty:
         "Enforce every warning", "Treat every warning as an error", CHOICES, form="switch",
         default=False, headings="strict",
     )
+    cases: Sequence[Case] = option(
+        "Operating cases", "A name, then its own inlet, flow or temperature, as "
+        "'winter inlet=18..30bar flow=20000Sm3/h temperature=5C'", DUTY, form="cases", flag="case",
+        devices=_LINE, house_may_set=False,
+        headings="cases, operating cases, casi, casi operativi, cas de fonctionnement, "
+        "betriebsfalle, lastfalle, casos, casos de operacion",
+    )
+    existing: Sequence[str] = option(
+        "Existing devices", "A safety device that the site already has", PROTECTION, form="names",
+        choices=("slam-shut", "monitor", "relief"), devices=_REGULATOR, house_may_set=False,
+        headings="existing, existing device, existing devices, existing safety device, existing "
+        "safety devices, existing protection, esistente, esistenti, dispositivi esistenti, "
+        "dispositivi di sicurezza esistenti, sicurezze esistenti, existant, existants, "
+        "dispositifs existants, dispositifs de securite existants, securites existantes, "
+        "vorhanden, vorhandene gerate, vorhandene sicherheitseinrichtung, vorhandene "
+        "sicherheitseinrichtungen, existente, existentes, dispositivos existentes, dispositivos "
+        "de seguridad existentes",
+    )
+    design_pressure: str | None = option(
+        "Design pressure", "What the inlet side must be rated for, as 19bar", PROTECTION,
+        kind="pressure", devices=_LINE, field="design_pressure_barg",
+        summary=translatable("Design pressure {design_pressure_barg}"),
+        headings="design, inlet design, upstream design, design upstream, inlet mop, mop inlet, "
+        "upstream mop, mop upstream, progetto, progetto monte, progetto ingresso, mop monte, "
+        "calcul, conception, calcul amont, mop amont, auslegung, auslegungsdruck, "
+        "berechnungsdruck, diseno, diseno entrada",
+    )
+    max_noise: str | None = option(
+        "Noise limit", "At 1 m, as 85dBA", REQUIREMENTS, kind="noise", devices=_REGULATOR,
+        field="max_noise_dba", summary=translatable("Noise ≤ {max_noise_dba} at 1 m"),
+        headings="noise, noise limit, noise level, allowable noise, sound, sound level, spl, "
+        "rumore, rumorosita, livello sonoro, livello rumore, limite rumore, bruit, niveau sonore, "
+        "niveau bruit, limite bruit, schall, schallpegel, schalldruckpegel, larm, larmpegel, "
+        "ruido, nivel ruido, nivel sonoro, limite ruido",
+    )
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -308,7 +344,12 @@ def _to_pins(name: str, given: Any) -> dict[str, str]:
     return {slot: str(value) for slot, value in given.items()}
 
 
-_CONVERTERS = {"names": _to_names, "pins": _to_pins, "switch": _to_switch}
+_CONVERTERS: dict[str, Callable[[str, Any], object]] = {
+    "names": _to_names,
+    "pins": _to_pins,
+    "cases": lambda _, given: read_cases(given),
+    "switch": _to_switch,
+}
 BLANK = Duty()
 
 
@@ -358,6 +399,15 @@ def split_pins(texts: Iterable[str]) -> dict[str, str]:
     return pins
 
 
+def texts_of_option(name: str, value: Any) -> list[str]:
+    """Return an option's value as the texts of a flag that may be repeated."""
+    if name == "pins":
+        return [f"{slot}={part}" for slot, part in value.items()]
+    if name == "cases":
+        return list(map(case_text, value))
+    return [value] if isinstance(value, str) else list(value)
+
+
 def as_flags(keywords: Mapping[str, Any]) -> str:
     """Return a duty's keywords as command-line flags, without the kind of device.
 
@@ -369,7 +419,6 @@ def as_flags(keywords: Mapping[str, Any]) -> str:
         if isinstance(value, bool):
             words.append(f"--{'' if value else 'no-'}{hyphenated(name)}")
         elif name != "device":
-            several = [f"{slot}={v}" for slot, v in value.items()] if name == "pins" else value
-            for text in [several] if isinstance(several, str) else several:
+            for text in texts_of_option(name, value):
                 words += [f"--{hyphenated(name)}", text]
     return shlex.join(words)

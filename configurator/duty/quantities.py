@@ -1,6 +1,8 @@
 """Parses quantities and ranges, for options, prompts and cells alike."""
 
 import re
+from collections.abc import Sequence
+from math import ceil, floor, log10
 from typing import NamedTuple
 from unicodedata import numeric
 
@@ -33,6 +35,7 @@ _PLAUSIBLE: dict[Kind, tuple[float, float]] = {
     "share": (0, 1),
     "heating value": (2, 200),
     "velocity": (2, 1000),
+    "noise": (30, 150),
     "length": (20, 10_000),
 }
 #: A typical gas, good enough to tell a thousandfold error.
@@ -134,3 +137,16 @@ def _parse_quantity(number: str, unit: Unit, decimal_mark: str | None) -> Quanti
 def _is_plausible(value: float, unit: Unit) -> bool:
     least, most = _PLAUSIBLE[unit.kind]
     return least <= unit.to_base(value, TYPICAL) <= most
+
+
+def covering_span(spans: Sequence[Span], basis: Basis) -> Span:
+    """Return the range from the lowest to the highest value of several."""
+    values = [value for span in spans for value in span]
+    return Span(*(end(values, key=lambda value: value.to_base(basis)) for end in (min, max)))
+
+
+def share_of_flow(flow: Quantity, share: float) -> Quantity:
+    """Return a share of a flow, rounded up to four digits."""
+    value = flow.value * share
+    decimals = 3 - floor(log10(value))
+    return Quantity(float(f"{ceil(round(value * 10.0**decimals, 6))}e{-decimals}"), flow.unit)

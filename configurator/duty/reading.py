@@ -8,10 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from configurator.duty import options
+from configurator.duty.cases import CASE_OPTIONS
 from configurator.duty.gases import DEFAULT_GAS, find_gas, with_hydrogen
 from configurator.duty.names import name_key, resolve
 from configurator.duty.numbers import read_number
-from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, text_given
+from configurator.duty.options import DUTY_OPTIONS, FIELD_OPTIONS, OPTIONS, Duty, text_given
 from configurator.duty.quantities import Span, read_span
 from configurator.duty.units import Basis
 from configurator.errors import InputError, OptionError, about_option, quoted, suggestion
@@ -20,6 +21,8 @@ from configurator.physics.set_points import Band
 from configurator.physics.sizing import TOLERANCE
 
 DEFAULT_CODE = "en12186"
+#: For each safety device that a site may have, the flag that rules read.
+EXISTING = {kind: f"existing_{kind.replace('-', '_')}" for kind in DUTY_OPTIONS["existing"].choices}
 
 
 class Code(NamedTuple):
@@ -57,7 +60,12 @@ def read_code(duty: Duty, reference: ReferenceData) -> str:
 
 def _read_words(duty: Duty, reference: ReferenceData) -> dict[str, float | str | None]:
     """Return the values of the options that only rules read, except quantities, by field."""
-    values: dict[str, float | str | None] = {}
+    with about_option("existing"):
+        kinds = DUTY_OPTIONS["existing"].choices
+        named = {resolve(text, [*kinds, "none"], "a safety device") for text in duty.existing}
+    values: dict[str, float | str | None] = {
+        field: kind in named for kind, field in EXISTING.items()
+    }
     for name, option in FIELD_OPTIONS.items():
         if option.form == "switch":
             values[option.field] = getattr(duty, name)
@@ -111,6 +119,7 @@ _LIMITS = {
     "altitude": (-500, 9000, "from -500 to 9000 m"),
     "share": (0, 1, "from 0 to 100 %"),
     "velocity": (TOLERANCE, 1e4, "above zero"),
+    "noise": (20, 200, "from 20 to 200 dB(A)"),
     "length": (TOLERANCE, 1e5, "above zero"),
     "heating value": (TOLERANCE, 1e9, "above zero"),
 }
@@ -149,7 +158,9 @@ def _read_span(name: str, text: str) -> Span:
 def missing_options(duty: Duty, device: str) -> list[str]:
     """Return the required options that the duty leaves out."""
     needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
-    return [name for name in needed if text_given(duty, name) is None]
+    # Each case is asked for what it lacks when it is parsed.
+    by_case = CASE_OPTIONS if duty.cases else ()
+    return [name for name in needed if text_given(duty, name) is None and name not in by_case]
 
 
 def parse_options(duty: Duty, device: str, reference: ReferenceData) -> ParsedOptions:
@@ -174,14 +185,14 @@ def replace_spans(parsed: ParsedOptions, changes: Mapping[str, Span]) -> ParsedO
 
 def _read_spans(duty: Duty, device: str) -> dict[str, Span]:
     spans = {}
-    for name, option in OPTIONS.items():
-        if (text := text_given(duty, name)) is None:
-            continue
-        if device not in option.devices:
+    for name, option in DUTY_OPTIONS.items():
+        text = text_given(duty, name) if name in OPTIONS else None
+        is_given = text is not None if name in OPTIONS else getattr(duty, name)
+        if is_given and device not in option.devices:
             kinds = " or ".join(option.devices)
             problem = f"It is for a {kinds}, and this duty is for a {device}. Leave it out."
             raise OptionError(name, problem)
-        if option.kind and not options.is_word(name, text):
+        if text is not None and option.kind and not options.is_word(name, text):
             spans[name] = _read_span(name, text)
     return spans
 
@@ -242,6 +253,12 @@ def _check_order(ends: Mapping[str, tuple[float, float]], spans: Mapping[str, Sp
         lowest = "lowest " if span.low != span.high else ""
         return f"{lowest}{options.label_in_sentence(name)}, {Span(span.low, span.low).text()}"
 
+    if {"design_pressure", "inlet"} <= ends.keys() and ends["design_pressure"][0] < ends["inlet"][
+        1
+    ] - TOLERANCE:
+        highest = Span(spans["inlet"].high, spans["inlet"].high).text()
+        problem = f"The {shown('design_pressure')}, is below the highest inlet pressure, {highest}."
+        raise OptionError("design_pressure", f"{problem} Raise it, or leave it out.")
     for chain in (SET_POINTS, STAGES, ("back_pressure", "relief_set")):
         for low, high in pairwise(name for name in chain if name in ends):
             if ends[high][0] - ends[low][0] <= TOLERANCE:

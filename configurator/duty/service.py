@@ -1,15 +1,17 @@
 """The service conditions: a complete duty as numbers in known units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from math import isclose
 from typing import Annotated, Any
 
 from configurator.duty import options, reading
+from configurator.duty.cases import CASE_OPTIONS, about_case
 from configurator.duty.gases import has_c6_plus
 from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, text_given
-from configurator.duty.quantities import Span
-from configurator.duty.reading import ABOVE_OUTLET, Code, ParsedOptions, ReferenceData
-from configurator.duty.units import Basis
+from configurator.duty.quantities import Quantity, Span, covering_span, share_of_flow
+from configurator.duty.reading import ABOVE_OUTLET, EXISTING, Code, ParsedOptions, ReferenceData
+from configurator.duty.units import UNITS, Basis
 from configurator.errors import OptionError
 from configurator.json_data import Key, keys_of
 from configurator.physics import gerg
@@ -80,10 +82,34 @@ class ServiceConditions:
     declared: Mapping[str, float | str | None]
 
     def all_fields(self) -> dict[str, Any]:
-        """Return every field by name, as the rules and the JSON see them."""
+        """Return every field by name, as the JSON has them."""
         fields = {**vars(self), **self.declared}
         del fields["declared"]
         return fields
+
+    @property
+    def design_pressure_barg(self) -> float | None:
+        """The design pressure, where it is above the highest inlet pressure."""
+        barg = self.declared["design_pressure_barg"]
+        return barg if isinstance(barg, float) and barg > self.inlet_max_barg else None
+
+    @property
+    def rated_inlet_barg(self) -> float:
+        """What the inlet side must be rated for."""
+        return self.design_pressure_barg or self.inlet_max_barg
+
+    @property
+    def existing(self) -> list[str]:
+        """The safety devices that the site already has."""
+        return [kind for kind, name in EXISTING.items() if self.declared[name]]
+
+    def rule_fields(self) -> dict[str, Any]:
+        """Return the fields as rules see them: limits on the inlet go by the design pressure."""
+        inlets = {
+            "inlet_max_barg": self.rated_inlet_barg,
+            "operating_max_barg": self.inlet_max_barg,
+        }
+        return self.all_fields() | inlets
 
 
 def service_keys() -> dict[str, Key]:
@@ -93,20 +119,25 @@ def service_keys() -> dict[str, Key]:
     for option in FIELD_OPTIONS.values():
         kind = bool if option.form == "switch" else option.value_type | None
         keys[option.field] = Key(kind, f"{option.label}, where it is asked for.")
-    return keys
+    return keys | dict.fromkeys(EXISTING.values(), Key(bool, "Whether the site already has it."))
 
 
 DEFAULT_C = 15.0
 DEFAULT_PREHEAT_C = 5.0
+_DEFAULT_TEMPERATURE = Span(*[Quantity(DEFAULT_C, UNITS["°C"])] * 2)
 _DERIVABLE = ("monitor_set", "accelerator_set", "opso", "upso")
 
 
 @dataclass(frozen=True)
 class ParsedDuty:
-    """A complete duty, parsed: its service conditions and its quantities as typed."""
+    """A complete duty, parsed: its service conditions and its quantities as typed.
+
+    With operating cases, these span all the cases, and each case is a duty of its own.
+    """
 
     service: ServiceConditions
     options: ParsedOptions
+    cases: Mapping[str, "ParsedDuty"] = field(default_factory=dict)
 
     @property
     def spans(self) -> Mapping[str, Span]:
@@ -121,12 +152,43 @@ class ParsedDuty:
         parsed, service = reading.replace_spans(self.options, spans), self.service
         has_upso, has_heater = service.upso_barg is not None, service.preheat_c is not None
         numbers = _derive_numbers(parsed, service.device, reference, has_upso, has_heater)
-        return ParsedDuty(replace(service, **numbers), parsed)
+        cases = {
+            name: case.with_spans(self._spans_for(case, spans), reference)
+            for name, case in self.cases.items()
+        }
+        return ParsedDuty(replace(service, **numbers), parsed, cases)
+
+    def with_service(self, **fields: Any) -> "ParsedDuty":
+        """Return the duty with some service conditions replaced in every case, unchecked."""
+        cases = {name: case.with_service(**fields) for name, case in self.cases.items()}
+        return ParsedDuty(replace(self.service, **fields), self.options, cases)
+
+    def case_span(self, option: str) -> Span:
+        """Return one of the quantities that a case may set, even if it is the default."""
+        return self.spans.get(option, _DEFAULT_TEMPERATURE)
+
+    def _spans_for(self, case: "ParsedDuty", spans: Mapping[str, Span]) -> dict[str, Span]:
+        """Return what new spans mean for a case, which keeps within them and keeps its share."""
+        own = dict(spans)
+
+        def size(value: Quantity) -> float:
+            return value.to_base(self.basis)
+
+        for option in spans.keys() & set(CASE_OPTIONS):
+            (least, most), (low, high) = spans[option], case.case_span(option)
+            if option == "flow":
+                share = size(most) / self.service.flow_max_sm3h
+                most = high = high if isclose(share, 1) else share_of_flow(high, share)
+            ends = (min(max(end, least, key=size), most, key=size) for end in (low, high))
+            own[option] = Span(*ends)
+        return own
 
 
 def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
     """Parse a complete duty and derive its service conditions."""
-    parsed = reading.parse_options(duty, device, reference)
+    # What cases may replace is checked in each case.
+    shared = options.replace_options(duty, dict.fromkeys(CASE_OPTIONS)) if duty.cases else duty
+    parsed = reading.parse_options(shared, device, reference)
     if missing := reading.missing_options(duty, device):
         option, listed = OPTIONS[missing[0]], ", ".join(f"`{name}`" for name in missing[1:])
         others = f" Also missing: {listed}." if listed else ""
@@ -135,6 +197,8 @@ def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
     if missing := missing_for_code(code, duty, device):
         label = options.label_in_sentence(missing[0])
         raise OptionError(missing[0], f"{code.name} needs the {label}. Give it.")
+    if duty.cases:
+        return _parse_cases(duty, device, reference)
     gas, spans = parsed.gas, parsed.spans
     has_upso = text_given(duty, "upso") is not None
     has_heater = not options.is_word("preheat", duty.preheat)
@@ -162,6 +226,26 @@ def parse_duty(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
         **_derive_numbers(parsed, device, reference, has_upso, has_heater),
     )
     return ParsedDuty(service, parsed)
+
+
+def _parse_cases(duty: Duty, device: str, reference: ReferenceData) -> ParsedDuty:
+    """Parse each case as a duty of its own, and return the duty that spans them all."""
+    cases = {}
+    for case in duty.cases:
+        own = {option: case[option] for option in CASE_OPTIONS if option in case}
+        plain = options.replace_options(duty, {**own, "cases": ()})
+        with about_case(case):
+            if missing := reading.missing_options(plain, device):
+                advice = f"Add {missing[0]}=… to it, or give `{missing[0]}` for all cases."
+                raise OptionError(missing[0], f"{OPTIONS[missing[0]].label} is missing. {advice}")
+            cases[case["name"]] = parse_duty(plain, device, reference)
+    first, *others = cases.values()
+    stated = (option for option in CASE_OPTIONS if any(option in c.spans for c in cases.values()))
+    spans = {
+        o: covering_span([c.case_span(o) for c in cases.values()], first.basis) for o in stated
+    }
+    whole = replace(first.with_spans(spans, reference) if others else first, cases=cases)
+    return whole.with_service(us_units=any(case.service.us_units for case in cases.values()))
 
 
 def missing_for_code(code: Code, duty: Duty, device: str) -> list[str]:

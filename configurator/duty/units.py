@@ -14,7 +14,15 @@ _MJ_PER_BTU = 0.00105505585262
 _US_SYMBOL = re.compile(r"^(?:psi|oz|in|lb|ft|°F|MBH)|SCF|Btu")
 
 Kind = Literal[
-    "pressure", "flow", "temperature", "altitude", "share", "heating value", "velocity", "length"
+    "pressure",
+    "flow",
+    "temperature",
+    "altitude",
+    "share",
+    "heating value",
+    "velocity",
+    "length",
+    "noise",
 ]
 
 
@@ -28,7 +36,7 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit. The base units are barg, Sm³/h, °C, m, a fraction, MJ/Sm³, m/s and mm."""
+    """A unit. The base units are barg, Sm³/h, °C, m, a fraction, MJ/Sm³, m/s, mm and dB(A)."""
 
     symbol: str
     kind: Kind
@@ -138,6 +146,7 @@ _SPELLINGS: tuple[tuple[Unit, str], ...] = (
     (Unit("kcal/Sm3", "heating value", 0.0041868), f"kcal/{_STANDARD}"),
     (Unit("Btu/scf", "heating value", _MJ_PER_BTU / SM3_PER_SCF), f"btu/(?:{_SCF}|{_CUBIC_FOOT})"),
     (Unit("m/s", "velocity", 1.0), rf"(?:m|met(?:er|re)s?|metri|metros){_SECOND}"),
+    (Unit("dB(A)", "noise", 1.0), r"db ?(?:a|\(a\))?"),
     (Unit("ft/s", "velocity", 0.3048), rf"(?:ft|feet|foot){_SECOND}|fps"),
     (Unit("mm", "length", 1.0), r"mm|millimet(?:er|re)s?|millimetri"),
     (Unit("cm", "length", 10.0), r"cm|centimet(?:er|re)s?|centimetri"),
@@ -155,6 +164,7 @@ USUAL_UNITS: dict[Kind, str] = {
     "share": "%",
     "heating value": "MJ/Sm3, kWh/Sm3, kWh/Nm3 or Btu/scf",
     "velocity": "m/s or ft/s",
+    "noise": "dBA",
     "length": "mm, cm, m or in",
 }
 

@@ -1,11 +1,11 @@
 """The values of a duty that a fix may change, and the round figures that it may give them."""
 
 from collections.abc import Collection, Iterator
-from math import ceil, floor, log10
+from math import floor, log10
 from typing import NamedTuple
 
 from configurator.duty.options import FIELD_OPTIONS, OPTIONS
-from configurator.duty.quantities import Quantity, Span
+from configurator.duty.quantities import Quantity, Span, share_of_flow
 from configurator.duty.reading import SET_POINTS, STAGES
 from configurator.duty.service import DEFAULT_PREHEAT_C
 from configurator.duty.units import UNITS, Unit
@@ -58,7 +58,7 @@ ADJUSTMENTS = (
     SHARING,
     Adjustment("flow", 0, ("flow_min_sm3h",), (_UP,)),
     Adjustment("inlet", 0, ("inlet_min_barg",), (_UP,)),
-    Adjustment("inlet", 1, ("inlet_max_barg", *_COOLING), (_DOWN,)),
+    Adjustment("inlet", 1, ("inlet_max_barg", "operating_max_barg", *_COOLING), (_DOWN,)),
     Adjustment("outlet", 0, ("outlet_barg", *_DERIVED)),
     # A relief valve that opens later protects less.
     Adjustment("relief_set", 0, ("inlet_min_barg", "inlet_max_barg"), (_DOWN,)),
@@ -177,11 +177,8 @@ def adjust(request: Request, adjustment: Adjustment, span: Span, value: float) -
 
 
 def shared_flow(request: Request, flow: Span, lines: int) -> Span:
-    """Return the flow of each of several lines, rounded up to four digits."""
-    share = flow.high.value / lines
-    decimals = 3 - floor(log10(share))
-    rounded = float(f"{ceil(round(share * 10.0**decimals, 6))}e{-decimals}")
-    return _replace_end(request, flow, 1, Quantity(rounded, flow.high.unit))
+    """Return the flow of each of several lines."""
+    return _replace_end(request, flow, 1, share_of_flow(flow.high, 1 / lines))
 
 
 def _replace_end(request: Request, span: Span, end: int, new: Quantity) -> Span:

@@ -7,12 +7,13 @@ from math import exp, log
 from typing import Annotated, NamedTuple
 
 from configurator.duty.options import Duty
-from configurator.errors import InputError
+from configurator.errors import InputError, OptionError
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import Part, Values
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import conditions_of
 from configurator.selection.problem import FLOW, Problem
+from configurator.selection.request import Request
 
 
 class Capacity(NamedTuple):
@@ -30,6 +31,10 @@ class Capacity(NamedTuple):
 
 def with_tiny_flow(duty: Duty) -> Duty:
     """Return the duty with a flow so small that no rule refuses it."""
+    if duty.cases:
+        raise OptionError(
+            "cases", "A capacity is for one inlet pressure and gas. Ask for each case by itself."
+        )
     return replace(duty, flow="0.000001 Sm3/h")
 
 
@@ -45,11 +50,10 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
         for _, choices in islice(problem.pinned({**pins, **chosen}).ranked(), 1):
             shown = {n: part.choice for n, part in choices.items() if n in chosen or n in pins}
             most, allowed = _flow_limits(problem, choices)
-            values = values_at(family, problem.request.part, flow_max_sm3h=allowed)
+            at_limit = Problem(_with_flow(problem.request, allowed), family)
             heater = family.results.get("preheat_kw")
-            at_limit = Problem(problem.request, family, values)
             conditions = tuple(each.message for each in conditions_of(at_limit, choices))
-            heater_kw = heater and heater.get(values, choices)
+            heater_kw = heater and heater.get(at_limit.values, choices)
             yield Capacity(family.code, shown, most, allowed, heater_kw or None, conditions)
 
 
@@ -57,11 +61,23 @@ def most_flow(problem: Problem) -> float:
     """Return the highest flow, up to the duty's, at which the family has a valid configuration."""
 
     def is_valid(log_flow: float) -> bool:
-        values = values_at(problem.family, problem.request.part, flow_max_sm3h=exp(log_flow))
-        return Problem(problem.request, problem.family, values).can_meet()
+        return Problem(_with_flow(problem.request, exp(log_flow)), problem.family).can_meet()
 
     wanted = log(problem.request.parsed.service.flow_max_sm3h)
     return exp(bisect_limit(is_valid, 0, wanted, 1e-5)) if is_valid(0) else 0
+
+
+def _with_flow(request: Request, flow_sm3h: float) -> Request:
+    """Return the request with another highest flow, of which each case keeps its share."""
+    parsed = request.parsed
+    scale = flow_sm3h / parsed.service.flow_max_sm3h
+    cases = {
+        name: case.with_service(flow_max_sm3h=case.service.flow_max_sm3h * scale)
+        for name, case in parsed.cases.items()
+    }
+    return replace(
+        request, parsed=replace(parsed.with_service(flow_max_sm3h=flow_sm3h), cases=cases)
+    )
 
 
 def _flow_limits(problem: Problem, choices: Choices) -> tuple[float, float]:

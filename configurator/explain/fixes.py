@@ -17,8 +17,8 @@ from configurator.explain.adjustments import Adjustment, StepSizes
 from configurator.explain.reasons import conflicts
 from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, make_fix
 from configurator.rulebook.model import Rule
+from configurator.selection.cases import worst_finding
 from configurator.selection.configuration import conditions_of
-from configurator.selection.findings import check_rule
 from configurator.selection.matches import Matches
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.request import ANY, make_request
@@ -54,8 +54,7 @@ def fixes_for(problem: Problem) -> Fixes:
     kept: list[tuple[Size, Fix]] = []
     for trial in sorted(search.valid_trials(ANY_SIZE), key=lambda trial: trial.size):
         draft = make_fix(trial)
-        changes = {*draft.set, *draft.unpin}
-        is_new = not any({*other.set, *other.unpin} <= changes for _, other in kept)
+        is_new = not any(other.changes <= draft.changes for _, other in kept)
         if is_new and len(kept) < _MAX_FIXES and (fix := search.confirmed(draft)):
             kept.append((trial.size, fix))
     return Fixes(kept, search.complete, search.protected)
@@ -114,7 +113,7 @@ class _Search:
         first = Matches(request, {}).best_candidate if request.families[1:] else None
         for _, problem, choices in filter(None, [own, first]):
             for aim in problem.family.aims:
-                if finding := check_rule(aim, "warning", problem.values, choices):
+                if finding := worst_finding(problem, aim, choices):
                     missed[aim.id] = finding
         style = replace(request.style, hints=False)
         conditions = tuple(style.phrase(each.phrase) for each in conditions_of(*own[1:]))

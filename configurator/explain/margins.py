@@ -3,8 +3,10 @@
 from typing import Annotated, NamedTuple
 
 from configurator.rulebook.terms import Choices
+from configurator.selection.cases import tightest_case
 from configurator.selection.findings import Measure, measure_rule
 from configurator.selection.problem import Problem
+from configurator.selection.ranking import values_for
 
 
 class Check(NamedTuple):
@@ -15,16 +17,24 @@ class Check(NamedTuple):
     passed: bool
     measures: Annotated[tuple[Measure, ...], "Its comparisons, with their numbers."]
     source: str
+    case: Annotated[str | None, "The operating case with the least margin, where they differ."] = (
+        None
+    )
 
 
 def checks(problem: Problem, choices: Choices) -> list[Check]:
     """Return the result of each error and warning rule that applies to these choices."""
-    values, found = problem.values, []
+    found = []
     for level in ("error", "warning"):
         for rule in problem.applicable_rules(level):
+            name = tightest_case(problem, rule, choices)
+            values = problem.cases[name].values
             if rule.when.get(values, choices) is not False:
                 passed = bool(rule.test.get(values, choices))
                 measures = tuple(measure_rule(rule, values, choices))
                 source = str(rule.source.fill(values, choices))
-                found.append(Check(rule.id, level, passed, measures, source))
+                differs = len(values_for(rule.test, problem.case_values)) > 1
+                found.append(
+                    Check(rule.id, level, passed, measures, source, name if differs else None)
+                )
     return found

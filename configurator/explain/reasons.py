@@ -8,9 +8,10 @@ from configurator.languages import translatable
 from configurator.rulebook.model import Rule
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
-from configurator.selection.findings import UNCHECKED, Finding, check_rule, make_finding, shortfall
+from configurator.selection.cases import worst_finding
+from configurator.selection.findings import UNCHECKED, Finding, make_finding, shortfall
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
-from configurator.selection.ranking import cost_over, merge_costs
+from configurator.selection.ranking import cost_over, merge_costs, values_for
 from configurator.selection.request import ANY, slot_in_sentence
 from configurator.solver import Constraint, Cost, minimal_conflict
 
@@ -119,9 +120,13 @@ def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding
 
     One that meets all other rules too is preferred, so that its figures are usable.
     """
-    values, choices = problem.values, _any_choices(problem)
+    cases, choices = values_for(rule.test, problem.case_values), _any_choices(problem)
+
+    def missed_by(choices: Choices) -> int:
+        return round(max(shortfall(rule, values, choices) for values in cases) * 1e9)
+
     if rule.test.scope:
-        miss = cost_over([rule.test], lambda choices: round(shortfall(rule, values, choices) * 1e9))
+        miss = cost_over([rule.test], missed_by)
         rest = [demand for demand in problem.demands if demand is not rule]
         flowless = [demand for demand in problem.flowless_demands if demand is not rule]
         # Among equal misses, prefer the one that is nearest to the user's pins.
@@ -132,7 +137,7 @@ def _nearest_miss(problem: Problem, rule: Rule, others: list[Demand]) -> Finding
         tiers = map(problem.constraints, [rest, [*others, *flowless], others])
         nearest = (found for tier in tiers for _, found in problem.ranked(merge_costs(costs), tier))
         choices = next(nearest, choices)
-    finding = check_rule(rule, "error", values, choices)
+    finding = worst_finding(problem, rule, choices)
     assert finding, "a minimal conflict's other members leave this one unmet"
     return finding
 

@@ -71,7 +71,7 @@ def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix,
     nearest: dict[frozenset[str], tuple[Fix, list[str]]] = {}
     for _, fix, family in sorted(sized, key=lambda found: found[0]):
         # Of the fixes that change the same options and pins, keep only the nearest.
-        kept, families = nearest.setdefault(frozenset([*fix.set, *fix.unpin]), (fix, []))
+        kept, families = nearest.setdefault(fix.changes, (fix, []))
         if (kept.set, kept.pin, kept.warnings) == (fix.set, fix.pin, fix.warnings):
             families.append(family)
     return list(nearest.values())[:most]

@@ -7,7 +7,8 @@ from math import ceil, exp, inf, log
 from typing import Annotated, Any, NamedTuple
 
 from configurator.caching import cached_property
-from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, hyphenated, label_in_sentence
+from configurator.duty.cases import CASE_OPTIONS
+from configurator.duty.options import FIELD_OPTIONS, OPTIONS, Duty, label_in_sentence
 from configurator.duty.phrases import Style
 from configurator.duty.quantities import Quantity, Span
 from configurator.duty.service import parse_duty
@@ -77,8 +78,31 @@ class Trial:
 
     def duty(self) -> Duty:
         """Return the duty with the changes written out as text."""
-        changes: dict[str, Any] = {**self.changed_texts, "pins": self.request.pins}
-        return replace(self.start.duty, **changes)
+        return replace(self.start.duty, **self.keywords(), pins=self.request.pins)
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the changed options as `Duty` takes them. With cases, they go into the cases."""
+        texts: dict[str, Any] = {
+            o: self.changed_texts[o] for o in OPTIONS if o in self.changed_texts
+        }
+        moved = [option for option in CASE_OPTIONS if option in self.spans]
+        if not (self.start.duty.cases and moved):
+            return texts
+        cases = [dict(case) for case in self.start.duty.cases]
+        for option in moved:
+            del texts[option]
+            changed = self.changed_cases(option)
+            for case in cases:
+                if case["name"] in changed:
+                    case[option] = as_typed(changed[case["name"]])
+        return texts | {"cases": cases}
+
+    def changed_cases(self, option: str) -> dict[str, Span]:
+        """Return the new span of an option in each case in which it differs."""
+        start, reference = self.start.parsed, self.start.book.reference
+        after = start.with_spans({option: self.spans[option]}, reference) if start.cases else start
+        spans = {name: case.case_span(option) for name, case in after.cases.items()}
+        return {n: span for n, span in spans.items() if span != start.cases[n].case_span(option)}
 
     def pinned(self, pins: Mapping[str, str]) -> "Trial":
         """Return the trial with these pins."""
@@ -202,7 +226,9 @@ class Fix(Json):
     JSON_KEYS = ("message", "set", "unpin", "pin", "warnings", "conditions")
 
     message: str
-    set: Annotated[Mapping[str, str], "Each option to change, with text that it takes as it is."]
+    set: Annotated[
+        Mapping[str, Any], "Each option to change, with text that it takes as it is; `cases` whole."
+    ]
     unpin: Annotated[tuple[str, ...], "The slots whose pin goes."]
     #: The whole duty with the fix applied.
     duty: Duty
@@ -211,6 +237,8 @@ class Fix(Json):
         tuple[str, ...], "The aims that it misses, as its message says: high-load, velocity."
     ] = ()
     conditions: Annotated[tuple[str, ...], "What must then be provided or confirmed."] = ()
+    #: The options and the slots that it changes.
+    changes: frozenset[str] = frozenset()
 
     def with_warnings(self, missed: Sequence[Finding], style: Style) -> "Fix":
         """Return the fix with a sentence on each aim that it misses."""
@@ -223,15 +251,24 @@ def make_fix(trial: Trial) -> Fix:
     texts, pins = trial.changed_texts, trial.request.pins
     options = [option for option in OPTIONS if option in texts]
     clauses = [_pin_clause(trial, slot) for slot in trial.repinned_slots]
-    clauses += [_option_clause(trial, option) for option in options]
+    clauses += [_option_clause(trial, option) + _case_names(trial, option) for option in options]
     text = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
     return Fix(
         f"{text[0].upper()}{text[1:]}.",
-        {hyphenated(option): texts[option] for option in options},
+        {name.replace("_", "-"): value for name, value in trial.keywords().items()},
         tuple(trial.repinned_slots),
         trial.duty(),
         {slot: pins[slot] for slot in trial.repinned_slots if slot in pins},
+        changes=frozenset([*options, *trial.repinned_slots]),
     )
+
+
+def _case_names(trial: Trial, option: str) -> str:
+    """Return the cases that a change is for; nothing if it is for all."""
+    names = trial.changed_cases(option) if option in CASE_OPTIONS and option in trial.spans else {}
+    if not 0 < len(names) < len(trial.start.duty.cases):
+        return ""
+    return f" in the case{'s' if len(names) > 1 else ''} {', '.join(names)}"
 
 
 def _pin_clause(trial: Trial, slot: str) -> str:

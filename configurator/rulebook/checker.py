@@ -34,7 +34,7 @@ WARMEST_GAS = "_warmest_gas_c"
 _DUTY_TYPES = {
     name: FLAG if kind is bool else TEXT if kind in (str, str | None) else NUMBER
     for name, (kind, _) in service_keys().items()
-}
+} | {"operating_max_barg": NUMBER}
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 #: Numbers are compared with a tolerance, so that rounding cannot decide a case at the boundary.
 _NUMBER_TESTS = {

@@ -197,6 +197,7 @@ RESULTS |= dict.fromkeys(
     "number",
 )
 
+RESULTS["_noise_inlet_barg"] = "number"
 RESULTS |= dict.fromkeys(["_is_tight", "_monitor_first"], "flag")
 
 #: The results that need a flow coefficient.

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from configurator.caching import cached_property
 from configurator.catalog import extras
 from configurator.catalog.contents import Contents, Key, Row, describe_row, key_of
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
@@ -14,7 +15,9 @@ from configurator.errors import InputError, quoted, suggestion
 from configurator.physics import sizing
 from configurator.physics.capacity_table import table_flow
 from configurator.physics.constants import SEA_LEVEL_BARA, ZERO_CELSIUS_K
+from configurator.physics.noise import Valve, noise_dba
 from configurator.physics.sizing import FORMULAS, TOLERANCE, Flowing, Formula
+from configurator.rulebook.settings import StationRules, read_station_rules
 
 
 class NoValueError(LookupError):
@@ -65,6 +68,11 @@ class Parts(dict[tuple[str, Key], Part]):
         self.lookups: dict[tuple[str, str], Callable[..., Part]] = {}
         #: By code, each slam-shut that some line fits upstream.
         self.valves: dict[str, Any] = {}
+
+    @cached_property
+    def station_rules(self) -> StationRules:
+        """The figures of a station's design, on which the estimate of the noise rests too."""
+        return read_station_rules(self.contents)
 
     def __missing__(self, place: tuple[str, Key]) -> Part:
         table, key = place
@@ -264,6 +272,33 @@ class Values(dict[tuple[Any, ...], Any]):
         offset = self.duty.atmosphere_bara - SEA_LEVEL_BARA
         return sizing.velocity_ms(flow_sm3h, dn, barg + offset)
 
+    def noise(
+        self, shape: float, dn: float, inlet_barg: float, celsius: float, pipe: int | None = None
+    ) -> float:
+        """Return the estimated level in whole dB(A), by default in a pipe sized for the flow."""
+        duty, formula, rules = self.duty, self._formula(), self.parts.station_rules
+        flow_sm3h, outlet_barg = duty.flow_max_sm3h, duty.outlet_barg
+        pipe = pipe or sizing.pipe_dn(
+            flow_sm3h, outlet_barg, rules.pipes.outlet_ms, rules.pipes.sizes_dn
+        )
+        if duty.device != "regulator" or formula.coefficient != "Cg" or not pipe:
+            raise NoValueError("the noise")
+        cg = flow_sm3h / self.flow(1, shape, inlet_barg, outlet_barg, celsius)
+        c1 = shape if formula.shape_factor == "C1" else sizing.SHAPE_PRODUCT / shape
+        valve, gas = (
+            Valve(int(dn), cg, c1, rules.noise.style_modifier),
+            self._gas(inlet_barg, outlet_barg, celsius),
+        )
+        try:
+            ratio = rules.noise.heat_capacity_ratio
+            return float(round(noise_dba(valve, flow_sm3h, gas, ratio, max(pipe, int(dn)))))
+        except (ImportError, ValueError, ArithmeticError):
+            raise NoValueError("the noise") from None
+
+    def noise_margin(self) -> float:
+        """Return by how many dB the true level may be above the estimate."""
+        return self.parts.station_rules.noise.above_db
+
     def _formula(self) -> Formula:
         if self.family.formula not in FORMULAS:
             raise NoValueError("a sizing formula")
@@ -307,6 +342,8 @@ SIGNATURES = {
     "rated": Signature("v.rated", ("part",)),
     "shape": Signature("v.shape", ("part",)),
     "table_flow": Signature("v.table_flow", ("part", _N, _N, _N, _N), reads=("density",)),
+    "noise": Signature("v.noise", (_N, _N, _N, _N), reads=(*_GAS, "flow_max_sm3h", "outlet_barg")),
+    "noise_margin": Signature("v.noise_margin", ()),
     "loss": Signature("v.loss", (_N, _N, _N, _N), reads=_GAS),
 }
 

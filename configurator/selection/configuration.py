@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 from configurator.caching import cached_property
 from configurator.duty.names import name_key
 from configurator.duty.phrases import Phrase
-from configurator.figures import FIGURES, Figures
+from configurator.figures import CASE_FIGURES, FIGURES, Figures
 from configurator.json_data import Json, Keys
 from configurator.languages import translatable
 from configurator.prices.price import Price, Prices, total
@@ -16,7 +16,8 @@ from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE, Values
 from configurator.rulebook.terms import Choices
 from configurator.selection import hardware
-from configurator.selection.findings import Finding, check_rule, make_finding
+from configurator.selection.cases import findings_of
+from configurator.selection.findings import Finding, make_finding
 from configurator.selection.hardware import BillLine, FittedBody
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request
@@ -50,6 +51,17 @@ class Item(Json):
         return cls(**{**data, "price": price}, phrase=Phrase(data["name"]))
 
 
+class CaseFigures(NamedTuple):
+    """A configuration's figures in one operating case."""
+
+    name: str
+    capacity_sm3h: float | None
+    load: float | None
+    velocity_ms: float | None
+    preheat_kw: float | None
+    pressure_loss_bar: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Configuration(Figures, Json):
     """One valid way to build a family. A number is in the unit that its name ends in."""
@@ -59,6 +71,7 @@ class Configuration(Figures, Json):
         *FIGURES,
         *("dimensions_mm", "items", "findings", "price", "currency", "unpriced"),
         *("order_code", "rating", "fail_mode", "upstream_valve"),
+        *("cases", "size_case", "heater_case"),
     )
 
     code: Annotated[str, "Our own code, which names the family and each choice."]
@@ -79,6 +92,9 @@ class Configuration(Figures, Json):
     ] = None
     fail_mode: Annotated[str | None, "fails open or fails closed, where it is published."] = None
     upstream_valve: Annotated[str | None, "The name of a slam-shut in a body of its own."] = None
+    cases: Annotated[tuple[CaseFigures, ...], "Its figures in each operating case."] = ()
+    size_case: Annotated[str | None, "The case with the highest load, or else loss."] = None
+    heater_case: Annotated[str | None, "The case that needs the largest heater."] = None
 
     @property
     def conditions(self) -> tuple[str, ...]:
@@ -102,6 +118,7 @@ class Configuration(Figures, Json):
             "price": data["price"] and Decimal(data["price"]),
             "at_default": tuple(data["at_default"]),
             "unpriced": tuple(data["unpriced"]),
+            "cases": tuple(CaseFigures(**case) for case in data.get("cases", ())),
         }
         known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
         return cls(**known | typed)
@@ -109,7 +126,13 @@ class Configuration(Figures, Json):
 
 def configure(problem: Problem, choices: Choices, prices: Prices) -> Configuration:
     """Work out the figures, items, findings and price of one solution."""
-    family, values = problem.family, problem.values
+    family = problem.family
+    by_case = {name: _figures(case, choices) for name, case in problem.cases.items()}
+    size_case = max(
+        by_case, key=lambda n: by_case[n]["load"] or by_case[n]["pressure_loss_bar"] or 0
+    )
+    heater_case = max(by_case, key=lambda name: by_case[name]["preheat_kw"] or 0)
+    figures, values = _worst_figures(by_case, size_case), problem.cases[size_case].values
     lines = hardware.bill_of_materials(family, values, choices)
     bodies = hardware.fitted_bodies(family, values, choices)
     main = bodies[-1]
@@ -117,14 +140,10 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
     lengths = [body.face_to_face_mm for body in bodies]
     listed = [prices.get(line.code) for line in lines]
     price = total(listed)
-    results = family.results
-    figures = {n: results[n].get(values, choices) if n in results else None for n in _FROM_RULES}
-    if family.coefficient not in (None, "Cg"):
-        figures |= {"required_cg": None, "effective_cg": None}
-    if (figures["preheat_kw"] or 0) <= 0:
-        figures["preheat_kw"] = None
-    judged = (check_rule(rule, rule.level, values, choices) for rule in problem.advice)
-    findings = sorted(filter(None, judged), key=lambda finding: not finding.condition)
+    found = (
+        each for rule in problem.advice for each in findings_of(problem, rule, rule.level, choices)
+    )
+    findings = sorted(found, key=lambda finding: not finding.condition)
     findings += _notes(problem, choices, bodies, lines)
     # The code leaves out the empty slots, and the extras that are at their default.
     coded = (s for name, s in family.slots.items() if choices[name] not in (NONE, s.default))
@@ -148,16 +167,50 @@ def configure(problem: Problem, choices: Choices, prices: Prices) -> Configurati
         unpriced=tuple(dict.fromkeys(line.code for line in lines if line.code not in prices)),
         order_code=family.order_code.fill(values, choices) if family.order_code else None,
         outlet_dn=main.body["outlet_dn"] or main.body["dn"],
-        rating=rating_of(family, values, choices),
+        rating=_highest_rating(problem, choices),
+        cases=tuple(
+            CaseFigures(name, *(each[key] for key in CASE_FIGURES))
+            for name, each in by_case.items()
+            if name
+        ),
+        size_case=size_case or None,
+        heater_case=heater_case if heater_case and figures["preheat_kw"] else None,
         fail_mode=main.family["fail_mode"],
         upstream_valve=next((b.family["name"] for b in bodies if b.role == "slam-shut"), None),
     )
 
 
+def _figures(case: Problem, choices: Choices) -> dict[str, Any]:
+    """Return the figures that the rules give for one case."""
+    results = case.family.results
+    figures = {
+        n: results[n].get(case.values, choices) if n in results else None for n in _FROM_RULES
+    }
+    if case.family.coefficient not in (None, "Cg"):
+        figures |= {"required_cg": None, "effective_cg": None}
+    if (figures["preheat_kw"] or 0) <= 0:
+        figures["preheat_kw"] = None
+    return figures
+
+
+def _worst_figures(by_case: Mapping[str, dict[str, Any]], size_case: str) -> dict[str, Any]:
+    figures = dict(by_case[size_case])
+    for key in _FROM_RULES if len(by_case) > 1 else ():
+        known = [each[key] for each in by_case.values() if each[key] is not None]
+        if known and (worst := FIGURES[key].worst):
+            figures[key] = worst(known)
+    return figures
+
+
+def _highest_rating(problem: Problem, choices: Choices) -> dict[str, Any] | None:
+    ratings = [rating_of(problem.family, values, choices) for values in problem.case_values]
+    return max(ratings, key=lambda rating: (rating and rating["required"]) or 0)
+
+
 def conditions_of(problem: Problem, choices: Choices) -> list[Finding]:
     """Return what must be provided or confirmed for these choices, and work out nothing else."""
     rules = (rule for rule in problem.applicable_rules("warning") if rule.condition)
-    return [found for r in rules if (found := check_rule(r, "warning", problem.values, choices))]
+    return [found for rule in rules for found in findings_of(problem, rule, "warning", choices)]
 
 
 def _make_item(line: BillLine, price: Price | None) -> Item:
@@ -212,6 +265,11 @@ class Chosen(Json):
     @cached_property
     def problem(self) -> Problem:
         return Problem(self.request, self.request.book.families[self.configuration.family])
+
+    @property
+    def governing(self) -> Problem:
+        """The problem of the case that governs the size; without cases, the whole problem."""
+        return self.problem.cases[self.configuration.size_case or ""]
 
     @cached_property
     def parts(self) -> Choices:

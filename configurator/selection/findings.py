@@ -1,7 +1,7 @@
 """What a rule says about one configuration, and the numbers that it compares."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -40,6 +40,12 @@ class Finding(Json):
 def make_finding(rule: str, level: str, phrase: Phrase, source: str) -> Finding:
     """Return a finding whose message is the phrase in English."""
     return Finding(rule, level, str(phrase), source, phrase)
+
+
+def with_place(finding: Finding, place: Phrase) -> Finding:
+    """Return a finding with what it is about before it, such as a case or a station's stage."""
+    phrase = join_phrases([place, finding.phrase], ": ")
+    return replace(finding, phrase=phrase, message=str(phrase))
 
 
 def check_rule(rule: Rule, level: str, values: Values, choices: Choices) -> Finding | None:

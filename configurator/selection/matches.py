@@ -82,7 +82,7 @@ class Candidates:
     def next_size_up(self, best: Candidate) -> list[Candidate]:
         """Return the best of the next valid size, if the rules say that `best` has little room."""
         is_tight, sizes = self.problem.family.results.get("_is_tight"), self.valid_values["dn"]
-        if not (is_tight and is_tight.get(self.problem.values, best.choices)):
+        if not (is_tight and any(is_tight.get(v, best.choices) for v in self.problem.case_values)):
             return []
         return [self._best_of([size]) for size in sizes[sizes.index(best.choices["dn"]) + 1 :][:1]]
 
@@ -217,12 +217,16 @@ def _because(
             )
     if criterion.measure == "metal" and not all(each.weight_complete for each in configured):
         kgs = {"own_kg": own[-1].weight_kg or 0, "next_kg": other[-1].weight_kg or 0}
-        if 0 < kgs["own_kg"] < kgs["next_kg"]:
+        if 0 < kgs["own_kg"] < kgs["next_kg"] and (configured[0].weight_kg or 0) < (
+            configured[1].weight_kg or 0
+        ):
             return Phrase("Its main body weighs {own_kg}, and that of the next {next_kg}.", kgs)
         if configured[0].weight_complete:
             return Phrase(
                 "It weighs {weight}. The next one's whole weight is not published.", values
             )
+        if (configured[0].weight_kg or 0) >= (configured[1].weight_kg or 0):
+            return Phrase("It is likely to be lighter, but neither whole weight is published.")
     return Phrase(criterion.because, values)
 
 

@@ -1,6 +1,6 @@
 """One family under one duty, as a problem for the solver."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import chain, product, starmap
 from math import prod
@@ -13,7 +13,7 @@ from configurator.errors import InputError
 from configurator.rulebook.model import LEVELS, Family, Rule, Slot
 from configurator.rulebook.runtime import NONE, Part, Values
 from configurator.rulebook.terms import Choices
-from configurator.selection.ranking import duty_costs, fixed_costs
+from configurator.selection.ranking import duty_costs, fixed_costs, values_for
 from configurator.selection.request import ANY, Request
 from configurator.solver import Constraint, Cost, Domains, Layout, Solutions
 
@@ -103,13 +103,22 @@ FLOW = "flow_max_sm3h"
 
 
 class Problem:
-    """One family under one request, as domains, constraints and costs."""
+    """One family under one request, as domains, constraints and costs.
 
-    def __init__(self, request: Request, family: Family, values: Values | None = None) -> None:
+    With operating cases, a rule must hold in each of `cases`. `values` then spans them all, and
+    serves only for what is the same in each, such as parts and set points.
+    """
+
+    def __init__(self, request: Request, family: Family, like: "Problem | None" = None) -> None:
         self.request = request
         self.family = family
         self.plan = plan_for(family)
-        self.values = family.fixed.for_duty(request.part) if values is None else values
+        self.values: Values = like.values if like else family.fixed.for_duty(request.part)
+        self._cases: dict[str, Problem] = like._cases if like else {}
+        if request.parsed.cases and not like:
+            self._cases = {name: Problem(case, family) for name, case in request.cases.items()}
+        #: The values of each case.
+        self.case_values = [case.values for case in self._cases.values()] or [self.values]
         self.pins = [Pin(slot, value) for slot, value in request.pins.items()]
         self.domains = {
             name: slot.options if slot.default is None else self._extra_domain(slot)
@@ -118,7 +127,12 @@ class Problem:
 
     def pinned(self, pins: Mapping[str, str]) -> "Problem":
         """Return the problem with other pins. It shares the values worked out so far."""
-        return Problem(self.request.pinned(pins), self.family, self.values)
+        return Problem(self.request.pinned(pins), self.family, like=self)
+
+    @property
+    def cases(self) -> Mapping[str, "Problem"]:
+        """The problem of each operating case, by name; without any, this one with no name."""
+        return self._cases or {"": self}
 
     @cached_property
     def errors(self) -> list[Rule]:
@@ -130,13 +144,13 @@ class Problem:
 
     def applicable_rules(self, level: str) -> list[Rule]:
         """Return the rules of this level, except those that the duty alone rules out."""
-        request, values = self.request, self.values
+        request, values = self.request, self.case_values
         enforcing = request.duty.strict or request.enforced
         rules = self.family.rules if enforcing else self.plan.by_level[level]
         return [
             rule
             for rule in rules
-            if (rule.ruled_out is None or not rule.ruled_out.holds(values))
+            if (rule.ruled_out is None or not all(map(rule.ruled_out.holds, values)))
             and (not enforcing or request.level(rule) == level)
         ]
 
@@ -156,9 +170,11 @@ class Problem:
                 return Constraint((demand.slot,), demand.admits)
             return Constraint((), partial(demand.admits, NONE))
         test = demand.test
-        if test.duty_fields:
-            return Constraint(test.scope, partial(test.holds, self.values))
-        return self.plan.constraint(demand)
+        if not test.duty_fields:
+            return self.plan.constraint(demand)
+        if (values := values_for(test, self.case_values))[1:]:
+            return Constraint(test.scope, partial(_holds_in_all, test.holds, values))
+        return Constraint(test.scope, partial(test.holds, values[0]))
 
     def constraints(self, demands: Iterable[Demand] | None = None) -> Iterator[Constraint]:
         """Return the constraints of these demands, or of all, and of the structure."""
@@ -210,11 +226,12 @@ class Problem:
     def ranking(self) -> list[Cost]:
         """The costs by which its configurations are put in order."""
         warnings = self.applicable_rules("warning")
-        return duty_costs(self.family, self.values, warnings, self.errors) + self.plan.costs
+        return duty_costs(self.family, self.case_values, warnings, self.errors) + self.plan.costs
 
     @cached_property
     def _failed_limit(self) -> Rule | None:
-        return next((rule for rule in self.plan.limits if not rule.test.holds(self.values)), None)
+        limits = self.plan.limits
+        return next((r for v in self.case_values for r in limits if not r.test.holds(v)), None)
 
     @cached_property
     def _all_constraints(self) -> list[Constraint]:
@@ -225,7 +242,15 @@ class Problem:
 
     def _extra_domain(self, slot: Slot) -> Sequence[Part]:
         """Return an extra's domain. It stays at its default unless pinned or needed."""
-        if slot.needed_when and slot.needed_when.get(self.values, {}) is not False:
+        needed = slot.needed_when
+        if needed and any(needed.get(values, {}) is not False for values in self.case_values):
             return slot.options
         pin = Pin(slot.name, self.request.pins.get(slot.name, "none"))
         return [p for p in slot.options if p is slot.default or p is NONE or pin.admits(p)]
+
+
+def _holds_in_all(holds: Callable[..., bool], cases: Sequence[Values], *parts: Part) -> bool:
+    for values in cases:  # noqa: SIM110, as a generator is slower in the solver's inner loop
+        if not holds(values, *parts):
+            return False
+    return True

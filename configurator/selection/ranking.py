@@ -63,23 +63,41 @@ def fixed_costs(family: Family) -> list[Cost]:
 
 
 def duty_costs(
-    family: Family, values: Values, warnings: Sequence[Rule], errors: Sequence[Rule]
+    family: Family, cases: Sequence[Values], warnings: Sequence[Rule], errors: Sequence[Rule]
 ) -> list[Cost]:
-    """Return the costs of the ranking that depend on the duty and its rules."""
+    """Return the costs of the ranking that depend on the duty, each in its worst case."""
     named = {name for criterion, _ in family.ranking for name in criterion.warnings}
     others = {rule for rule in warnings if rule.id not in named and not rule.condition}
     costs = []
     for place, (criterion, value) in enumerate(family.ranking):
         unit, listed = _unit(family, place), criterion.warnings
         if value and value.duty_fields:
-            costs.append(_value_cost(value, values, unit))
+            costs.append(_worst([_value_cost(value, v, unit) for v in values_for(value, cases)]))
         for rule in warnings if listed else ():
             if rule.id in listed or (OTHERS in listed and rule in others):
-                costs.append(_warning_cost(rule, values, unit, criterion.by_how_far))
+                each = values_for(rule.test, cases)
+                costs.append(
+                    _worst([_warning_cost(rule, v, unit, criterion.by_how_far) for v in each])
+                )
         if criterion.measure == "tight-ranges":
             room = criterion.room_percent / 100
-            costs += [_tight_range_cost(r, values, room, unit) for r in errors if r.ladder]
+            costs += [_tight_range_cost(r, cases[0], room, unit) for r in errors if r.ladder]
     return merge_costs(costs)
+
+
+def values_for(term: Term, cases: Sequence[Values]) -> Sequence[Values]:
+    """Return the cases in which a term must be worked out: those that differ in what it reads."""
+    if len(cases) == 1:
+        return cases
+    fields = sorted(term.duty_fields)
+    return list({tuple(map(each.duty.row.get, fields)): each for each in cases}.values())
+
+
+def _worst(costs: Sequence[Cost]) -> Cost:
+    """Return the highest of several costs that have one scope."""
+    if len(costs) == 1:
+        return costs[0]
+    return Cost(costs[0].scope, lambda *parts: max([each.of(*parts) for each in costs]))
 
 
 def _unit(family: Family, place: int) -> int:

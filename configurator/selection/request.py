@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, TypedDict
 
 from configurator.caching import cached_property
 from configurator.catalog.schema import HOUSE_FILE
@@ -83,6 +83,7 @@ def with_defaults(book: Rulebook, duty: Duty) -> tuple[Duty, Duty]:
     offered = book.house.stated() | {"families": [code for code in named if code in of_device]}
     used: dict[str, Any] = {name: v for name, v in offered.items() if name not in overruled}
     slots = {slot for family in of_device.values() for slot in family.slots} - pins.keys()
+    slots -= {slot for slot in slots if name_key(slot) in map(name_key, duty.existing)}
     used["pins"] = {slot: value for slot, value in house_pins.items() if slot in slots}
     house = Duty(**used)
     return replace_options(duty, house.stated() | {"pins": {**house.pins, **duty.pins}}), house
@@ -105,7 +106,12 @@ class Request:
     @cached_property
     def part(self) -> Part:
         """The duty as the rules see it."""
-        return Part("duty", "the duty", self.parsed.service.all_fields())
+        return Part("duty", "the duty", self.parsed.service.rule_fields())
+
+    @cached_property
+    def cases(self) -> dict[str, "Request"]:
+        """A plain request for each operating case, by its name; empty for a duty without any."""
+        return {name: replace(self, parsed=case) for name, case in self.parsed.cases.items()}
 
     @property
     def style(self) -> Style:
@@ -141,7 +147,25 @@ class Request:
             "as_understood": {name: span.text() for name, span in self.parsed.spans.items()},
             "pins": dict(self.pins),
             "house_defaults": to_plain(self.house.stated()),
+            "existing": service.existing,
+            "cases": [_case_json(name, case) for name, case in self.parsed.cases.items()],
         }
+
+
+class CaseJson(TypedDict):
+    """An operating case as it was understood."""
+
+    name: str
+    inlet_min_barg: float
+    inlet_max_barg: float
+    flow_max_sm3h: float
+    gas_min_c: float
+    gas_max_c: float
+
+
+def _case_json(name: str, case: ParsedDuty) -> dict[str, Any]:
+    fields = vars(case.service) | {"name": name}
+    return {key: fields[key] for key in CaseJson.__annotations__}
 
 
 def _duty_keys() -> dict[str, Key]:
@@ -153,6 +177,8 @@ def _duty_keys() -> dict[str, Key]:
         "as_understood": Key(dict[str, str], "Each quantity in the unit in which it was given."),
         "pins": Key(dict[str, str], "The slots that are held to a value."),
         "house_defaults": Key(dict[str, Any], "The options that came from rules/house.toml."),
+        "existing": Key(list[str], "The safety devices that the site already has."),
+        "cases": Key(list[CaseJson], "The operating cases. The other keys span them all."),
     }
 
 
@@ -181,6 +207,9 @@ def requirement_texts(duty: Mapping[str, Any]) -> list[str]:
             texts.append(value)
         else:
             texts.append(hyphenated(name) if value is True else f"{hyphenated(name)} {value}")
+    texts += (f"existing {kind}" for kind in duty["existing"])
+    if duty["cases"]:
+        texts.append(f"over the cases {' and '.join(case['name'] for case in duty['cases'])}")
     if duty["preheat_c"] is None:
         texts.append("no heater")
     if duty["code"] != DEFAULT_CODE:

@@ -31,9 +31,11 @@ _NOISE_KEYS = ("low_dba", "high_dba", "is_loud")
 
 def _sheet_data(chosen: Chosen) -> model.SheetData:
     """Return the parts, ranges, curve and sources of a configuration."""
-    configuration, problem, choices = chosen.configuration, chosen.problem, chosen.parts
+    configuration, problem, choices = chosen.configuration, chosen.governing, chosen.parts
     family, values, contents = problem.family, problem.values, problem.request.book.contents
     results = {name: term.get(values, choices) for name, term in family.results.items()}
+    heater = family.results.get("_heated_c")
+    heated = [heater.get(each, choices) for each in chosen.problem.case_values] if heater else []
     bodies = fitted_bodies(family, values, choices)
     lines = bill_of_materials(family, values, choices)
     suspects = {row["part_code"] for row in part_errata(contents, lines)}
@@ -80,7 +82,7 @@ def _sheet_data(chosen: Chosen) -> model.SheetData:
             "curve": curve,
             "critical_from_barg": critical_from_barg,
             "wide_open_cg": results.get("_wide_open_cg"),
-            "heated_c": results.get("_heated_c"),
+            "heated_c": max((c for c in heated if c is not None), default=None),
         },
         "bodies": devices,
         "items": [

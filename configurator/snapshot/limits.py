@@ -28,6 +28,7 @@ _NO_REQUIREMENTS: Mapping[str, Any] = {"max_load": 1.0} | {
 }
 #: A capacity that a rule lowers by less than this share is still the capacity.
 _SAME_FLOW = 0.001
+_INLETS = ("inlet_min_barg", "inlet_max_barg", "operating_max_barg")
 _HIGHEST_BARG = 2000.0
 _HIGHEST_SM3H = 1e9
 _CURVE_POINTS, _CURVE_REACH = 32, 1.3
@@ -54,7 +55,7 @@ def find_limits(chosen: Chosen) -> dict[str, LimitData]:
     if warmest := found["gas_max_c"]:
         # A flange may be rated lower with the warmest gas.
         end = _highest_pressure(chosen.problem.family.device)
-        start = chosen.request.part.row["inlet_min_barg"] / 2
+        start = chosen.governing.request.part.row["inlet_min_barg"] / 2
         found["inlet_max_warm_barg"] = trial.limit(end, start, gas_max_c=warmest["value"])
     found["differential_min_bar"] = trial.min_differential()
     found["flow_max_sm3h"] = trial.flow_limit()
@@ -92,15 +93,15 @@ def _range_ends(chosen: Chosen) -> Iterator[_RangeEnd]:
     yield _RangeEnd("inlet_min_barg", ("inlet_min_barg",), 0)
     if duty.device == "regulator":
         yield from _set_range("set", ("outlet_barg",), _PIPE_FIELDS)
-    values, parts = chosen.problem.values, chosen.parts
-    ranges = [r for r in chosen.problem.errors if r.ladder and r.when.get(values, parts)]
+    values, parts = chosen.governing.values, chosen.parts
+    ranges = [r for r in chosen.governing.errors if r.ladder and r.when.get(values, parts)]
     for name in ("monitor_set", "accelerator_set", "intermediate", "opso", "upso"):
         if any(f"{name}_barg" in rule.comparisons[0].operands[1].duty_fields for rule in ranges):
             yield from _set_range(name, (f"{name}_barg",), _PIPE_FIELDS | {"outlet_barg"})
 
 
 def _highest_pressure(device: str) -> _RangeEnd:
-    fields = ("inlet_max_barg", "inlet_min_barg") if device == "relief" else ("inlet_max_barg",)
+    fields = ("inlet_max_barg", "inlet_min_barg" if device == "relief" else "operating_max_barg")
     return _RangeEnd("inlet_max_barg", fields, _HIGHEST_BARG, with_set_ranges=False)
 
 
@@ -114,9 +115,9 @@ class _Trial:
 
     def __init__(self, chosen: Chosen) -> None:
         family = self._family = chosen.problem.family
-        self._duty, self._parts = chosen.request.part, chosen.parts
+        self._duty, self._parts = chosen.governing.request.part, chosen.parts
         warmest = family.results.get(WARMEST_GAS)
-        self._heated = {"gas_max_c": warmest.get(chosen.problem.values, {})} if warmest else {}
+        self._heated = {"gas_max_c": warmest.get(chosen.governing.values, {})} if warmest else {}
         errors = [rule for rule in (*family.structure, *family.rules) if rule.level == "error"]
         self._flow_rules = [rule for rule in errors if "flow_max_sm3h" in rule.test.duty_fields]
         # Where two rules set the same limit, the first names it.
@@ -128,7 +129,7 @@ class _Trial:
 
     def at_inlet(self, inlet_barg: float) -> dict[str, Any]:
         """Return the duty's fields for one inlet pressure, with the gas as warm as it is sized."""
-        return {"inlet_min_barg": inlet_barg, "inlet_max_barg": inlet_barg, **self._heated}
+        return dict.fromkeys(_INLETS, inlet_barg) | self._heated
 
     def failing_rule(self, rules: Sequence[Rule], **fields: Any) -> Rule | None:
         """Return the first of these rules that refuses the parts."""
@@ -232,12 +233,14 @@ def _curve_inlets(chosen: Chosen, trial: _Trial) -> list[float]:
         rule
         for rule in chosen.problem.family.rules
         if rule.level == "error"
-        and rule.test.duty_fields & {"inlet_min_barg", "inlet_max_barg"}
+        and not rule.test.duty_fields.isdisjoint(_INLETS)
         and not any(comparison.unit in ("sm3h", "ms") for comparison in rule.comparisons)
     ]
     step = (duty.inlet_max_barg * _CURVE_REACH - duty.outlet_barg) / _CURVE_POINTS
     inlets = {duty.outlet_barg + step * n for n in range(1, _CURVE_POINTS + 1)}
-    inlets |= {duty.inlet_min_barg, duty.inlet_max_barg}
+    inlets |= {
+        getattr(case.duty, end) for case in chosen.problem.case_values for end in _INLETS[::2]
+    }
     return [
         inlet for inlet in sorted(inlets) if not trial.failing_rule(rules, **trial.at_inlet(inlet))
     ]

@@ -19,6 +19,10 @@ _LOUD = translatable(
     "The regulator may be loud, by an estimate of {low_dba} to {high_dba}. "
     "Check the site's noise limit; a silencer or an enclosure may be needed."
 )
+_LOUD_UNSILENCED = translatable(
+    "Without its silencer the regulator would reach an estimated {low_dba} to {high_dba}. "
+    "The silencer's effect is not published: check the site's noise limit with the maker."
+)
 
 #: A `Phrase` as JSON keeps it: its template, then its values.
 PhraseData = Sequence[Any]
@@ -219,7 +223,14 @@ class Snapshot(Summary):
         """The warnings that are not conditions, and one where the noise is high."""
         warnings, noise = self._warnings(conditions=False), self.sheet["noise"]
         if noise and noise["is_loud"]:
-            warnings.append(Phrase(_LOUD, {key: noise[key] for key in ("low_dba", "high_dba")}))
+            warnings.append(
+                Phrase(
+                    _LOUD
+                    if self.configuration.choices.get("silencer", "none") == "none"
+                    else _LOUD_UNSILENCED,
+                    {key: noise[key] for key in ("low_dba", "high_dba")},
+                )
+            )
         return warnings
 
     @property

@@ -70,9 +70,8 @@ def _match_again(book: Rulebook, saved: Summary) -> Matches:
     """Select the saved choices again, with the saved set points, as the defaults may differ now."""
     duty = Duty(**{**saved.typed, "families": saved.configuration.family, "pins": {}})
     request = make_request(book, duty, with_house=False)
-    service = replace(request.parsed.service, **{n: saved.duty[n] for n in _SET_POINTS})
-    understood = replace(request.parsed, service=service)
-    return Matches(replace(request, parsed=understood).pinned(saved.configuration.choices), {})
+    parsed = request.parsed.with_service(**{name: saved.duty[name] for name in _SET_POINTS})
+    return Matches(replace(request, parsed=parsed).pinned(saved.configuration.choices), {})
 
 
 def _changes(saved: Configuration, today: Configuration) -> tuple[str, ...]:

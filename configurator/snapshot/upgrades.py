@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from configurator.duty.options import FIELD_OPTIONS
+from configurator.duty.reading import EXISTING
 from configurator.errors import InputError, quoted
 from configurator.figures import FIGURES
 from configurator.languages import translatable
@@ -31,13 +32,20 @@ def upgrade_snapshot(stored: Mapping[str, Any]) -> dict[str, Any]:
     is_from_release_1_0 = data["format"] == 1 and "code" not in data["duty"]
     for step in _STEPS[0 if is_from_release_1_0 else int(data["format"]) :]:
         data = step(data)
-    configuration = dict.fromkeys(FIGURES) | data["configuration"]
+    configuration = {**dict.fromkeys(FIGURES), "cases": [], **data["configuration"]}
     return data | {"duty": complete_duty(data["duty"]), "configuration": configuration}
 
 
 def complete_duty(duty: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a duty's JSON with None for each option that was added after it was stored."""
-    return {**dict.fromkeys(option.field for option in FIELD_OPTIONS.values()), **duty}
+    """Return a duty's JSON with no value for each option that was added after it was stored."""
+    unasked = dict.fromkeys(option.field for option in FIELD_OPTIONS.values())
+    return {
+        **unasked,
+        **dict.fromkeys(EXISTING.values(), False),
+        "existing": [],
+        "cases": [],
+        **duty,
+    }
 
 
 def _step_1(stored: dict[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from configurator.station.equipment import NoStationError
 from configurator.station.findings import failures, is_fitted, station_findings
 from configurator.station.ladder import Rung
 from configurator.station.lines import FoundStage
-from configurator.station.model import Line, Stage, Station
+from configurator.station.model import Heater, Line, Stage, Station
 from configurator.station.search import Search
 from configurator.station.site import Site, parse_station_options
 
@@ -36,6 +36,10 @@ def design_station(
     """Design a station. If none is possible, return one without stages that says why."""
     rules = request.book.station_rules
     site = Site(request, prices, rules, parse_station_options(options, rules))
+    if request.parsed.service.existing:
+        raise OptionError(
+            "existing", "A station designs its own protection. Leave it out, or use `select`."
+        )
     if request.parsed.service.intermediate_barg and site.arrangement.stages == (1,):
         raise OptionError("stages", "An intermediate pressure asks for two stages. Leave one out.")
     try:
@@ -48,18 +52,19 @@ def _build_station(site: Site, options: StationOptions, with_noise: bool) -> Sta
     if liquid := site.condensation_findings("error"):
         # A heater's duty has no heat of vaporisation in it.
         raise NoStationError(*liquid)
-    heater = equipment.size_heater(site)
-    search = Search(site, heater)
+    heaters = equipment.size_heaters(site)
+    heater = Heater(*map(max, zip(*heaters.values(), strict=True))) if heaters else None
+    search = Search(site, heaters)
     if not (found := search.best()):
         raise NoStationError(*search.reasons())
     service, arrangement = site.service, site.arrangement
     working, standby = found[0].duty.working_lines, arrangement.standby
     stages = [_build_stage(site, each, working + standby) for each in found]
     flow_sm3h, full = service.flow_max_sm3h, arrangement.relief == "full"
-    inlet_dn = equipment.size_pipe(site, flow_sm3h, service.inlet_min_barg, arrangement.inlet_ms)
+    inlet_dn = equipment.size_inlet_pipe(site)
     outlet_dn = equipment.size_pipe(site, flow_sm3h, service.outlet_barg, arrangement.outlet_ms)
     ped = {
-        "inlet": equipment.ped_category(site, inlet_dn, service.inlet_max_barg),
+        "inlet": equipment.ped_category(site, inlet_dn, service.rated_inlet_barg),
         "outlet": equipment.ped_category(site, outlet_dn, stages[-1].mop_barg),
     }
     noise = _loudest_band(site, stages) if with_noise else None
@@ -76,7 +81,7 @@ def _build_station(site: Site, options: StationOptions, with_noise: bool) -> Sta
         noise=noise,
         failures=tuple(f for n, each in enumerate(found, 1) for f in failures(site, n, each, full)),
         requirements=tuple(equipment.requirements(site, stages, heater, working, standby)),
-        findings=station_findings(site, found, stages, heater, noise),
+        findings=station_findings(site, found, stages, heaters, noise),
         **_totals(stages, working, standby),
     )
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from math import ceil
 
 from configurator.duty.declaration import REQUIREMENTS
-from configurator.duty.options import OPTIONS
+from configurator.duty.options import DUTY_OPTIONS, OPTIONS
+from configurator.duty.service import ServiceConditions
 from configurator.explain.reasons import first_reason
 from configurator.physics.constants import SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
 from configurator.physics.sizing import pipe_dn
@@ -21,13 +22,28 @@ class NoStationError(Exception):
         self.reasons = reasons
 
 
-def size_heater(site: Site) -> Heater | None:
-    """Return the heater for the whole pressure drop and flow, or None if none is needed."""
-    duty_kw, heated_c = site.result("preheat_kw"), site.result("_heated_c")
-    if duty_kw is None or heated_c is None:
-        return None
-    rated_kw = duty_kw * (1 + site.rules.heater.margin_percent / 100)
-    return Heater(duty_kw, ceil(round(heated_c * 10, 6)) / 10, rated_kw)
+def size_heaters(site: Site) -> dict[str, Heater]:
+    """Return the heater for the whole pressure drop and flow, in each case that needs one."""
+    heaters = {}
+    for name, case in site.cases.items():
+        duty_kw, heated_c = case.result("preheat_kw"), case.result("_heated_c")
+        if duty_kw is not None and heated_c is not None:
+            rated_kw = duty_kw * (1 + site.rules.heater.margin_percent / 100)
+            heaters[name] = Heater(duty_kw, ceil(round(heated_c * 10, 6)) / 10, rated_kw)
+    return heaters
+
+
+def size_inlet_pipe(site: Site, share: float = 1) -> int:
+    """Return the DN for a share of the flow at the lowest inlet pressure, in the worst case."""
+    services, most_ms = (case.service for case in site.cases.values()), site.arrangement.inlet_ms
+    return max(
+        size_pipe(site, s.flow_max_sm3h * share, s.inlet_min_barg, most_ms) for s in services
+    )
+
+
+def _actual_m3h(service: ServiceConditions) -> float:
+    pressure = SEA_LEVEL_BARA / (service.inlet_min_barg + service.atmosphere_bara)
+    return service.flow_max_sm3h * pressure * (service.gas_max_c + ZERO_CELSIUS_K) / STANDARD_K
 
 
 def size_pipe(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
@@ -73,7 +89,7 @@ def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float
     service = line.request.parsed.service
     coldest = line.configuration.outlet_temperature_c
     gas_c = service.gas_min_c if coldest is None else min(coldest, service.gas_min_c)
-    foreign = [name for name, option in OPTIONS.items() if "relief" not in option.devices]
+    foreign = [name for name, option in DUTY_OPTIONS.items() if "relief" not in option.devices]
     values: dict[str, object] = {
         **{name: None for name, option in OPTIONS.items() if option.group == REQUIREMENTS},
         "device": "relief",
@@ -96,12 +112,9 @@ def requirements(
     site: Site, stages: list[Stage], heater: Heater | None, working: int, standby: int
 ) -> Iterator[Requirement]:
     """Yield the equipment that a station needs and the catalog does not have."""
-    service = site.service
-    flow_sm3h = service.flow_max_sm3h / working
     flange = stages[0].working.configuration.choices.get("flange", "")
-    pressure = SEA_LEVEL_BARA / (service.inlet_min_barg + service.atmosphere_bara)
-    actual = flow_sm3h * pressure * (service.gas_max_c + ZERO_CELSIUS_K) / STANDARD_K
-    dn = size_pipe(site, flow_sm3h, service.inlet_min_barg, site.arrangement.inlet_ms)
+    actual = max(_actual_m3h(case.service) for case in site.cases.values()) / working
+    dn = size_inlet_pipe(site, 1 / working)
     count = working + standby
     common = {"count": count, "flange": flange, "loss_bar": site.loss_bar}
     text = site.phrase("filter_item", **common, dn=dn, actual=ceil(actual))

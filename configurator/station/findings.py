@@ -1,16 +1,17 @@
 """A station's conditions, warnings and notes, and what happens when one of its devices fails."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from configurator.duty.phrases import HINT, Phrase
 from configurator.explain.noise import NoiseBand
 from configurator.rulebook.runtime import NONE
-from configurator.selection.findings import Finding
+from configurator.selection.cases import heater_for_cases
+from configurator.selection.findings import Finding, with_place
 from configurator.selection.matches import Candidate
 from configurator.station.ladder import Ladder
 from configurator.station.lines import FoundStage, StageDuty
-from configurator.station.model import RUNGS, STAGE, Failure, Heater, Stage, with_place
+from configurator.station.model import RUNGS, STAGE, Failure, Heater, Stage
 from configurator.station.site import OUR_SOURCE, Site
 
 
@@ -18,15 +19,21 @@ def station_findings(
     site: Site,
     found: list[FoundStage],
     stages: list[Stage],
-    heater: Heater | None,
+    heaters: Mapping[str, Heater],
     noise: NoiseBand | None,
 ) -> tuple[Finding, ...]:
     """Return the conditions, then the other warnings, then the notes."""
-    conditions = [_heater_condition(site, heater)] if heater else []
-    warnings = list(_arrangement_warnings(site, found[0].duty.working_lines, noise))
-    warnings += site.condensation_findings("warning") if heater else ()
+    conditions = [_heater_condition(site, heaters)] if heaters else []
+    warnings = list(_arrangement_warnings(site, found[0].duty.working_lines))
+    if noise and noise.is_loud:
+        is_silenced = all(is_fitted(each.pair.working.candidate, "silencer") for each in found)
+        levels = {"high": noise.high_dba, "loud": site.rules.noise.loud_dba}
+        warnings.append(
+            site.finding("noise", "warning", "still_loud" if is_silenced else "loud", **levels)
+        )
+    warnings += site.condensation_findings("warning") if heaters else ()
     notes: list[Finding] = []
-    if heater and (gas_c := site.service.gas_min_c) < 0:
+    if heaters and (gas_c := site.service.gas_min_c) < 0:
         notes.append(site.finding("cold-inlet", "note", "cold_inlet", gas_c=gas_c))
     for number, (each, stage) in enumerate(zip(found, stages, strict=True), 1):
         warnings += _overlap_warnings(site, number, each, stage)
@@ -45,26 +52,27 @@ def station_findings(
     return tuple(dict.fromkeys([*conditions, *warnings, *notes]))
 
 
-def _heater_condition(site: Site, heater: Heater) -> Finding:
+def _heater_condition(site: Site, heaters: Mapping[str, Heater]) -> Finding:
+    heater = max(heaters.values())
     source = "GERG-2008" if site.service.molecules_known else OUR_SOURCE
     values: dict[str, object] = {"duty_kw": heater.duty_kw, "heated_c": heater.gas_out_c}
     values |= {"leaving_c": site.service.preheat_c or 0, "rated_kw": heater.rated_kw}
     if not site.service.preheat_given:
         values[HINT] = site.phrase("dry_gas")
     warning = site.finding("outlet-temperature", "warning", "heater", source, **values)
+    if len(site.cases) > 1:
+        needs = [(name, each.duty_kw, each.gas_out_c) for name, each in heaters.items()]
+        warning = heater_for_cases(warning, needs, site.service.preheat_c or 0)
     return replace(warning, condition=True)
 
 
-def _arrangement_warnings(site: Site, working: int, noise: NoiseBand | None) -> Iterator[Finding]:
+def _arrangement_warnings(site: Site, working: int) -> Iterator[Finding]:
     standby = site.arrangement.standby
     if site.code.whole_flow_on_one_line and (working > 1 or not standby):
         counts = {"working": working, "standby": standby}
         yield site.finding("split-lines", "warning", "split_lines", site.code.source, **counts)
     if not standby:
         yield site.finding("no-standby", "warning", "no_standby")
-    if noise and noise.is_loud:
-        loud = site.rules.noise.loud_dba
-        yield site.finding("noise", "warning", "loud", high=noise.high_dba, loud=loud)
 
 
 def _overlap_warnings(
@@ -96,8 +104,8 @@ def _stage_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding
     ac, sg, ag = (round(share * 100, 6) for share in working.ladder.classes)
     yield site.finding("classes", "note", "classes", stage=number, ac=ac, sg=sg, ag=ag)
     devices = sum(is_fitted(working.candidate, slot) for slot in ("monitor", "slam_shut"))
-    if devices == 1 and duty.inlet_barg[1] > working.limit_barg:
-        highest = duty.inlet_barg[1]
+    if devices == 1 and duty.rated_barg > working.limit_barg:
+        highest = duty.rated_barg
         yield site.finding("one-device", "note", "one_device", stage=number, inlet_barg=highest)
     if not duty.is_last:
         yield site.finding("middle-mop", "note", "middle_mop", mop_barg=working.mop_barg)
@@ -154,5 +162,5 @@ def _first_to_act(
     )
     acting = [(acts, ladder.rung(rung).high_barg) for present, acts, rung in devices if present]
     if not acting:
-        return "nothing_acts", duty.inlet_barg[1]
+        return "nothing_acts", duty.rated_barg
     return acting[0][0], min(barg for _, barg in acting)

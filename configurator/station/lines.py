@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any, NamedTuple
 
+from configurator.duty.cases import CASE_OPTIONS
 from configurator.duty.options import OPTIONS, Duty, replace_options
 from configurator.errors import InputError, problem_of
+from configurator.explain.adjustments import as_typed
 from configurator.explain.reasons import causes, first_reason
 from configurator.physics.set_points import band_for
 from configurator.rulebook.model import Family, Rule
 from configurator.rulebook.runtime import NONE
 from configurator.selection.configuration import configure
-from configurator.selection.findings import Finding
+from configurator.selection.findings import Finding, with_place
 from configurator.selection.matches import Candidate, Candidates
 from configurator.selection.problem import Problem
 from configurator.station.ladder import Classes, Gaps, Ladder, stagger, usual_points
-from configurator.station.model import Line, with_place
+from configurator.station.model import Line
 from configurator.station.site import Site
 
 #: The set points that a user may give: the rung, its option, and the slot that it asks to fill.
@@ -31,16 +33,30 @@ _BODIES = ("dn", "flange", "material", "monitor", "slam_shut", "silencer")
 _MOP_STEP, _MAX_MOP_STEPS = 1.01, 300
 
 
+class StageCase(NamedTuple):
+    """The gas that reaches a stage in one operating case, each from lowest to highest."""
+
+    inlet_barg: tuple[float, float]
+    gas_c: tuple[float, float]
+
+
 @dataclass(frozen=True)
 class StageDuty:
     """The pressures, temperatures and pins that one stage must meet."""
 
-    inlet_barg: tuple[float, float]
+    #: By the names of the site's cases.
+    cases: Mapping[str, StageCase]
     outlet_barg: float
-    gas_c: tuple[float, float]
     working_lines: int
     is_last: bool
     pins: Mapping[str, str]
+    #: The station's design pressure, in its first stage.
+    design_barg: float | None = None
+
+    @property
+    def rated_barg(self) -> float:
+        """The highest pressure that can reach the stage."""
+        return self.design_barg or max(case.inlet_barg[1] for case in self.cases.values())
 
 
 class WorkingLine(NamedTuple):
@@ -121,7 +137,10 @@ class StageLines:
 
     def _reason(self, problem: Problem) -> Finding:
         """Return why a family failed. We chose the heated temperature, so that is blamed last."""
-        if self._stage.gas_c[1] <= self._site.service.gas_max_c:
+        if (
+            max(case.gas_c[1] for case in self._stage.cases.values())
+            <= self._site.service.gas_max_c
+        ):
             return first_reason(problem)
         heat_reason = None
         for demands, (finding, *_) in causes(problem):
@@ -207,7 +226,7 @@ class StageLines:
         site, stage = self._site, self._stage
         line_texts = self._line_texts(ladder, mop_barg, is_standby)
         # A slam-shut takes a failed line out of service, so every line that needs a device has one.
-        needs_device = not stage.is_last or stage.inlet_barg[1] > self._limit(mop_barg)
+        needs_device = not stage.is_last or stage.rated_barg > self._limit(mop_barg)
         # Where the code's practice is a monitor, the ranking decides.
         is_usual = not site.result("_monitor_first") or stage.pins.get("monitor") == "none"
         wants_slam_shut = needs_device and is_usual and stage.pins.get("slam_shut") != "none"
@@ -224,9 +243,7 @@ class StageLines:
             return None
         options = [option for rung, (option, _) in _GIVEN.items() if rung not in asked]
         unasked: dict[str, Any] = {f"{option}_given": False for option in options}
-        service = replace(request.parsed.service, **unasked)
-        understood = replace(request.parsed, service=service)
-        return Problem(replace(request, parsed=understood), family)
+        return Problem(replace(request, parsed=request.parsed.with_service(**unasked)), family)
 
     def _line_texts(self, ladder: Ladder, mop_barg: float, is_standby: bool) -> dict[str, Any]:
         """Return the options in which a line's duty differs from the station's."""
@@ -238,21 +255,42 @@ class StageLines:
         for option, rung in rungs.items():
             barg = ladder.points[rung]
             line[option] = getattr(duty, option) if rung in typed else site.text(barg, self._like)
-        line["inlet"] = site.range_text(*stage.inlet_barg, "inlet")
-        if stage.gas_c != (site.service.gas_min_c, site.service.gas_max_c):
-            line["temperature"] = site.range_text(*stage.gas_c, "temperature")
-            if (site.service.preheat_c or 0) > 0:  # the station's heater already gives it
-                line["preheat"] = None
+        cases = {
+            name: self._case_texts(site.cases[name], each) for name, each in stage.cases.items()
+        }
+        if duty.cases:
+            line |= dict.fromkeys(CASE_OPTIONS) | {
+                "cases": [{"name": n, **c} for n, c in cases.items()]
+            }
+        else:
+            line |= cases[""]
+        if (site.service.preheat_c or 0) > 0:  # the station's heater already gives it
+            line["preheat"] = None
+        if not stage.design_barg:
+            line["design_pressure"] = None
         if not (stage.is_last and site.service.downstream_mop_barg):
             line["downstream_mop"] = site.text(mop_barg, self._like, ceil)
         if not stage.is_last and site.service.upso_given:
             line["upso"] = None
-        if stage.working_lines > 1:
-            highest = site.service.flow_max_sm3h / stage.working_lines
-            lowest = min(site.service.flow_min_sm3h or highest, highest)
-            as_range = site.range_text(lowest, highest, "flow")
-            line["flow"] = as_range if lowest < highest else site.text(highest, "flow", ceil)
         return line | {"intermediate": None}
+
+    def _case_texts(self, site: Site, case: StageCase) -> dict[str, str | None]:
+        """Return a line's inlet, flow and temperature in one case. `site` is in that case."""
+        service, spans = site.service, site.request.parsed.spans
+        texts = {
+            option: as_typed(spans[option]) if option in spans else None for option in CASE_OPTIONS
+        }
+        if not site.request.duty.cases:
+            texts = {option: getattr(site.request.duty, option) for option in CASE_OPTIONS}
+        texts["inlet"] = site.range_text(*case.inlet_barg, "inlet")
+        if case.gas_c != (service.gas_min_c, service.gas_max_c):
+            texts["temperature"] = site.range_text(*case.gas_c, "temperature")
+        if self._stage.working_lines > 1:
+            highest = service.flow_max_sm3h / self._stage.working_lines
+            lowest = min(service.flow_min_sm3h or highest, highest)
+            as_range = site.range_text(lowest, highest, "flow")
+            texts["flow"] = as_range if lowest < highest else site.text(highest, "flow", ceil)
+        return texts
 
     def _duty(self, line_texts: Mapping[str, Any], family: Family, pins: Mapping[str, str]) -> Duty:
         duty = self._site.duty(line_texts)
@@ -276,8 +314,9 @@ def _best(problem: Problem) -> Candidate | None:
 def is_too_fast(*lines: Candidate) -> bool:
     """Return whether the gas exceeds the advised velocity at the outlet of any of these lines."""
     return any(
-        rule.limits("velocity_ms") and not rule.test.get(problem.values, choices)
+        rule.limits("velocity_ms") and not rule.test.get(values, choices)
         for _, problem, choices in lines
+        for values in problem.case_values
         for rule in problem.applicable_rules("warning")
     )
 

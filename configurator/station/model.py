@@ -1,12 +1,12 @@
 """A designed station, its JSON and the names of its parts. Messages are in station-texts.toml."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Annotated, Any, NamedTuple
 
 from configurator.duty.options import StationOptions
-from configurator.duty.phrases import Phrase, join_phrases
+from configurator.duty.phrases import Phrase
 from configurator.explain.noise import NoiseBand
 from configurator.json_data import Json, Shape, json_of
 from configurator.languages import translatable
@@ -27,12 +27,6 @@ RUNGS = {
     "standby_opso": translatable("standby slam-shut"),
 }
 STAGE = translatable("Stage {number}")
-
-
-def with_place(finding: Finding, place: Phrase) -> Finding:
-    """Return a line's finding with the line's place in the station before it."""
-    phrase = join_phrases([place, finding.phrase], ": ")
-    return replace(finding, phrase=phrase, message=str(phrase))
 
 
 class Line(Chosen):

@@ -5,25 +5,28 @@ from math import ceil, log, sqrt
 
 from configurator.duty.phrases import Phrase, join_phrases
 from configurator.physics.constants import BAR_PER_PSI
-from configurator.selection.findings import Finding
+from configurator.selection.findings import Finding, with_place
 from configurator.station.findings import highest_barg
-from configurator.station.lines import FoundStage, StageDuty, StageLines, is_too_fast
-from configurator.station.model import Heater, with_place
+from configurator.station.lines import FoundStage, StageCase, StageDuty, StageLines, is_too_fast
+from configurator.station.model import Heater
 from configurator.station.site import Site
 
 
 class Search:
     """A search that tries one stage before two, and fewer working lines before more."""
 
-    def __init__(self, site: Site, heater: Heater | None) -> None:
+    def __init__(self, site: Site, heaters: Mapping[str, Heater]) -> None:
         self._site = site
-        service = site.service
-        lost_bar = site.loss_bar * (2 if heater else 1)
-        self._inlet = service.inlet_min_barg - lost_bar, service.inlet_max_barg
-        self._has_no_differential = self._inlet[0] <= service.outlet_barg
-        self._gas_c = service.gas_min_c, service.gas_max_c
-        if heater:
-            self._gas_c = heater.gas_out_c, max(heater.gas_out_c, service.gas_max_c)
+        self._lost_bar = site.loss_bar * (2 if heaters else 1)
+        self._lowest_barg = site.service.inlet_min_barg - self._lost_bar
+        self._has_no_differential = self._lowest_barg <= site.service.outlet_barg
+        #: The gas behind the filter and the heater.
+        self._cases = {}
+        for name, case in site.cases.items():
+            service, heater = case.service, heaters.get(name)
+            coldest_c = heater.gas_out_c if heater else service.gas_min_c
+            inlet = service.inlet_min_barg - self._lost_bar, service.inlet_max_barg
+            self._cases[name] = StageCase(inlet, (coldest_c, max(coldest_c, service.gas_max_c)))
         #: For each number of stages, the stage that last failed, and what to call it.
         self._failed: dict[int, tuple[Phrase, StageLines]] = {}
         #: Every stage that failed with the present number of lines.
@@ -54,7 +57,7 @@ class Search:
     def reasons(self) -> Iterator[Finding]:
         """Yield why each family failed, with the highest number of lines that was tried."""
         if self._has_no_differential:
-            lost_bar = self._site.service.inlet_min_barg - self._inlet[0]
+            lost_bar = self._lost_bar
             values = {"lost_bar": lost_bar, "least_barg": self._site.service.outlet_barg + lost_bar}
             yield self._site.finding("line-duty", "error", "no_differential", **values)
         reported: set[tuple[str, str]] = set()
@@ -77,7 +80,9 @@ class Search:
 
     def _one_stage(self, working: int) -> list[FoundStage]:
         site, outlet = self._site, self._site.service.outlet_barg
-        duty = StageDuty(self._inlet, outlet, self._gas_c, working, True, site.request.pins)
+        duty = StageDuty(
+            self._cases, outlet, working, True, site.request.pins, site.service.design_pressure_barg
+        )
         found = self._find_stage(duty, 1, site.phrase("in_one_stage"))
         return [found] if found else []
 
@@ -107,8 +112,8 @@ class Search:
         ideal_bara = sqrt((service.inlet_max_barg + air) * (service.outlet_barg + air))
         us_rounds = [psig * BAR_PER_PSI for psig in stages.round_psig]
         rounds = us_rounds if service.us_units else stages.round_barg
-        between = [barg for barg in rounds if service.outlet_barg < barg < self._inlet[0]]
-        halfway = self._site.rounded((service.outlet_barg + self._inlet[0]) / 2, "inlet")
+        between = [barg for barg in rounds if service.outlet_barg < barg < self._lowest_barg]
+        halfway = self._site.rounded((service.outlet_barg + self._lowest_barg) / 2, "inlet")
         return sorted(between, key=lambda barg: abs(log((barg + air) / ideal_bara))) or [halfway]
 
     def _first_stage(self, middle_barg: float, working: int) -> FoundStage | None:
@@ -116,7 +121,8 @@ class Search:
         where = self._site.phrase("as_first_stage", pressure=self._site.shown(middle_barg, "inlet"))
 
         def with_pins(pins: Mapping[str, str]) -> FoundStage | None:
-            duty = StageDuty(self._inlet, middle_barg, self._gas_c, working, False, pins)
+            design_barg = self._site.service.design_pressure_barg
+            duty = StageDuty(self._cases, middle_barg, working, False, pins, design_barg)
             return self._find_stage(duty, 2, where)
 
         pins = self._site.request.pins
@@ -132,11 +138,14 @@ class Search:
         site, ladder = self._site, first.pair.working.ladder
         lowest = ladder.rung("standby" if "standby" in ladder.points else "working").low_barg
         highest = site.rounded(highest_barg(site, first), "inlet", ceil)
-        # Taken at its highest inlet, as its cooling is, so the stages add up to the whole drop.
-        coldest = site.leaving_c(self._inlet[1], highest, self._gas_c[0])
-        warmest = max(coldest, site.leaving_c(self._inlet[0], highest, self._gas_c[1]))
-        inlet, gas_c, working = (lowest, highest), (coldest, warmest), first.duty.working_lines
-        duty = StageDuty(inlet, site.service.outlet_barg, gas_c, working, True, site.request.pins)
+        cases = {}
+        for name, (inlet, gas_c) in self._cases.items():
+            # Taken at its highest inlet, as its cooling is, so the stages add up to the whole drop.
+            coldest = site.leaving_c(inlet[1], highest, gas_c[0])
+            warmest = max(coldest, site.leaving_c(inlet[0], highest, gas_c[1]))
+            cases[name] = StageCase((lowest, highest), (coldest, warmest))
+        working = first.duty.working_lines
+        duty = StageDuty(cases, site.service.outlet_barg, working, True, site.request.pins)
         middle = site.shown(first.duty.outlet_barg, "inlet")
         return self._find_stage(duty, 2, site.phrase("as_second_stage", pressure=middle))
 

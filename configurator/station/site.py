@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, floor, log10
 from typing import Any
 
@@ -18,7 +18,8 @@ from configurator.explain.adjustments import as_typed
 from configurator.prices.price import Prices
 from configurator.rulebook.runtime import Part
 from configurator.rulebook.settings import CodeTerms, StationRules
-from configurator.selection.findings import Finding, check_rule, make_finding
+from configurator.selection.cases import findings_of
+from configurator.selection.findings import Finding, make_finding
 from configurator.selection.problem import Problem
 from configurator.selection.request import Request, make_request
 
@@ -86,6 +87,13 @@ class Site:
         return self.rules.for_code(self.service.code)
 
     @cached_property
+    def cases(self) -> dict[str, "Site"]:
+        """The site in each operating case, by name; without any, this one with no name."""
+        return {n: replace(self, request=case) for n, case in self.request.cases.items()} or {
+            "": self
+        }
+
+    @cached_property
     def loss_bar(self) -> float:
         """The pressure loss allowed for the filter, and again for the heater."""
         lowest_bara = self.service.inlet_min_barg + self.service.atmosphere_bara
@@ -104,13 +112,13 @@ class Site:
     def condensation_findings(self, level: str) -> list[Finding]:
         """Return what the rules on condensation say about the gas before any heater."""
         problems = [Problem(self.request, family) for family in self.request.families[:1]]
-        found = (
-            check_rule(rule, level, problem.values, {})
+        return [
+            finding
             for problem in problems
             for rule in problem.applicable_rules(level)
             if "vapour_pressure_bara" in rule.test.duty_fields and not rule.test.slots
-        )
-        return [finding for finding in found if finding]
+            for finding in findings_of(problem, rule, level, {})
+        ]
 
     def result(self, name: str, **fields: float) -> Any:
         """Return a result of the regulators' rules that no choice affects, or None if unknown.
@@ -132,7 +140,7 @@ class Site:
             moved = self._without_set_points.parsed.with_spans(spans, self.request.book.reference)
         except InputError:  # there is no drop
             return gas_c
-        leaving: float | None = self.result("outlet_temperature_c", **moved.service.all_fields())
+        leaving: float | None = self.result("outlet_temperature_c", **moved.service.rule_fields())
         return gas_c if leaving is None else leaving
 
     def rounded(self, barg: float, like: str, rounding: Rounding = round) -> float:
@@ -167,7 +175,7 @@ class Site:
     def _without_set_points(self) -> Request:
         """The request without its set points, which would stop the outlet from being changed."""
         points = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate")
-        return self.part_request(self.duty(dict.fromkeys(points)))
+        return self.part_request(self.duty(dict.fromkeys([*points, "design_pressure"])))
 
     def _quantity(self, value: float, like: str, rounding: Rounding) -> Quantity:
         understood = self.request.parsed

@@ -9,12 +9,12 @@ from configurator.json_data import to_plain
 from configurator.languages import translatable
 from configurator.rulebook.book import Rulebook
 from configurator.selection.configuration import Configuration, Item
-from configurator.selection.findings import Finding
+from configurator.selection.findings import Finding, with_place
 from configurator.snapshot.capture import json_round_trip, take_snapshot, translations_of
 from configurator.snapshot.model import PhraseData, Snapshot, Summary, stored_fields
 from configurator.snapshot.recheck import Verdict, recheck
 from configurator.snapshot.upgrades import FORMAT, complete_duty
-from configurator.station.model import STAGE, Station, StationJson, with_place
+from configurator.station.model import STAGE, Station, StationJson
 
 _HEADLINE = translatable("Station {lines}, {products}")
 _ROLES = ("working", "standby", "relief")

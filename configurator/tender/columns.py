@@ -38,6 +38,11 @@ class TenderColumn(NamedTuple):
         return self.meaning.end if self.meaning else ""
 
     @property
+    def case(self) -> str:
+        """The operating case that the column is for, or an empty string."""
+        return self.meaning.case if self.meaning else ""
+
+    @property
     def kind(self) -> Kind | None:
         """The kind of quantity in the column, if it holds one."""
         return self.meaning.kind if self.meaning else None

@@ -6,19 +6,20 @@ from contextlib import suppress
 from math import isfinite
 from typing import Any, NamedTuple
 
+from configurator.duty.cases import CASE_OPTIONS, Case
 from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number
-from configurator.duty.options import OPTIONS, Duty, replace_options, split_pins
+from configurator.duty.options import DUTY_OPTIONS, OPTIONS, Duty, replace_options, split_pins
 from configurator.errors import InputError, OptionError, about_option, quoted
 from configurator.rulebook.book import Rulebook
 from configurator.selection.request import ANY, find_families, resolve_pins
 from configurator.sheets.cells import Cell, SheetCell, read_flag
 from configurator.sheets.tables import SheetRow
-from configurator.tender.columns import Tender
+from configurator.tender.columns import Columns, Tender, TenderColumn
 from configurator.tender.headings import STATION_TARGETS, Meaning
 from configurator.tender.notices import row_notices
 from configurator.tender.requirements import Requirements
-from configurator.tender.values import ValueReader, filled_columns, pin_text
+from configurator.tender.values import ValueReader, existing_devices, filled_columns, pin_text
 from configurator.tender.vocabulary import ASKS_FOR, ENDS, TOTALS, in_our_words
 
 _LIST = re.compile(r"[;,\n]")
@@ -48,7 +49,9 @@ def missing_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]
     if "relief_set" in tender.by_target and "inlet" not in tender.by_target:
         device = "relief"
     needed = (name for name, o in OPTIONS.items() if o.required and device in o.devices)
-    return [n for n in needed if n not in tender.by_target and getattr(defaults, n) is None]
+    has_cases = defaults.cases or "cases" in tender.by_target
+    given = {*tender.by_target, *defaults.stated(), *(CASE_OPTIONS if has_cases else ())}
+    return [name for name in needed if name not in given]
 
 
 def column_places(tender: Tender) -> dict[str, str]:
@@ -167,7 +170,8 @@ class DutyReader:
         fields: dict[str, Any] = {}
         pins: dict[str, str] = {}
         asked_for: dict[str, str] = {}
-        for target, columns in self._tender.by_target.items():
+        cases, by_target = self._split_cases(cells)
+        for target, columns in by_target.items():
             filled = filled_columns(columns, cells)
             if not filled or target in ("tag", "quantity", *STATION_TARGETS):
                 continue
@@ -179,6 +183,11 @@ class DutyReader:
                         asked_for[ASKS_FOR[target]] = target
                 elif target in ("families", "enforce"):
                     fields[target] = [name for name in _LIST.split(text) if name.strip()]
+                elif target == "cases":
+                    listed = re.split("[;\n]", str(cells[filled[0].position].value))
+                    cases += (each for each in listed if each.strip())
+                elif target == "existing":
+                    fields[target] = existing_devices(text)
                 elif target in ("strict", "ped_monitor"):
                     fields[target] = read_flag(in_our_words(text))
                 elif target == "pins":
@@ -192,11 +201,54 @@ class DutyReader:
         pins = resolve_pins(self._book, self._defaults.pins.items()) | pins
         if "relief_set" in fields and "inlet" not in fields:
             fields.setdefault("device", "relief")
-        duty = replace_options(self._defaults, fields | {"pins": pins})
+        duty = replace_options(
+            self._defaults, fields | {"pins": pins} | ({"cases": cases} if cases else {})
+        )
         # A default such as the inlet is not meant for the relief valves among the rows.
         device = find_families(self._book, duty)[0]
-        unused = (n for n, o in OPTIONS.items() if device not in o.devices and n not in fields)
+        given = {*fields, *(["cases"] if cases else [])}
+        unused = (n for n, o in DUTY_OPTIONS.items() if device not in o.devices and n not in given)
         return replace_options(duty, dict.fromkeys(unused))
+
+    def _split_cases(
+        self, cells: list[SheetCell]
+    ) -> tuple[list[Case | str], Mapping[str, Columns]]:
+        """Return the row's operating cases, and the columns that all of them share.
+
+        There are none where a column without a case would then go unused.
+        """
+        by_target = self._tender.by_target
+        by_case: dict[str, dict[str, list[TenderColumn]]] = {}
+        names: dict[str, str] = {}
+        for target in CASE_OPTIONS:
+            for column in filled_columns(by_target.get(target, ()), cells):
+                if column.case:
+                    name = names.setdefault(name_key(column.case), column.case)
+                    by_case.setdefault(name, {}).setdefault(target, []).append(column)
+        shared = {
+            t: [c for c in columns if not (c.case and t in CASE_OPTIONS)]
+            for t, columns in by_target.items()
+        }
+        is_unused = any(
+            filled_columns(shared.get(target, ()), cells)
+            and all(target in own for own in by_case.values())
+            for target in CASE_OPTIONS
+        )
+        if len(by_case) < 2 or is_unused:
+            return [], by_target
+        cases: list[Case | str] = []
+        for name, own in by_case.items():
+            case = {"name": name}
+            for target in own:
+                columns = [
+                    c
+                    for c in by_target[target]
+                    if c.end == "unit" or name_key(c.case) == name_key(name)
+                ]
+                with about_option(target):
+                    case[target] = self._values.option(target, columns, cells) or ""
+            cases.append(case)
+        return cases, shared
 
 
 def _tag_fault(tag: str) -> str | None:

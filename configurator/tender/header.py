@@ -18,7 +18,9 @@ from configurator.tender.headings import (
 from configurator.tender.vocabulary import ASKS_FOR, NAMES, OTHER_SUBJECTS, heading_key, is_blank
 
 #: A group that names a place or a quantity changes these, as "Outlet" does "Temperature".
-_CHANGED_BY_A_QUANTITY = frozenset({"inlet", "outlet", "temperature", "dn", "flange"})
+_CHANGED_BY_A_QUANTITY = frozenset(
+    {"inlet", "outlet", "temperature", "dn", "flange", "design_pressure"}
+)
 _CHANGED_BY_A_DEVICE = _CHANGED_BY_A_QUANTITY | {"flow", "accuracy", "maker", "fail_mode"}
 _QUANTITIES = frozenset({"inlet", "outlet", "temperature", "ambient"})
 _DEVICES = frozenset({*ASKS_FOR, "upso", "relief_set"})

@@ -54,6 +54,8 @@ OTHER_TARGETS = {
     "quantity": "Quantity",
     "families": "Families",
     "pins": "Fixed choices",
+    "cases": "Operating cases",
+    "existing": "Existing devices",
     "enforce": "Warnings to enforce",
     "strict": "Enforce every warning",
     "ped_monitor": "Monitor counts under PED",

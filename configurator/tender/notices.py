@@ -33,7 +33,7 @@ def summarise_tender(tender: Tender) -> TenderSummary:
     cases = {c.meaning.case: None for c in tender.columns if c.meaning and c.meaning.case}
     if len(cases) > 1:
         names = ", ".join(map(quoted, cases))
-        notice = f"Each duty covers all the cases {names}, from the lowest value to the highest."
+        notice = f"The columns for {names} are operating cases, which one product must serve."
         notices.append(notice)
     notices += (rows_notice(sheet, kind, rows) for kind, rows in rows_by_notice.items())
     return TenderSummary(count, notices)

@@ -5,16 +5,17 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from configurator.duty.names import name_key
 from configurator.duty.numbers import read_number, readings, tidy, write_number
 from configurator.duty.options import OPTIONS, is_word
-from configurator.duty.quantities import TYPICAL, Quantity, Span, read_span
+from configurator.duty.quantities import TYPICAL, Quantity, Span, covering_span, read_span
 from configurator.duty.service import DEFAULT_C
 from configurator.duty.units import UNITS, read_unit
 from configurator.errors import InputError, OptionError, quoted
 from configurator.sheets.cells import SheetCell
 from configurator.tender.columns import Columns, TenderColumn
 from configurator.tender.headings import Meaning
-from configurator.tender.vocabulary import ASKS_FOR, in_our_words, is_blank
+from configurator.tender.vocabulary import ASKS_FOR, in_our_words, is_blank, slot_names
 
 #: What one column gives in one row.
 ColumnValue = tuple[Meaning, Span]
@@ -41,7 +42,7 @@ def _covering_span(spans: Sequence[Span]) -> Span:
     values = [value for span in spans for value in span]
     if values[0].unit.kind == "flow" and len({value.unit.measures for value in values}) > 1:
         raise InputError("The flows are of different kinds. Give them all in one unit.")
-    return Span(min(values, key=_magnitude), max(values, key=_magnitude))
+    return covering_span(spans, TYPICAL)
 
 
 def _span_of_case(name: str, given: Sequence[ColumnValue]) -> Span:
@@ -205,3 +206,13 @@ def pin_text(text: str, values: Collection[str]) -> str:
         return "yes" if text == "1" else "no"
     numbered = [value for value in values if re.sub(r"^[A-Za-z]+", "", value) == text]
     return numbered[0] if len(numbered) == 1 else in_our_words(text)
+
+
+def existing_devices(text: str) -> list[str]:
+    """Return the safety devices that a cell lists, in any of the tenders' languages."""
+    kinds = {"slam_shut": "slam-shut", "monitor": "monitor", "relief_valve": "relief"}
+    known = slot_names(kinds)
+    listed = re.split(r"[;,+&/\n]| (?:and|e|et|und|y) ", "" if in_our_words(text) == "no" else text)
+    return [
+        kinds.get(known.get(name_key(each), ""), each.strip()) for each in listed if each.strip()
+    ]

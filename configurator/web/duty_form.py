@@ -1,19 +1,24 @@
 """Converts between a duty and a URL's query, and describes the fields of the duty form."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from configurator.api import (
+    CASE_OPTIONS,
     DUTY_OPTIONS,
     GROUPS,
+    MOST_CASES,
     OPTIONS,
     Duty,
     InputError,
     OptionError,
     hyphenated,
     problem_of,
+    split_case_text,
     split_pins,
+    texts_of_option,
 )
 from configurator.api.choices import Vocabulary
 from configurator.web.query import Query
@@ -29,6 +34,7 @@ _ALIASES = _NAMES | {hyphenated(keyword): name for keyword, name in _NAMES.items
 SWITCHES: dict[str, bool] = {
     name: getattr(Duty(), name) for name, option in DUTY_OPTIONS.items() if option.form == "switch"
 }
+_CASE_FIELD = re.compile(rf"case(\d\d?)\.(name|{'|'.join(CASE_OPTIONS)})")
 _YES_OR_NO = {"true": "yes", "on": "yes", "1": "yes", "false": "no", "off": "no", "0": "no"}
 
 
@@ -40,11 +46,22 @@ def normalize_query(query: Query) -> Query:
     query = Query.of((_ALIASES.get(name, name), text) for name, text in query.pairs)
     for name, text in query.only(*SWITCHES).pairs:
         query = query.setting(**{name: _YES_OR_NO.get(text.lower(), text.lower())})
+    query = _join_case_fields(query)
     was, device = query.get("was"), query.get("device")
     if was and device in DEVICES and was != device:
-        foreign = (name for name, option in OPTIONS.items() if device not in option.devices)
+        foreign = (_NAMES[name] for name, o in DUTY_OPTIONS.items() if device not in o.devices)
         query = query.without(*foreign, "family", "with", "enforce", "compare", "pick")
     return query.without("was").dropping("device", "regulator")
+
+
+def _join_case_fields(query: Query) -> Query:
+    """Return the query with the form's fields for each case, such as `case1.flow`, as one text."""
+    cases: dict[str, dict[str, str]] = {}
+    fields = [(found, text) for name, text in query.pairs if (found := _CASE_FIELD.fullmatch(name))]
+    for found, text in fields:
+        cases.setdefault(found[1], {"name": f"case {found[1]}"})[found[2]] = text
+    joined = Query.of(("case", text) for text in texts_of_option("cases", cases.values()))
+    return query.without(*(found[0] for found, _ in fields)) + joined
 
 
 def unknown_names(query: Query, *known: str) -> list[str]:
@@ -55,7 +72,9 @@ def unknown_names(query: Query, *known: str) -> list[str]:
 def parse_duty(query: Query) -> Duty:
     """Return the duty that a query describes."""
     given: dict[str, Any] = {name: text for name, text in query.pairs if name in OPTIONS}
-    given |= {n: query.all(_NAMES[n]) for n, o in DUTY_OPTIONS.items() if o.form == "names"}
+    given |= {
+        n: query.all(_NAMES[n]) for n, o in DUTY_OPTIONS.items() if o.form in ("names", "cases")
+    }
     given |= {name: _read_switch(query, name) for name in SWITCHES}
     return Duty(**given, pins=split_pins(query.all("with")))
 
@@ -66,10 +85,7 @@ def query_of(duty: Duty) -> Query:
     for keyword, value in duty.stated().items():
         if isinstance(value, bool):
             value = "yes" if value else "no"
-        elif keyword == "pins":
-            value = [f"{slot}={part}" for slot, part in value.items()]
-        texts = [value] if isinstance(value, str) else value
-        pairs += [(_NAMES[keyword], text) for text in texts]
+        pairs += [(_NAMES[keyword], text) for text in texts_of_option(keyword, value)]
     return Query.of(pairs)
 
 
@@ -128,7 +144,32 @@ class DutyForm:
     @property
     def lacking(self) -> list[Field]:
         """The required fields that are still empty."""
-        return [each for each in self.required if not each.value and not each.is_hidden]
+        by_case = CASE_OPTIONS if self.query.all("case") else ()
+        return [f for f in self.required if not (f.value or f.is_hidden or f.name in by_case)]
+
+    @property
+    def cases(self) -> list[tuple[list[Field], Query]]:
+        """The fields of each operating case, with the query that lacks that case."""
+        labels = {"name": "Name"} | {name: OPTIONS[name].label for name in CASE_OPTIONS}
+        cases = []
+        for number, text in enumerate(self.query.all("case")[: MOST_CASES + 1], 1):
+            typed = dict(split_case_text(text))
+            fields = [
+                Field(f"case{number}.{key}", label, "", typed.get(key, ""))
+                for key, label in labels.items()
+            ]
+            cases.append((fields, self.query.dropping("case", text).without("pick")))
+        return cases
+
+    @property
+    def with_new_case(self) -> Query | None:
+        """The query with one more case; None if the duty can take no more."""
+        texts = self.query.all("case")
+        if len(texts) >= MOST_CASES or self.device not in DUTY_OPTIONS["cases"].devices:
+            return None
+        taken = {split_case_text(text)[0][1] for text in texts}
+        names = (f"case {number}" for number in range(len(texts) + 1, 2 * MOST_CASES + 1))
+        return self.query.without("pick").adding("case", next(n for n in names if n not in taken))
 
     @property
     def groups(self) -> dict[str, list[Field]]:

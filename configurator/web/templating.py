@@ -29,6 +29,7 @@ _TEMPLATE_FUNCTIONS: tuple[Callable[..., object], ...] = (
     configuration.parts_text,
     configuration.price_text,
     configuration.title,
+    configuration.case_rows,
     figures.check_rows,
     figures.duty_in_words,
     figures.key_figures,

@@ -77,3 +77,14 @@ def test_a_fix_names_the_heater_that_it_leads_to(book):
     (fix, *_) = fixes_of(select(book, **duty, ambient="-40..30C", families="sirio-ftc"))
     assert "heated to at least -20 °C" in fix.message
     assert fix.conditions[0].startswith("A heater of 147 kW")
+
+
+def test_a_fix_keeps_propane_clear_of_its_dew_point(book):
+    duty = {"inlet": "4..8bar", "outlet": "1bar", "flow": "900kg/h", "gas": "propane"}
+    duty |= {"temperature": "40..55C", "ambient": "-5..35C", "families": "dival-600"}
+    fixes = fixes_of(select(book, **duty))
+    warned = [{w.rule for w in select(book, **duty | dict(fix.set)).best.warnings} for fix in fixes]
+    assert "near-condensing" not in warned[0]
+    assert ["near-condensing" in fix.warnings for fix in fixes] == [
+        "near-condensing" in w for w in warned
+    ]

@@ -32,6 +32,11 @@ def schema(team):
             HOPELESS,
             "select --inlet 1.2bar --outlet 1bar --flow 100Sm3/h --family aperval",
         ),
+        (
+            "select",
+            DISTRICT_DUTY | {"cases": [{"name": "a"}, "b inlet=9bar"], "existing": ["monitor"]},
+            f"select {DISTRICT} --case a --case 'b inlet=9bar' --existing monitor",
+        ),
         ("capacity", {"inlet": "4bar", "outlet": "1bar"}, "capacity --inlet 4bar --outlet 1bar"),
         (
             "select?all=true&limit=3",

@@ -117,6 +117,22 @@ def test_the_answer_follows_the_keyboard_and_the_address_holds_it(visit):
         expect(page.locator("#inlet")).to_be_hidden()
 
 
+def test_a_case_is_added_with_one_click(visit):
+    with visit(f"/?{DUTY}") as page:
+        for number in (1, 2):
+            page.locator("#add-case").click()
+            expect(page.locator(f"#case-{number}")).to_be_visible()
+        page.locator("#case-2").get_by_label("Name").fill("summer")
+        page.locator("#case-2").get_by_label("Flow").fill("400")
+        expect(page.locator("#new-case")).to_contain_text("Case 'summer'")
+        page.locator("#case-2").get_by_label("Flow").fill("400 Sm3/h")
+        expect(page.locator("#cases")).to_contain_text("400")
+        expect(page.locator("#curve svg")).to_contain_text("summer")
+        check(page)
+        page.get_by_role("link", name="Remove case 1").click()
+        expect(page.locator("#cases thead th")).to_have_text(["Case", "summer"])
+
+
 def test_parts_are_changed_and_configurations_compared(visit):
     with visit(f"/?{DUTY}") as page:
         page.locator("#compare-shown").click()

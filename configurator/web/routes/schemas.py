@@ -81,10 +81,22 @@ class _Body(BaseModel):
 
 #: Text, or a number where it needs no unit.
 _Text = str | int | float
+
+
+class CaseBody(_Body):
+    """An operating case. What it leaves out comes from the duty."""
+
+    name: _Text
+    inlet: _Text | None = None
+    flow: _Text | None = None
+    temperature: _Text | None = None
+
+
 _TYPES: dict[str, Any] = {
     "text": _Text | None,
     "names": list[str] | str | None,
     "pins": dict[str, _Text] | None,
+    "cases": list[CaseBody | str] | None,
     "switch": bool,
 }
 
