@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from configurator.api.selection import Selection
 from configurator.datasheet.presentation import Presentation
 from configurator.duty.options import Duty, StationOptions
+from configurator.errors import InputError
 from configurator.files import Source, Target
 from configurator.selection.request import make_request
+from configurator.snapshot.model import Summary
 from configurator.store.connection import Database
 from configurator.store.loading import CachedCatalog
 from configurator.store.opening import open_database
@@ -76,12 +79,17 @@ class Catalog:
         stages: int | str | None = None,
         relief: str | None = None,
         pipe_velocity: str | None = None,
+        non_return: bool | str | None = None,
     ) -> Station:
         """Design a whole station. If none is possible, the result has `reasons` and no stages."""
         from configurator.station.design import design_station, station_request
 
         options = StationOptions(
-            lines=lines, stages=stages, relief=relief, pipe_velocity=pipe_velocity
+            lines=lines,
+            stages=stages,
+            relief=relief,
+            pipe_velocity=pipe_velocity,
+            non_return=non_return,
         )
         book, prices = self._cache.current()
         return design_station(station_request(book, duty), prices, options)
@@ -118,11 +126,17 @@ class Catalog:
 
         It is HTML, unless `format` or the output's ending asks for PDF.
         """
-        from configurator.api.documents import datasheet
+        from configurator.api.documents import datasheet, validity_notices
 
         if isinstance(subject, str):
             subject = self.saved.show(subject, project=project, revision=revision)
-        return datasheet(subject, output, format, project, presentation or Presentation())
+        notices: list[str] = []
+        if isinstance(subject, Summary):
+            # A saved sheet needs no catalog, so it is still written where that is broken.
+            with suppress(InputError):
+                notices = validity_notices(self._cache.current().book, subject)
+        presentation = presentation or Presentation()
+        return datasheet(subject, output, format, project, presentation, notices)
 
     def quote(
         self,
@@ -184,6 +198,7 @@ class Catalog:
         stages: int | str | None = None,
         relief: str | None = None,
         pipe_velocity: str | None = None,
+        non_return: bool | str | None = None,
     ) -> Batch:
         """Select for every row of a tender, and save the results in `project` if given.
 
@@ -198,6 +213,7 @@ class Catalog:
             "stages": stages,
             "relief": relief,
             "pipe_velocity": pipe_velocity,
+            "non_return": non_return,
         }
         return run_batch(
             self._cache,

@@ -1,5 +1,7 @@
 """Datasheets and station sheets, and their drawings for a web page."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,8 +10,10 @@ from configurator.datasheet.presentation import Presentation, is_pdf
 from configurator.datasheet.station import all_views, station_view
 from configurator.datasheet.views import datasheet_views
 from configurator.datasheet.writer import Renderer, Writer
+from configurator.errors import quoted
 from configurator.files import Target, write_file
-from configurator.station.snapshot import StationSnapshot
+from configurator.rulebook.book import Rulebook
+from configurator.station.snapshot import StationSnapshot, recheck_saved
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,10 @@ class Document:
     format: str
     content: bytes = field(repr=False)
     snapshot: Saved = field(repr=False)
+    #: What the user must know before sending it, such as that a PDF lacks a font.
+    notices: tuple[str, ...] = ()
+    #: Whether it is a PDF with empty boxes in place of some characters. The last notice says so.
+    lacks_font: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """Return the sheet's duty and configuration, as `saved show` prints them."""
@@ -32,15 +40,34 @@ def datasheet(
     format: str | None,
     project: str | None,
     presentation: Presentation,
+    notices: Sequence[str] = (),
 ) -> Document:
     """Render the datasheet of an answer, and write it to `output` if given."""
     pdf = is_pdf(output, format)
     snapshot = snapshot_of(answer)
     snapshot = replace(snapshot, project=snapshot.project or project)
-    content = Writer(presentation, pdf).bind(all_views(snapshot, presentation.notes))
+    writer = Writer(presentation, pdf)
+    content = writer.bind(all_views(snapshot, presentation.notes))
     if output is not None:
         write_file(output, content)
-    return Document("pdf" if pdf else "html", content, snapshot)
+    return Document(
+        "pdf" if pdf else "html",
+        content,
+        snapshot,
+        (*notices, *writer.notices),
+        bool(writer.notices),
+    )
+
+
+def validity_notices(book: Rulebook, saved: Saved) -> list[str]:
+    """Return and log a notice if saved work is no longer valid. Its sheet stays as it was saved."""
+    if not (reasons := recheck_saved(book, saved).reasons):
+        return []
+    why = " ".join(reason.message for reason in reasons)
+    advice = "Select it again before you send its datasheet."
+    notice = f"{quoted(saved.tag or '')} is no longer valid. {why} {advice}"
+    logging.getLogger("configurator").warning(notice)
+    return [notice]
 
 
 class Drawings(NamedTuple):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from configurator.errors import OptionError
+from configurator.errors import OptionError, quoted
 from configurator.files import NamedBytes
 
 SVG = "svg+xml"
@@ -37,7 +37,21 @@ def parse_logo(file: NamedBytes) -> Logo:
     if not (_is_svg(content) if kind == SVG else _is_complete(kind, content)):
         problem = f"The logo {name} is damaged or incomplete."
         raise OptionError("logo", f"{problem} Open it in a drawing program, and save it again.")
+    if kind == SVG and (link := _outside_link(content)):
+        problem = f"The logo {name} links to {quoted(link)}, which a document cannot show."
+        raise OptionError("logo", f"{problem} Embed the picture in it, or save the logo as PNG.")
     return Logo(kind, content)
+
+
+def _outside_link(svg: bytes) -> str | None:
+    """Return the address of a picture that an SVG draws but does not hold."""
+    drawn = (
+        e
+        for e in ElementTree.fromstring(svg).iter()
+        if e.tag.endswith(("}image", "}use", "}feImage"))
+    )
+    links = (link.strip() for e in drawn for key, link in e.attrib.items() if key.endswith("href"))
+    return next((link for link in links if link and not link.startswith(("#", "data:"))), None)
 
 
 def _is_svg(content: bytes) -> bool:

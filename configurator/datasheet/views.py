@@ -29,6 +29,8 @@ class View(NamedTuple):
     translations: Mapping[str, Mapping[str, str]]
     #: Further names for the template, which may depend on the language and the units.
     more: Callable[[Wording], Data] = lambda wording: {}
+    #: Whether it goes on with the page numbers of the document before it.
+    continues: bool = False
 
 
 def datasheet_views(snapshot: Snapshot, notes: bool) -> list[View]:

@@ -122,5 +122,5 @@ class Wording:
         return f"{self.style.number(amount_text(Decimal(amount)))}{_NO_BREAK}{currency}"
 
     def date(self, stamp: str) -> str:
-        """Format an ISO timestamp as a date in this language."""
-        return datetime.fromisoformat(stamp).strftime(self.text(_DATE))
+        """Format an ISO timestamp as the local date, in this language."""
+        return datetime.fromisoformat(stamp).astimezone().strftime(self.text(_DATE))

@@ -1,9 +1,12 @@
 """Renders documents as HTML, and joins them into one HTML or PDF file."""
 
+import logging
 import re
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
+from itertools import islice, pairwise
 from typing import Any
 
 from configurator.datasheet.logos import parse_logo
@@ -11,7 +14,7 @@ from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.templates import Templates
 from configurator.datasheet.views import View
 from configurator.datasheet.wording import Wording
-from configurator.errors import InputError
+from configurator.errors import InputError, quoted
 from configurator.figures import FIGURES
 from configurator.physics.constants import NM3_PER_SM3
 
@@ -72,12 +75,12 @@ class Renderer:
         page = self._templates.render(view.template, {**view.data, **shared, **view.more(wording)})
         return page.encode(errors="replace").decode()
 
-    def join_pages(self, pages: Iterable[str]) -> str:
+    def join_pages(self, pages: Iterable[str], share_logo: bool = True) -> str:
         """Join HTML pages into one, with the head of the first and the styles of all."""
         heads, bodies = list[str](), list[str]()
         for page in pages:
             head, body = found.groups() if (found := _BODY.match(page)) else ("", page)
-            if bodies and self._logo_uri:
+            if bodies and self._logo_uri and share_logo:
                 # A large logo would otherwise be stored once for every document.
                 body = body.replace(f'src="{self._logo_uri}"', "data-logo")
             body = body.replace('<div id="end"></div>', "")  # an id must be unique
@@ -96,15 +99,56 @@ class Writer:
 
     def __init__(self, presentation: Presentation, pdf: bool) -> None:
         self._renderer, self._pdf = Renderer(presentation), pdf
+        #: What the files that it wrote could not show, each with the way out.
+        self.notices: list[str] = []
         if pdf:
             _load_weasyprint()
 
     def bind(self, views: Sequence[View]) -> bytes:
-        """Return documents as one file. Each begins on a new page and counts its own pages."""
-        pages = map(self._renderer.html, views)
+        """Return documents as one file. Each begins on a new page."""
         if self._pdf:
-            return _to_pdf(pages)
+            with _missing_characters() as missing:
+                content = _to_pdf(self._numbered_together(views))
+            if missing and (notice := _no_font(missing)) not in self.notices:
+                self.notices.append(notice)
+                logging.getLogger("configurator").warning(notice)
+            return content
+        pages = map(self._renderer.html, views)
         return (next(pages) if len(views) == 1 else self._renderer.join_pages(pages)).encode()
+
+    def _numbered_together(self, views: Sequence[View]) -> Iterator[str]:
+        """Yield the HTML of each document, with those that continue its page numbers."""
+        starts = [place for place, view in enumerate(views) if not view.continues]
+        for start, end in pairwise([*starts, len(views)]):
+            pages = list(map(self._renderer.html, views[start:end]))
+            yield self._renderer.join_pages(pages, share_logo=False) if pages[1:] else pages[0]
+
+
+@contextmanager
+def _missing_characters() -> Iterator[dict[str, None]]:
+    """Collect the characters for which WeasyPrint finds no font, in this thread."""
+    missing: dict[str, None] = {}
+    thread = threading.get_ident()
+
+    def note(record: logging.LogRecord) -> bool:
+        is_missing = ".notdef" in str(record.msg) and record.thread == thread
+        if is_missing and isinstance(record.args, tuple):
+            missing[str(record.args[0])] = None
+        return not is_missing
+
+    logger = logging.getLogger("weasyprint")
+    logger.addFilter(note)
+    try:
+        yield missing
+    finally:
+        logger.removeFilter(note)
+
+
+def _no_font(characters: Iterable[str]) -> str:
+    return (
+        f"No installed font has {quoted(''.join(islice(characters, 10)))}, so the PDF shows empty "
+        f"boxes there. Install a font for that script, such as Noto Sans CJK. {_OR_PRINT}"
+    )
 
 
 def _load_weasyprint() -> Any:

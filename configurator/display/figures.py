@@ -16,7 +16,7 @@ from configurator.figures import FIGURES
 from configurator.json_data import amount_text
 from configurator.selection.configuration import Configuration
 from configurator.selection.request import duty_text
-from configurator.station.model import RUNGS, Stage, Station
+from configurator.station.model import Failure, Stage, Station, rung_names
 
 #: The labels of the figures and the price, by key.
 FIGURE_LABELS = {key: each.label for key, each in FIGURES.items()} | {"price": "Price"}
@@ -143,6 +143,30 @@ def set_point_rows(
 ) -> Iterator[tuple[str, str, str]]:
     """Yield the name, set point and acting band of each device of a stage, highest first."""
     yield case("limit after a failure"), style.figure(stage.limit_barg, "barg"), ""
+    called = rung_names([rung.name for rung in stage.set_points])
     for rung in reversed(stage.set_points):
         set_point, low, high = (style.figure(barg, "barg") for barg in rung[1:])
-        yield case(RUNGS[rung.name]), set_point, f"{low} to {high}"
+        yield case(called[rung.name]), set_point, f"{low} to {high}"
+
+
+def failure_text(failure: Failure, lines: int, style: Style) -> str:
+    """Return what follows a failure: the gas in the line, the lines that shut, and the supply."""
+    gas = {"ms": failure.velocity_ms, "c": failure.outlet_temperature_c}
+    leaving = " and ".join(style.figure(v, unit) for unit, v in gas.items() if v is not None)
+    shut = "every line" if len(failure.shuts) == lines > 1 else ", ".join(failure.shuts)
+    texts = [
+        "That line carries the station's flow." if failure.velocity_ms else "",
+        leaving and f"The gas leaves at {leaving}.",
+        shut and f"Shut: {shut}.",
+        f"The supply is {failure.supply}.",
+    ]
+    return " ".join(filter(None, texts))
+
+
+def pipe_rows(station: Station, style: Style) -> Iterator[tuple[str, str]]:
+    """Yield the name of each header and pipe, with its size and class."""
+    for pipe in station.pipes:
+        yield (
+            pipe.name,
+            f"{style.size(pipe.dn)} {pipe.flange}, for {style.figure(pipe.rated_barg, 'barg')}",
+        )

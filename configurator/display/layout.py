@@ -4,6 +4,7 @@ import re
 import shutil
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from configurator.duty.options import DUTY_OPTIONS, STATION_OPTIONS
@@ -94,3 +95,8 @@ def with_options(message: str, spell: Callable[[str, str | None], str]) -> str:
 def sentence_case(text: str) -> str:
     """Return the text with a capital first letter."""
     return text[:1].upper() + text[1:]
+
+
+def local_date(stamp: str) -> str:
+    """Return the user's own date of an ISO timestamp."""
+    return datetime.fromisoformat(stamp).astimezone().date().isoformat()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from configurator.api.saved import Listed, SavedCheck, SavedList
 from configurator.display.configuration import case_lines, price_text, product_text, summary_lines
 from configurator.display.figures import style_for_json
-from configurator.display.layout import Rows, Value, counted, records, table, wrapped
+from configurator.display.layout import Rows, Value, counted, local_date, records, table, wrapped
 from configurator.errors import quoted
 from configurator.json_data import keys_of
 from configurator.selection.request import duty_text
@@ -25,7 +25,7 @@ def list_lines(listed: SavedList) -> Iterable[str]:
         each = saved.configuration
         price = "" if each.price is None else price_text(each)
         product = product_text(each, style_for_json(saved.duty))
-        rows.append([*_identity(saved), saved.saved_at[:10], saved.quantity, product, price])
+        rows.append([*_identity(saved), local_date(saved.saved_at), saved.quantity, product, price])
     header = ("Project", "Tag", "Rev", "Saved", "Qty", "Product", "Price")
     return table(header, rows, "  > > >") if rows else [_nothing_saved_text(listed)]
 

@@ -1,10 +1,11 @@
 """A station in words."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from configurator.display import configuration as words
 from configurator.display.duty import duty_lines, style_for
-from configurator.display.figures import set_point_rows, stage_text
+from configurator.display.figures import failure_text, pipe_rows, set_point_rows, stage_text
 from configurator.display.layout import Rows, counted, indented_table, table, wrapped
 from configurator.duty.phrases import Style
 from configurator.station.model import Stage, Station
@@ -29,6 +30,8 @@ def station_lines(station: Station) -> Iterator[str]:
         yield ""
         yield from _stage_lines(station, number, stage, style)
     yield ""
+    yield from table(("Line", "Equipment, in the order of flow"), _tag_rows(station))
+    yield ""
     yield from words.item_lines(station.items, style)
     yield "\nSpecified, and not included:"
     for each in station.requirements:
@@ -46,12 +49,16 @@ def station_rows(station: Station) -> Rows:
         yield each.kind, each.quantity, None, str(each.phrase), None, None
 
 
+def _tag_rows(station: Station) -> Iterator[tuple[str, str]]:
+    for line, pieces in groupby(station.equipment, lambda each: each.line):
+        tags = (f"{each.tag} {each.kind}".replace(" ", "\u00a0") for each in pieces)
+        yield line or "outlet header", ", ".join(tags)
+
+
 def _facts(station: Station, style: Style) -> Iterator[tuple[str, str]]:
     whole = station.as_configuration()
-    yield (
-        "Pipes",
-        f"inlet {style.size(station.inlet_dn or 0)}, outlet {style.size(station.outlet_dn or 0)}",
-    )
+    yield from pipe_rows(station, style)
+    yield "Non-return", "a valve on each line" if station.non_return else "none"
     if station.ped:
         sides = ", ".join(f"{side} {category}" for side, category in station.ped.items())
         yield "PED", f"{sides} (indicative); safety accessories category IV"
@@ -84,4 +91,5 @@ def _stage_lines(station: Station, number: int, stage: Stage, style: Style) -> I
     for failure in station.failures:
         if failure.stage == number:
             reached = style.figure(failure.pressure_barg, "barg")
-            yield wrapped(f"{failure.failure}. {failure.acts}: {reached}.", "  - ")
+            after = failure_text(failure, station.working_lines + station.standby_lines, style)
+            yield wrapped(f"{failure.failure}. {failure.acts}: {reached}. {after}", "  - ")

@@ -248,9 +248,8 @@ class Duty:
         "Design pressure", "What the inlet side must be rated for, as 19bar", PROTECTION,
         kind="pressure", devices=_LINE, field="design_pressure_barg",
         summary=translatable("Design pressure {design_pressure_barg}"),
-        headings="design, inlet design, upstream design, design upstream, inlet mop, mop inlet, "
-        "upstream mop, mop upstream, progetto, progetto monte, progetto ingresso, mop monte, "
-        "calcul, conception, calcul amont, mop amont, auslegung, auslegungsdruck, "
+        headings="design, inlet design, upstream design, design upstream, progetto, progetto "
+        "monte, progetto ingresso, calcul, conception, calcul amont, auslegung, auslegungsdruck, "
         "berechnungsdruck, diseno, diseno entrada",
     )
     max_noise: str | None = option(
@@ -304,6 +303,13 @@ class StationOptions:
         kind="velocity",
         headings="pipe velocity, velocita tubazione, velocita in tubazione, vitesse tuyauterie, "
         "rohrgeschwindigkeit, velocidad tuberia, velocidad en tuberia",
+    )
+    non_return: bool | str | None = option(
+        "Non-return valves", "One on each line. Default where one is needed", STATION,
+        choices=("yes", "no"),
+        headings="non return, non return valve, non return valves, check valve, check valves, "
+        "valvola di non ritorno, valvola di ritegno, clapet anti retour, ruckschlagventil, "
+        "valvula antirretorno, valvula de retencion",
     )
     # fmt: on
 

@@ -34,6 +34,7 @@ _DISPLAYS = {
     "bar": (_Display("bar", 3), _Display("psi", 3, 1 / BAR_PER_PSI)),
     "bara": (_Display("bar(a)", 4), _Display("psia", 3, 1 / BAR_PER_PSI)),
     "sm3h": (_Display("Sm³/h", 3), _Display("SCFH", 3, 1 / SM3_PER_SCF)),
+    "m3h": (_Display("m³/h", 3), _Display("ACFH", 3, 1 / 0.3048**3)),
     "ms": (_Display("m/s", 3), _Display("ft/s", 3, 1 / 0.3048)),
     "c": (_Display("°C", 3), _Display("°F", 3, 1.8, 32)),
     "k": (_Display("K", 3), _Display("°F", 3, 1.8)),

@@ -197,8 +197,8 @@ RESULTS |= dict.fromkeys(
     "number",
 )
 
-RESULTS["_noise_inlet_barg"] = "number"
-RESULTS |= dict.fromkeys(["_is_tight", "_monitor_first"], "flag")
+RESULTS |= dict.fromkeys(["_noise_inlet_barg", "devices_needed"], "number")
+RESULTS |= dict.fromkeys(["_is_tight", "_monitor_first", "_relief_counts"], "flag")
 
 #: The results that need a flow coefficient.
 _FROM_COEFFICIENT = frozenset(

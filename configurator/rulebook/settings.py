@@ -38,16 +38,20 @@ class Heating(NamedTuple):
 
 class SetPoints(NamedTuple):
     usual_class: float
+    accuracy_groups: list[float]
 
 
 class Creep(NamedTuple):
     creep_percent: float
+    built_in_slot: str
 
 
 class Pipes(NamedTuple):
     inlet_ms: float
     outlet_ms: float
     sizes_dn: list[int]
+    classes: list[str]
+    grades: list[str]
 
 
 class Category(NamedTuple):
@@ -93,6 +97,7 @@ class StationRules(NamedTuple):
     ped: Ped
     noise: Noise
     code: Mapping[str, CodeTerms]
+    tags: Mapping[str, str]
 
     def for_code(self, code: str) -> CodeTerms:
         """Return the settings of this code of practice, or the defaults if it has none."""
@@ -126,7 +131,9 @@ def read_station_rules(contents: Contents) -> StationRules:
     data = _read_with_defaults(contents, STATION_FILE)
     with at(f"rules/{STATION_FILE}"):
         codes = {code: _table(CodeTerms, terms) for code, terms in data.pop("code").items()}
-        return StationRules(**_tables(StationRules, data), code=codes)
+        tags = data.pop("tags")
+        check_shape(tags, dict.fromkeys(tags, str))
+        return StationRules(**_tables(StationRules, data), code=codes, tags=tags)
 
 
 def read_station_texts(contents: Contents) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, TypedDict
+from typing import Annotated, Any, NamedTuple
 
 from configurator.caching import cached_property
 from configurator.catalog.schema import HOUSE_FILE
@@ -152,7 +152,7 @@ class Request:
         }
 
 
-class CaseJson(TypedDict):
+class CaseJson(NamedTuple):
     """An operating case as it was understood."""
 
     name: str
@@ -165,7 +165,7 @@ class CaseJson(TypedDict):
 
 def _case_json(name: str, case: ParsedDuty) -> dict[str, Any]:
     fields = vars(case.service) | {"name": name}
-    return {key: fields[key] for key in CaseJson.__annotations__}
+    return {key: fields[key] for key in CaseJson._fields}
 
 
 def _duty_keys() -> dict[str, Key]:

@@ -21,7 +21,7 @@ _LOUD = translatable(
 )
 _LOUD_UNSILENCED = translatable(
     "Without its silencer the regulator would reach an estimated {low_dba} to {high_dba}. "
-    "The silencer's effect is not published: check the site's noise limit with the maker."
+    "Have the maker confirm the level with it, against the site's noise limit."
 )
 
 #: A `Phrase` as JSON keeps it: its template, then its values.

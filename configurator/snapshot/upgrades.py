@@ -5,7 +5,7 @@ release did not store. It never changes a figure, and what was not recorded stay
 A new figure or option needs no step: it is None in the snapshots that lack it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from configurator.duty.options import FIELD_OPTIONS
@@ -76,13 +76,54 @@ def _step_1(stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def _step_2(stored: dict[str, Any]) -> dict[str, Any]:
-    """Upgrade to format 2, in which a sheet has caveats and a phrase may hold other phrases."""
-    return stored if "station" in stored else stored | {"sheet": {"caveats": {}} | stored["sheet"]}
+    """Upgrade to format 2, in which a sheet has caveats and a station's sheet its equipment."""
+    added: dict[str, Any] = {"caveats": {}}
+    if station := stored.get("station"):
+        added = {"caveats": station_caveats(1, station), "covered_warnings": []}
+        added["equipment"] = list(_untagged_equipment(station))
+    return stored | {"sheet": added | stored["sheet"]}
 
 
 #: Add a step at the end for each change of format. Never change one that is released.
 _STEPS = (_step_1, _step_2)
 FORMAT = len(_STEPS)
+
+
+def station_caveats(format: int, station: Mapping[str, Any]) -> list[str]:
+    """Return the notice for a station of release 1.1.0 with several lines; else nothing."""
+    text = translatable(
+        "Release 1.1.0 designed this station, and its failure table may be wrong: one failure may "
+        "shut more lines than it says. Design it again."
+    )
+    return [text] if format == 1 and station["working_lines"] + station["standby_lines"] > 1 else []
+
+
+def _untagged_equipment(station: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the equipment that release 1.1.0 drew, with the last relief on the outlet header."""
+    stages = station["stages"]
+
+    def piece(line: str | None, kind: str, stage: int | None = None, **more: Any) -> dict[str, Any]:
+        blank = {"tag": "", "phrase": None, "set_barg": None, "is_built_in": False}
+        return blank | {"line": line, "kind": kind, "stage": stage, **more}
+
+    for role in ("working", "standby"):
+        for line in (f"{role} {number}" for number in range(1, station[f"{role}_lines"] + 1)):
+            yield from (
+                piece(line, k) for k in ["valve", "filter", "heater"][: 2 + bool(station["heater"])]
+            )
+            for number, stage in enumerate(stages, 1):
+                duty, choices = stage[role]["duty"], stage[role]["configuration"]["choices"]
+                devices = [
+                    piece(line, kind, number, set_barg=duty[key], is_built_in=fitted == "built-in")
+                    for kind, key in (("slam-shut", "opso_barg"), ("monitor", "monitor_set_barg"))
+                    if (fitted := choices.get(kind.replace("-", "_"), "none")) != "none"
+                ]
+                yield from sorted(devices, key=lambda each: each["is_built_in"])
+                yield piece(line, "regulator", number, set_barg=duty["outlet_barg"])
+                if number < len(stages):
+                    yield piece(line, "relief", number, set_barg=stage["relief"]["set_barg"])
+            yield piece(line, "valve")
+    yield piece(None, "relief", len(stages), set_barg=stages[-1]["relief"]["set_barg"])
 
 
 def _caveats(stored: dict[str, Any]) -> dict[str, list[str]]:

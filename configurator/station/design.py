@@ -1,6 +1,5 @@
 """Designs a station from its lines and equipment."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +14,12 @@ from configurator.selection.configuration import Configuration, Item
 from configurator.selection.request import Request, find_families, make_request
 from configurator.station import equipment
 from configurator.station.equipment import NoStationError
-from configurator.station.findings import failures, is_fitted, station_findings
-from configurator.station.ladder import Rung
-from configurator.station.lines import FoundStage
-from configurator.station.model import Heater, Line, Stage, Station
+from configurator.station.failure_table import failure_table
+from configurator.station.failures import Lines
+from configurator.station.findings import covered_warnings, station_findings
+from configurator.station.layout import Layout
+from configurator.station.lines import FoundStage, chosen_line
+from configurator.station.model import Heater, Stage, Station
 from configurator.station.search import Search
 from configurator.station.site import Site, parse_station_options
 
@@ -59,10 +60,11 @@ def _build_station(site: Site, options: StationOptions, with_noise: bool) -> Sta
         raise NoStationError(*search.reasons())
     service, arrangement = site.service, site.arrangement
     working, standby = found[0].duty.working_lines, arrangement.standby
-    stages = [_build_stage(site, each, working + standby) for each in found]
-    flow_sm3h, full = service.flow_max_sm3h, arrangement.relief == "full"
-    inlet_dn = equipment.size_inlet_pipe(site)
-    outlet_dn = equipment.size_pipe(site, flow_sm3h, service.outlet_barg, arrangement.outlet_ms)
+    lines = Lines(working, standby, found[-1].non_return_loss_bar is not None)
+    stages = [_build_stage(site, each, lines) for each in found]
+    failures = tuple(failure_table(site, lines, found, stages, heater is not None))
+    layout = Layout(site, lines, found, stages, heater, failures)
+    inlet_dn, outlet_dn = (layout.pipes[f"{end}_header"].dn for end in ("inlet", "outlet"))
     ped = {
         "inlet": equipment.ped_category(site, inlet_dn, service.rated_inlet_barg),
         "outlet": equipment.ped_category(site, outlet_dn, stages[-1].mop_barg),
@@ -79,35 +81,30 @@ def _build_station(site: Site, options: StationOptions, with_noise: bool) -> Sta
         outlet_dn=outlet_dn,
         ped={side: category for side, category in ped.items() if category},
         noise=noise,
-        failures=tuple(f for n, each in enumerate(found, 1) for f in failures(site, n, each, full)),
-        requirements=tuple(equipment.requirements(site, stages, heater, working, standby)),
-        findings=station_findings(site, found, stages, heaters, noise),
+        failures=failures,
+        non_return=lines.non_return,
+        equipment=tuple(layout.equipment),
+        pipes=tuple(layout.pipes.values()),
+        requirements=tuple(layout.requirements()),
+        findings=station_findings(layout, heaters, noise),
+        covered_warnings=tuple(covered_warnings(site)),
         **_totals(stages, working, standby),
     )
 
 
-def _build_stage(site: Site, found: FoundStage, line_count: int) -> Stage:
-    duty, lines, (working, standby) = found
-    chosen = [lines.chosen(working), *([lines.chosen(working, standby)] if standby else [])]
-    like, set_barg = "outlet" if duty.is_last else "inlet", working.ladder.points["relief"]
-    # The lines share the outlet header, but each has its own pipe between two stages.
-    relief = equipment.size_relief(site, chosen, set_barg, like, 1 if duty.is_last else line_count)
-    rungs = tuple(_fitted_rungs(found, chosen))
-    standby_line = chosen[1] if standby else None
-    return Stage(chosen[0], standby_line, working.mop_barg, working.limit_barg, rungs, relief)
-
-
-def _fitted_rungs(found: FoundStage, lines: list[Line]) -> Iterator[Rung]:
-    working, both = found.pair.working, found.pair.lines
-    absent = {
-        slot for slot in ("monitor", "accelerator") if not any(is_fitted(c, slot) for c in both)
-    }
-    trips = zip(("opso", "standby_opso"), both, strict=False)
-    absent |= {rung for rung, line in trips if not is_fitted(line, "slam_shut")}
-    ladder = working.ladder
-    if upso_barg := lines[0].request.parsed.service.upso_barg:
-        ladder = replace(ladder, points={"upso": upso_barg, **ladder.points})
-    return (ladder.rung(name) for name in ladder.points if name not in absent)
+def _build_stage(site: Site, found: FoundStage, lines: Lines) -> Stage:
+    chosen = [chosen_line(site, line) for line in found.lines]
+    (ladder, _, mop_barg, limit_barg), count = found.set_points, len(lines.names)
+    creep, full = equipment.creep_relief(site, chosen[0], ladder.points["creep"], count), None
+    if "full" in ladder.points:
+        # One stands on the outlet header, but each line has its own pipe between two stages.
+        like, quantity = ("outlet", 1) if found.duty.is_last else ("inlet", count)
+        full = equipment.full_relief(site, chosen, ladder.points["full"], like, quantity)
+    # The rung `relief` is the stage's `relief`, whichever kind that is.
+    names = {"creep": "creep_relief" if full else "relief", "full": "relief"}
+    rungs = tuple(ladder.rung(n)._replace(name=names.get(n, n)) for n in ladder.points)
+    standby = chosen[-1] if lines.standby else None
+    return Stage(chosen[0], standby, mop_barg, limit_barg, rungs, full or creep, full and creep)
 
 
 def _loudest_band(site: Site, stages: list[Stage]) -> NoiseBand | None:

@@ -1,18 +1,16 @@
 """Sizes the equipment around the regulators: heater, filter, relief and pipes."""
 
-from collections.abc import Iterator
 from math import ceil
 
 from configurator.duty.declaration import REQUIREMENTS
 from configurator.duty.options import DUTY_OPTIONS, OPTIONS
-from configurator.duty.service import ServiceConditions
+from configurator.explain.capacities import values_at
 from configurator.explain.reasons import first_reason
-from configurator.physics.constants import SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
 from configurator.physics.sizing import pipe_dn
 from configurator.selection.findings import Finding
 from configurator.selection.matches import Matches
-from configurator.station.model import Heater, Line, Relief, Requirement, Stage
-from configurator.station.site import Site
+from configurator.station.model import Heater, Line, Relief
+from configurator.station.site import EXACT, Site
 
 
 class NoStationError(Exception):
@@ -41,11 +39,6 @@ def size_inlet_pipe(site: Site, share: float = 1) -> int:
     )
 
 
-def _actual_m3h(service: ServiceConditions) -> float:
-    pressure = SEA_LEVEL_BARA / (service.inlet_min_barg + service.atmosphere_bara)
-    return service.flow_max_sm3h * pressure * (service.gas_max_c + ZERO_CELSIUS_K) / STANDARD_K
-
-
 def size_pipe(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
     """Return the smallest DN that keeps the gas within a velocity. Raise an error if none does."""
     sizes = site.rules.pipes.sizes_dn
@@ -53,6 +46,26 @@ def size_pipe(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
         return dn
     values = {"dn": max(sizes), "flow_sm3h": flow_sm3h, "at_barg": barg, "most_ms": most_ms}
     raise NoStationError(site.finding("pipe-size", "error", "no_pipe", **values))
+
+
+def pipe_class(site: Site, barg: float, joined: str | None, mates: bool) -> str:
+    """Return the lowest flange class for a pressure, in the series of the flange that it joins.
+
+    A pipe that `mates` with that flange takes the same class, where that is enough.
+    """
+    contents, service = site.request.book.contents, site.service
+    series = contents["flanges"].get((joined,), {}).get("series")
+    warmest_c = max(service.gas_max_c, service.ambient_max_c)
+    column = "rating_100c_barg" if warmest_c > 50 else "rating_50c_barg" if warmest_c > 38 else ""
+    ratings: dict[str, float] = {}
+    for grade in site.rules.pipes.grades:
+        for row in contents.where("flange_ratings", grade=grade):
+            ratings.setdefault(row["flange"], row.get(column) or row["rating_barg"] or 0)
+    if joined and mates and ratings.get(joined, 0) >= barg:
+        return joined
+    enough = [flange for flange in site.rules.pipes.classes if ratings.get(flange, 0) >= barg]
+    in_series = (flange for flange in enough if contents["flanges"][flange,]["series"] == series)
+    return next(in_series, None) or next(iter(enough), joined or "")
 
 
 def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
@@ -66,13 +79,19 @@ def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
     return next((category.name for category in fitting), None)
 
 
-def size_relief(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
-    """Return a creep valve for a share of one line's flow, or a catalog valve for all of it."""
-    service = lines[0].request.parsed.service
-    if site.arrangement.relief == "creep":
-        percent = min(site.rules.relief.creep_percent, site.code.creep_most_percent)
-        return Relief("creep", set_barg, service.flow_max_sm3h * percent / 100, quantity)
-    wide_open = [line.configuration.wide_open_flow_sm3h for line in lines]
+def creep_relief(site: Site, line: Line, set_barg: float, quantity: int) -> Relief:
+    """Return the creep valve of each line, for a share of that line's flow."""
+    percent = min(site.rules.relief.creep_percent, site.code.creep_most_percent)
+    flow_sm3h = line.request.parsed.service.flow_max_sm3h * percent / 100
+    return Relief("creep", set_barg, flow_sm3h, quantity)
+
+
+def full_relief(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
+    """Return a catalog valve for one line's wide-open flow, with the coldest gas unheated."""
+    service = site.service
+    inlet_barg = lines[0].request.parsed.service.inlet_max_barg
+    coldest_c = site.leaving_c(service.inlet_max_barg, inlet_barg, service.gas_min_c)
+    wide_open = [_wide_open_sm3h(line, min(coldest_c, service.gas_min_c)) for line in lines]
     if None in wide_open:
         name = lines[0].configuration.name
         raise NoStationError(site.finding("full-relief", "error", "no_wide_open_flow", name=name))
@@ -81,8 +100,15 @@ def size_relief(site: Site, lines: list[Line], set_barg: float, like: str, quant
         values = {"most_sm3h": site.code.full_relief_most_sm3h, "flow_sm3h": flow_sm3h}
         why = site.finding("full-relief", "error", "full_relief_barred", site.code.source, **values)
         raise NoStationError(why)
-    valve = _select_relief_valve(site, lines[0], site.text(set_barg, like), flow_sm3h)
+    valve = _select_relief_valve(site, lines[0], site.text(set_barg, like, digits=EXACT), flow_sm3h)
     return Relief("full", set_barg, flow_sm3h, quantity, valve)
+
+
+def _wide_open_sm3h(line: Line, gas_c: float) -> float | None:
+    family = line.problem.family
+    term = family.results.get("wide_open_flow_sm3h")
+    values = values_at(family, line.request.part, gas_min_c=gas_c)
+    return term.get(values, line.parts) if term else None
 
 
 def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
@@ -106,25 +132,3 @@ def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float
     needed = {"flow_sm3h": flow_sm3h, "set_barg": request.parsed.service.inlet_min_barg}
     none = site.finding("full-relief", "error", "no_relief_valve", **needed)
     raise NoStationError(none, *dict.fromkeys(map(first_reason, matches.unmet)))
-
-
-def requirements(
-    site: Site, stages: list[Stage], heater: Heater | None, working: int, standby: int
-) -> Iterator[Requirement]:
-    """Yield the equipment that a station needs and the catalog does not have."""
-    flange = stages[0].working.configuration.choices.get("flange", "")
-    actual = max(_actual_m3h(case.service) for case in site.cases.values()) / working
-    dn = size_inlet_pipe(site, 1 / working)
-    count = working + standby
-    common = {"count": count, "flange": flange, "loss_bar": site.loss_bar}
-    text = site.phrase("filter_item", **common, dn=dn, actual=ceil(actual))
-    yield Requirement("filter", count, text)
-    if heater:
-        heat = {"rated_kw": heater.rated_kw / working, "heated_c": heater.gas_out_c}
-        yield Requirement("heater", count, site.phrase("heater_item", **common, **heat))
-    for number, relief in enumerate((stage.relief for stage in stages), 1):
-        if relief.kind == "creep":
-            rating = {"set_barg": relief.set_barg, "flow_sm3h": relief.flow_sm3h}
-            text = site.phrase("creep_valve_item", count=relief.quantity, stage=number, **rating)
-            yield Requirement("creep valve", relief.quantity, text)
-    yield Requirement("pipework", 1, site.phrase("pipework_item"))

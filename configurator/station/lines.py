@@ -1,8 +1,9 @@
 """Selects the working and the standby line of one stage, each as an ordinary selection."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import ceil, floor
+from itertools import islice
+from math import ceil
 from typing import Any, NamedTuple
 
 from configurator.duty.cases import CASE_OPTIONS
@@ -17,20 +18,15 @@ from configurator.selection.configuration import configure
 from configurator.selection.findings import Finding, with_place
 from configurator.selection.matches import Candidate, Candidates
 from configurator.selection.problem import Problem
-from configurator.station.ladder import Classes, Gaps, Ladder, stagger, usual_points
+from configurator.station.failures import Lines, healthy_lines_shut
+from configurator.station.ladder import Ladder
 from configurator.station.model import Line
-from configurator.station.site import Site
+from configurator.station.set_points import DEVICE_RUNGS, SetPoints, StageLadders
+from configurator.station.site import EXACT, Site
 
-#: The set points that a user may give: the rung, its option, and the slot that it asks to fill.
-_GIVEN = {
-    "monitor": ("monitor_set", "monitor"),
-    "accelerator": ("accelerator_set", "accelerator"),
-    "opso": ("opso", "slam_shut"),
-}
 _LAST_STAGE_OPTIONS = [name for name, option in OPTIONS.items() if option.last_stage_only]
-#: The standby line has the working line's bodies, where they meet its duty.
-_BODIES = ("dn", "flange", "material", "monitor", "slam_shut", "silencer")
-_MOP_STEP, _MAX_MOP_STEPS = 1.01, 300
+#: How many more springs are tried where the OPSO is too near the set point to be reset.
+_MOST_FLOORS = 4
 
 
 class StageCase(NamedTuple):
@@ -59,24 +55,24 @@ class StageDuty:
         return self.design_barg or max(case.inlet_barg[1] for case in self.cases.values())
 
 
-class WorkingLine(NamedTuple):
-    """A family's best working line for a stage."""
+class FoundStage(NamedTuple):
+    """One stage with its set points and its lines."""
 
-    candidate: Candidate
-    ladder: Ladder
-    mop_barg: float
-    limit_barg: float
+    duty: StageDuty
+    ladders: StageLadders
+    set_points: SetPoints
+    working: Candidate
+    standby: Candidate | None = None
+    #: What a non-return valve behind the stage may lose; None where there is none.
+    non_return_loss_bar: float | None = None
 
-
-class LinePair(NamedTuple):
-    """A stage's working line, with its standby where it has one."""
-
-    working: WorkingLine
-    standby: Candidate | None
+    @property
+    def ladder(self) -> Ladder:
+        return self.set_points.ladder
 
     @property
     def lines(self) -> list[Candidate]:
-        return [self.working.candidate, *filter(None, [self.standby])]
+        return [self.working, *filter(None, [self.standby])]
 
 
 class StageLines:
@@ -86,20 +82,13 @@ class StageLines:
         self._site, self._stage = site, stage
         #: The option in whose unit this stage's set points are written.
         self._like = "outlet" if stage.is_last else "inlet"
-        ends = site.request.parsed.options.ends if stage.is_last else {}
-        self._given = {rung: ends[name][0] for rung, (name, _) in _GIVEN.items() if name in ends}
         #: The families that have no line, each with its problem or with what else stopped it.
         self._failed: dict[Family, Problem | Finding] = {}
 
-    def best(self) -> LinePair | None:
-        """Return the best working line that also has a standby, if a standby is wanted."""
-        found = filter(None, map(self._working, self._site.request.families))
-        for working in sorted(found, key=lambda each: each.candidate.rank):
-            if not self._site.arrangement.standby:
-                return LinePair(working, None)
-            if standby := self._standby(working):
-                return self._enlarge_for_standby(LinePair(working, standby))
-        return None
+    def best(self) -> FoundStage | None:
+        """Return the best lines among the families."""
+        found = filter(None, map(self._of_family, self._site.request.families))
+        return min(found, key=lambda each: max(line.rank for line in each.lines), default=None)
 
     def reasons(self) -> Iterator[tuple[Family, Finding]]:
         """Yield each family that failed in `best`, with the reason."""
@@ -110,30 +99,6 @@ class StageLines:
         """Return whether a family that failed in `best` could meet a lower flow."""
         problems = (why for why in self._failed.values() if isinstance(why, Problem))
         return any(each.can_meet(each.flowless_demands) for each in problems)
-
-    def chosen(self, working: WorkingLine, standby: Candidate | None = None) -> Line:
-        """Return a line with its own duty, which pins every choice and sets each fitted device."""
-        _, problem, choices = standby or working.candidate
-        family = problem.family
-        texts = self._line_texts(working.ladder, working.mop_barg, is_standby=bool(standby))
-        for option, slot in _GIVEN.values():
-            if choices.get(slot, NONE) is NONE:
-                texts[option] = None
-        pins = {n: p.choice for n, p in choices.items() if p is not family.slots[n].default}
-        request = self._site.part_request(self._duty(texts, family, pins))
-        return Line(request, configure(Problem(request, family), choices, self._site.prices))
-
-    def lowest_mop(self, classes: Classes) -> float | None:
-        """Return the lowest downstream MOP under which the usual gaps between set points fit."""
-        site, outlet = self._site, self._stage.outlet_barg
-        usual = usual_points(outlet, classes, self._gaps, self._given, site.arrangement.standby > 0)
-        highest = max([*usual.values(), *self._given.values()]) * (1 + classes.trip)
-        for step in range(_MAX_MOP_STEPS):
-            mop = site.rounded(outlet * _MOP_STEP**step, self._like, ceil)
-            monitor_fits = self._ceilings(mop).get("monitor", usual["monitor"]) >= usual["monitor"]
-            if monitor_fits and self._limit(mop) >= highest:
-                return mop
-        return None
 
     def _reason(self, problem: Problem) -> Finding:
         """Return why a family failed. We chose the heated temperature, so that is blamed last."""
@@ -150,113 +115,148 @@ class StageLines:
             heat_reason = heat_reason or with_place(finding, self._site.phrase("behind_heater"))
         return heat_reason or first_reason(problem)
 
-    @property
-    def _gaps(self) -> Gaps:
-        band = band_for(self._site.request.book.reference.bands, self._stage.outlet_barg)
-        return Gaps(**{rung: band.steps[o].at_least_bar for rung, (o, _) in _GIVEN.items()})
-
-    def _limit(self, mop_barg: float) -> float:
-        return float(self._site.result("mip_barg", downstream_mop_barg=mop_barg) or 0)
-
-    def _ceilings(self, mop_barg: float) -> dict[str, float]:
-        code = self._site.request.book.reference.codes[self._site.service.code]
-        ceilings = code.ceilings(mop_barg)
-        return {"monitor": ceilings["monitor_set"]} if "monitor_set" in ceilings else {}
-
-    def _enlarge_for_standby(self, pair: LinePair) -> LinePair:
-        """Try a larger size if only the standby's lower outlet pressure makes the gas too fast."""
-        line, *standby = pair.lines
-        if is_too_fast(line) or not is_too_fast(*standby) or "dn" in self._stage.pins:
-            return pair
-        sizes = line.problem.domains["dn"]
-        for larger in sizes[sizes.index(line.choices["dn"]) + 1 :]:
-            if best := _best(line.problem.pinned({**self._stage.pins, "dn": larger.choice})):
-                working = pair.working._replace(candidate=best)
-                twin = self._standby(working)
-                return LinePair(working, twin) if twin else pair
-        return pair
-
-    def _working(self, family: Family) -> WorkingLine | None:
-        site, stage = self._site, self._stage
-        classes = _accuracy_classes(site, family, stage.outlet_barg)
-        # The pipe between two stages is our own, so it is rated for the usual gaps.
-        mop = site.result("mop_barg") if stage.is_last else self.lowest_mop(classes)
-        mop = mop or stage.outlet_barg
-        limit, standby = self._limit(mop), site.arrangement.standby > 0
-        gaps, ceilings = self._gaps, self._ceilings(mop)
-        ladder = stagger(stage.outlet_barg, classes, gaps, self._given, ceilings, limit, standby)
-        if ladder is None:
-            fitting = self.lowest_mop(classes)
-            text, source = "no_room_below" if fitting else "no_room", "The code of practice"
-            values = {"limit_barg": limit, "mop_barg": mop, "fitting_barg": fitting or 0}
-            self._failed[family] = site.finding("set-point-limit", "error", text, source, **values)
-            return None
-        ladder = self._round_down(ladder)
-        problem = self._problem(family, ladder, mop, is_standby=False)
-        candidate = problem and _best(problem)
-        if problem and not candidate:
-            self._failed[family] = problem
-        return WorkingLine(candidate, ladder, mop, limit) if candidate else None
-
-    def _standby(self, working: WorkingLine) -> Candidate | None:
-        """Find a standby with the working line's parts, or else its bodies, or else its family."""
-        _, like, choices = working.candidate
-        problem = self._problem(like.family, working.ladder, working.mop_barg, is_standby=True)
-        if problem is None:
-            return None
-        same = {slot: part.choice for slot, part in choices.items()}
-        for pins in ({slot: same[slot] for slot in _BODIES if slot in same}, {}):
-            if best := _best(problem.pinned({**problem.request.pins, **pins})):
-                twin = _best(problem.pinned(same))
-                return twin if twin and twin.rank <= best.rank else best
-        self._failed[like.family] = problem
+    def _of_family(self, family: Family) -> FoundStage | None:
+        """Return a family's lines with the usual devices, or with the more that its rules add."""
+        ladders = StageLadders(self._site, family, self._stage.outlet_barg, self._stage.is_last)
+        for devices in self._usual_devices(family, ladders):
+            while found := self._with_devices(family, ladders, devices):
+                fitted = {
+                    r
+                    for r, (_, slot) in DEVICE_RUNGS.items()
+                    for c in found.lines
+                    if is_fitted(c, slot)
+                }
+                if fitted <= devices:
+                    return found
+                devices |= fitted
         return None
 
-    def _round_down(self, ladder: Ladder) -> Ladder:
-        """Round our own set points to figures that can be set: down, to keep within the limit."""
-        kept = {"working", *self._given}
-        ours = {name: barg for name, barg in ladder.points.items() if name not in kept}
-        rounded = {name: self._site.rounded(barg, self._like, floor) for name, barg in ours.items()}
-        return Ladder({**ladder.points, **rounded}, ladder.classes)
-
-    def _problem(
-        self, family: Family, ladder: Ladder, mop_barg: float, is_standby: bool
-    ) -> Problem | None:
-        """Return a line's problem, with set points for every device that it may need."""
+    def _usual_devices(self, family: Family, ladders: StageLadders) -> Iterator[set[str]]:
+        """Yield the rungs of the devices that a line should have, the preferred set first."""
         site, stage = self._site, self._stage
-        line_texts = self._line_texts(ladder, mop_barg, is_standby)
+        pinned = {rung: stage.pins.get(slot) for rung, (_, slot) in DEVICE_RUNGS.items()}
+        asked = {
+            *ladders.given,
+            *(rung for rung, pin in pinned.items() if pin not in (None, "none")),
+        }
+        asked |= {"opso"} if site.service.upso_barg and stage.is_last else set()
+        fields = {"inlet_max_barg": stage.rated_barg, "downstream_mop_barg": ladders.mop_barg}
+        needed = max(site.result("devices_needed", **fields) or 0, not stage.is_last)
+        may_keep_flowing = pinned["monitor"] != "none" and "opso" not in asked
+        if needed and may_keep_flowing and site.result("_monitor_first"):
+            yield asked | {"monitor"}
+            if "monitor" in asked:
+                return
         # A slam-shut takes a failed line out of service, so every line that needs a device has one.
-        needs_device = not stage.is_last or stage.rated_barg > self._limit(mop_barg)
-        # Where the code's practice is a monitor, the ranking decides.
-        is_usual = not site.result("_monitor_first") or stage.pins.get("monitor") == "none"
-        wants_slam_shut = needs_device and is_usual and stage.pins.get("slam_shut") != "none"
-        slam_shuts = family.slots["slam_shut"].options if "slam_shut" in family.slots else ()
-        if wants_slam_shut and all(part is NONE for part in slam_shuts):
-            self._failed[family] = site.finding("no-slam-shut", "error", "no_slam_shut")
-            return None
-        asked = {*self._given, *(["opso"] if wants_slam_shut else [])}
-        try:
-            request = site.part_request(self._duty(line_texts, family, stage.pins))
-        except InputError as error:
-            why = site.finding("line-duty", "error", "impossible_duty", problem=problem_of(error))
-            self._failed[family] = why
-            return None
-        options = [option for rung, (option, _) in _GIVEN.items() if rung not in asked]
-        unasked: dict[str, Any] = {f"{option}_given": False for option in options}
-        return Problem(replace(request, parsed=request.parsed.with_service(**unasked)), family)
+        if needed and pinned["opso"] != "none":
+            if "slam_shut" not in family.slots:
+                self._failed.setdefault(
+                    family, site.finding("no-slam-shut", "error", "no_slam_shut")
+                )
+                return
+            asked.add("opso")
+        yield asked | ({"monitor"} if needed > 1 and pinned["monitor"] != "none" else set())
 
-    def _line_texts(self, ladder: Ladder, mop_barg: float, is_standby: bool) -> dict[str, Any]:
+    def _with_devices(
+        self, family: Family, ladders: StageLadders, devices: set[str]
+    ) -> FoundStage | None:
+        """Return the lines with these devices. The OPSO is raised if no spring could be reset."""
+        site, points = self._site, ladders.best(devices)
+        if points is None:
+            fitting, mop = ladders.lowest_mop(devices), ladders.mop_barg
+            text, source = "no_room_below" if fitting else "no_room", "The code of practice"
+            values = {
+                "limit_barg": ladders.limit(mop),
+                "mop_barg": mop,
+                "fitting_barg": fitting or 0,
+            }
+            self._failed[family] = site.finding("set-point-limit", "error", text, source, **values)
+            return None
+        found = self._solve(family, ladders, points)
+        if (
+            isinstance(found, Problem)
+            and "opso" in devices - ladders.given.keys()
+            and _only_opso_fails(found)
+        ):
+            for reset_barg in islice(
+                ladders.reset_floors(points.ladder.points["opso"]), _MOST_FLOORS
+            ):
+                raised = ladders.best(devices, reset_barg)
+                if raised and isinstance(again := self._solve(family, ladders, raised), FoundStage):
+                    return again
+        if isinstance(found, FoundStage):
+            return found
+        self._failed[family] = found
+        return None
+
+    def _solve(
+        self, family: Family, ladders: StageLadders, points: SetPoints
+    ) -> "FoundStage | Problem | Finding":
+        """Return the lines for these set points, or else the problem or the finding that fails."""
+        site, stage = self._site, self._stage
+        points = points._replace(ladder=self._with_upso(points.ladder))
+        loss_bar = self._non_return_loss(points.ladder)
+        roles = [False, True] if "standby" in points.ladder.points else [False]
+        try:
+            texts = [self._line_texts(points, loss_bar or 0, is_standby) for is_standby in roles]
+            problems = [
+                Problem(site.part_request(self._duty(each, family)), family) for each in texts
+            ]
+        except InputError as error:
+            return site.finding("line-duty", "error", "impossible_duty", problem=problem_of(error))
+        # One set of parts for both lines lets them share spares.
+        if shared := _best(_for_all(problems)):
+            lines = [Candidate(shared.rank, problem, shared.choices) for problem in problems]
+        elif failing := next((problem for problem in problems if not problem.can_meet()), None):
+            return failing
+        else:
+            lines = _with_like_bodies(*problems)
+        return FoundStage(
+            stage, ladders, points, lines[0], lines[1] if lines[1:] else None, loss_bar
+        )
+
+    def _with_upso(self, ladder: Ladder) -> Ladder:
+        """Add the UPSO that the working line's duty has."""
+        site, service = self._site, self._site.service
+        if not service.upso_barg or "opso" not in ladder.points:
+            return ladder
+        if not self._stage.is_last and service.upso_given:
+            return ladder
+        outlet = self._stage.outlet_barg
+        usual = round(outlet * band_for(site.request.book.reference.bands, outlet).upso_times, 12)
+        barg = service.upso_barg if self._stage.is_last else usual
+        return Ladder({"upso": barg, **ladder.points}, ladder.classes)
+
+    def _non_return_loss(self, ladder: Ladder) -> float | None:
+        """Return what a non-return valve may lose, or None if the lines need none."""
+        stage, arrangement = self._stage, self._site.arrangement
+        lines = Lines(stage.working_lines, arrangement.standby, non_return=False)
+        is_wanted = arrangement.non_return
+        if is_wanted is None:
+            is_wanted = any(healthy_lines_shut(lines, ladder, stage.rated_barg))
+        if not (stage.is_last and is_wanted):
+            return None
+        accuracy, lock_up, *_ = ladder.classes
+        return stage.outlet_barg * (lock_up - accuracy if lock_up > accuracy else lock_up / 2)
+
+    def _line_texts(self, points: SetPoints, loss_bar: float, is_standby: bool) -> dict[str, Any]:
         """Return the options in which a line's duty differs from the station's."""
         site, stage, duty = self._site, self._stage, self._site.request.duty
+        set_points, mop_barg = points.ladder.points, points.mop_barg
         rungs = {"outlet": "working", "monitor_set": "monitor", "accelerator_set": "accelerator"}
         rungs |= {"outlet": "standby", "opso": "standby_opso"} if is_standby else {"opso": "opso"}
-        typed = {"working", *self._given} if stage.is_last else set()
+        typed = {"working", *points.wanted.given} if stage.is_last else set()
         line: dict[str, Any] = {} if stage.is_last else dict.fromkeys(_LAST_STAGE_OPTIONS)
         for option, rung in rungs.items():
-            barg = ladder.points[rung]
-            line[option] = getattr(duty, option) if rung in typed else site.text(barg, self._like)
+            text = (
+                site.text(set_points[rung], self._like, digits=EXACT)
+                if rung in set_points
+                else None
+            )
+            line[option] = getattr(duty, option) if rung in typed else text
         cases = {
-            name: self._case_texts(site.cases[name], each) for name, each in stage.cases.items()
+            name: self._case_texts(site.cases[name], each, loss_bar)
+            for name, each in stage.cases.items()
         }
         if duty.cases:
             line |= dict.fromkeys(CASE_OPTIONS) | {
@@ -270,11 +270,13 @@ class StageLines:
             line["design_pressure"] = None
         if not (stage.is_last and site.service.downstream_mop_barg):
             line["downstream_mop"] = site.text(mop_barg, self._like, ceil)
-        if not stage.is_last and site.service.upso_given:
+        if "upso" not in set_points:
             line["upso"] = None
+        elif is_standby and not site.service.upso_given:  # both lines trip at the same UPSO
+            line["upso"] = site.text(set_points["upso"], self._like, digits=EXACT)
         return line | {"intermediate": None}
 
-    def _case_texts(self, site: Site, case: StageCase) -> dict[str, str | None]:
+    def _case_texts(self, site: Site, case: StageCase, loss_bar: float) -> dict[str, str | None]:
         """Return a line's inlet, flow and temperature in one case. `site` is in that case."""
         service, spans = site.service, site.request.parsed.spans
         texts = {
@@ -282,7 +284,7 @@ class StageLines:
         }
         if not site.request.duty.cases:
             texts = {option: getattr(site.request.duty, option) for option in CASE_OPTIONS}
-        texts["inlet"] = site.range_text(*case.inlet_barg, "inlet")
+        texts["inlet"] = site.range_text(case.inlet_barg[0] - loss_bar, case.inlet_barg[1], "inlet")
         if case.gas_c != (service.gas_min_c, service.gas_max_c):
             texts["temperature"] = site.range_text(*case.gas_c, "temperature")
         if self._stage.working_lines > 1:
@@ -292,19 +294,13 @@ class StageLines:
             texts["flow"] = as_range if lowest < highest else site.text(highest, "flow", ceil)
         return texts
 
-    def _duty(self, line_texts: Mapping[str, Any], family: Family, pins: Mapping[str, str]) -> Duty:
-        duty = self._site.duty(line_texts)
+    def _duty(self, line_texts: Mapping[str, Any], family: Family) -> Duty:
+        duty, pins = self._site.duty(line_texts), self._stage.pins
         protective = [rule.id for rule in family.rules if rule.protective]
-        enforce = [*dict.fromkeys([*duty.enforce, *protective])]
+        enforce = [
+            *dict.fromkeys([*duty.enforce, *([] if self._site.relies_on_relief else protective)])
+        ]
         return replace_options(duty, {"families": family.code, "pins": pins, "enforce": enforce})
-
-
-class FoundStage(NamedTuple):
-    """One stage with the lines that were found for it."""
-
-    duty: StageDuty
-    lines: StageLines
-    pair: LinePair
 
 
 def _best(problem: Problem) -> Candidate | None:
@@ -321,16 +317,40 @@ def is_too_fast(*lines: Candidate) -> bool:
     )
 
 
-def _accuracy_classes(site: Site, family: Family, outlet_barg: float) -> Classes:
-    """Return a family's classes at a set point, with the least accurate of its slam-shuts."""
-    usual = site.rules.set_points.usual_class
-    alone = replace(site, request=replace(site.request, families=(family,)))
-    accuracy, lock_up = (
-        alone.result(name, outlet_barg=outlet_barg) or usual
-        for name in ("_accuracy_class", "_lock_up_class")
-    )
-    switches = family.slots["pressure_switch"].options if "pressure_switch" in family.slots else ()
-    families = site.request.book.contents["families"]
-    makers = {part.row["family"] for part in switches if part is not NONE}
-    trip = max((families[code,]["accuracy_group_min"] or usual for code in makers), default=usual)
-    return Classes(accuracy / 100, lock_up / 100, trip / 100)
+def is_fitted(line: Candidate, slot: str) -> bool:
+    """Return whether a line has a device in this slot."""
+    return line.choices.get(slot, NONE) is not NONE
+
+
+def chosen_line(site: Site, line: Candidate) -> Line:
+    """Return a line with a duty of its own, which pins every choice."""
+    _, problem, choices = line
+    family = problem.family
+    pins = {n: p.choice for n, p in choices.items() if p is not family.slots[n].default}
+    request = site.part_request(replace_options(problem.request.duty, {"pins": pins}))
+    return Line(request, configure(Problem(request, family), choices, site.prices))
+
+
+def _for_all(problems: Sequence[Problem]) -> Problem:
+    """Return the problem whose solutions serve each of several lines, as if each were a case."""
+    request, family = problems[0].request, problems[0].family
+    if len(problems) == 1:
+        return problems[0]
+    cases = (case.request.parsed for problem in problems for case in problem.cases.values())
+    parsed = replace(request.parsed, cases={str(n): case for n, case in enumerate(cases)})
+    return Problem(replace(request, parsed=parsed), family)
+
+
+def _with_like_bodies(working: Problem, standby: Problem) -> list[Candidate]:
+    """Return the best working line, and the best standby line that has its bodies if any does."""
+    best = _best(working)
+    assert best
+    bodies = {slot: best.choices[slot].choice for slot in working.plan.main_slots}
+    like = _best(standby.pinned({**standby.request.pins, **bodies})) or _best(standby)
+    assert like
+    return [best, like]
+
+
+def _only_opso_fails(problem: Problem) -> bool:
+    others = (rule for rule in problem.errors if "opso_barg" not in rule.test.duty_fields)
+    return problem.can_meet([*problem.pins, *others])

@@ -1,6 +1,6 @@
 """A designed station, its JSON and the names of its parts. Messages are in station-texts.toml."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Annotated, Any, NamedTuple
@@ -22,11 +22,40 @@ RUNGS = {
     "working": translatable("working regulator"),
     "monitor": translatable("monitor"),
     "accelerator": translatable("accelerator"),
+    "creep_relief": translatable("creep valve"),
     "relief": translatable("relief valve"),
     "opso": translatable("working slam-shut"),
     "standby_opso": translatable("standby slam-shut"),
 }
+#: What the ladder's rungs for the two kinds of relief are called in a sentence.
+RUNGS |= {"creep": RUNGS["creep_relief"], "full": RUNGS["relief"]}
+#: What each kind of equipment is called.
+KINDS = {
+    "valve": translatable("Isolating valve"),
+    "filter": translatable("Filter"),
+    "heater": translatable("Heater"),
+    "slam-shut": translatable("Slam-shut"),
+    "monitor": translatable("Monitor"),
+    "regulator": translatable("Regulator"),
+    "creep relief": translatable("Creep valve"),
+    "relief": translatable("Relief"),
+    "temperature switch": translatable("Temperature"),
+    "non-return valve": translatable("Non-return"),
+}
+SUPPLY = {
+    "kept": translatable("kept"),
+    "reduced": translatable("reduced"),
+    "lost": translatable("lost"),
+}
 STAGE = translatable("Stage {number}")
+
+
+def rung_names(names: Collection[str]) -> dict[str, str]:
+    """Return what each of a stage's set points is called, given the names of them all."""
+    called = RUNGS | ({} if "creep_relief" in names else {"relief": RUNGS["creep"]})
+    if "standby" not in names:  # all lines have the same set points
+        called |= {"working": translatable("regulator"), "opso": translatable("slam-shut")}
+    return called
 
 
 class Line(Chosen):
@@ -68,6 +97,7 @@ class Stage(NamedTuple):
         tuple[Rung, ...], "The set points of the devices that are fitted, rising."
     ]
     relief: Relief
+    creep_relief: Annotated[Relief | None, "The creep valve, where `relief` is a full one."] = None
 
 
 class Heater(NamedTuple):
@@ -86,11 +116,52 @@ class Failure(NamedTuple):
     acts: str
     pressure_barg: float
     limit_barg: float
+    shuts: Annotated[tuple[str, ...], "The lines that end up shut, the failed one among them."]
+    supply: Annotated[str, "kept, reduced or lost."]
+    kind: Annotated[str, "The name of its text, such as fails_open."]
+    line: Annotated[str, "The line that fails."]
+    velocity_ms: Annotated[float | None, "Where the line then carries the whole flow."] = None
+    outlet_temperature_c: Annotated[float | None, "Where the gas then leaves colder."] = None
+
+
+class Pipe(NamedTuple):
+    """A header, or a pipe that each line has."""
+
+    kind: str
+    name: str
+    dn: int
+    flange: str
+    rated_barg: Annotated[float, "The pressure that it must be rated for."]
+
+
+@dataclass(frozen=True)
+class Equipment(Json):
+    """One tagged piece of a station."""
+
+    JSON_KEYS = (
+        "tag",
+        "line",
+        "kind",
+        ("text", "phrase"),
+        "stage",
+        "set_barg",
+        "is_built_in",
+        "is_included",
+    )
+
+    kind: str
+    phrase: Phrase
+    stage: int | None = None
+    set_barg: float | None = None
+    is_built_in: Annotated[bool, "Whether it shares the regulator's body."] = False
+    is_included: Annotated[bool, "Whether it is from the catalog, and not only specified."] = False
+    tag: str = ""
+    line: Annotated[str | None, "None on the outlet header."] = None
 
 
 @dataclass(frozen=True)
 class Requirement(Json):
-    """Something that we specify but do not supply: a filter, a heater or a creep valve."""
+    """Something that we specify but do not supply, such as a filter or a heater."""
 
     JSON_KEYS = ("kind", "quantity", ("text", "phrase"))
 
@@ -116,6 +187,7 @@ class Station(Json):
         *("inlet_dn", "outlet_dn", ("pipe_velocity", "options.pipe_velocity"), "ped"),
         *(("noise_dba", "noise"), "failures", "items", "requirements", "weight_kg"),
         *("weight_complete", "price", "currency", "findings"),
+        *("non_return", "equipment", "pipes"),
     )
 
     request: Request = field(repr=False)
@@ -133,6 +205,9 @@ class Station(Json):
     ] = field(default_factory=dict)
     noise: NoiseBand | None = None
     failures: tuple[Failure, ...] = ()
+    non_return: Annotated[bool, "Whether each line has a non-return valve."] = False
+    equipment: Annotated[tuple[Equipment, ...], "Each line's, in the order of flow."] = ()
+    pipes: tuple[Pipe, ...] = ()
     items: tuple[Item, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     weight_kg: Annotated[
@@ -142,6 +217,8 @@ class Station(Json):
     price: Decimal | None = None
     currency: str | None = None
     findings: tuple[Finding, ...] = ()
+    #: The ids of the lines' own warnings that the station answers.
+    covered_warnings: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         """Return what `station` prints."""

@@ -6,7 +6,6 @@ from math import ceil, log, sqrt
 from configurator.duty.phrases import Phrase, join_phrases
 from configurator.physics.constants import BAR_PER_PSI
 from configurator.selection.findings import Finding, with_place
-from configurator.station.findings import highest_barg
 from configurator.station.lines import FoundStage, StageCase, StageDuty, StageLines, is_too_fast
 from configurator.station.model import Heater
 from configurator.station.site import Site
@@ -45,7 +44,7 @@ class Search:
             for working in self._site.arrangement.working:
                 self._tried.clear()
                 found = self._one_stage(working) if stages == 1 else self._two_stages(working)
-                if found and not any(is_too_fast(*each.pair.lines) for each in found):
+                if found and not any(is_too_fast(*each.lines) for each in found):
                     return found
                 too_fast = found or too_fast
                 if not found and not any(lines.could_meet_lower_flow() for lines in self._tried):
@@ -72,8 +71,8 @@ class Search:
 
     def _find_stage(self, duty: StageDuty, stages: int, where: Phrase) -> FoundStage | None:
         lines = StageLines(self._site, duty)
-        if pair := lines.best():
-            return FoundStage(duty, lines, pair)
+        if found := lines.best():
+            return found
         self._failed[stages] = where, lines
         self._tried.append(lines)
         return None
@@ -135,9 +134,9 @@ class Search:
 
     def _second_stage(self, first: FoundStage) -> FoundStage | None:
         """Find a second stage that takes every pressure that the first can deliver."""
-        site, ladder = self._site, first.pair.working.ladder
-        lowest = ladder.rung("standby" if "standby" in ladder.points else "working").low_barg
-        highest = site.rounded(highest_barg(site, first), "inlet", ceil)
+        site, ladder = self._site, first.ladder
+        lowest = ladder.rung("working").low_barg
+        highest = site.rounded(ladder.top_barg, "inlet", ceil)
         cases = {}
         for name, (inlet, gas_c) in self._cases.items():
             # Taken at its highest inlet, as its cooling is, so the stages add up to the whole drop.
@@ -151,4 +150,4 @@ class Search:
 
 
 def _rank(stages: list[FoundStage]) -> int:
-    return sum(line.rank[1] for found in stages for line in found.pair.lines)
+    return sum(found.working.rank[1] for found in stages)

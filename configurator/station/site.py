@@ -7,7 +7,7 @@ from math import ceil, floor, log10
 from typing import Any
 
 from configurator.caching import cached_property
-from configurator.duty.names import resolve
+from configurator.duty.names import NO, YES, name_key, resolve
 from configurator.duty.options import STATION_OPTIONS, Duty, StationOptions, replace_options
 from configurator.duty.phrases import Phrase
 from configurator.duty.quantities import Quantity, Span, read_span
@@ -35,6 +35,8 @@ class Arrangement:
     relief: str
     inlet_ms: float
     outlet_ms: float
+    #: None fits non-return valves where they are needed.
+    non_return: bool | None
 
 
 def parse_station_options(options: StationOptions, rules: StationRules) -> Arrangement:
@@ -60,13 +62,21 @@ def parse_station_options(options: StationOptions, rules: StationRules) -> Arran
         if low != high or low.to_base() <= 0:
             raise OptionError("pipe_velocity", "Give one velocity above zero, as in 20m/s.")
         velocities = low.to_base(), low.to_base()
-    return Arrangement(working, stages, standby, relief, *velocities)
+    wish = name_key(str(options.non_return))
+    if wish not in {*YES, *NO, "none", "auto"}:
+        raise OptionError("non_return", f"{quoted(str(options.non_return))} is not yes or no.")
+    non_return = None if options.non_return is None or wish == "auto" else wish in YES
+    return Arrangement(working, stages, standby, relief, *velocities, non_return)
 
 
 #: Rounds to a whole number: to the nearest, or to the safe side.
 Rounding = Callable[[float], int]
 OUR_SOURCE = "Our assumption"
 _DIGITS = {"pressure": 4, "flow": 6}
+#: So many digits change no set point.
+EXACT = 10
+#: With three digits, a pressure below this is in whole mbar.
+_WHOLE_MBAR_BARG = 0.1
 
 
 @dataclass(frozen=True)
@@ -92,6 +102,13 @@ class Site:
         return {n: replace(self, request=case) for n, case in self.request.cases.items()} or {
             "": self
         }
+
+    @cached_property
+    def relies_on_relief(self) -> bool:
+        """Whether a full relief valve is the only protection, which some codes allow."""
+        pins = (self.request.pins.get(slot) for slot in ("monitor", "slam_shut"))
+        is_bare = all(pin == "none" for pin in pins)
+        return is_bare and self.arrangement.relief == "full" and bool(self.result("_relief_counts"))
 
     @cached_property
     def loss_bar(self) -> float:
@@ -143,13 +160,13 @@ class Site:
         leaving: float | None = self.result("outlet_temperature_c", **moved.service.rule_fields())
         return gas_c if leaving is None else leaving
 
-    def rounded(self, barg: float, like: str, rounding: Rounding = round) -> float:
+    def rounded(self, barg: float, like: str, rounding: Rounding = round, digits: int = 0) -> float:
         """Return a pressure in barg, rounded as `text` would write it."""
-        return self._quantity(barg, like, rounding).to_base(self.request.parsed.basis)
+        return self._quantity(barg, like, rounding, digits).to_base(self.request.parsed.basis)
 
-    def text(self, value: float, like: str, rounding: Rounding = round) -> str:
+    def text(self, value: float, like: str, rounding: Rounding = round, digits: int = 0) -> str:
         """Return a value as option text, in the unit that the user gave for the option `like`."""
-        quantity = self._quantity(value, like, rounding)
+        quantity = self._quantity(value, like, rounding, digits)
         return as_typed(Span(quantity, quantity))
 
     def shown(self, value: float, like: str) -> str:
@@ -177,7 +194,7 @@ class Site:
         points = ("monitor_set", "accelerator_set", "opso", "upso", "intermediate")
         return self.part_request(self.duty(dict.fromkeys([*points, "design_pressure"])))
 
-    def _quantity(self, value: float, like: str, rounding: Rounding) -> Quantity:
+    def _quantity(self, value: float, like: str, rounding: Rounding, digits: int = 0) -> Quantity:
         understood = self.request.parsed
         unit = understood.spans[like].high.unit if like in understood.spans else UNITS["°C"]
         if unit.measures == "absolute":  # four digits of it would blur a low set point
@@ -185,6 +202,8 @@ class Site:
         shown = unit.from_base(value, understood.basis)
         decimals = 1
         if unit.kind in _DIGITS and shown > 0:
-            decimals = _DIGITS[unit.kind] - 1 - floor(log10(shown))
+            decimals = (digits or _DIGITS[unit.kind]) - 1 - floor(log10(shown))
+        if digits == 3 and value < _WHOLE_MBAR_BARG and not unit.is_us:
+            decimals = min(decimals, round(log10(unit.size * 1000)))
         steps = rounding(round(shown * 10.0**decimals, 6))
         return Quantity(float(f"{steps}e{-decimals}"), unit)

@@ -13,7 +13,7 @@ from configurator.selection.findings import Finding, with_place
 from configurator.snapshot.capture import json_round_trip, take_snapshot, translations_of
 from configurator.snapshot.model import PhraseData, Snapshot, Summary, stored_fields
 from configurator.snapshot.recheck import Verdict, recheck
-from configurator.snapshot.upgrades import FORMAT, complete_duty
+from configurator.snapshot.upgrades import FORMAT, complete_duty, station_caveats
 from configurator.station.model import STAGE, Station, StationJson
 
 _HEADLINE = translatable("Station {lines}, {products}")
@@ -28,6 +28,11 @@ class StationSheet(TypedDict):
     findings: list[PhraseData]
     #: For each of the lines: its stage, and whether it is working, standby or relief.
     roles: list[tuple[int, str]]
+    #: As in the JSON, with the `phrase` of each.
+    equipment: list[dict[str, Any]]
+    covered_warnings: list[str]
+    #: What the sheet must say about a station of an older release.
+    caveats: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +73,8 @@ class StationSnapshot(StationSummary):
 
     @property
     def warning_phrases(self) -> list[Phrase]:
-        return self._findings("warning", conditions=False)
+        caveats = map(Phrase, self.sheet["caveats"])
+        return [*caveats, *self._findings("warning", conditions=False)]
 
     @property
     def note_phrases(self) -> list[Phrase]:
@@ -120,9 +126,12 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         "requirements": [requirement.phrase for requirement in station.requirements],
         "findings": [finding.phrase for finding in station.findings],
         "roles": list(placed),
+        "equipment": [each.to_json() | {"phrase": each.phrase} for each in station.equipment],
+        "covered_warnings": list(station.covered_warnings),
+        "caveats": [],
     }
     request, contents = station.request, station.request.book.contents
-    english = [request.parsed.service.gas_name, *station.ped.values(), sheet]
+    english = [request.parsed.service.gas_name, *station.ped.values(), sheet, station.pipes]
     english += [(failure.failure, failure.acts) for failure in station.failures]
     return StationSnapshot(
         tag=None,
@@ -144,7 +153,7 @@ def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:
     if not isinstance(saved, StationSummary):
         return recheck(book, saved)
     reasons: list[Finding] = []
-    changes: list[str] = []
+    changes = station_caveats(saved.format, saved.station)
     for number, stage in enumerate(saved.station["stages"], 1):
         for role in _ROLES:
             if (line := stage[role]) and line["configuration"]:

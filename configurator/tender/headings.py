@@ -47,6 +47,7 @@ STATION_TARGETS = {
     "stages": "Stages of a station",
     "relief": "Relief of a station",
     "pipe_velocity": "Pipe velocity",
+    "non_return": "Non-return valves",
 }
 #: What a column may give, beside the options and the slots, with its label.
 OTHER_TARGETS = {

@@ -145,7 +145,8 @@ class ValueReader:
         column = filled_columns(columns, cells)[0]
         if column.kind:
             return self._read_span(column, columns, cells).text()
-        return cells[column.position].text
+        text = cells[column.position].text
+        return in_our_words(text) if column.target == "non_return" else text
 
     def _read_span(
         self, column: TenderColumn, columns: Columns, cells: Sequence[SheetCell]

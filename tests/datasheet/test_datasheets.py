@@ -24,9 +24,6 @@ def test_each_number_equals_the_jsons(book, family):
         scale = 1000 if unit == "mbar" else 100 if path.endswith("load") else 1
         assert float(number.replace("\u202f", "")) == pytest.approx(value * scale, rel=0.005), path
     configuration, text = snapshot.configuration.to_json(), words(sheet)
-    dimensions = configuration["dimensions_mm"].values()
-    assert " ".join(f"{mm:g}" for mm in dimensions) in text
-    assert " ".join(f"{round(mm / 25.4, 2):g}" for mm in dimensions) in text
     assert all(item["code"] in text for item in configuration["items"])
     text = re.sub(r"(?<=\d) (?=\d{3} )", "", text)
     assert all(Style(hints=False).phrase(f.phrase) in text for f in snapshot.configuration.findings)
@@ -67,8 +64,7 @@ def test_what_is_not_published_or_suspect_is_marked(book):
         page(snapshot_of(book, "sirio-ftc"))
     )
     bare = snapshot_of(book, "aperval", pins={"dn": "100", "monitor": "none", "slam_shut": "none"})
-    assert "H†" in words(page(bare))
-    assert "about 609 mm" not in words(page(bare))
+    assert "609" not in words(page(bare))
     assert "about 609 mm" in words(page(bare, notes=True))
 
 

@@ -56,10 +56,10 @@ def test_independent_causes_are_each_given(book):
 
 
 def test_a_gas_that_only_warmth_keeps_from_condensing_has_both_temperatures_raised(book):
-    """Butane's vapour pressure is 2.83 bar at 30 °C, and reaches 3.01 bar just past 32 °C."""
+    """At 40 °C butane condenses at 3.78 bar, of which 3.01 bar is 80 %."""
     duty = {"inlet": "2bar", "outlet": "1.5bar", "flow": "100Sm3/h", "gas": "butane"}
     (rejection,) = select(book, **duty, families="alphard-ftc").rejected
-    assert {"temperature": "33C", "ambient": "33C"} in [fix.set for fix in rejection.fixes]
+    assert {"temperature": "40C", "ambient": "40C"} in [fix.set for fix in rejection.fixes]
 
 
 def test_a_fix_is_in_the_users_own_unit(book):

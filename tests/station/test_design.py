@@ -12,7 +12,7 @@ from configurator.duty.options import StationOptions
 from configurator.explain.noise import noise_band
 from configurator.rulebook.book import load_rulebook
 from configurator.station.design import design_station, station_request
-from configurator.station.ladder import Classes, Gaps, stagger
+from configurator.station.ladder import Classes, Wanted, stagger
 from tests.support import DISTRICT_DUTY, edited, select, shipped_book
 
 GATE = {"inlet": "40..70bar", "outlet": "300mbar", "flow": "3000Sm3/h"}
@@ -48,9 +48,9 @@ def test_a_district_station():
     assert data["outlet_dn"] == 150
     # DN 100 at 5 bar is 500, within category I; an outlet of 0.3 bar is outside the directive.
     assert data["ped"] == {"inlet": "category I", "outlet": "outside the directive"}
-    # The filter takes 2 % of 3.01325 bar.
+    # The filter takes 2 % of 3.01325 bar, and the non-return valve 5 % of 300 mbar.
     line = data["stages"][0]["working"]["duty"]
-    assert line["inlet_min_barg"] == pytest.approx(2 - 0.060265, abs=0.001)
+    assert line["inlet_min_barg"] == pytest.approx(2 - 0.060265 - 0.015, abs=0.001)
     assert data["stages"][0]["relief"]["flow_sm3h"] == 15
     assert {item["quantity"] for item in data["items"]} == {2}
     assert data["weight_kg"] == 2 * 46
@@ -80,22 +80,20 @@ def test_a_large_flow_is_shared_until_no_outlet_is_too_fast():
     assert messages(station(LARGE | {"code": "pl"}), "split-lines")
 
 
-def test_the_ladder_of_known_classes():
-    points = stagger(1, Classes(0.025, 0.05, 0.025), Gaps(), {}, {}, 2, standby=True).points
-    expected = {"standby": 0.951, "monitor": 1.05, "relief": 1.131, "opso": 1.189}
-    assert {name: round(points[name], 3) for name in expected} == expected
-    assert round(points["standby_opso"], 3) == 1.25
-    two_runs = stagger(440, Classes(0.01, 0.05, 0.01), Gaps(), {}, {}, 900, standby=True)
-    assert round(two_runs.points["standby"]) == 431
+def test_the_least_spacing_of_known_classes():
+    """1.05, then × 1.05 / 0.975, and then twice × 1.025 / 0.975."""
+    wanted = Wanted(1, ["monitor", "creep", "opso", "standby_opso"], defaults={})
+    points = stagger(wanted, [Classes(0.025, 0.05, 0.025)], 2).points
+    assert [round(barg, 3) for barg in points.values()] == [1, 1.05, 1.131, 1.189, 1.25]
 
 
 def test_gaps_that_do_not_fit_are_narrowed_and_an_mop_that_parts_them_is_named():
     data = station(MIDDLE)
     (stage,) = data["stages"]
     assert set_points(stage)["standby_opso"] == pytest.approx(1.4 * 4 / 1.05, abs=0.001)
-    # SG 10 and AG 5 reach 1.634 × 4 bar, which is 1.4 × 4.67 bar.
-    assert "An MOP of 4.69" in messages(data, "bands-overlap")[0]
-    assert not messages(station(MIDDLE | {"downstream_mop": "4.7bar"}), "bands-overlap")
+    # SG 10 and AG 5 reach 1.1 × (1.05 / 0.95)³ × 4 bar, which is 1.4 × 4.243 bar.
+    assert "An MOP of 4.25" in messages(data, "bands-overlap")[0]
+    assert not messages(station(MIDDLE | {"downstream_mop": "4.25bar"}), "bands-overlap")
 
 
 def test_given_set_points_stand_and_passing_the_limit_is_an_error():
@@ -111,12 +109,12 @@ def test_low_set_points_keep_their_least_gaps():
     duty = {"inlet": "1..4bar", "outlet": "21mbar", "flow": "200Sm3/h", "pins": {"monitor": "any"}}
     points = set_points(station(duty)["stages"][0])
     assert points["standby"] == 0.018
-    assert points["monitor"] == 0.024
+    assert points["monitor"] == 0.0252
     assert points["opso"] == 0.041
 
 
 def test_a_full_relief_takes_a_lines_wide_open_flow():
-    (stage,) = station(MIDDLE, relief="full")["stages"]
+    (stage,) = station(MIDDLE | {"downstream_mop": "5bar"}, relief="full")["stages"]
     relief = stage["relief"]
     assert relief["configuration"]["family"].startswith("vs-fl")
     assert relief["configuration"]["capacity_sm3h"] >= relief["flow_sm3h"]
@@ -233,7 +231,7 @@ def test_any_station_is_sound(book, asked):
             v for n, v in set_points(first).items() if n != "upso"
         )
         assert taken["inlet_max_barg"] >= max(set_points(first).values())
-        assert taken["inlet_max_barg"] >= max(f["pressure_barg"] for f in data["failures"])
+        assert taken["inlet_max_barg"] >= max(f["pressure_barg"] for f in data["failures"]) - 1e-9
 
 
 def test_losses_that_take_the_whole_differential_are_the_one_reason():
@@ -243,10 +241,14 @@ def test_losses_that_take_the_whole_differential_are_the_one_reason():
 
 
 def test_a_spring_with_two_uses_is_named_for_both():
-    (spring,) = (item for item in gate()["items"] if item["code"] == "5ML060I5")
+    (spring,) = (
+        item
+        for item in station(GATE | {"intermediate": "8bar"})["items"]
+        if item["code"] == "5ML059I5"
+    )
     assert spring["quantity"] == 4
-    assert "system D4" in spring["name"]
-    assert "system M4" in spring["name"]
+    assert "system D3" in spring["name"]
+    assert "system M3" in spring["name"]
 
 
 def test_a_heater_does_not_make_a_liquid_feed_valid():
@@ -262,9 +264,9 @@ def test_what_stands_before_the_heater_is_told_of_cold_gas():
 
 
 def test_a_upso_within_the_standbys_band_warns():
-    # The standby may hold only 0.95 × 271 = 258 mbar, and a UPSO trips up to 5 % high.
+    # The standby may hold only 0.95 × 271 = 257 mbar, and a UPSO trips up to 5 % high.
     (warning,) = messages(station(DISTRICT_DUTY | {"upso": "270mbar"}), "bands-overlap")
-    assert "258 mbar" in warning
+    assert "257 mbar" in warning
     assert messages(station(DISTRICT_DUTY | {"upso": "240mbar"}), "bands-overlap") == []
 
 

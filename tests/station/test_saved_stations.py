@@ -65,7 +65,7 @@ def test_the_sheet_has_its_drawings_and_each_lines_datasheet_and_keeps_text_as_t
     assert "<b>S</b>" not in page
     words = html.unescape(page)
     assert words.index("Un riscaldatore da 42") < words.index("Schema unifilare")
-    assert all(f"<b>S</b> / {line}" in words for line in ("1W", "1S", "2W", "2S"))
+    assert all(f"<b>S</b> / {line}" in words for line in ("1W+1S", "2W+2S"))
 
 
 def test_the_pdf_begins_with_the_station(cli):
@@ -73,7 +73,7 @@ def test_the_pdf_begins_with_the_station(cli):
     sheet = catalog.datasheet(catalog.station(Duty(**DISTRICT_DUTY)), format="pdf")
     first, *others = (page.extract_text() for page in PdfReader(io.BytesIO(sheet.content)).pages)
     assert "One-line diagram" in first
-    assert sum("Our configuration code" in page for page in others) == 2
+    assert sum("Our configuration code" in page for page in others) == 1
 
 
 def test_a_revision_of_another_kind_or_quantity_says_so(cli):

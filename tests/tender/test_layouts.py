@@ -265,7 +265,7 @@ def test_a_unit_for_one_of_two_columns_does_not_drop_the_other(catalog):
         ("Rede", "16 bar"),
         ("MOP", 24),
         ("Próba [MPa]", 2.4),
-        ("Noise", 85),
+        ("Noise at the fence", 55),
         ("Service", "propane"),
     ],
 )

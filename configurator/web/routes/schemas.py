@@ -107,7 +107,7 @@ def _body_of(name: str, description: str, options: Mapping[str, api.Option], **c
     for key, option in options.items():
         default = getattr(api.Duty(), key) if option.form == "switch" else None
         fields[key] = (
-            _TYPES[option.form],
+            _TYPES[option.form] | bool if "yes" in option.choices else _TYPES[option.form],
             Field(default, title=option.label, description=f"{option.help}."),
         )
     return create_model(name, __base__=_Body, __doc__=description, __cls_kwargs__=config, **fields)

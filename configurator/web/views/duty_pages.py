@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from configurator.api import Chosen, DatabaseError, InputError, OptionError, check_name, problem_of
+from configurator.api.documents import Document
 from configurator.api.saved import Answer, Saved
 from configurator.api.stations import Station
 from configurator.display.duty import style_for
@@ -54,6 +55,13 @@ def datasheet(visit: Visit, answer: Chosen | Station, name: str) -> Reply:
     presentation = visit.presentation(us=style_for(answer.request).us)
     format = visit.query.get("format") or "html"
     made = visit.catalog.datasheet(answer, format=format, presentation=presentation)
+    return shown(made, name)
+
+
+def shown(made: Document, name: str) -> Reply:
+    """Return a document for the browser. A PDF has no place for a notice, so it is refused."""
+    if made.lacks_font:
+        raise InputError(made.notices[-1])
     return document(made.content, made.format, name)
 
 

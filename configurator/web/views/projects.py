@@ -8,7 +8,7 @@ from configurator.web.duty_form import query_of
 from configurator.web.query import PAGE_SIZE, Paging
 from configurator.web.replies import Reply
 from configurator.web.templating import Visit
-from configurator.web.views import calls
+from configurator.web.views import calls, duty_pages
 from configurator.web.views.duty_pages import revision_query, unless_fatal
 from configurator.web.views.sizing import key_of
 
@@ -67,7 +67,11 @@ def tag(visit: Visit, name: str, project: str | None) -> Reply:
 def datasheet(visit: Visit, name: str, project: str | None) -> Reply:
     """Return the datasheet of a saved tag, in the revision and format that the query gives."""
     revision, format = visit.query.number("revision"), visit.query.get("format") or "html"
-    return calls.datasheet(visit, name, project, revision, format)
+    if format != "pdf":
+        return calls.datasheet(visit, name, project, revision, format)
+    saved = visit.catalog.saved.show(name, project=project, revision=revision)
+    made = visit.catalog.datasheet(saved, format=format, presentation=visit.presentation())
+    return duty_pages.shown(made, name)
 
 
 def _revise_url(saved: Saved) -> str:
@@ -78,6 +82,7 @@ def _revise_url(saved: Saved) -> str:
         lines = f"{station['working_lines']}+{station['standby_lines']}"
         stages = station["stages"]
         layout = {"lines": lines, "stages": len(stages), "relief": stages[0]["relief"]["kind"]}
+        layout["non_return"] = {True: "yes", False: "no", None: None}[station.get("non_return")]
         return query.setting(**layout, pipe_velocity=station["pipe_velocity"]).url("/station")
     # Compare with the saved parts. With them pinned, a changed duty would find little.
     shown = saved.configuration
