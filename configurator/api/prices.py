@@ -1,5 +1,6 @@
 """The user's price list."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from configurator.duty.numbers import decimal_mark_named
@@ -51,9 +52,20 @@ class PriceList:
         sheet: str | None = None,
         encoding: str | None = None,
         decimal: str | None = None,
+        columns: Sequence[str] = (),
     ) -> PriceImport:
-        """Import prices by part code, all or none. `replace` removes those not in the file."""
-        options = ListOptions(currency, decimal_mark_named(decimal), sheet, encoding, skip_unknown)
+        """Import prices by part code, all or none. `replace` removes those not in the file.
+
+        Each of `columns` is HEADING=code, price, currency, per or ignore.
+        """
+        options = ListOptions(
+            currency,
+            decimal_mark_named(decimal),
+            sheet,
+            encoding,
+            skip_unknown,
+            [columns] if isinstance(columns, str) else columns,
+        )
         book, stored = self._cache.current()
         found = read_price_list(file, part_codes(book), options)
         if replace and not found.prices:
@@ -66,5 +78,5 @@ class PriceList:
             found.notices.append(
                 f"The earlier price stays for {', '.join(kept)}. `replace` removes such prices."
             )
-        unknown, columns, notices = tuple(found.unknown), tuple(found.columns), tuple(found.notices)
-        return PriceImport(len(found.prices), found.empty, unknown, columns, notices)
+        unknown, read, notices = tuple(found.unknown), tuple(found.columns), tuple(found.notices)
+        return PriceImport(len(found.prices), found.empty, unknown, read, notices)

@@ -24,8 +24,8 @@ from configurator.duty.names import name_key
 from configurator.errors import InputError, raise_problems, suggestion
 from configurator.files import read_file, shipped
 from configurator.sheets.cells import MOST_BYTES
+from configurator.sheets.encodings import decode
 from configurator.sheets.tables import open_sheet
-from configurator.sheets.text_files import decode
 
 #: The grade, and the material, of a body whose brochure names neither.
 UNPUBLISHED = "unpublished"

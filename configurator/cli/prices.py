@@ -14,6 +14,14 @@ group = typer.Typer(help="Take in your own price list.")
 
 Replace = Annotated[bool, option("Remove the prices that are not in the file.", "--replace")]
 SkipUnknown = Annotated[bool, option("Leave out codes that no part has.", "--skip-unknown")]
+Columns = Annotated[
+    list[str] | None,
+    option(
+        "What a column holds: code, price, currency, per or ignore. Repeatable.",
+        "--column",
+        metavar="HEADING=ROLE",
+    ),
+]
 Form = Annotated[Format, option("With json or csv, also print what was done.", "--format")]
 
 
@@ -23,6 +31,7 @@ def import_(
     currency: Annotated[str | None, option("Where the file names none.", metavar="CODE")] = None,
     replace: Replace = False,
     skip_unknown: SkipUnknown = False,
+    columns: Columns = None,
     sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimals = None,
@@ -44,6 +53,7 @@ def import_(
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
+        columns=columns or (),
     )
     notify(*import_notices(done))
     show(form, list, done.to_json, lambda: import_rows(done))

@@ -46,6 +46,10 @@ def quote_notices(quote: Quote) -> Iterator[str]:
             f"There is no price for {counted(len(unpriced), 'part')}, and so no total: "
             f"{', '.join(unpriced)}. Add the prices with `configurator prices import`."
         )
+    if free := [part.code for part in quote.parts if part.price and not part.price.amount]:
+        yield wrapped(
+            f"These parts have a price of zero: {', '.join(free)}. Check that it is meant."
+        )
     if len(quote.currencies) > 1:
         yield wrapped(
             f"The prices are in {' and '.join(quote.currencies)}, so there is no total. "

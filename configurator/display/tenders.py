@@ -20,9 +20,9 @@ _MOST_NAMED = 20
 def reading_lines(file: TenderFile) -> Iterator[str]:
     """Yield how a tender's sheet and each of its columns are read."""
     sheet = file.tender.sheet
-    header = sheet.row_name(sheet.header_row)
+    header = "" if sheet.grid.row_names else f", header in {sheet.row_name(sheet.header_row)}"
     layout = ", one station a column" if sheet.grid.turned else ""
-    yield wrapped(f"Reading {sheet.name}: {sheet.grid.description}, header in {header}{layout}.")
+    yield wrapped(f"Reading {sheet.name}: {sheet.grid.description}{header}{layout}.")
     yield from indented_table(file.columns, 3)
     yield from map(wrapped, file.notices)
 

@@ -1,6 +1,7 @@
 """Turns the currency signs and words of price lists into ISO 4217 codes."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
@@ -27,7 +28,7 @@ _SHARED_SIGNS = {"$": "Dollar|Peso", "¥": "Yen|Yuan", "KR": "Kron"}
 #: The codes for "no currency" and for tests.
 _NO_MONEY = ("XXX", "XTS")
 #: A sign, or a word that may be a currency.
-WORD = re.compile(r"[A-Za-z]{0,2}\$|[€£¥₹₽]|(?<![^\W\d_])[^\W\d_]{2,}")
+WORD = re.compile(r"[A-Za-z]{0,2}\$|[€£¥₹₽￥￡＄]|(?<![^\W\d_])[^\W\d_]{2,}")
 
 
 @cache
@@ -39,14 +40,17 @@ def _currency_names() -> dict[str, str]:
 
 def is_currency(word: str) -> bool:
     """Return whether a word is a currency's code or sign."""
-    return (
-        word.upper() in _SIGNS or word.upper() in _SHARED_SIGNS or word.upper() in _currency_names()
-    )
+    return any(_plain(word) in known for known in (_SIGNS, _SHARED_SIGNS, _currency_names()))
+
+
+def _plain(word: str) -> str:
+    """Return a currency's word in plain capitals, without a full stop."""
+    return unicodedata.normalize("NFKC", word).upper().strip(". ")
 
 
 def currency_code(word: str) -> str:
     """Return the ISO 4217 code for a code or a sign. Raise an error if there is none."""
-    code = _SIGNS.get(word.upper(), word.upper())
+    code = _SIGNS.get(_plain(word), _plain(word))
     if code not in _currency_names():
         raise InputError(not_a_currency(word))
     return code
@@ -59,7 +63,7 @@ def not_a_currency(word: str) -> str:
 
 def one_currency(named: Iterable[str], fallback: str | None) -> str:
     """Return the currency that all these words name, or `fallback` if they name none."""
-    words = {word.upper(): word for word in named if word}
+    words = {_plain(word): word for word in named if word}
     found = {currency_code(word) for upper, word in words.items() if upper not in _SHARED_SIGNS}
     if len(found) > 1:
         raise InputError(f"it is given in both {' and '.join(sorted(found))}. Keep one.")

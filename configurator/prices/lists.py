@@ -1,23 +1,25 @@
 """Reads a user's price list from a sheet, and writes one as CSV."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from configurator.duty.names import name_key
+from configurator.duty.names import YES, name_key
 from configurator.duty.numbers import read_number
 from configurator.errors import InputError, about_option, quoted, raise_problems, suggestion
 from configurator.files import Source
 from configurator.json_data import DECIMALS
-from configurator.prices.columns import PriceSheet, open_price_list, split_terms
+from configurator.prices.columns import BUYING, PriceSheet, open_price_list, split_terms
 from configurator.prices.currencies import currency_code, is_currency, not_a_currency, one_currency
 from configurator.prices.price import Price, Prices
 from configurator.sheets.cells import SheetCell, text_of
 from configurator.sheets.tables import (
     ColumnReading,
     SheetRow,
+    comment_notices,
+    in_full,
     plain_words,
     rows_notice,
     sheet_notices,
@@ -53,16 +55,20 @@ def _read_price(
         raise InputError(f"the cell became a date, {quoted(cell.text)}. Type the price again.")
     if isinstance(cell.value, str):
         terms = split_terms(cell.value)
+        if re.fullmatch(r"[\d\s.,']*\d ?[-−–]|\([\d\s.,']+\)", terms.rest):
+            raise _negative(cell.text)
         exact = read_number(re.sub(r"[.,][-–]$", "", terms.rest), mark)
     else:
         terms = split_terms(" ".join(cell.words))
         if terms.rest.strip("() "):
             raise InputError(f"{quoted(cell.text)} is not a number with a currency.")
         exact = Decimal(text_of(cell.value))
-    if not 0 <= exact < _PRICE_LIMIT:
+    if exact < 0:
+        raise _negative(cell.text)
+    if not 0 <= exact * listing.scale < _PRICE_LIMIT:
         raise _out_of_range(cell.text)
     shown = exact if cell.decimals is None else _round(exact, min(cell.decimals, 12))
-    unit_price = shown / _piece_count(listing, cells, terms.per)
+    unit_price = shown * listing.scale / _piece_count(listing, cells, terms.per)
     amount = _round(unit_price, DECIMALS)
     # Below 1, rounding would change the price too much.
     if (amount != unit_price and unit_price < 1) or (exact and not amount):
@@ -76,6 +82,10 @@ def _read_price(
 
 def _round(amount: Decimal, decimals: int) -> Decimal:
     return amount.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+
+
+def _negative(text: str) -> InputError:
+    return InputError(f"{quoted(text)} is a negative price. It must be from 0 up.")
 
 
 def _out_of_range(text: str) -> InputError:
@@ -129,6 +139,8 @@ class ListOptions(NamedTuple):
     sheet: str | None = None
     encoding: str | None = None
     skip_unknown: bool = False
+    #: Each as HEADING=ROLE.
+    columns: Sequence[str] = ()
 
 
 def price_list_csv(codes: Mapping[str, str], prices: Prices) -> bytes:
@@ -146,7 +158,9 @@ class _ListReader:
     """Collects the prices, problems and notices of one price list."""
 
     def __init__(self, file: Source, codes: Mapping[str, str], options: ListOptions) -> None:
-        self._listing = listing = open_price_list(file, options.sheet, options.encoding)
+        self._listing = listing = open_price_list(
+            file, options.sheet, options.encoding, options.columns
+        )
         self._codes = codes
         self._by_upper = {code.upper(): code for code in codes}
         self._skip_unknown = options.skip_unknown
@@ -161,9 +175,13 @@ class _ListReader:
         """Read every row and return the result, or raise an error that lists the problems."""
         sheet, found = self._listing.sheet, self._found
         filled: set[int] = set()
+        notes = {row.number for row in self._listing.notes}
         for row in sheet.rows(self._listing.header_end):
             filled.update(n for n, cell in enumerate(row.sheet_cells) if cell.has_own_value)
-            if row.fault:
+            if row.number in notes and row.texts[0].upper() not in self._by_upper:
+                found.empty += 1
+                found.notices.append(f"Row {row.number} is not a price: {in_full(row.texts[0])}.")
+            elif row.fault:
                 self._problems.append(f"{sheet.name}, row {row.number}: {row.fault}")
             elif row.is_struck(self._listing.positions.values()):
                 self._add_notice("Struck out, and not used", row)
@@ -176,6 +194,13 @@ class _ListReader:
         found.notices = [
             *sheet_notices(sheet, self._listing.titles),
             *(
+                [f"Every amount is multiplied by {scale}, as the list says."]
+                if (scale := self._listing.scale) != 1
+                else []
+            ),
+            *found.notices,
+            *comment_notices(sheet.grid.comments),
+            *(
                 f"Column {each.letter} {quoted(each.heading)} is not applied to the prices."
                 for each in found.columns
                 if _AFFECTS_PRICE.search(plain_words(each.heading))
@@ -187,9 +212,11 @@ class _ListReader:
     def _read_row(self, row: SheetRow) -> None:
         found = self._found
         cells = {role: row.sheet_cells[n] for role, n in self._listing.positions.items()}
-        typed = cells["code"].text
+        typed = cells["code"].text if cells["code"].text in self._codes else cells["code"].name
         code = typed if typed in self._codes else self._by_upper.get(typed.upper())
-        if _has_no_price(cells["price"]):
+        if "list" in cells and self._is_for_buying(cells["list"]):
+            self._add_notice("A purchase price, and not used", row)
+        elif _has_no_price(cells["price"]):
             found.empty += 1
             if code and cells["price"].value != "":
                 found.on_request.append(code)
@@ -210,6 +237,13 @@ class _ListReader:
             if any(cell.left_out for cell in cells.values()):
                 self._add_notice("Text that is struck out or raised is not read", row)
 
+    def _is_for_buying(self, cell: SheetCell) -> bool:
+        """Return whether a row's price list, or a tick under "Buying", marks a purchase."""
+        heading = self._listing.sheet.header[self._listing.positions["list"]]
+        return bool(
+            BUYING.search(plain_words(heading if name_key(cell.text) in YES else cell.text))
+        )
+
     def _add_price(self, row: SheetRow, code: str) -> None:
         try:
             price, rounded = _read_price(self._listing, row.sheet_cells, self._mark, self._currency)
@@ -218,6 +252,8 @@ class _ListReader:
             return
         if (first := self._found.prices.setdefault(code, price)) != price:
             self._add_problem(row, "price", f"{code} has another price above, {first}. Keep one.")
+        if not price.amount:
+            self._add_notice("A price of zero, and stored", row)
         if rounded:
             self._add_notice("Rounded to the decimals shown, or to four", row)
 

@@ -3,7 +3,9 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from math import isfinite
 from typing import NamedTuple
 
@@ -21,6 +23,9 @@ _ERROR = re.compile(
 )
 #: After a unit of length, a raised 2 or 3 is a power and not a footnote.
 _LENGTH_UNIT = re.compile(r"(?:(?<![a-z])(?:s|n|c|st|std|mms)?m|ft|/in)$", re.IGNORECASE)
+#: Read as one text, they would be a number with its thousands set off by a space.
+_TWO_NUMBERS = re.compile(r"[^\w]*[\d.,\s-]*\d(?: *[\r\n\t]\s*| {2,})\d")
+_LONGEST_VALUE = 100
 _ENDS_IN_TEN = re.compile(r"(?<![\d.,])10$")
 
 
@@ -52,6 +57,10 @@ class SheetCell(NamedTuple):
     merge: Merge | None = None
     #: Whether it only repeats the first cell of its merge.
     copied: bool = False
+    #: A number as its format shows it, such as PCV-007, where that is more than its digits.
+    shown: str = ""
+    #: The mark, such as "ditto", in whose place it has the value from the row above.
+    ditto: str = ""
 
     @property
     def content(self) -> Cell:
@@ -65,6 +74,11 @@ class SheetCell(NamedTuple):
     def text(self) -> str:
         """The content as text."""
         return text_of(self.content)
+
+    @property
+    def name(self) -> str:
+        """The text of a tag or a code, in which a number is as the sheet shows it."""
+        return self.shown or self.text
 
     @property
     def has_own_value(self) -> bool:
@@ -110,6 +124,10 @@ def text_cell(text: str) -> SheetCell:
     text = text.strip()
     if not text:
         return EMPTY
+    if len(text) < _LONGEST_VALUE and _TWO_NUMBERS.match(text):
+        return SheetCell(
+            text, fault=f"It holds two numbers, {quoted(text)}. Keep one, or write a range."
+        )
     return error_cell(text) if _ERROR.fullmatch(text) else SheetCell(text)
 
 
@@ -171,6 +189,23 @@ MOST_COLUMNS = 16_384
 MOST_CELLS = 25_000_000
 
 
+class Comment(NamedTuple):
+    """A comment on a cell, or the text of a text box."""
+
+    #: Counted from 1. A text box has row 0.
+    row: int
+    column: int
+    place: str
+    text: str
+
+
+def comment_at(row: int, column: int, text: str) -> Comment:
+    """Return the comment on a cell whose row and column are counted from 0."""
+    return Comment(
+        row + 1, column + 1, f"comment on {letter(column)}{row + 1}", " ".join(text.split())
+    )
+
+
 @dataclass(frozen=True)
 class Grid:
     """One sheet of a workbook, or a text file split at one separator. It can be read many times."""
@@ -185,6 +220,17 @@ class Grid:
     separator: str | None = None
     #: Whether its rows are the file's columns.
     turned: bool = False
+    comments: tuple[Comment, ...] = ()
+    #: Where it was put together from forms: what to call each row, and each column.
+    row_names: tuple[str, ...] = ()
+    column_names: tuple[str, ...] = ()
+
+    def readable_rows(self, most: int) -> list[list[SheetCell]]:
+        """Return the first rows. With the wrong separator, quotes may stop the reading early."""
+        rows: list[list[SheetCell]] = []
+        with suppress(InputError):
+            rows.extend(islice(self.rows(), most))
+        return rows
 
     def turn(self) -> "Grid":
         """Return the grid with rows and columns exchanged. The result is held in memory."""
@@ -195,7 +241,9 @@ class Grid:
             [_transpose_merge(row[n]) if n < len(row) else EMPTY for row in rows]
             for n in range(width)
         ]
-        return replace(self, rows=lambda: iter(columns), height=width, width=len(rows), turned=True)
+        comments = tuple(each._replace(row=each.column, column=each.row) for each in self.comments)
+        turned = replace(self, rows=lambda: iter(columns), height=width, width=len(rows))
+        return replace(turned, turned=True, comments=comments)
 
 
 def _transpose_merge(cell: SheetCell) -> SheetCell:

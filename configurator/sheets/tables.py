@@ -2,29 +2,42 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
 from typing import NamedTuple
 
+from configurator.caching import cached_property
+from configurator.duty.names import name_key
 from configurator.duty.numbers import UNSIGNED, decimal_mark_of, tidy
-from configurator.errors import InputError, quoted
+from configurator.errors import InputError, quoted, suggestion
 from configurator.files import Source, read_file
-from configurator.sheets.cells import EMPTY, MOST_BYTES, Cell, Grid, SheetCell, check_extent, letter
+from configurator.sheets.cells import (
+    EMPTY,
+    MOST_BYTES,
+    Cell,
+    Comment,
+    Grid,
+    SheetCell,
+    check_extent,
+    letter,
+)
 from configurator.sheets.text_files import text_grids
 
 _ROWS_SEARCHED_FOR_HEADER = 100
 _COLUMNS_SEARCHED_FOR_HEADER = 10
 #: A row with this many known headings is surely a header. Fewer may be chance.
-_ENOUGH_HEADINGS = 3
+ENOUGH_HEADINGS = 3
 #: In a longer sheet, we do not look for headings that run down a column.
-_MOST_ROWS_TO_TURN = 1000
+MOST_ROWS_TO_TURN = 1000
+_LONGEST_REMARK = 300
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NUMBER = re.compile(UNSIGNED)
 
 #: Returns how many of a row's texts are known headings.
 HeadingCounter = Callable[[Sequence[str]], int]
+#: Returns the forms on some grids as one table, with the names of the sheets that they are on.
+FormReader = Callable[[Sequence[Grid]], tuple[Grid, Sequence[str | None]] | None]
 
 
 class SheetRow(NamedTuple):
@@ -39,6 +52,11 @@ class SheetRow(NamedTuple):
     def cells(self) -> list[Cell]:
         """The content of each cell."""
         return [cell.content for cell in self.sheet_cells]
+
+    @property
+    def texts(self) -> list[str]:
+        """The texts of the cells that have a value of their own."""
+        return [cell.text for cell in self.sheet_cells if cell.has_own_value]
 
     def is_struck(self, positions: Iterable[int]) -> bool:
         """Return whether these columns have values, and all of them are struck out."""
@@ -59,21 +77,33 @@ class Sheet:
 
     def row_name(self, number: int) -> str:
         """Return the name of a table row in the file, such as "row 3" or "column C"."""
+        if self.grid.row_names:
+            return self.grid.row_names[number - 1]
         return f"column {letter(number - 1)}" if self.grid.turned else f"row {number}"
 
     @property
     def row_word(self) -> str:
         """The word for a table row in the file: "row", or "column" if the grid is turned."""
-        return "column" if self.grid.turned else "row"
+        return "form" if self.grid.row_names else "column" if self.grid.turned else "row"
 
     @property
     def column_word(self) -> str:
         """The word for a table column in the file: "column", or "row" if the grid is turned."""
-        return "row" if self.grid.turned else "column"
+        return "cell" if self.grid.row_names else "row" if self.grid.turned else "column"
 
     def letter(self, position: int) -> str:
         """Return a column's letter, or the file's row number if the grid is turned."""
+        if self.grid.column_names:
+            return self.grid.column_names[position]
         return str(position + 1) if self.grid.turned else letter(position)
+
+    @cached_property
+    def comments(self) -> Mapping[int, list[Comment]]:
+        """The comments of each row."""
+        found: dict[int, list[Comment]] = {}
+        for each in self.grid.comments:
+            found.setdefault(each.row, []).append(each)
+        return found
 
     def rows(self, after: int | None = None) -> Iterator[SheetRow]:
         """Yield the rows below the header or below row `after`, padded to the header's width."""
@@ -139,12 +169,12 @@ def open_sheet(
     wanted: str,
     sheet: str | None = None,
     encoding: str | None = None,
-    may_turn: bool = False,
+    read_forms: FormReader | None = None,
 ) -> Sheet:
     """Find the table in a file. Its header is the row with the most known headings.
 
     That row also decides a text file's separator and a workbook's sheet. `wanted` tells the user
-    what header we looked for. With `may_turn`, the headings may also run down a column.
+    what header we looked for. With `read_forms`, the headings may also run down a column.
     """
     name, content = read_file(file, MOST_BYTES)
     try:
@@ -156,7 +186,14 @@ def open_sheet(
         else:
             grids = text_grids(content, encoding)
         found = [best for grid in grids if (best := _find_header(name, grid, count_known))]
-        if may_turn and all(score < _ENOUGH_HEADINGS for score, _ in found):
+        if read_forms and all(score < ENOUGH_HEADINGS for score, _ in found):
+            if forms := read_forms(grids):
+                grid, read = forms
+                header = tuple(cell.text for cell in next(grid.rows()))
+                unread = {
+                    g.sheet: False for g in grids if g.sheet and g.height and g.sheet not in read
+                }
+                return Sheet(name, grid, 1, header, tuple((unread | others).items()))
             turned = (grid.turn() for grid in grids if _has_side_header(grid, count_known))
             found += [best for grid in turned if (best := _find_header(name, grid, count_known))]
         if not found:
@@ -174,7 +211,7 @@ def open_sheet(
 def _choose_table(found: list[tuple[int, Sheet]]) -> Sheet:
     """Return the table with the best score. Raise an error if several sheets have a table."""
     most = max(score for score, _ in found)
-    enough = min(most, _ENOUGH_HEADINGS)
+    enough = min(most, ENOUGH_HEADINGS)
     tables = [each for score, each in found if each.grid.sheet and score >= enough]
     if len(tables) > 1:
         names = ", ".join(each.grid.description for each in tables)
@@ -182,16 +219,10 @@ def _choose_table(found: list[tuple[int, Sheet]]) -> Sheet:
     return next(each for score, each in found if score == most)
 
 
-def _top_rows(grid: Grid) -> Iterator[list[SheetCell]]:
-    # With the wrong separator, quotes fall in odd places. `Sheet.rows` reports real faults.
-    with suppress(InputError):
-        yield from islice(grid.rows(), _ROWS_SEARCHED_FOR_HEADER)
-
-
 def _find_header(name: str, grid: Grid, count_known: HeadingCounter) -> tuple[int, Sheet] | None:
     """Return the number of known headings in the best header row, and the table under it."""
     best = None
-    for number, cells in enumerate(_top_rows(grid), 1):
+    for number, cells in enumerate(grid.readable_rows(_ROWS_SEARCHED_FOR_HEADER), 1):
         entered = [cell.text if cell.has_own_value else "" for cell in cells]
         if (score := count_known(entered)) > (best[0] if best else 0):
             header = (*entered, *[""] * (grid.width - len(cells)))
@@ -201,12 +232,12 @@ def _find_header(name: str, grid: Grid, count_known: HeadingCounter) -> tuple[in
 
 def _has_side_header(grid: Grid, count_known: HeadingCounter) -> bool:
     """Return whether known headings run down one of the first columns."""
-    if grid.height > _MOST_ROWS_TO_TURN:
+    if grid.height > MOST_ROWS_TO_TURN:
         return False
-    rows = list(_top_rows(grid))
+    rows = grid.readable_rows(_ROWS_SEARCHED_FOR_HEADER)
     # A heading and its group may be in two columns.
     return any(
-        count_known([cell.text for row in rows for cell in row[n : n + 2]]) >= _ENOUGH_HEADINGS
+        count_known([cell.text for row in rows for cell in row[n : n + 2]]) >= ENOUGH_HEADINGS
         for n in range(_COLUMNS_SEARCHED_FOR_HEADER)
     )
 
@@ -219,6 +250,18 @@ def plain_words(heading: str) -> str:
     """
     bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading)).casefold()
     return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def find_column(typed: str, letters: Sequence[str], *headers: Sequence[str]) -> int:
+    """Return the position of the column with this heading in any of `headers`, or this letter."""
+    for headings in headers:
+        found = [n for n, each in enumerate(headings) if each and name_key(each) == name_key(typed)]
+        if len(found) == 1:
+            return found[0]
+    if typed.strip().upper() in letters:
+        return letters.index(typed.strip().upper())
+    hint = suggestion(typed, filter(None, headers[0]))
+    raise InputError(f"`columns`: {quoted(typed)} is not one column's heading or letter. {hint}")
 
 
 IGNORED = "ignored"
@@ -242,13 +285,27 @@ def sheet_notices(sheet: Sheet, titles: Iterable[SheetRow]) -> Iterator[str]:
     for name, hidden in sheet.other_sheets:
         yield f"{'The hidden sheet' if hidden else 'Sheet'} {quoted(name)} is not read."
     for row in titles:
-        texts = ", ".join(quoted(cell.text) for cell in row.sheet_cells if cell.has_own_value)
+        texts = ", ".join(map(in_full, row.texts))
         place = capitalise_first(sheet.row_name(row.number))
         yield f"{place} stands before the header, and is not read: {texts}."
 
 
+def comment_notices(comments: Iterable[Comment]) -> Iterator[str]:
+    """Yield a notice with the text of each comment or text box."""
+    for each in comments:
+        yield f"The {each.place} is not read: {in_full(each.text)}."
+
+
+def in_full(text: str) -> str:
+    """Return a user's remark in quotation marks, cut only if it is very long."""
+    text = " ".join(text.split())
+    return repr(text if len(text) <= _LONGEST_REMARK else f"{text[:_LONGEST_REMARK]}…")
+
+
 def rows_notice(sheet: Sheet, what: str, numbers: Sequence[int]) -> str:
     """Return a sentence that lists rows, such as "Hidden, and used: rows 3, 7 to 9"."""
+    if sheet.grid.row_names:
+        return f"{what}: {', '.join(map(sheet.row_name, numbers))}."
     name = (lambda number: letter(number - 1)) if sheet.grid.turned else str
     ranges = []
     # Consecutive numbers have the same distance from their index.

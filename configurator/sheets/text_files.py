@@ -1,6 +1,5 @@
-"""Read CSV and other delimited text, and detect its encoding and its separator."""
+"""Read CSV and other delimited text, and detect its separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -16,17 +15,11 @@ from configurator.sheets.cells import (
     check_extent,
     text_cell,
 )
+from configurator.sheets.encodings import decode
 from configurator.sheets.other_files import refuse_other_text
 
 _SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}
 _BYTES_TO_SNIFF = 2000
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 #: The apostrophe that we and spreadsheets write to keep a cell from becoming a formula.
 _FORMULA_ESCAPE = re.compile(r"^'(?='*[=+\-@])")
 
@@ -54,37 +47,37 @@ def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
     ]
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """Return the text and its encoding. The last resort is Windows-1252, which Excel writes."""
-    start = content[:400]
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
-    if not marked and start.count(0) > len(start) // 3:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    known = encoding or marked
-    for name in [known] if known else ["utf-8", "windows-1252"]:
-        try:
-            text = content.decode(name)
-        except UnicodeError:
-            continue
-        except LookupError:
-            raise InputError(f"{quoted(name)} is not an encoding. Try utf-8 or cp1252.") from None
-        if "\0" not in text:
-            return text.lstrip("\ufeff"), name
-    raise InputError("it is not text in an encoding that we can tell. Save it as CSV UTF-8.")
-
-
 def _split_rows(utf8: bytes, separator: str) -> Iterator[list[SheetCell]]:
     lines = io.TextIOWrapper(io.BytesIO(utf8), "utf-8", newline="")
     # Strict, because a stray quotation mark would otherwise swallow rows silently.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    number = 0
+    number = lines_read = 0
     try:
         for row in reader:
             number += 1
             check_extent(1, len(row))
+            if reader.line_num > lines_read + 1:
+                _refuse_swallowed_rows(number, row, separator)
+            lines_read = reader.line_num
             yield [text_cell(_FORMULA_ESCAPE.sub("", cell.strip())) for cell in row]
     except csv.Error as error:
         raise InputError(
             f"row {number + 1} cannot be split into cells ({error}). "
             "Look there for a quotation mark that is not closed."
         ) from None
+
+
+def _refuse_swallowed_rows(number: int, row: list[str], separator: str) -> None:
+    """Raise an error if two stray quotation marks have made whole rows into one cell."""
+    mark, in_a_row = re.escape(separator), max(1, len(row) - 1)
+    for cell in row:
+        breaks = len(cell.splitlines()) - 1
+        is_exact = cell.count(separator) == breaks * in_a_row
+        is_packed = len(re.findall(rf"{mark}(?! )", cell)) >= max(2, in_a_row)
+        has_row = breaks > 0 and (len(row) > 2 or re.search(rf"\n.*\w.*{mark}.*\w", cell))
+        if has_row and (is_exact or is_packed) and re.search(rf"{mark} ?\d", cell):
+            raise InputError(
+                f"the quotation mark before {quoted(cell.splitlines()[0])} in row {number} is "
+                "closed only in a later row, so the rows between would be lost. Remove it, or "
+                "close it."
+            )

@@ -1,15 +1,21 @@
 """A tender's sheet, with the meaning of each of its columns."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from configurator.caching import cached_property
+from configurator.duty.names import name_key
 from configurator.duty.units import Kind
 from configurator.errors import quoted
 from configurator.sheets.cells import SheetCell
 from configurator.sheets.tables import Sheet, SheetRow, capitalise_first
-from configurator.tender.headings import Meaning
+from configurator.tender.headings import Meaning, is_unit, read_heading
+from configurator.tender.vocabulary import NOTE_WORDS, is_blank, is_ditto
+
+#: Why a row that holds only a remark is no duty.
+NOTE = "A note"
 
 
 class TenderColumn(NamedTuple):
@@ -72,6 +78,8 @@ class Tender:
     is_us: bool
     #: In the results of an earlier run, the position of the column `Source row`.
     source_position: int | None = None
+    #: The texts of its forms that are neither labels nor values, each row's with its place.
+    loose_on_forms: Sequence[tuple[str, list[str]]] = ()
 
     @cached_property
     def by_target(self) -> Mapping[str, list[TenderColumn]]:
@@ -93,8 +101,31 @@ class Tender:
         return [c for c in self.columns if not c.meaning and (c.heading or c.first_value)]
 
     def rows(self) -> Iterator[SheetRow]:
-        """Return the rows below the header, without those that are skipped."""
-        return (row for row in self.sheet.rows(self.header_end) if not self.skip_reason(row))
+        """Return the rows below the header that are duties."""
+        return (row for row, reason in self.all_rows() if not reason)
+
+    def all_rows(self) -> Iterator[tuple[SheetRow, str | None]]:
+        """Yield each row below the header with why it is no duty, if it is none."""
+        above: list[SheetCell] = []
+        for row in self.sheet.rows(self.header_end):
+            reason = self._skip_reason(row)
+            if not reason:
+                row = row._replace(sheet_cells=_without_dittos(row.sheet_cells, above))
+            above = [] if reason or row.fault else row.sheet_cells
+            yield row, reason
+
+    @cached_property
+    def notes(self) -> list[tuple[str, list[str]]]:
+        """The loose texts among and below the duties, each row's with its place."""
+        rows = (row for row, reason in self.all_rows() if reason == NOTE)
+        return [
+            *self.loose_on_forms,
+            *((self.sheet.row_name(row.number), row.texts) for row in rows),
+        ]
+
+    @cached_property
+    def _figure_positions(self) -> list[int]:
+        return [column.position for column in self.columns if column.kind and column.end != "unit"]
 
     def source_of(self, row: SheetRow) -> str:
         """Return the row's number in the original tender, even if these are earlier results."""
@@ -102,7 +133,7 @@ class Tender:
             return str(row.number)
         return row.sheet_cells[self.source_position].text or f"added-{row.number}"
 
-    def skip_reason(self, row: SheetRow) -> str | None:
+    def _skip_reason(self, row: SheetRow) -> str | None:
         """Return why a row below the header is skipped, or None if it is a duty."""
         if row.is_struck(self.read_positions) or row.is_struck(range(len(row.sheet_cells))):
             return "Struck out"
@@ -110,10 +141,58 @@ class Tender:
         repeats = all(
             cell.text == heading for cell, heading in pairs if heading or cell.has_own_value
         )
-        return "The header again" if repeats else None
+        if repeats:
+            return "The header again"
+        return None if self.sheet.grid.row_names else self._kind_without_figures(row)
+
+    def _kind_without_figures(self, row: SheetRow) -> str | None:
+        """Return whether a row is a note or an unused row of a template; None if it is a duty."""
+        cells = row.sheet_cells
+        figures = [cells[n].text for n in self._figure_positions if not is_blank(cells[n].text)]
+        if sum(text[0].isdigit() and not _is_prose(text) for text in figures) > 1:
+            return None
+        first, *others = row.texts
+        label = read_heading(first, {}) if len(first) > 2 else None
+        is_pair = 0 < len([text for text in others if not is_unit(text)]) < 2 and bool(
+            label or first.endswith(":")
+        )
+        has_prose = any(_is_prose(text) for text in row.texts)
+        if is_pair or (has_prose and self._figure_positions and all(map(_is_prose, figures))):
+            return NOTE
+        tags = (cells[column.position].text for column in self.by_target.get("tag", ()))
+        is_unnamed = all(is_blank(tag) or tag.isdecimal() for tag in tags)
+        lists_cases = any(cells[column.position].text for column in self.by_target.get("cases", ()))
+        is_unused = (
+            self._figure_positions and is_unnamed and not (figures or lists_cases or row.fault)
+        )
+        return "Without a tag, a pressure or a flow" if is_unused else None
 
     def place(self, row: int, *columns: TenderColumn) -> str:
         """Return the start of a message about a row or its cells, such as "Row 3, column B"."""
         start = capitalise_first(self.sheet.row_name(row))
         cells = " and ".join(map(str, columns))
         return f"{start}, {self.sheet.column_word} {cells}" if columns else start
+
+
+def _is_prose(text: str) -> bool:
+    """Return whether a text is a remark or its heading, and no value or tag."""
+    words = re.findall(r"[^\W\d_]{2,}", text[:200])
+    is_listed = bool(re.match(r"\d\d?[.)] ", text))
+    is_value = bool(re.match(r"[-+]?\d", text)) and len(words) < 4 and not is_listed
+    return not (is_value or is_ditto(text)) and (
+        len(words) > 2 or ":" in text or name_key(text) in NOTE_WORDS
+    )
+
+
+def _without_dittos(cells: list[SheetCell], above: Sequence[SheetCell]) -> list[SheetCell]:
+    """Return a row's cells, with the value from above in each that says ditto."""
+    for position, cell in enumerate(cells[: len(above)]):
+        if (
+            isinstance(cell.value, str)
+            and is_ditto(cell.value)
+            and not cell.struck
+            and above[position].text
+        ):
+            cells = cells.copy()
+            cells[position] = above[position]._replace(ditto=cell.value, merge=None, copied=False)
+    return cells

@@ -89,7 +89,7 @@ class DutyReader:
 
     def _read_row(self, row: SheetRow) -> DutyRow:
         cells, place = row.sheet_cells, self._tender.place(row.number)
-        tag = "".join(cells[c.position].text for c in self._tender.by_target.get("tag", ()))
+        tag = "".join(cells[c.position].name for c in self._tender.by_target.get("tag", ()))
         source = self._tender.source_of(row)
         entry = DutyRow(row.number, place, tag or None, self._result_cells(row), source)
         if error := self._row_error(row, tag):
@@ -142,6 +142,10 @@ class DutyReader:
     def _result_cells(self, row: SheetRow) -> list[Cell]:
         """Return the row's cells for the results, so that a second run reads the same values."""
         cells = [_result_cell(cell) for cell in row.sheet_cells]
+        for column in self._tender.by_target.get("tag", ()):
+            cells[column.position] = (
+                row.sheet_cells[column.position].shown or cells[column.position]
+            )
         # Convert text to numbers, so that results do not mix the file's decimal mark with ours.
         for position in () if row.fault else self._numeric:
             with suppress(InputError):

@@ -1,6 +1,6 @@
 """Read the user's column mappings, which have the form HEADING=TARGET[:UNIT]."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from configurator.duty.names import name_key
@@ -66,18 +66,6 @@ def _read_target(spelt: str, targets: dict[str, str]) -> Meaning | None:
     if unit and meaning.kind:
         return meaning._replace(unit=read_unit(unit, meaning.kind))
     return meaning
-
-
-def find_column(typed: str, letters: Sequence[str], *headers: Sequence[str]) -> int:
-    """Return the position of the column with this heading in any of `headers`, or this letter."""
-    for headings in headers:
-        found = [n for n, each in enumerate(headings) if each and name_key(each) == name_key(typed)]
-        if len(found) == 1:
-            return found[0]
-    if typed.strip().upper() in letters:
-        return letters.index(typed.strip().upper())
-    hint = suggestion(typed, filter(None, headers[0]))
-    raise InputError(f"`columns`: {quoted(typed)} is not one column's heading or letter. {hint}")
 
 
 def with_unit_of(meaning: Meaning, heading: str) -> Meaning:

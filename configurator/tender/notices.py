@@ -4,8 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from configurator.errors import quoted
-from configurator.sheets.tables import SheetRow, rows_notice, sheet_notices
-from configurator.tender.columns import Tender
+from configurator.sheets.tables import (
+    SheetRow,
+    capitalise_first,
+    comment_notices,
+    in_full,
+    rows_notice,
+    sheet_notices,
+)
+from configurator.tender.columns import NOTE, Tender
 from configurator.tender.values import CFH
 
 
@@ -21,15 +28,19 @@ def summarise_tender(tender: Tender) -> TenderSummary:
     sheet = tender.sheet
     rows_by_notice: dict[str, list[int]] = {}
     count = 0
-    for row in sheet.rows(tender.header_end):
-        if reason := tender.skip_reason(row):
-            kinds = {f"{reason}, and not used"}
+    for row, reason in tender.all_rows():
+        if reason:
+            kinds = set() if reason == NOTE else {f"{reason}, and not used"}
         else:
             count += 1
             kinds = {kind for kind, _ in _notice_pairs(tender, row)}
         for kind in sorted(kinds):
             rows_by_notice.setdefault(kind, []).append(row.number)
     notices = [*sheet_notices(sheet, tender.titles), *tender.header_notices]
+    for place, texts in tender.notes:
+        said = ", ".join(map(in_full, texts))
+        notices.append(f"{capitalise_first(place)} is not part of a duty, and is not read: {said}.")
+    notices += comment_notices(sheet.grid.comments)
     cases = {c.meaning.case: None for c in tender.columns if c.meaning and c.meaning.case}
     if len(cases) > 1:
         names = ", ".join(map(quoted, cases))
@@ -40,8 +51,9 @@ def summarise_tender(tender: Tender) -> TenderSummary:
 
 
 def row_notices(tender: Tender, row: SheetRow) -> Iterator[str]:
-    """Return the notices about one row."""
-    return (notice for _, notice in _notice_pairs(tender, row))
+    """Yield the notices about one row."""
+    yield from (notice for _, notice in _notice_pairs(tender, row))
+    yield from comment_notices(tender.sheet.comments.get(row.number, ()))
 
 
 def _notice_pairs(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
@@ -61,6 +73,12 @@ def _notice_pairs(tender: Tender, row: SheetRow) -> Iterator[tuple[str, str]]:
             yield (
                 "Under one tag, but each selected for alone",
                 "Other rows have the same tag. This answer is for this row alone.",
+            )
+        if cell.ditto:
+            yield (
+                "A ditto is read as the value above it",
+                f"{quoted(cell.ditto)} in {sheet.column_word} {column} is read as "
+                f"{quoted(cell.text)}.",
             )
         if cell.left_out:
             yield (

@@ -10,13 +10,14 @@ from configurator.duty.units import UNITS, is_cfh, lacks_basis
 from configurator.errors import quoted
 from configurator.files import Source
 from configurator.rulebook.book import Rulebook
-from configurator.sheets.cells import EMPTY, SheetCell, letter
-from configurator.sheets.tables import Sheet, SheetRow, open_sheet
+from configurator.sheets.cells import EMPTY, Grid, SheetCell, letter
+from configurator.sheets.tables import Sheet, SheetRow, find_column, open_sheet
 from configurator.tender.ambiguities import resolve_duplicates
 from configurator.tender.columns import Tender, TenderColumn
+from configurator.tender.forms import Field, FormTable, table_of_forms
 from configurator.tender.header import Header, HeaderCell, find_header, read_stack, with_units
 from configurator.tender.headings import Meaning, read_heading, split_heading, unit_in
-from configurator.tender.mappings import find_column, read_mapping, with_unit_of
+from configurator.tender.mappings import read_mapping, with_unit_of
 from configurator.tender.results import earlier_results, source_position
 from configurator.tender.vocabulary import is_blank, slot_names
 
@@ -41,9 +42,18 @@ def open_tender(
     slots = slot_names(book.labels)
     mapped = dict(read_mapping(text, book.labels) for text in mappings)
     count_known = partial(_count_known_headings, slots, mapped)
-    sheet = open_sheet(file, count_known, _HEADER_HINT, sheet_name, encoding, may_turn=True)
-    header = find_header(sheet, slots)
-    reader = _ColumnReader(sheet, header, slots, set(map(name_key, book.reference.codes)))
+    forms: FormTable | None = None
+
+    def read_forms(grids: Sequence[Grid]) -> tuple[Grid, list[str | None]] | None:
+        nonlocal forms
+        forms = table_of_forms(grids, slots)
+        return (forms.grid, forms.sheets) if forms else None
+
+    sheet = open_sheet(file, count_known, _HEADER_HINT, sheet_name, encoding, read_forms)
+    labels = [[HeaderCell(SheetCell(label))] for label in sheet.header]
+    header = Header(labels, [], sheet.header_row) if forms else find_header(sheet, slots)
+    codes = set(map(name_key, book.reference.codes))
+    reader = _ColumnReader(sheet, header, slots, codes, forms.fields if forms else ())
     columns = reader.read(mapped)
     titles = (_blank_out(row, reader.used) for row in header.above)
     above = (cell.text for row in header.above for cell in row.sheet_cells if cell.has_own_value)
@@ -56,6 +66,7 @@ def open_tender(
         header_notices=tuple(reader.notices),
         is_us=reader.is_us,
         source_position=source_position(sheet.header),
+        loose_on_forms=forms.loose if forms else (),
     )
 
 
@@ -89,6 +100,8 @@ class _ColumnReader:
     slots: Mapping[str, str]
     #: The codes of practice, as `name_key` has them.
     codes: set[str]
+    #: Where the table was put together from forms, a field of each column.
+    fields: Sequence[Field]
 
     def __post_init__(self) -> None:
         self.notices: list[str] = []
@@ -106,12 +119,13 @@ class _ColumnReader:
             self.notices.append("The results of an earlier run are not read, and are replaced.")
         stacks = enumerate(self.header.stacks)
         columns = [self._read_column(n, stack, firsts.get(n)) for n, stack in stacks]
-        forms = [c.heading for c in columns], self.sheet.header
+        headings = [c.heading for c in columns], self.sheet.header
         for typed, meaning in mapped.items():
-            position = find_column(typed, [c.letter for c in columns], *forms)
+            position = find_column(typed, [c.letter for c in columns], *headings)
             columns[position] = self._apply_mapping(columns[position], meaning)
         columns = [column for column in columns if column.position not in earlier]
-        columns = self._with_shared_headings(_with_unit_columns(columns))
+        if not self.fields:
+            columns = self._with_shared_headings(_with_unit_columns(columns))
         return self._with_cfh(self._with_tag(resolve_duplicates(columns)))
 
     def _first_cells(self) -> dict[int, SheetCell]:
@@ -133,6 +147,12 @@ class _ColumnReader:
         self.used.update(texts)
         self.unused |= dict.fromkeys(unused)
         heading, place = " ".join(texts), self.sheet.letter(position)
+        if self.fields and (field := self.fields[position]).over:
+            heading = f"{heading}, {field.over}"
+            if meaning and meaning.kind:
+                meaning = meaning._replace(
+                    end=meaning.end or field.end, case=field.case or meaning.case
+                )
         column = TenderColumn(position, place, heading, meaning, False, first, other_unit)
         if any(each.cell.struck and not each.assumed for each in stack):
             self.notices.append(f"The heading of {self._place(column)} is struck out.")

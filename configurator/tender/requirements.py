@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from configurator.duty.gases import DEFAULT_GAS
 from configurator.duty.names import name_key
@@ -11,11 +12,18 @@ from configurator.duty.units import Kind, find_unit, lacks_basis
 from configurator.errors import quoted
 from configurator.rulebook.book import Rulebook
 from configurator.sheets.cells import SheetCell
-from configurator.sheets.tables import SheetRow, plain_words
+from configurator.sheets.tables import SheetRow, in_full, plain_words
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.headings import LONGEST, read_heading, split_heading, splits, unwrap_unit
+from configurator.tender.headings import (
+    LONGEST,
+    read_heading,
+    split_heading,
+    splits,
+    unit_in,
+    unwrap_unit,
+)
 from configurator.tender.mappings import IGNORE
-from configurator.tender.vocabulary import REQUIREMENTS, in_our_words, is_blank, slot_names
+from configurator.tender.vocabulary import NAMES, REQUIREMENTS, in_our_words, is_blank, slot_names
 
 _CLASS = re.compile(
     r"\b(?:ac|sg|sz|ag|rg|pn|dn|ansi|asme|cl|class|classe|klasse|clase|sil|ip)"
@@ -26,12 +34,12 @@ _CLASS = re.compile(
 _FIGURE = re.compile(rf"{UNSIGNED} ?([^\s\d][^\s,;]*)(?: (\S+))?")
 #: A cell with more letters around its figure or class is a remark, and not a requirement.
 _MOST_OTHER_LETTERS = 6
-_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "velocity")
+_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "velocity", "noise")
 _LONGEST_NOTE = 500
 
 
 class Requirements:
-    """Searches a tender's ignored columns and its titles for requirements."""
+    """Searches a tender's ignored columns and its loose texts for requirements."""
 
     def __init__(self, tender: Tender, book: Rulebook, defaults: Duty) -> None:
         self._tender = tender
@@ -70,21 +78,44 @@ class Requirements:
                 yield f"Check {quoted(text)} in {where}, which is not read."
 
     def _title_errors(self, defaults: Duty) -> Iterator[str]:
-        """Yield a message for each title like "Gas: propane" that no column or default covers."""
-        tender = self._tender
-        for row in tender.titles:
-            texts = [
-                cell.text for cell in row.sheet_cells if cell.has_own_value and not cell.struck
-            ]
+        """Yield a message for each title or note that states what no column or default gives."""
+        tender, sheet = self._tender, self._tender.sheet
+        titles = (
+            (
+                sheet.row_name(row.number),
+                [c.text for c in row.sheet_cells if c.has_own_value and not c.struck],
+            )
+            for row in tender.titles
+        )
+        boxes = ((f"a {each.place}", [each.text]) for each in sheet.comments.get(0, ()))
+        for place, texts in (*titles, *tender.notes, *boxes):
             for text, following in zip(texts, [*texts[1:], ""], strict=False):
                 label, colon, value = text.partition(":")
                 value = value.strip() or following
-                name = self._option_stated(label, value, bool(colon))
-                if name and name not in tender.by_target and getattr(defaults, name) is None:
-                    yield (
-                        f"{quoted(f'{label}: {value}')} in {tender.sheet.row_name(row.number)} may "
-                        f"be a requirement, and is not read. Give it for all rows with `{name}`."
-                    )
+                labelled = self._option_stated(label, value, bool(colon))
+                for name in (
+                    [labelled] if labelled else self._options_in_prose(text[:_LONGEST_NOTE])
+                ):
+                    if name not in tender.by_target and getattr(defaults, name) is None:
+                        said = in_full(f"{label}: {value}" if labelled else text)
+                        yield (
+                            f"{said} in {place} may be a requirement, and is not read. "
+                            f"Give it for all rows with `{name}`."
+                        )
+
+    def _options_in_prose(self, text: str) -> Iterator[str]:
+        """Yield the options that a sentence states: another gas, or a quantity with its figure."""
+        words = plain_words(text).split()
+        runs = ["".join(words[n : n + length]) for length in (3, 2, 1) for n in range(len(words))]
+        # Air is in the names of many companies.
+        if any(self._is_other_gas.get(run) and len(run) > 4 for run in runs):
+            yield "gas"
+        named = [NAMES[run] for run in runs if len(run) > 2 and NAMES.get(run) in OPTIONS]
+        for unit in (found[1] for found in _FIGURE.finditer(tidy(text))):
+            fitting = (
+                name for name in named if unit_in(unit.rstrip(".)") + ")" * ("(" in unit), name)
+            )
+            yield from islice(fitting, 1)
 
     def _option_stated(self, label: str, value: str, has_colon: bool) -> str | None:
         """Return the option for which a title gives a figure or a gas, or None."""
@@ -112,7 +143,10 @@ class Requirements:
         if meaning and meaning.target not in ("tag", "code"):
             return True
         has_unit = any(_is_unit(unwrap_unit(rest)) for _, rest in splits(heading) if rest[2:])
-        is_end = bool(part.end or part.case) and not part.name
+        # Over words, a heading such as Service is no end of a range.
+        first = column.first_value
+        is_words = first is not None and not re.search(r"\d", first.text)
+        is_end = bool(part.end or part.case) and not part.name and not is_words
         return has_unit or is_end or not REQUIREMENTS.isdisjoint(plain_words(heading).split())
 
     def _is_requirement(self, column: TenderColumn, cell: SheetCell) -> bool:

@@ -21,6 +21,7 @@ def _end_words(**lists: str) -> dict[str, str]:
 
 FILLER = _words("filler")
 TOTALS = _words("total")
+NOTE_WORDS = _words("note")
 ABSOLUTE = _words("absolute")
 CASES = _words("case")
 NAMED_CASES = _words("named_case")
@@ -34,6 +35,7 @@ ENDS = _end_words(min="lowest", max="highest", normal="normal")
 LONE_ENDS = _end_words(min="from", max="to", normal="usual")
 #: The slot that a yes asks for, in the column of a device's set point.
 ASKS_FOR = {name: OPTIONS[name].asks_for for name in ("opso", "monitor_set", "accelerator_set")}
+_DITTOS = frozenset(mark.strip() for mark in _LISTS["ditto"].split(","))
 #: A cell with one of these says nothing.
 _BLANKS = frozenset({"", "-", "–", "—", "/", "n/a", "n.a.", "na", "n.d."})
 
@@ -82,3 +84,8 @@ def in_our_words(text: str) -> str:
 def is_blank(text: str) -> bool:
     """Return whether a cell is empty or has only a placeholder such as "n/a"."""
     return text.lower() in _BLANKS
+
+
+def is_ditto(text: str) -> bool:
+    """Return whether a cell says that its value is that of the cell above."""
+    return text.lower() in _DITTOS

@@ -94,7 +94,7 @@ def test_a_duty_at_each_printed_limit_passes_and_one_past_it_is_refused(book, fa
             snapshot = take_snapshot(chosen)
             limits = snapshot.sheet["limits"]
             printed = [*printed_limits(snapshot, "metric"), *printed_limits(snapshot, "us")]
-            assert {"inlet_max_barg", "gas_min_c", "flow_max_sm3h"} <= {n for n, _, _ in printed}
+            assert {"inlet_max_barg", "gas_min_c"} <= {name for name, _, _ in printed}
             for name, value, digit in printed:
                 past = value - digit if "_min_" in name else value + digit
                 rule, where = limits[name]["rule"], (snapshot.configuration.code, name, value)

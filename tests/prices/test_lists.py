@@ -72,7 +72,7 @@ def test_a_price_is_what_the_list_shows(ending, headings, cells, expected):
         (f"code,price per 100,per\n{A},5,10", "both per 10 and per 100"),
         (f"code,price\n{A},#N/A", "the error"),
         (f"All prices in USD,\ncode,price\n{A},5", "says USD"),
-        (f"Prices per 100,\ncode,price\n{A},5", "above its header"),
+        (f"Prices per 100,\ncode,price\n{A},5", "outside its table"),
     ],
 )
 def test_a_doubtful_price_stops_the_import(text, words):
@@ -134,3 +134,69 @@ def test_replace_removes_other_prices_but_never_all(cli):
     assert stored() == [A, B, D]
     assert cli("prices import one.csv --replace").code == 0
     assert stored() == [A]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("price_in_thousands.csv", ["1250.00 EUR", "1600.00 EUR"]),
+        ("price_erp.csv", ["1250.00 EUR", "1600.00 EUR"]),
+        ("price_zero.csv", ["0.00 EUR", "1600.00 EUR"]),
+    ],
+)
+def test_lists_as_erps_export_them(name, expected):
+    assert prices(HARD / name, None) == expected
+
+
+def test_a_price_of_zero_is_told_and_a_negative_one_refused():
+    assert "zero" in " ".join(read(HARD / "price_zero.csv").notices)
+    with pytest.raises(InputError, match="negative"):
+        read(HARD / "price_trailing_minus.csv")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Code", "Price (kEUR)"], [A, 1.25]],
+        [["Code", "Price in euro cents"], [A, 125000]],
+        [["Prezzi in migliaia di EUR"], ["Codice", "Prezzo"], [A, 1.25]],
+        [["Code", "Price EXW"], [A, 1250]],
+        [["Material", "Amount", "Crcy", "Per"], [A, 12500, "EUR", 10]],
+        [["Internal Reference", "Cost", "Sales Price"], [A, 700, 1250]],
+        [["No.", "Unit Cost", "Unit Price"], [A, 700, 1250]],
+        [["Code", "Price", "Currency"], [A, 1250, "EUR."]],
+        [["Code", "Price", "Currency"], [A, 1250, "\uff25\uff35\uff32"]],
+    ],
+)
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_scales_and_other_headings(rows, ending):
+    assert prices(saved(ending, rows)) == ["1250.00 EUR"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Code", "Cost"], [A, 700]],
+        [["Code", "Purchase price"], [A, 700]],
+        [["Purchase price list"], ["Code", "Price"], [A, 700]],
+    ],
+)
+def test_a_cost_is_never_the_selling_price(rows):
+    with pytest.raises(InputError):
+        prices(saved("csv", rows))
+
+
+def test_the_rows_of_a_buying_list_are_left_out():
+    header = ["Item Code", "Price List", "Price List Rate"]
+    rows = [header, [A, "Standard Buying", 700], [A, "Standard Selling", 1250]]
+    assert prices(saved("csv", rows)) == ["1250.00 EUR"]
+    assert "A purchase price" in " ".join(read(saved("csv", rows)).notices)
+
+
+def test_an_unknown_heading_is_listed_and_can_be_mapped():
+    rows = [["Indeks", "Cena"], [A, 1250]]
+    with pytest.raises(InputError, match="Indeks"):
+        read(saved("csv", rows))
+    options = ListOptions("EUR", None, None, None, False, ["Indeks=code", "B=price"])
+    found = read_price_list(saved("csv", rows), {A: ""}, options)
+    assert str(found.prices[A]) == "1250.00 EUR"

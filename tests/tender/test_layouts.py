@@ -225,7 +225,6 @@ def outcome(catalog, file, *columns):
             ],
             "may give the inlet",
         ),
-        (turned([["", *HEADER[1:]], ["Min", 12, 4, 100], ["Max", 70, 4, 900]]), "end of a range"),
         ([[*HEADER, "Case"], ["A", 12, 4, 900, "min"]], "E=ignore"),
         ([["Gas:", "propane"], [], HEADER, ROW], "Give it for all rows with `gas`"),
         ([HEADER, ["A", 12, 4, C(5, '0" furlongs"', "5 furlongs")]], "not a unit of flow"),

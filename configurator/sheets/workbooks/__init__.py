@@ -52,10 +52,12 @@ def _list_tabs(content: bytes) -> list[Tab]:
         from configurator.sheets.workbooks.ods import ods_tabs
 
         return ods_tabs(archive)
-    if "xl/workbook.xml" in archive.members:
+    # Some programs put the parts at the root of the zip, or in a folder of another name.
+    books = (name for name in archive.members if name.rpartition("/")[2] == "workbook.xml")
+    if book := min(books, key=lambda name: name != "xl/workbook.xml", default=None):
         from configurator.sheets.workbooks.xlsx import xlsx_tabs
 
-        return xlsx_tabs(archive)
+        return xlsx_tabs(archive, book)
     raise other_archive_error(archive.members)
 
 

@@ -78,13 +78,37 @@ def formatted(number: float, code: str) -> SheetCell:
     cell = number_cell(number)
     if cell.fault or code in ("General", ""):
         return cell
-    section = _parse_section(_section_for(number, code))
+    tokens = _section_for(number, code)
+    section = _parse_section(tokens)
     if not section.has_digits:
         return _without_digits(number, f"{section.before}{section.after}")
     if section.in_thousands:
         return _misleading_cell(number, "it in thousands")
     value = _to_percent(number) if section.percent else number
-    return SheetCell(value, _clean_words(section.before, section.after), section.decimals)
+    words = _clean_words(section.before, section.after)
+    return SheetCell(value, words, section.decimals, shown=_fill_digits(number, tokens, section))
+
+
+def _fill_digits(number: float, tokens: tuple[str, ...], section: _Section) -> str:
+    """Return a number as a format of fixed digits shows it; nothing for any other format.
+
+    >>> formatted(7, '"PCV-"000').name, formatted(1004471, "000-0000").name
+    ('PCV-007', '100-4471')
+    """
+    places = [n for n, token in enumerate(tokens) if token in ("0", "#")]
+    if number < 0 or section.decimals is None or section.percent or "," in tokens or not places:
+        return ""
+    shown = f"{number:.{section.decimals}f}"
+    if float(shown) != number:
+        return ""
+    digits, filled = list(shown.replace(".", "")), list(map(_literal, tokens))
+    for place in reversed(places):
+        filled[place] = digits.pop() if digits else tokens[place].strip("#")
+    filled[places[0]] = "".join(digits) + filled[places[0]]
+    return "".join(
+        "." if token == "." and section.decimals else text
+        for token, text in zip(tokens, filled, strict=True)
+    ).strip()
 
 
 def as_shown(number: float, shown: str | None, percent: bool) -> SheetCell:
@@ -105,7 +129,7 @@ def as_shown(number: float, shown: str | None, percent: bool) -> SheetCell:
     if nearest is not None and abs(float(nearest) - size) > 10.0 ** -(decimals or 0) + size * 1e-9:
         return _misleading_cell(number, quoted(shown))
     words = _clean_words(shown[: found.start()], shown[found.end() :])
-    return SheetCell(cell.value, ("", "%") if percent else words, decimals)
+    return SheetCell(cell.value, ("", "%") if percent else words, decimals, shown=shown)
 
 
 def _to_percent(number: float) -> float:

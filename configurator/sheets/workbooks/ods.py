@@ -12,10 +12,12 @@ from xml.etree.ElementTree import Element, iterparse
 
 from configurator.sheets.cells import (
     NOT_CALCULATED,
+    Comment,
     Merge,
     Run,
     SheetCell,
     check_extent,
+    comment_at,
     date_cell,
     error_cell,
     flag_cell,
@@ -55,6 +57,8 @@ def ods_tabs(archive: Archive) -> list[Tab]:
             if element.tag == f"{_TABLE}table-row":
                 table.add_row(element)
                 element.clear()
+            elif element.tag.endswith(("}text-box", "}custom-shape")):
+                table.add_text_box(element)
             elif element.tag == f"{_TABLE}table-column":
                 table.add_column(element)
             elif element.tag == f"{_STYLE}style":
@@ -81,6 +85,10 @@ def _read_style(element: Element) -> tuple[str | None, _Style]:
     )
 
 
+def _paragraphs(element: Element) -> str:
+    return " ".join("".join(each.itertext()) for each in element.iterfind(".//{*}p")).strip()
+
+
 def _read_count(element: Element, name: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{name}", 1)))
 
@@ -104,6 +112,10 @@ class _Table:
         """Return the finished table as a tab."""
         return Tab(name, hidden, lambda: self._sheet)
 
+    def add_text_box(self, element: Element) -> None:
+        """Note the text of a text box or a shape."""
+        self._sheet.comments.append(Comment(0, 0, "text box", _paragraphs(element)))
+
     def add_column(self, element: Element) -> None:
         """Add a column element, which may repeat."""
         first = self._column_ends[-1] if self._column_ends else 0
@@ -120,6 +132,8 @@ class _Table:
         for element in row:
             start, end = end, end + _read_count(element, "columns-repeated")
             has_value = element.get(f"{_OFFICE}value-type") or element.get(f"{_TABLE}formula")
+            for note in element.iterfind(f"{_OFFICE}annotation"):
+                self._sheet.comments.append(comment_at(self._rows, start, _paragraphs(note)))
             if len(element) or has_value:
                 cells |= self._expand(element, range(start, end), row, repeated)
         self._sheet.add(self._rows, cells, _is_hidden(row), repeated)

@@ -6,7 +6,15 @@ from itertools import chain
 from typing import NamedTuple
 
 from configurator.errors import quoted
-from configurator.sheets.cells import EMPTY, MOST_COLUMNS, Grid, Merge, SheetCell, check_extent
+from configurator.sheets.cells import (
+    EMPTY,
+    MOST_COLUMNS,
+    Comment,
+    Grid,
+    Merge,
+    SheetCell,
+    check_extent,
+)
 from configurator.spool import Spool
 
 #: The cells that hold something, by their column.
@@ -20,6 +28,7 @@ class Worksheet:
 
     def __init__(self, least_height: int = 0) -> None:
         self.merges: list[Merge] = []
+        self.comments: list[Comment] = []
         self._least_height = least_height
         self._hidden_columns: set[int] = set()
         self._spooled: Spool[list[tuple[range, RowCells]]] | None = None
@@ -58,7 +67,14 @@ class Worksheet:
         if area > 2 * self._height * self._width:
             raise ValueError("merged cells overlap")
         rows = partial(self._merged_rows, merges_by_row)
-        return Grid(rows, f"sheet {quoted(name)}", self._height, self._width, name)
+        return Grid(
+            rows,
+            f"sheet {quoted(name)}",
+            self._height,
+            self._width,
+            name,
+            comments=tuple(c for c in self.comments if c.text),
+        )
 
     def _rows(self) -> Iterator[list[SheetCell]]:
         done = 0

@@ -9,7 +9,15 @@ from itertools import pairwise
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from configurator.sheets.cells import NOT_CALCULATED, Merge, Run, SheetCell, error_cell, rich_cell
+from configurator.sheets.cells import (
+    NOT_CALCULATED,
+    Merge,
+    Run,
+    SheetCell,
+    comment_at,
+    error_cell,
+    rich_cell,
+)
 from configurator.sheets.workbooks.number_formats import excel_cell
 from configurator.sheets.workbooks.worksheets import Tab, Worksheet
 
@@ -85,6 +93,7 @@ def _find_uncalculated(records: Iterator[tuple[int, bytes]]) -> set[_Place]:
 
 def _read_worksheet(book: xlrd.Book, index: int, uncalculated: set[_Place]) -> Worksheet:
     source, sheet = book.sheet_by_index(index), Worksheet()
+    sheet.comments += (comment_at(*at, note.text) for at, note in source.cell_note_map.items())
     for column, info in source.colinfo_map.items():
         if info.hidden:
             sheet.hide_columns(column, column)

@@ -20,7 +20,16 @@ from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from configurator.caching import cached_property
-from configurator.sheets.cells import NOT_CALCULATED, Merge, Run, SheetCell, error_cell, rich_cell
+from configurator.sheets.cells import (
+    NOT_CALCULATED,
+    Comment,
+    Merge,
+    Run,
+    SheetCell,
+    comment_at,
+    error_cell,
+    rich_cell,
+)
 from configurator.sheets.workbooks.archives import Archive
 from configurator.sheets.workbooks.number_formats import excel_cell
 from configurator.sheets.workbooks.worksheets import RowCells, Tab, Worksheet
@@ -42,9 +51,17 @@ class _Style(NamedTuple):
     struck: bool = False
 
 
-def xlsx_tabs(archive: Archive) -> list[Tab]:
-    """Return the sheets of an xlsx file. Each is read only when it is needed."""
-    book = _Book(archive)
+class _Link(NamedTuple):
+    """A reference from one member of the archive to another."""
+
+    id: str | None
+    kind: str
+    member: str
+
+
+def xlsx_tabs(archive: Archive, member: str) -> list[Tab]:
+    """Return the sheets of the workbook in this member. Each is read only when it is needed."""
+    book = _Book(archive, member)
     return [
         Tab(
             sheet.attrib["name"],
@@ -60,14 +77,16 @@ def xlsx_tabs(archive: Archive) -> list[Tab]:
 class _Book:
     """The styles, shared strings and settings that all sheets of a workbook use."""
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, member: str) -> None:
         self._archive = archive
-        self.root = archive.tree("xl/workbook.xml")
-        links = archive.tree("xl/_rels/workbook.xml.rels")
-        self.members = {link.get("Id"): _member_name(link) for link in links}
-        by_type = {link.get("Type", "").rpartition("/")[2]: _member_name(link) for link in links}
-        self._styles = _read_styles(archive.tree(by_type.get("styles", "xl/styles.xml")))
-        self._strings_member = by_type.get("sharedStrings", "xl/sharedStrings.xml")
+        self.root = archive.tree(member)
+        links, folder = self._links(member), posixpath.dirname(member)
+        self.members = {link.id: link.member for link in links}
+        by_type = {link.kind: link.member for link in links}
+        self._styles = _read_styles(archive.tree(by_type.get("styles", f"{folder}/styles.xml")))
+        self._strings_member = by_type.get(
+            "sharedStrings", f"{folder}/sharedStrings.xml".lstrip("/")
+        )
         from_1904 = self._is_set("workbookPr", "date1904")
         epoch = CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900
         self._to_date = partial(from_excel, epoch=epoch)
@@ -93,7 +112,37 @@ class _Book:
                 left, top, right, bottom = range_boundaries(element.attrib["ref"])
                 if left and top and right and bottom:
                     sheet.merges.append(Merge(top - 1, left - 1, bottom - 1, right - 1))
+        sheet.comments += self._comments(member)
         return sheet
+
+    def _links(self, member: str) -> list[_Link]:
+        """Return the members that a member refers to."""
+        folder, name = posixpath.split(member)
+        return [
+            _Link(
+                link.get("Id"), link.get("Type", "").rpartition("/")[2], _member_name(folder, link)
+            )
+            for link in self._archive.tree(f"{folder}/_rels/{name}.rels")
+        ]
+
+    def _comments(self, member: str) -> Iterator[Comment]:
+        """Yield a sheet's comments, and the text of its text boxes."""
+        for link in self._links(member):
+            root = (
+                self._archive.tree(link.member)
+                if link.kind in ("comments", "drawing")
+                else Element("")
+            )
+            for each in root.iterfind(".//{*}comment"):
+                column, row, *_ = range_boundaries(each.attrib["ref"])
+                text = "".join(piece.text or "" for piece in each.iterfind(".//{*}t"))
+                yield comment_at((row or 1) - 1, (column or 1) - 1, text)
+            for box in root.iterfind(".//{*}txBody"):
+                lines = (
+                    "".join(t.text or "" for t in p.iterfind(".//{*}t"))
+                    for p in box.iterfind("{*}p")
+                )
+                yield Comment(0, 0, "text box", " ".join(lines).strip())
 
     @cached_property
     def _strings(self) -> list[_Text]:
@@ -147,9 +196,9 @@ class _Book:
         return self._uncalculated or (value is None and not gives_empty_text)
 
 
-def _member_name(link: Element) -> str:
+def _member_name(folder: str, link: Element) -> str:
     target = link.get("Target", "").replace("\\", "/")
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+    return posixpath.normpath(posixpath.join("/", folder, target)).lstrip("/")
 
 
 def _read_styles(root: Element) -> dict[int, _Style]:
