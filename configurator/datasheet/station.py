@@ -26,6 +26,7 @@ class Symbol(NamedTuple):
     built_in: bool
     stage: int | None
     tag: str
+    is_actuated: bool = False
 
 
 class Run(NamedTuple):
@@ -34,6 +35,18 @@ class Run(NamedTuple):
     is_standby: bool
     number: int
     pieces: list[Symbol]
+
+    def tapping(self, place: int) -> int | None:
+        """Return the place of the piece behind which a device senses; None if it senses nothing."""
+        device = self.pieces[place]
+        if device.kind not in ("slam-shut", "monitor", "regulator"):
+            return None
+        kinds = [each.kind for each in self.pieces]
+        regulator = kinds.index("regulator", place)
+        is_last = "regulator" not in kinds[regulator + 1 :]
+        if is_last and device.kind != "slam-shut" and "non-return valve" in kinds:
+            return kinds.index("non-return valve")
+        return regulator
 
     @property
     def symbols(self) -> list[Symbol]:
@@ -86,7 +99,8 @@ def _diagram(equipment: Sequence[Data]) -> Diagram:
         pieces = by_line.setdefault(each["line"], [])
         holds_others = each["kind"] == "regulator" and pieces[-1].built_in
         built_in = each["is_built_in"] or holds_others
-        pieces.append(Symbol(each["kind"], each["set_barg"], built_in, each["stage"], each["tag"]))
+        symbol = Symbol(each["kind"], each["set_barg"], built_in, each["stage"], each["tag"])
+        pieces.append(symbol._replace(is_actuated=each.get("is_actuated", False)))
     named = ((line.split(), pieces) for line, pieces in by_line.items() if line)
     runs = [Run(role == "standby", int(number), pieces) for (role, number), pieces in named]
     return Diagram(runs, by_line.get(None, []))
@@ -139,7 +153,7 @@ class _LineSheet(NamedTuple):
 
     @property
     def label(self) -> str:
-        return "+".join(f"{self.stage}{role[0].upper()}" for role in self.roles)
+        return f"{self.stage}" + "/".join(role[0].upper() for role in self.roles)
 
 
 def _line_sheets(saved: StationSnapshot) -> list[_LineSheet]:

@@ -48,6 +48,9 @@ def failure_table(
         for line in standby:
             outcome = fails_open(lines, ladders, stage, line, inlet_barg)
             yield row("standby_fails_open", stage, line, outcome, stage)
+            if stage == last and rungs[:2] == ["monitor", "opso"]:
+                outcome = fails_open(lines, ladders, stage, line, inlet_barg, also=1)
+                yield row("standby_monitor_fails_too", stage, line, outcome, stage)
     if is_heated and (cold_c := _unheated_c(site)) is not None:
         outcome = Outcome(
             "alarm_acts" if cold_c < 0 else "stays_warm", site.service.outlet_barg, (), "kept"

@@ -37,8 +37,11 @@ def station_findings(
         warnings += _upso_warnings(site, number, stage)
         notes += _stage_notes(site, number, each)
         place, reported = Phrase(STAGE, {"number": number}), set(covered_warnings(site))
-        for line in filter(None, [stage.working, stage.standby, stage.relief.valve]):
-            conditions += (w for w in line.configuration.warnings if w.condition)
+        lines = list(filter(None, [stage.working, stage.standby, stage.relief.valve]))
+        # Of two lines with the same parts the standby, with its larger drop, speaks for both.
+        own = (n.configuration for n in lines)
+        conditions += {(c.code, w.rule): w for c in own for w in c.warnings if w.condition}.values()
+        for line in lines:
             # The standby line mostly repeats the working line's warnings, with other figures.
             new = [w for w in line.configuration.warnings if w.rule not in reported]
             warnings += (with_place(w, place) if stages[1:] else w for w in new if not w.condition)

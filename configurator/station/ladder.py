@@ -79,6 +79,8 @@ class Wanted:
     floors: Mapping[str, float] = field(default_factory=dict)
     monitor_ceiling_barg: float | None = None
     rounded: Rounder = lambda barg, digits, rounding: barg
+    #: The downstream MOP. A creep valve with no device above it stays below this, if it can.
+    mop_barg: float = 0
 
 
 def stagger(wanted: Wanted, classes: Sequence[Classes], limit_barg: float) -> Ladder | None:
@@ -192,7 +194,8 @@ def _climb(
 def _with_creep_midway(wanted: Wanted, ladder: Ladder, limit_barg: float) -> Ladder:
     above = wanted.rungs[wanted.rungs.index("creep") + 1 :]
     bottom, share = ladder.rung("creep").low_barg, ladder.classes.trip
-    top = ladder.rung(above[0]).low_barg if above else limit_barg
+    fits_mop = ladder.rung("creep").high_barg <= wanted.mop_barg < limit_barg
+    top = ladder.rung(above[0]).low_barg if above else wanted.mop_barg if fits_mop else limit_barg
     middle = (bottom + top) / 2
     roundings = (wanted.rounded(middle, digits, round) for digits in (*_DIGITS, 10))
     room = bottom / (1 - share) * (1 - _TOLERANCE / 2), top / (1 + share) * (1 + _TOLERANCE / 2)

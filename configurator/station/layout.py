@@ -61,7 +61,8 @@ class Layout:
         if self.stages[1:]:
             middle_dn = size_pipe(site, flow_sm3h * share, self.found[0].duty.outlet_barg, most_ms)
             middle_dn = max(middle_dn, self._largest_dn(0, "outlet_dn"), self._largest_dn(1, "dn"))
-            sized.insert(2, ("between_stages", middle_dn, self.stages[0].mop_barg, last))
+            middle_barg = max(self.stages[0].mop_barg, self.found[1].duty.rated_barg)
+            sized.insert(2, ("between_stages", middle_dn, middle_barg, last))
         texts, pipes = site.request.book.station_texts, {}
         for key, dn, barg, joined in sized:
             flange = pipe_class(site, barg, joined.choices.get("flange"), key != "outlet_header")
@@ -136,7 +137,9 @@ class Layout:
                 else "non_return_item"
             )
             yield Equipment("non-return valve", site.phrase(text, **at_outlet, loss_bar=loss_bar))
-        yield Equipment("valve", site.phrase("valve_item", **at_outlet))
+        trips = self._coldest_c < least_gas_c(self.stages)
+        text = "actuated_valve_item" if trips else "valve_item"
+        yield Equipment("valve", site.phrase(text, **at_outlet), is_actuated=trips)
 
     def _devices(self, stage: int, line: Line) -> Iterator[Equipment]:
         """Yield a line's slam-shut, monitor and regulator, those in a body of their own first."""
@@ -161,6 +164,10 @@ class Layout:
                 text = self.site.phrase(
                     "device_item" if kind in bodies else "built_in_item", **where
                 )
+                if kind == "slam-shut" and service.upso_barg:
+                    text = self.site.phrase(
+                        "with_upso_item", what=text, upso_barg=service.upso_barg
+                    )
                 called, is_built_in = kind.replace("main", "regulator"), kind not in bodies
                 devices.append(
                     Equipment(called, text, stage, set_barg, is_built_in, is_included=True)
@@ -194,11 +201,14 @@ class Layout:
             text = self.site.phrase("relief_item", **where, flow_sm3h=relief.flow_sm3h)
             yield Equipment("relief", text, number, relief.set_barg, is_included=True)
 
+    @cached_property
+    def _coldest_c(self) -> float:
+        colds = (each.outlet_temperature_c for each in self.failures)
+        return min((cold for cold in colds if cold is not None), default=0.0)
+
     def _temperature_switch(self) -> Iterator[Equipment]:
         """Yield the alarm, with a trip if a failure takes the gas below the regulators' minimum."""
-        colds = (each.outlet_temperature_c for each in self.failures)
-        coldest = min((cold for cold in colds if cold is not None), default=0.0)
-        least_c = least_gas_c(self.stages)
+        coldest, least_c = self._coldest_c, least_gas_c(self.stages)
         if coldest < max(least_c, 0):
             text = "trip_item" if coldest < least_c else "alarm_item"
             alarm_c = min(0, self.site.service.preheat_c or 0)

@@ -147,6 +147,7 @@ class Equipment(Json):
         "set_barg",
         "is_built_in",
         "is_included",
+        "is_actuated",
     )
 
     kind: str
@@ -157,6 +158,7 @@ class Equipment(Json):
     is_included: Annotated[bool, "Whether it is from the catalog, and not only specified."] = False
     tag: str = ""
     line: Annotated[str | None, "None on the outlet header."] = None
+    is_actuated: Annotated[bool, "Whether the line's temperature switch closes it."] = False
 
 
 @dataclass(frozen=True)

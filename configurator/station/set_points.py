@@ -119,6 +119,7 @@ class StageLadders:
             floors,
             ceiling if ceiling > outlet else None,
             lambda barg, digits, rounding: site.rounded(barg, self._like, rounding, digits),
+            mop_barg,
         )
 
     def _with_standby(self, ladder: Ladder) -> Ladder:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from configurator.datasheet.station import Run, Symbol
 from tests.station.test_design import messages, set_points, station, station_duties
 from tests.support import select
 
@@ -130,6 +131,27 @@ def test_a_failed_heater_needs_an_alarm_or_a_trip(gas_c, words, shuts):
     switches = [each["text"] for each in data["equipment"] if each["kind"] == "temperature switch"]
     assert len(switches) == 2
     assert ("a trip" in switches[0]) == (words == "trip")
+    closed = [each["tag"] for each in data["equipment"] if each["is_actuated"]]
+    assert closed == (["HV-102", "HV-202"] if words == "trip" else [])
+
+
+def test_the_table_tells_that_a_standby_with_its_monitor_can_shut_both_lines():
+    data = station({"inlet": "35..70bar", "outlet": "8bar", "flow": "8000Sm3/h"})
+    assert outcome(data, "standby_monitor_fails_too") == (["working 1", "standby 1"], "lost")
+
+
+def test_a_creep_valve_opens_below_the_maop():
+    duty = US | {"inlet": "90..175psi", "outlet": "20psi", "flow": "120000SCFH"}
+    creep = station(duty | {"downstream_mop": "30psi"})["stages"][0]["set_points"][-1]
+    assert creep["name"] == "relief"
+    assert creep["high_barg"] <= 30 * 0.0689476
+
+
+def test_each_device_is_drawn_to_sense_where_the_note_says():
+    kinds = ["slam-shut", "regulator", "creep relief", "slam-shut", "monitor", "regulator"]
+    kinds += ["creep relief", "non-return valve", "valve"]
+    run = Run(False, 1, [Symbol(kind, None, False, None, "") for kind in kinds])
+    assert [run.tapping(n) for n in range(9)] == [1, 1, None, 5, 7, 7, None, None, None]
 
 
 def test_a_monitor_that_holds_the_header_makes_its_line_carry_the_station():
@@ -225,6 +247,6 @@ def test_the_diagram_and_the_list_carry_the_same_tags_and_one_sheet_serves_both_
     for part in (diagram, rest):
         assert set(re.findall(r">([A-Z]{1,3}-\d{3})<", part)) == tags
     sheets = page.split('<article class="document">')[2:]
-    assert ["1W+1S" in sheets[0], "2W+2S" in sheets[1], len(sheets)] == [True, True, 2]
+    assert ["1W/S" in sheets[0], "2W/S" in sheets[1], len(sheets)] == [True, True, 2]
     assert all("A heater of 42" in sheet for sheet in sheets)
     assert re.search(r"Standby</th>.*271.mbar</b>†.*481.mbar</b>†", sheets[1])

@@ -65,7 +65,7 @@ def test_the_sheet_has_its_drawings_and_each_lines_datasheet_and_keeps_text_as_t
     assert "<b>S</b>" not in page
     words = html.unescape(page)
     assert words.index("Un riscaldatore da 42") < words.index("Schema unifilare")
-    assert all(f"<b>S</b> / {line}" in words for line in ("1W+1S", "2W+2S"))
+    assert all(f"<b>S</b> / {line}" in words for line in ("1W/S", "2W/S"))
 
 
 def test_the_pdf_begins_with_the_station(cli):
