@@ -219,12 +219,13 @@ def run_batch(
     snapshots = project is not None or folder is not None
     columns = column_places(file.tender)
     job = Job(book.contents, prices, columns, by_price, snapshots, project, saved_by, design)
+    entries = iter(duties) if project is None else duties.with_one_item_a_tag()
     rows: Spool[RowResult] = Spool()
     counts: Counter[str] = Counter()
     revised = 0
     shared: tuple[str, ...] = ()
     # Closing it stops the workers at once, also where saving fails or the user interrupts.
-    with closing(answer_rows(job, book, duties, parallel)) as answered:
+    with closing(answer_rows(job, book, entries, parallel)) as answered:
         outcomes: Iterator[Outcome] = answered
         if project is not None:
             outcomes = save_outcomes(cache.database, outcomes)
@@ -235,7 +236,7 @@ def run_batch(
         for result, _ in outcomes:
             rows.append(result)
             counts[result.status] += 1
-            revised += (result.revision or 1) > 1
+            revised += (result.revision or 1) > 1 and not result.is_repeat
             if result.status == "ok":
                 kept = result.conditions if counts["ok"] == 1 else shared
                 shared = tuple(each for each in kept if each in result.conditions)

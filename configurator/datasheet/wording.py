@@ -14,6 +14,7 @@ from configurator.duty.phrases import NOT_PUBLISHED, Phrase, Style, unit_of
 from configurator.figures import FIGURES
 from configurator.json_data import amount_text
 from configurator.languages import decimal_mark, translatable
+from configurator.prices.currencies import minor_digits
 
 _NO_BREAK = "\u00a0"
 #: A point or a comma between thousands could be misread abroad. Only US sheets have the comma.
@@ -119,7 +120,10 @@ class Wording:
 
     def money(self, amount: str | Decimal, currency: str) -> str:
         """Format an amount with its currency."""
-        return f"{self.style.number(amount_text(Decimal(amount)))}{_NO_BREAK}{currency}"
+        whole, _, decimals = amount_text(Decimal(amount)).partition(".")
+        decimals = decimals.rstrip("0").ljust(minor_digits(currency), "0")
+        number = f"{whole}.{decimals}" if decimals else whole
+        return f"{self.style.number(number)}{_NO_BREAK}{currency}"
 
     def date(self, stamp: str) -> str:
         """Format an ISO timestamp as the local date, in this language."""

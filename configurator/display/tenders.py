@@ -91,7 +91,10 @@ def count_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:
 def saved_lines(batch: Batch, project: str) -> Iterator[str]:
     """Yield how many rows were saved, and which ones a quote of the project will lack."""
     ok = batch.counts["ok"]
-    yield f"Saved {ok} in {project}, {batch.revised} of them as a further revision."
+    saved = sum(row.status == "ok" and not row.is_repeat for row in batch.rows)
+    yield f"Saved {saved} in {project}, {batch.revised} of them as a further revision."
+    if ok > saved:
+        yield f"Not saved again, as they repeat an earlier row in full: {ok - saved}."
     if left := len(batch.rows) - ok:
         names = (row.tag or f"row {row.row}" for row in batch.rows if row.status != "ok")
         listed = ", ".join(islice(names, _MOST_NAMED)) + (", …" if left > _MOST_NAMED else ".")

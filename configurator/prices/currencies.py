@@ -38,6 +38,19 @@ def _currency_names() -> dict[str, str]:
     return {each.code: each.currency_name for each in Currency if each.code not in _NO_MONEY}
 
 
+@cache
+def minor_digits(code: str) -> int:
+    """Return the decimals of a currency's minor unit in ISO 4217, or 2 where it has none.
+
+    >>> minor_digits("EUR"), minor_digits("JPY"), minor_digits("KWD")
+    (2, 0, 3)
+    """
+    from iso4217 import Currency
+
+    digits = next((each.exponent for each in Currency if each.code == code), None)
+    return 2 if digits is None else int(digits)
+
+
 def is_currency(word: str) -> bool:
     """Return whether a word is a currency's code or sign."""
     return any(_plain(word) in known for known in (_SIGNS, _SHARED_SIGNS, _currency_names()))

@@ -1,7 +1,7 @@
 """A quote and its arithmetic.
 
 A unit price is the exact sum of its parts' prices. A line's amount and the discount are each
-rounded to two decimals, halves upwards, so that the printed figures add up.
+rounded to the currency's minor unit, halves upwards, so that the printed figures add up.
 """
 
 import re
@@ -16,12 +16,12 @@ from configurator.caching import cached_property
 from configurator.duty.phrases import Phrase
 from configurator.errors import OptionError, quoted
 from configurator.json_data import Json
+from configurator.prices.currencies import minor_digits
 from configurator.prices.price import Price, Prices, total
 from configurator.snapshot.recheck import Additions, Verdict
 from configurator.station.snapshot import Saved
 
 _PERCENTAGE = re.compile(r"\s*(\d{1,3}(?:[.,]\d{1,4})?)\s*(%?)\s*", re.ASCII)
-_CENT = Decimal("0.01")
 #: Our own context, so that nothing is rounded by the calling program's settings.
 _EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
 
@@ -127,7 +127,7 @@ class Quote(Json):
         with localcontext(_EXACT):
             if (subtotal := total(line.total for line in self.lines)) is None:
                 return None
-            discount = _to_cents(_times(subtotal, self.discount_percent / 100))
+            discount = _rounded(_times(subtotal, self.discount_percent / 100))
             rest = Price(subtotal.amount - discount.amount, subtotal.currency)
             return Totals(subtotal, discount, rest)
 
@@ -149,7 +149,7 @@ def price_line(
     with localcontext(_EXACT):
         listed = ((prices.get(item.code), item.quantity) for item, _ in saved.named_items)
         unit = total(price and _times(price, count) for price, count in listed)
-        amount = unit and _to_cents(_times(unit, saved.quantity))
+        amount = unit and _rounded(_times(unit, saved.quantity))
     conditions = _unique(*saved.condition_phrases, *(p for new in added for p in new.conditions))
     warnings = _unique(*saved.warning_phrases, *(p for each in added for p in each.warnings))
     return QuoteLine(saved, verdict, conditions, warnings, unit, amount)
@@ -179,5 +179,6 @@ def _times(price: Price, factor: int | Decimal) -> Price:
     return Price(price.amount * factor, price.currency)
 
 
-def _to_cents(price: Price) -> Price:
-    return Price(price.amount.quantize(_CENT), price.currency)
+def _rounded(price: Price) -> Price:
+    unit = Decimal(10) ** -minor_digits(price.currency)
+    return Price(price.amount.quantize(unit), price.currency)

@@ -71,6 +71,8 @@ class RowResult(Json):
     quantity: int = 1
     #: What of the row was left out, or was used though it is not seen.
     notices: tuple[str, ...] = ()
+    #: Whether an earlier row is the same item of the project.
+    is_repeat: bool = False
     status: Literal["ok", "no-match", "error"] = "error"
     message: str | None = None
     duty: DutyJson | None = None
@@ -134,6 +136,7 @@ def _answer_row(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
         source=entry.source,
         quantity=entry.quantity,
         notices=entry.notices,
+        is_repeat=entry.is_repeat,
         message=entry.error,
     )
     if entry.duty is None:

@@ -41,6 +41,8 @@ class DutyRow(NamedTuple):
     quantity: int = 1
     station_options: Mapping[str, str] = {}
     notices: tuple[str, ...] = ()
+    #: Whether an earlier row is the same item, so that this one is not saved.
+    is_repeat: bool = False
 
 
 def missing_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]:
@@ -87,9 +89,36 @@ class DutyReader:
     def __iter__(self) -> Iterator[DutyRow]:
         return map(self._read_row, self._tender.rows())
 
+    def with_one_item_a_tag(self) -> Iterator[DutyRow]:
+        """Yield the rows for a project, in which a later row must not replace an earlier one."""
+        firsts: dict[str, tuple[int, int]] = {}
+        differing: dict[str, int] = {}
+        for row in self._tender.rows():
+            if tag := self._tag(row):
+                contents = hash(tuple(cell.text for cell in row.sheet_cells))
+                if firsts.setdefault(tag, (row.number, contents))[1] != contents:
+                    differing.setdefault(tag, row.number)
+        name = self._tender.sheet.row_name
+        for entry in self:
+            tag = entry.tag or ""
+            first = firsts[tag][0] if tag else entry.row
+            if tag in differing:
+                error = (
+                    f"{entry.place}: The tag {quoted(tag)} stands in {name(first)} and in "
+                    f"{name(differing[tag])}, with different contents. Give each its own tag."
+                )
+                entry = entry._replace(error=entry.error or error)
+            elif first != entry.row:
+                notice = f"It repeats {name(first)}, and both are one item of the project."
+                entry = entry._replace(is_repeat=True, notices=(*entry.notices, notice))
+            yield entry
+
+    def _tag(self, row: SheetRow) -> str:
+        columns = self._tender.by_target.get("tag", ())
+        return "".join(row.sheet_cells[column.position].name for column in columns)
+
     def _read_row(self, row: SheetRow) -> DutyRow:
-        cells, place = row.sheet_cells, self._tender.place(row.number)
-        tag = "".join(cells[c.position].name for c in self._tender.by_target.get("tag", ()))
+        cells, place, tag = row.sheet_cells, self._tender.place(row.number), self._tag(row)
         source = self._tender.source_of(row)
         entry = DutyRow(row.number, place, tag or None, self._result_cells(row), source)
         if error := self._row_error(row, tag):

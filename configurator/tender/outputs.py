@@ -18,11 +18,17 @@ _SAVED_AT_ONCE = 100
 def save_outcomes(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
     """Save each outcome's snapshot, and yield the outcome with its revision."""
     rows = iter(outcomes)
+    revisions: dict[str | None, int | None] = {}
     while chunk := list(islice(rows, _SAVED_AT_ONCE)):
-        saved = iter(save(database, [each.snapshot for each in chunk if each.snapshot]))
+        new = [each.snapshot for each in chunk if each.snapshot and not each.result.is_repeat]
+        saved = iter(save(database, new))
         for each in chunk:
-            if each.snapshot:
-                snapshot = next(saved)
+            if snapshot := each.snapshot:
+                if each.result.is_repeat:
+                    snapshot = replace(snapshot, revision=revisions[snapshot.tag])
+                else:
+                    snapshot = next(saved)
+                    revisions[snapshot.tag] = snapshot.revision
                 each = Outcome(replace(each.result, revision=snapshot.revision), snapshot)
             yield each
 

@@ -275,3 +275,20 @@ def test_a_station_is_priced_by_all_its_parts_and_names_what_is_not_included(cli
     assert Decimal(line["total"]) == 21 * sum(item["quantity"] for item in items)
     assert line["valid"]
     assert re.search("Not included\\. .*[Hh]eater", words(Path("a.html").read_text("utf-8")))
+
+
+@pytest.mark.parametrize(
+    ("price", "total", "shown"),
+    [
+        ("50005,JPY", "138764.00", "138764 JPY"),  # 150015 − 11251.125
+        ("500.055,KWD", "1387.653", "1387.653 KWD"),  # 1500.165 − 112.512375
+        ("500.055,EUR", "1387.66", "1387.66 EUR"),  # 1500.17 − 112.51275
+    ],
+)
+def test_amounts_are_rounded_to_the_currencys_minor_unit(cli, price, total, shown):
+    keep(dival("none"), "PRS-1", 3)
+    set_prices({"DIVAL-600-DN50-PN16": price, "DIVAL-600-HEAD-280": f"0,{price[-3:]}"})
+    assert cli("quote North --discount 7.5% --format json").json["total"] == total
+    cli("quote North --discount 7.5% -o q.html")
+    text = words(Path("q.html").read_text("utf-8"))
+    assert shown in re.sub(r"(?<=\d)[,\s](?=\d{3})", "", text)

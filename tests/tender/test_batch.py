@@ -247,7 +247,7 @@ def test_every_row_is_saved_and_gets_a_datasheet_of_its_own(cli, db):
     assert len(set(names)) == len(list(Path().rglob("*.html"))) == len(tags)
     assert sql(
         db, "SELECT count(*), max(revision) FROM sales_configurations WHERE project = 'P'"
-    ) == [(8, 2)]
+    ) == [(7, 1)]
 
 
 def test_a_long_file_comes_back_whole_and_in_order_from_several_processes(cli):
@@ -323,3 +323,17 @@ def test_results_that_are_run_again_revise_the_same_items(cli):
 def test_an_item_is_the_tag_where_it_looks_like_one(cli, item, tag):
     write(f"Item,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\n{item},4,22,250")
     assert answers(cli)[0]["tag"] == tag
+
+
+def test_one_tag_for_two_stations_saves_neither(cli):
+    Path("t.csv").write_bytes((Path(__file__).parent / "hard/same_tag_twice.csv").read_bytes())
+    rows = cli("batch t.csv --project P --column Site=ignore --format json").json["rows"]
+    assert [row["status"] for row in rows] == ["error", "error"]
+    assert all("in row 2 and in row 3" in row["message"] for row in rows)
+
+
+def test_an_identical_repeat_is_one_item(cli):
+    Path("t.csv").write_text("Tag,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\n" + "A,4,22,250\n" * 2)
+    first, second = cli("batch t.csv --project P --format json").json["rows"]
+    assert (first["revision"], second["status"], second["revision"]) == (1, "ok", 1)
+    assert "repeats row 2" in second["notices"][0]

@@ -198,6 +198,19 @@ def test_a_tender_is_dropped_in_corrected_run_and_downloaded(visit):
         assert "ST-1" in [cell.value for row in book.worksheets[0] for cell in row]
 
 
+def test_a_form_is_shown_as_columns_are_and_runs(visit):
+    form = (
+        "Data sheet\n1,Tag,PCV-1,\n2,Inlet pressure,4,bar\n3,Outlet pressure,22,mbar\n"
+        "4,Flow,250,Sm3/h\n5,Paint,yellow,\n"
+    )
+    with visit("/tenders") as page:
+        page.dispatch_event(".drop", "drop", {"dataTransfer": page.evaluate_handle(DRAGGED, form)})
+        page.get_by_label("Read column C6 as").select_option("ignore")
+        check(page)
+        page.get_by_role("button", name="Run 1 row").click()
+        expect(page.locator(".results tbody .badge")).to_have_text(["answered"])
+
+
 def test_a_run_shows_its_progress_until_it_ends(team, visit):
     uploads = team.catalog.uploads
     upload = uploads.add("engineer", "long.csv", TENDER.encode())
