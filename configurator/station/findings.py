@@ -39,8 +39,8 @@ def station_findings(
         place, reported = Phrase(STAGE, {"number": number}), set(covered_warnings(site))
         lines = list(filter(None, [stage.working, stage.standby, stage.relief.valve]))
         # Of two lines with the same parts the standby, with its larger drop, speaks for both.
-        own = (n.configuration for n in lines)
-        conditions += {(c.code, w.rule): w for c in own for w in c.warnings if w.condition}.values()
+        for parts in {n.configuration.code: n.configuration for n in lines}.values():
+            conditions += (warning for warning in parts.warnings if warning.condition)
         for line in lines:
             # The standby line mostly repeats the working line's warnings, with other figures.
             new = [w for w in line.configuration.warnings if w.rule not in reported]
@@ -51,6 +51,9 @@ def station_findings(
             "sensing", "note", "sensing_non_return" if layout.lines.non_return else "sensing"
         )
     )
+    if layout.relieves_through_non_return:
+        values = {"flow_sm3h": stages[-1].relief.flow_sm3h, "inlet_barg": found[-1].duty.rated_barg}
+        notes.append(site.finding("sensing", "note", "relief_through_non_return", **values))
     usual = site.rules.set_points.usual_class
     if any(usual / 100 in each.ladder.classes[:2] for each in found):
         notes.append(site.finding("assumed-class", "note", "assumed_class", usual_percent=usual))

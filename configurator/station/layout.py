@@ -79,6 +79,11 @@ class Layout:
         ]
         return [*listed, *self._tagged(0, None, self._full_relief(len(self.stages)))]
 
+    @property
+    def relieves_through_non_return(self) -> bool:
+        """Whether a failed line's flow reaches the relief valve through a non-return valve."""
+        return self.lines.non_return and self.stages[-1].relief.kind == "full"
+
     def requirements(self) -> Iterator[Requirement]:
         """Yield what is specified and not supplied, with equal things counted together."""
         for kind, called in _SPECIFIED.items():
@@ -122,7 +127,8 @@ class Layout:
                 "rated_kw": self.heater.rated_kw / self.lines.working,
                 "heated_c": self.heater.gas_out_c,
             }
-            yield Equipment("heater", site.phrase("heater_item", **at_inlet, **heat))
+            text = "heater_for_cases_item" if len(site.cases) > 1 else "heater_item"
+            yield Equipment("heater", site.phrase(text, **at_inlet, **heat))
         for number, stage in enumerate(self.stages, 1):
             line = stage.standby if self.lines.is_standby(name) and stage.standby else stage.working
             yield from self._devices(number, line)
@@ -186,7 +192,9 @@ class Layout:
             "flow_sm3h": creep.flow_sm3h,
             "ag": round(group * 100, 6),
         }
-        text = self.site.phrase("creep_valve_item", **rating, limit_barg=stage.limit_barg)
+        sees_inlet = self.relieves_through_non_return and number == len(self.stages)
+        limit_barg = self.found[-1].duty.rated_barg if sees_inlet else stage.limit_barg
+        text = self.site.phrase("creep_valve_item", **rating, limit_barg=limit_barg)
         return Equipment("creep relief", text, number, creep.set_barg)
 
     def _full_relief(self, number: int) -> Iterator[Equipment]:

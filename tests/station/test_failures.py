@@ -140,6 +140,20 @@ def test_the_table_tells_that_a_standby_with_its_monitor_can_shut_both_lines():
     assert outcome(data, "standby_monitor_fails_too") == (["working 1", "standby 1"], "lost")
 
 
+def test_behind_a_non_return_valve_a_full_relief_does_not_protect_the_line():
+    data = station({"inlet": "6..10bar", "outlet": "2bar", "flow": "4000Sm3/h"}, relief="full")
+    creep = next(each for each in data["equipment"] if each["kind"] == "creep relief")
+    assert data["non_return"] is True
+    assert creep["text"].endswith("rated for 10 bar")
+
+
+def test_each_cases_condition_is_told_once():
+    cases = ["winter inlet=18..30bar flow=18000Sm3/h", "summer inlet=35..50bar flow=3000Sm3/h"]
+    data = station({"outlet": "4bar", "cases": cases, "max_noise": "85dBA"})
+    noisy = [text for text in data["conditions"] if "dB(A)" in text]
+    assert [sum(name in text for text in noisy) for name in ("winter", "summer")] == [1, 1]
+
+
 def test_a_creep_valve_opens_below_the_maop():
     duty = US | {"inlet": "90..175psi", "outlet": "20psi", "flow": "120000SCFH"}
     creep = station(duty | {"downstream_mop": "30psi"})["stages"][0]["set_points"][-1]
