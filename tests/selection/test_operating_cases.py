@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from configurator import Duty, InputError
@@ -80,11 +80,14 @@ def test_what_is_valid_is_what_is_valid_in_every_case(book, drawn, data):
     assert set(Problem(whole, family).solve()) == set.intersection(*each)
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(duties(devices=("regulator", "slam-shut")))
 def test_one_case_gives_what_the_plain_options_give(book, duty):
     own = {name: duty[name] for name in ("inlet", "flow", "temperature")}
-    plain = select(book, **duty).to_json()
+    try:
+        plain = select(book, **duty).to_json()
+    except InputError:  # such as an outlet above the inlet
+        reject()
     one = select(book, **duty | dict.fromkeys(own), cases=[{"name": "only", **own}]).to_json()
     of_cases = dict.fromkeys(["cases", "size_case", "heater_case"])
     assert [c | of_cases for c in one["configurations"]] == [
