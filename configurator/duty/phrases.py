@@ -54,6 +54,8 @@ _LOW_PRESSURE_DISPLAYS = (
     (_Display("mbar", 3, 1000), 0.9995),
     (_Display("inH2O", 3, 1 / UNITS["inH2O"].size), 0.9995 * BAR_PER_PSI),
 )
+#: A difference of pressure below this is shown in the same small units.
+_SMALL_DIFFERENCE_BAR = 0.009995
 #: In base units. A limit that misses a round figure by less than this is that figure.
 _FLOAT_ERROR = 1e-8
 _DECIMALS = {"°C": 1, "°F": 1, "in": 2}
@@ -184,7 +186,7 @@ class Style:
         elif display.symbol in _DECIMALS:
             shown = round(shown, _DECIMALS[display.symbol])
         text = round_to(shown, display.digits)
-        if unit == "bar" and len(text) == 3 and "." in text:
+        if unit == "bar" and display.symbol in ("bar", "psi") and len(text) == 3 and "." in text:
             text += "0"
         return self.number(text) + (self.space + display.symbol if unit else "")
 
@@ -202,7 +204,8 @@ class Style:
 
     def _display(self, unit: str, value: float) -> _Display:
         small, below = _LOW_PRESSURE_DISPLAYS[self.us]
-        return small if unit == "barg" and 0 < abs(value) < below else _DISPLAYS[unit][self.us]
+        below = {"barg": below, "bar": _SMALL_DIFFERENCE_BAR}.get(unit, 0)
+        return small if 0 < abs(value) < below else _DISPLAYS[unit][self.us]
 
 
 def _round_up_or_down(shown: float, display: _Display, up: bool) -> float:

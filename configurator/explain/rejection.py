@@ -60,7 +60,8 @@ class Rejection(Json):
 def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix, list[str]]]:
     """Return the nearest fixes across families, each with the families that it makes valid.
 
-    A fix that lacks safety devices is given only if there is no other.
+    A fix that lacks safety devices is given only if there is no other. One that leaves a warning
+    comes after one of as few changes that leaves none.
     """
     protected = [each for each in rejected if each._search_result.protected and each.fixes]
     sized = [
@@ -70,11 +71,17 @@ def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix,
     ]
     nearest: dict[frozenset[str], tuple[Fix, list[str]]] = {}
     for _, fix, family in sorted(sized, key=lambda found: found[0]):
-        # Of the fixes that change the same options and pins, keep only the nearest.
+        # Of the fixes that change the same options and pins, keep only the nearest
+        # that leaves no warning, or else the nearest.
+        if fix.changes in nearest and nearest[fix.changes][0].warnings and not fix.warnings:
+            nearest[fix.changes] = fix, []
         kept, families = nearest.setdefault(fix.changes, (fix, []))
         if (kept.set, kept.pin, kept.warnings) == (fix.set, fix.pin, fix.warnings):
             families.append(family)
-    return list(nearest.values())[:most]
+    fixes = list(nearest.values())
+    fewest = len(fixes[0][0].changes) if fixes else 0
+    fixes.sort(key=lambda each: bool(each[0].warnings) or len(each[0].changes) > fewest)
+    return fixes[:most]
 
 
 def nearest_miss(problems: Sequence[Problem]) -> tuple[Problem, str]:

@@ -34,6 +34,11 @@ class Losses(NamedTuple):
 
 class Heating(NamedTuple):
     margin_percent: float
+    trip_margin_k: float
+
+
+class NonReturn(NamedTuple):
+    velocity_heads: float
 
 
 class SetPoints(NamedTuple):
@@ -50,6 +55,7 @@ class Pipes(NamedTuple):
     inlet_ms: float
     outlet_ms: float
     sizes_dn: list[int]
+    not_in_us_dn: list[int]
     classes: list[str]
     grades: list[str]
 
@@ -91,6 +97,7 @@ class StationRules(NamedTuple):
     stages: Stages
     losses: Losses
     heater: Heating
+    non_return: NonReturn
     set_points: SetPoints
     relief: Creep
     pipes: Pipes

@@ -1,16 +1,19 @@
 """Sizes the equipment around the regulators: heater, filter, relief and pipes."""
 
-from math import ceil
+from math import ceil, sqrt
 
 from configurator.duty.declaration import REQUIREMENTS
 from configurator.duty.options import DUTY_OPTIONS, OPTIONS
 from configurator.explain.capacities import values_at
 from configurator.explain.reasons import first_reason
+from configurator.physics.constants import AIR_KG_SM3, SEA_LEVEL_BARA
 from configurator.physics.sizing import pipe_dn
 from configurator.selection.findings import Finding
 from configurator.selection.matches import Matches
 from configurator.station.model import Heater, Line, Relief
 from configurator.station.site import EXACT, Site
+
+_PA_PER_BAR = 100_000
 
 
 class NoStationError(Exception):
@@ -41,11 +44,22 @@ def size_inlet_pipe(site: Site, share: float = 1) -> int:
 
 def size_pipe(site: Site, flow_sm3h: float, barg: float, most_ms: float) -> int:
     """Return the smallest DN that keeps the gas within a velocity. Raise an error if none does."""
-    sizes = site.rules.pipes.sizes_dn
+    pipes = site.rules.pipes
+    left_out = pipes.not_in_us_dn if site.service.us_units else ()
+    sizes = [dn for dn in pipes.sizes_dn if dn not in left_out]
     if dn := pipe_dn(flow_sm3h, barg, most_ms, sizes):
         return dn
     values = {"dn": max(sizes), "flow_sm3h": flow_sm3h, "at_barg": barg, "most_ms": most_ms}
     raise NoStationError(site.finding("pipe-size", "error", "no_pipe", **values))
+
+
+def size_non_return(site: Site, flow_sm3h: float, loss_bar: float) -> int:
+    """Return the smallest DN of a non-return valve that loses no more than `loss_bar`."""
+    service = site.service
+    outlet_bara = service.outlet_barg + service.atmosphere_bara
+    kg_m3 = service.density * AIR_KG_SM3 * outlet_bara / SEA_LEVEL_BARA
+    most_ms = sqrt(2 * loss_bar * _PA_PER_BAR / (site.rules.non_return.velocity_heads * kg_m3))
+    return size_pipe(site, flow_sm3h, service.outlet_barg, most_ms)
 
 
 def pipe_class(site: Site, barg: float, joined: str | None, mates: bool) -> str:

@@ -46,11 +46,11 @@ def station_findings(
             new = [w for w in line.configuration.warnings if w.rule not in reported]
             warnings += (with_place(w, place) if stages[1:] else w for w in new if not w.condition)
             reported |= {warning.rule for warning in new}
-    notes.append(
-        site.finding(
-            "sensing", "note", "sensing_non_return" if layout.lines.non_return else "sensing"
-        )
-    )
+    if layout.lines.non_return:
+        notes.append(site.finding("sensing", "note", "sensing_non_return"))
+    notes.append(site.finding("sensing", "note", "sensing"))
+    header = {"mop_barg": stages[-1].mop_barg, "limit_barg": stages[-1].limit_barg}
+    notes.append(site.finding("pipework", "note", "pipework", **header))
     if layout.relieves_through_non_return:
         values = {"flow_sm3h": stages[-1].relief.flow_sm3h, "inlet_barg": found[-1].duty.rated_barg}
         notes.append(site.finding("sensing", "note", "relief_through_non_return", **values))
@@ -154,7 +154,7 @@ def _moved_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding
             values = {
                 "device": rung_names(ladder.points)[rung],
                 "set_barg": barg,
-                "default_barg": default_barg,
+                HINT: site.phrase("usual_set_point", default_barg=default_barg),
             }
             yield site.finding(
                 "set-point-moved", "note", text, stage=number, limit_barg=limit_barg, **values

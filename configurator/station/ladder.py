@@ -46,9 +46,10 @@ class Ladder:
         """Return a set point with its band. A regulator's or monitor's band ends at lock-up."""
         barg, (accuracy, lock_up, trip, full_relief) = self.points[name], self.classes
         if name in ("working", "monitor"):
-            return Rung(name, barg, barg * (1 - accuracy), barg * (1 + lock_up))
-        share = {"standby": accuracy, "full": full_relief}.get(name, trip)
-        return Rung(name, barg, barg * (1 - share), barg * (1 + share))
+            below, above = accuracy, lock_up
+        else:
+            below = above = {"standby": accuracy, "full": full_relief}.get(name, trip)
+        return Rung(name, barg, round(barg * (1 - below), 14), round(barg * (1 + above), 14))
 
     @property
     def top_barg(self) -> float:

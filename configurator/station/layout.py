@@ -8,7 +8,7 @@ from math import ceil
 from configurator.caching import cached_property
 from configurator.physics.constants import SEA_LEVEL_BARA, STANDARD_K, ZERO_CELSIUS_K
 from configurator.selection.hardware import fitted_bodies
-from configurator.station.equipment import pipe_class, size_inlet_pipe, size_pipe
+from configurator.station.equipment import pipe_class, size_inlet_pipe, size_non_return, size_pipe
 from configurator.station.failure_table import least_gas_c
 from configurator.station.failures import Lines
 from configurator.station.lines import FoundStage
@@ -142,7 +142,9 @@ class Layout:
                 if "upso" in self.found[-1].ladder.points
                 else "non_return_item"
             )
-            yield Equipment("non-return valve", site.phrase(text, **at_outlet, loss_bar=loss_bar))
+            dn = size_non_return(site, site.service.flow_max_sm3h / self.lines.working, loss_bar)
+            size = {"dn": max(dn, outlet.dn), "flange": outlet.flange}
+            yield Equipment("non-return valve", site.phrase(text, **size, loss_bar=loss_bar))
         trips = self._coldest_c < least_gas_c(self.stages)
         text = "actuated_valve_item" if trips else "valve_item"
         yield Equipment("valve", site.phrase(text, **at_outlet), is_actuated=trips)
@@ -220,8 +222,11 @@ class Layout:
         if coldest < max(least_c, 0):
             text = "trip_item" if coldest < least_c else "alarm_item"
             alarm_c = min(0, self.site.service.preheat_c or 0)
+            usual_c = self.stages[-1].working.configuration.outlet_temperature_c or 0
+            room_k = max(0, min(usual_c, alarm_c) - least_c) // 2
+            trip_c = least_c + min(self.site.rules.heater.trip_margin_k, room_k)
             yield Equipment(
-                "temperature switch", self.site.phrase(text, alarm_c=alarm_c, trip_c=least_c)
+                "temperature switch", self.site.phrase(text, alarm_c=alarm_c, trip_c=trip_c)
             )
 
 

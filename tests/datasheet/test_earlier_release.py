@@ -40,7 +40,9 @@ def test_it_states_no_limit_of_the_family():
 
 def test_a_device_whose_maker_was_not_recorded_does_not_borrow_the_regulators():
     text = words(page(released_snapshots()["gate"]))
-    assert "Slam-shut valve, Alphard CA Maker to be confirmed†" in text
+    valve = text.partition("Slam-shut valve, Alphard CA")[2].partition("Equipment and set points")
+    assert valve[1]
+    assert "Fiorentini" not in valve[0]
 
 
 @pytest.fixture(scope="module")

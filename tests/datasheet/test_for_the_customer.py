@@ -75,7 +75,8 @@ def test_another_makers_slam_shut_has_its_own_maker_materials_and_approvals(book
     valve = valve.partition("Equipment and set points")[0]
     assert "Pietro Fiorentini" in regulator
     assert "Pietro Fiorentini" not in valve
-    assert all(each in valve for each in ("Maker to be confirmed", "A352 LCB", "Viton", "DVGW"))
+    assert all(each in valve for each in ("A352 LCB", "Viton", "DVGW"))
+    assert "Maker" not in valve
 
 
 def test_our_codes_and_the_makers_stand_in_columns_of_their_own(book):

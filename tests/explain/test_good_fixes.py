@@ -88,3 +88,9 @@ def test_a_fix_keeps_propane_clear_of_its_dew_point(book):
     assert ["near-condensing" in fix.warnings for fix in fixes] == [
         "near-condensing" in w for w in warned
     ]
+
+
+def test_the_first_fix_for_a_small_differential_leaves_no_warning(book, cli):
+    text = cli("select --inlet 4.3..5bar --outlet 4bar --flow 6000Sm3/h").out
+    inlet = text.partition("Nearest fixes:")[2].partition("--inlet ")[2].split()[0]
+    assert select(book, inlet=inlet, outlet="4bar", flow="6000Sm3/h").best.warnings == ()

@@ -51,7 +51,7 @@ def rank(problem, choices):
         if not item.weighed and item.part.type.slot in DEVICES and item.when.get(values, choices)
     ]
     weights = [getattr(b.get(values, choices), "weight_kg", None) for b in [*built_in, *builds]]
-    weights += weights[len(built_in) :][:1] if shown.upstream_valve else []
+    weights += weights[len(built_in) :][:1] * 2 if shown.upstream_valve else []
     main_kg = getattr(builds[-1].get(values, choices), "weight_kg", None)
     is_direct = problem.family.part.row["operation"] == "direct-acting"
     overload = round(max(0, 1 - 0.9 / shown.load), 6) if is_direct else 0

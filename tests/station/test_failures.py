@@ -35,6 +35,9 @@ def test_non_return_valves_keep_the_working_line_when_the_standby_fails_open():
     assert [each["kind"] for each in data["equipment"] if each["line"] == "working 1"] == [
         *("valve", "filter", "slam-shut", "regulator", "creep relief", "non-return valve", "valve")
     ]
+    # Two velocity heads of 0.764 kg/m³ are 110 Pa at 12.0 m/s, and DN 150 gives 12.03 m/s.
+    (valve, _) = (each for each in data["equipment"] if each["kind"] == "non-return valve")
+    assert valve["text"] == "non-return valve DN 200 PN16, losing at most 1.1 mbar at full flow"
 
 
 def test_without_them_the_table_tells_the_truth():
@@ -70,7 +73,7 @@ def test_a_tighter_class_and_smaller_margins_come_before_any_overlap():
     assert 8.4 <= points["monitor"] < 8.88
     assert points["opso"] < 9.84
     assert messages(data, "bands-overlap") == []
-    assert "below our usual 8.88 bar" in messages(data, "set-point-moved")[0]
+    assert "Our usual set point would be 8.88 bar" in messages(data, "set-point-moved")[0]
 
 
 def test_a_monitor_that_is_not_there_takes_no_room():
