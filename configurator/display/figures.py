@@ -154,9 +154,10 @@ def failure_text(failure: Failure, lines: int, style: Style) -> str:
     gas = {"ms": failure.velocity_ms, "c": failure.outlet_temperature_c}
     leaving = " and ".join(style.figure(v, unit) for unit, v in gas.items() if v is not None)
     shut = "every line" if len(failure.shuts) == lines > 1 else ", ".join(failure.shuts)
+    gas_leaves = "Without the trip, the gas would leave" if shut else "The gas leaves"
     texts = [
         "That line carries the station's flow." if failure.velocity_ms else "",
-        leaving and f"The gas leaves at {leaving}.",
+        leaving and f"{gas_leaves} at {leaving}.",
         shut and f"Shut: {shut}.",
         f"The supply is {failure.supply}.",
     ]

@@ -134,7 +134,8 @@ class Duty:
         headings="intermediate, intermedia, intermediaire, zwischendruck",
     )
     downstream_mop: str | None = option(
-        "Downstream MOP", "What the pipe may carry. Default the set point", PROTECTION,
+        "Downstream MOP", "What the pipe may carry. Default the set point; US rules need it",
+        PROTECTION,
         kind="pressure", devices=_LINE,
         headings="downstream mop, outlet mop, mop downstream, mop valle, mop aval",
     )

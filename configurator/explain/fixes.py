@@ -127,7 +127,8 @@ class _Search:
             found = trial if self._is_valid(trial, wanted) else self._move_on(trial, wanted)
             if found:
                 trial, reached = found, wanted
-        if len(reached) < len(aims) and trial.lines > 1:  # the most lines come nearest
+        misses_by_flow = any(FLOW in aim.test.duty_fields for aim in aims if aim not in reached)
+        if misses_by_flow and trial.lines > 1:  # the most lines come nearest
             more = [each for each in trial.with_more_lines() if self._is_valid(each, reached)]
             trial = more[-1] if more else trial
         return replace(trial, missed_aims=len(aims) - len(reached))

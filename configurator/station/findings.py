@@ -49,6 +49,8 @@ def station_findings(
     if layout.lines.non_return:
         notes.append(site.finding("sensing", "note", "sensing_non_return"))
     notes.append(site.finding("sensing", "note", "sensing"))
+    if any(each.is_actuated for each in layout.equipment):
+        notes.append(site.finding("temperature-trip", "note", "trip_supply"))
     header = {"mop_barg": stages[-1].mop_barg, "limit_barg": stages[-1].limit_barg}
     notes.append(site.finding("pipework", "note", "pipework", **header))
     if layout.relieves_through_non_return:

@@ -94,3 +94,8 @@ def test_the_first_fix_for_a_small_differential_leaves_no_warning(book, cli):
     text = cli("select --inlet 4.3..5bar --outlet 4bar --flow 6000Sm3/h").out
     inlet = text.partition("Nearest fixes:")[2].partition("--inlet ")[2].split()[0]
     assert select(book, inlet=inlet, outlet="4bar", flow="6000Sm3/h").best.warnings == ()
+
+
+def test_a_warning_that_the_flow_cannot_cure_adds_no_lines(book):
+    duty = {"inlet": "0.4..0.6bar", "outlet": "300mbar", "flow": "400kg/h", "gas": "butane"}
+    assert "among 2 lines" in fixes_of(select(book, **duty, families="dival-600"))[0].message

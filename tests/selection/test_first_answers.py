@@ -214,3 +214,10 @@ def test_a_gas_with_over_two_percent_of_liquids_is_not_taken(answer, liquids):
 def test_one_body_beats_a_slightly_lighter_regulator_behind_a_second_body(answer):
     best = answer("24..75bar", "4.5bar", "9000").best
     assert (best.choices["monitor"], best.choices["slam_shut"]) == ("built-in", "built-in")
+
+
+def test_appliances_in_the_us_get_a_direct_acting_regulator(book):
+    duty = {"inlet": "15..45psi", "outlet": "8inH2O", "flow": "9000SCFH"}
+    best = select(book, **duty, code="us", downstream_mop="14inH2O").best
+    assert best.family == "dival-600"
+    assert best.choices["monitor"] == "in-line"
