@@ -23,6 +23,10 @@ class DatabaseError(InputError):
     """The database cannot be used for any request."""
 
 
+class MissingGrantError(DatabaseError):
+    """The database's role lacks a right. The message names the GRANT, and no address."""
+
+
 class NotFoundError(InputError):
     """The record that was asked for does not exist."""
 

@@ -74,7 +74,9 @@ def to_plain(value: Any) -> Any:
         return json_of(value)
     if isinstance(value, Decimal):
         return amount_text(value)
-    if isinstance(value, date | PurePath):
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, PurePath):
         return str(value)
     return [to_plain(member) for member in value]
 

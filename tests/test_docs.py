@@ -64,11 +64,15 @@ def test_the_examples_run_and_the_transcripts_are_real(shell, page):
 def test_each_commands_help_has_an_example_that_runs(shell, tmp_path):
     shutil.copy(ROOT / "examples/stations.csv", tmp_path)
     shell(f"configurator select {DISTRICT} --save PRS-01")
+    shell(f"configurator select {DISTRICT} --save A --project Issued")
+    shell("configurator projects item Issued A --price '1 EUR'")
+    number = shell("configurator quote Issued --issue --format json").json["number"]
     in_order = sorted(commands(), key=lambda pair: pair[0].endswith(("delete", "remove")))
     for name, command in in_order:
         examples = re.findall(rf"^\s*(configurator {name}\b.*)", command.help, re.MULTILINE)
         assert examples, name
         for example in examples if name != "serve" else ():  # tests/web starts the server
+            example = example.replace("Q2026-0001", number)
             shell(example, "a password\n" if name == "users add" else "")
 
 

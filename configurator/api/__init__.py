@@ -26,8 +26,11 @@ from configurator.duty.options import StationOptions as StationOptions
 from configurator.duty.options import hyphenated as hyphenated
 from configurator.duty.options import split_pins as split_pins
 from configurator.duty.options import texts_of_option as texts_of_option
+from configurator.duty.phrases import Style as Style
+from configurator.duty.units import symbols_of as symbols_of
 from configurator.errors import DatabaseError as DatabaseError
 from configurator.errors import InputError as InputError
+from configurator.errors import MissingGrantError as MissingGrantError
 from configurator.errors import NotFoundError as NotFoundError
 from configurator.errors import OptionError as OptionError
 from configurator.errors import problem_of as problem_of

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from configurator.api.documents import Document
     from configurator.api.parts import Parts
     from configurator.api.prices import PriceList
-    from configurator.api.quotes import Quotation
+    from configurator.api.projects import Projects
+    from configurator.api.quotes import Offers, Quotation
     from configurator.api.saved import Answer, Saved, SavedWork
     from configurator.api.sessions import Sessions
     from configurator.api.stations import Station
@@ -102,15 +103,19 @@ class Catalog:
         project: str | None = None,
         quantity: int = 1,
         saved_by: str | None = None,
+        after: int | None = None,
     ) -> Saved:
-        """Save a selection's best, a picked configuration or a station as a tag's next revision."""
+        """Save a selection's best, a picked configuration or a station as a tag's next revision.
+
+        With `after`, it is refused if the tag exists and that is not its latest revision.
+        """
         from configurator.api.saved import snapshot_of
         from configurator.snapshot.upgrades import FORMAT
         from configurator.store import saved
 
         snapshot = replace(snapshot_of(answer), format=FORMAT, tag=tag, project=project)
         snapshot = replace(snapshot, quantity=quantity, saved_by=saved_by)
-        return saved.save(self._cache.database, [snapshot])[0]
+        return saved.save(self._cache.database, snapshot, after)
 
     def datasheet(
         self,
@@ -149,21 +154,30 @@ class Catalog:
         discount: str | None = None,
         datasheets: bool = True,
         presentation: Presentation | None = None,
+        valid: str | int | None = None,
+        terms: str | None = None,
+        issue: bool = False,
+        issued_by: str | None = None,
+        preview: bool = False,
     ) -> Quotation:
-        """Return a project's offer at today's prices, and write it to `output` if given.
+        """Return a project's quote at today's prices, and write it to `output` if given.
 
-        It is HTML, unless `format` or the output's ending asks for pdf, xlsx or json.
+        It is HTML, unless `format` or the output's ending asks for pdf, xlsx or json. `issue`
+        makes it an offer with a number, and `preview` a draft of that. What is not given comes
+        from the project's settings.
         """
-        from configurator.api.quotes import quote
+        from configurator.api import quotes
+        from configurator.quote.changes import SettingsChange
 
         presentation = presentation or Presentation()
-        presentation = replace(
-            presentation,
-            customer=customer or presentation.customer,
-            reference=reference or presentation.reference,
-            prices=False,  # prices from the day of saving have no place in a quote
+        addressee = customer or presentation.customer, reference or presentation.reference
+        settings = SettingsChange(
+            addressee[0] or None, addressee[1] or None, discount or None, valid, terms
         )
-        return quote(self._cache, project, output, format, discount, datasheets, presentation)
+        options = quotes.QuoteOptions(settings, datasheets, presentation, preview)
+        if issue:
+            return quotes.issue(self._cache, project, output, format, options, issued_by)
+        return quotes.quote(self._cache, project, output, format, options)
 
     def read_tender(
         self,
@@ -199,14 +213,20 @@ class Catalog:
         relief: str | None = None,
         pipe_velocity: str | None = None,
         non_return: bool | str | None = None,
+        dry_run: bool = False,
+        replace: bool = False,
+        previewed: str | None = None,
     ) -> Batch:
-        """Select for every row of a tender, and save the results in `project` if given.
+        """Select for every row of a tender. With a `project`, compare them with it and save them.
+
+        `dry_run` only compares. `replace` withdraws the items that are gone from the file. With
+        `previewed`, the `stamp` of a dry run, it is a dry run again if the project has changed.
 
         With `stations`, a regulator's row gets a whole station, with the options of `station`.
         Those and `quantity` are the defaults for rows that give none.
         `parallel` shares a long file among processes. `progress` is told how many rows are done.
         """
-        from configurator.api.tenders import TenderFile, run_batch
+        from configurator.api.tenders import Saving, TenderFile, run_batch
 
         station_options = {
             "lines": lines,
@@ -220,14 +240,13 @@ class Catalog:
             tender if isinstance(tender, TenderFile) else self.read_tender(tender),
             defaults=defaults or Duty(),
             by_price=by_price,
-            project=project,
+            saving=Saving(project, dry_run, replace, previewed, saved_by),
             folder=datasheets,
             pdf=pdf,
             presentation=presentation or Presentation(),
             parallel=parallel,
             progress=progress,
             quantity=quantity,
-            saved_by=saved_by,
             stations=stations,
             station_options=station_options,
         )
@@ -238,6 +257,20 @@ class Catalog:
         from configurator.api.saved import SavedWork
 
         return SavedWork(self._cache)
+
+    @property
+    def projects(self) -> Projects:
+        """The calls that list, show, change, rename, copy and delete projects."""
+        from configurator.api.projects import Projects
+
+        return Projects(self._cache)
+
+    @property
+    def offers(self) -> Offers:
+        """The calls that list and show issued offers."""
+        from configurator.api.quotes import Offers
+
+        return Offers(self._cache.database)
 
     @property
     def sessions(self) -> Sessions:

@@ -10,6 +10,7 @@ from configurator.datasheet.presentation import Presentation, is_pdf
 from configurator.datasheet.station import all_views, station_view
 from configurator.datasheet.views import datasheet_views
 from configurator.datasheet.writer import Renderer, Writer
+from configurator.duty.phrases import Style
 from configurator.errors import quoted
 from configurator.files import Target, write_file
 from configurator.rulebook.book import Rulebook
@@ -83,13 +84,16 @@ class Drawings(NamedTuple):
     has_derived_set_points: bool = False
 
 
-def drawings_of(answer: Answer, us: bool) -> Drawings:
-    """Draw the diagrams of an answer, in US units if `us` is set."""
-    renderer, saved = Renderer(Presentation(units="us" if us else "metric")), snapshot_of(answer)
+def drawings_of(answer: Answer, style: Style) -> Drawings:
+    """Draw the diagrams of an answer, in the units of a style."""
+    renderer = Renderer(Presentation(units="us" if style.us else "metric"))
+    saved = snapshot_of(answer)
     if isinstance(saved, StationSnapshot):
         return Drawings(station=renderer.html(station_view(saved, "station/diagram.svg")))
     view = datasheet_views(saved, notes=False)[0]
-    names = view.more(renderer.wording(view))
+    wording = renderer.wording(view)
+    wording.style = replace(wording.style, flow_unit=style.flow_unit)
+    names = view.more(wording)
     chart, ladder, lower_flow = names["chart"], names["ladder"], names["lower_flow"]
 
     def drawn(name: str) -> str:

@@ -1,6 +1,5 @@
 """Saved work, by project, tag and revision."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +13,12 @@ from configurator.snapshot.model import Summary as Summary
 from configurator.snapshot.recheck import Verdict
 from configurator.station.model import Station
 from configurator.station.snapshot import Saved as Saved
+from configurator.station.snapshot import StationSnapshot as StationSnapshot
 from configurator.station.snapshot import StationSummary as StationSummary
 from configurator.station.snapshot import recheck_saved, take_station_snapshot
 from configurator.store import saved
 from configurator.store.loading import CachedCatalog
+from configurator.store.saved import AlreadySavedError as AlreadySavedError
 
 #: What can be saved or put on a datasheet. Of a selection, the best configuration is used.
 Answer = Selection | Chosen | Station | Saved
@@ -106,10 +107,6 @@ class SavedWork:
         is_whole = limit is None and not offset
         total = len(found) if is_whole else saved.count(self._database, project, every, tag)
         return SavedList(self._database.name, project, tuple(found), total)
-
-    def projects(self) -> Sequence[saved.Project]:
-        """Return the projects, the most recently saved first."""
-        return saved.projects(self._database)
 
     def show(self, tag: str, *, project: str | None = None, revision: int | None = None) -> Saved:
         """Return one tag as it was saved: its latest revision, unless one is named."""

@@ -2,11 +2,11 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 from configurator import files
 from configurator.caching import cached_property
@@ -23,17 +23,21 @@ from configurator.selection.request import check_partial
 from configurator.sheets.tables import ColumnReading, ignored_headings
 from configurator.sheets.writing import Value, write_csv
 from configurator.spool import Spool
+from configurator.store.connection import Database
 from configurator.store.loading import CachedCatalog
+from configurator.store.projects import load_state
+from configurator.store.saved import check_quantity
 from configurator.tender import results
 from configurator.tender.ambiguities import Ambiguity, find_ambiguities
-from configurator.tender.answers import Job, Outcome, RowResult, answer_rows
+from configurator.tender.answers import Job, Outcome, answer_rows
+from configurator.tender.answers import RowResult as RowResult
 from configurator.tender.columns import Tender
+from configurator.tender.comparison import MOST_AT_ONCE, Comparison
 from configurator.tender.duties import DutyReader, column_places, missing_options
 from configurator.tender.mappings import ColumnTarget, column_targets
 from configurator.tender.notices import TenderSummary, summarise_tender
 from configurator.tender.opening import open_tender
-from configurator.tender.outputs import DatasheetFolder, save_outcomes
-from configurator.tender.values import check_quantity
+from configurator.tender.outputs import DatasheetFolder
 
 FORMATS = ("xlsx", "csv", "json")
 
@@ -101,7 +105,8 @@ class TenderFile(Json):
 class Batch(Json):
     """The results of a tender. `rows` can be read again and again, and are not held in memory."""
 
-    JSON_KEYS = ("rows", ("ignored_columns", "file.ignored_columns"), ("notices", "file.notices"))
+    JSON_KEYS = ("rows", ("ignored_columns", "file.ignored_columns"), "notices", "not_in_file")
+    OPTIONAL_KEYS = ("not_in_file",)
 
     file: TenderFile
     #: The decimal mark that the user named or the file's numbers prove.
@@ -115,6 +120,22 @@ class Batch(Json):
     shared_conditions: tuple[str, ...]
     #: Whether whole stations were designed.
     stations: bool
+    #: The project's name as it is stored; None without a project.
+    project: str | None = None
+    not_in_file: Annotated[
+        tuple[str, ...] | None, "With a project: the tags from a tender that this file lacks."
+    ] = None
+    #: Whether the project was changed, and not only compared.
+    is_applied: bool = False
+    #: The state of the project that the rows were compared with.
+    stamp: str | None = None
+
+    @property
+    def notices(self) -> list[str]:
+        """What else of the file is left out, or is used though it is not seen."""
+        if self.is_applied and len(self.rows) > MOST_AT_ONCE:
+            return [*self.file.notices, f"With over {MOST_AT_ONCE} rows, it was saved in parts."]
+        return self.file.notices
 
     @property
     def all_ok(self) -> bool:
@@ -181,27 +202,50 @@ def _station_defaults(
     return given
 
 
+class Saving(NamedTuple):
+    """Whether and how a tender goes into a project. See `Catalog.batch`."""
+
+    project: str | None
+    dry_run: bool
+    replace: bool
+    previewed: str | None
+    saved_by: str | None
+
+    def check(self, has_datasheets: bool) -> None:
+        """Raise an error if the options do not go together."""
+        if self.project is not None:
+            check_name(self.project, "project")
+        elif self.dry_run or self.replace:
+            option = "dry_run" if self.dry_run else "replace"
+            raise OptionError(option, "It is for a tender that goes into a project. Add `project`.")
+        if self.dry_run and has_datasheets:
+            raise OptionError(
+                "dry_run", "It saves nothing, so it has no datasheets. Leave one out."
+            )
+
+
 def run_batch(
     cache: CachedCatalog,
     file: TenderFile,
     *,
     defaults: Duty,
     by_price: bool,
-    project: str | None,
+    saving: Saving,
     folder: str | os.PathLike[str] | None,
     pdf: bool,
     presentation: Presentation,
     parallel: bool,
     progress: Callable[[int], object] | None,
     quantity: int,
-    saved_by: str | None,
     stations: bool,
     station_options: Mapping[str, object],
 ) -> Batch:
     """Answer every row of a tender, save it and write its datasheet. See `Catalog.batch`."""
     book, prices = cache.current()
-    if project is not None:
-        check_name(project, "project")
+    project = saving.project
+    saving.check(folder is not None)
+    if project is not None:  # a name that may mean two projects is refused before any work
+        load_state(cache.database, project, must_exist=False)
     check_partial(book, defaults)
     check_quantity(quantity)
     design = _station_defaults(book, station_options, stations, by_price)
@@ -218,28 +262,71 @@ def run_batch(
     duties = DutyReader(file.tender, book, defaults, file.decimal_mark, quantity)
     snapshots = project is not None or folder is not None
     columns = column_places(file.tender)
-    job = Job(book.contents, prices, columns, by_price, snapshots, project, saved_by, design)
+    is_of_results = file.tender.source_position is not None
+    job = Job(
+        book.contents,
+        prices,
+        columns,
+        by_price,
+        snapshots,
+        project,
+        saving.saved_by,
+        design,
+        is_of_results,
+    )
+    sheets = (
+        None if folder is None else DatasheetFolder(Path(folder), presentation, pdf, file.inputs)
+    )
     entries = iter(duties) if project is None else duties.with_one_item_a_tag()
+    # Closing it stops the workers at once, also where a datasheet fails or the user interrupts.
+    with closing(answer_rows(job, book, entries, parallel)) as answered:
+        outcomes, facts = _reporting(answered, progress), dict[str, Any]()
+        if project is not None:
+            outcomes, facts = _compare_and_save(cache.database, job, book, outcomes, saving)
+        results = (
+            each.result for each in (sheets.write_datasheets(outcomes) if sheets else outcomes)
+        )
+        return Batch(file, duties.decimal_mark, *_summed_up(results), stations, **facts)
+
+
+def _reporting(
+    outcomes: Iterable[Outcome], progress: Callable[[int], object] | None
+) -> Iterator[Outcome]:
+    for done, each in enumerate(outcomes, 1):
+        yield each
+        if progress:
+            progress(done)
+
+
+def _compare_and_save(
+    database: Database, job: Job, book: Rulebook, outcomes: Iterable[Outcome], saving: Saving
+) -> tuple[Iterator[Outcome], dict[str, Any]]:
+    """Work out all rows, and then apply them. Return them, and the project's fields of `Batch`."""
+    answers: Spool[Outcome] = Spool()
+    for each in outcomes:
+        answers.append(each)
+    while True:  # comparing holds no lock, so it starts again if the project changes meanwhile
+        found = Comparison(database, job, book, answers, saving.replace)
+        state = found.state
+        applies = not saving.dry_run and saving.previewed in (None, state.stamp)
+        if not applies or found.apply():
+            facts = {"project": state.name, "not_in_file": found.not_in_file, "stamp": state.stamp}
+            return iter(found.outcomes), facts | {"is_applied": applies}
+
+
+def _summed_up(
+    results: Iterable[RowResult],
+) -> tuple[Spool[RowResult], Counter[str], int, tuple[str, ...]]:
+    """Return the rows, how many have each status and are revised, and their shared conditions."""
     rows: Spool[RowResult] = Spool()
     counts: Counter[str] = Counter()
     revised = 0
     shared: tuple[str, ...] = ()
-    # Closing it stops the workers at once, also where saving fails or the user interrupts.
-    with closing(answer_rows(job, book, entries, parallel)) as answered:
-        outcomes: Iterator[Outcome] = answered
-        if project is not None:
-            outcomes = save_outcomes(cache.database, outcomes)
-        if folder is not None:
-            sheets = DatasheetFolder(Path(folder), presentation, pdf, file.inputs)
-            outcomes = sheets.write_datasheets(outcomes)
-        decimal_mark = duties.decimal_mark
-        for result, _ in outcomes:
-            rows.append(result)
-            counts[result.status] += 1
-            revised += (result.revision or 1) > 1 and not result.is_repeat
-            if result.status == "ok":
-                kept = result.conditions if counts["ok"] == 1 else shared
-                shared = tuple(each for each in kept if each in result.conditions)
-            if progress:
-                progress(len(rows))
-    return Batch(file, decimal_mark, rows, counts, revised, shared, stations)
+    for result in results:
+        rows.append(result)
+        counts[result.status] += 1
+        revised += result.is_saved and (result.revision or 1) > 1
+        if result.status == "ok":
+            kept = result.conditions if counts["ok"] == 1 else shared
+            shared = tuple(each for each in kept if each in result.conditions)
+    return rows, counts, revised, shared

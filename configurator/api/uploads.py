@@ -11,6 +11,7 @@ from configurator.store.uploads import Upload as Upload
 
 KEPT_HOURS = 24
 MOST_KEPT = 20
+PRICE_LIST = "prices"
 #: A run reports every second. One that is silent for this long has lost its worker.
 _SILENT_SECONDS = 90
 _LOST = "The server stopped while it ran this tender. Run it again."
@@ -22,14 +23,14 @@ class Uploads:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, owner: str, name: str, content: bytes) -> Upload:
-        """Store an uploaded file for a day."""
+    def add(self, owner: str, name: str, content: bytes, state: str = "new") -> Upload:
+        """Store an uploaded file for a day. A price list has the state `PRICE_LIST`."""
         now = time.time()
         upload = Upload(
             id=secrets.token_hex(12),
             owner=owner,
             name=name,
-            state="new",
+            state=state,
             settings="",
             rows_done=0,
             row_count=0,
@@ -41,8 +42,9 @@ class Uploads:
         return upload
 
     def list(self, owner: str) -> list[Upload]:
-        """Return the owner's uploads, newest first."""
-        return [_failed_if_silent(each) for each in uploads.load_all(self._database, owner)]
+        """Return the owner's tenders, newest first."""
+        found = uploads.load_all(self._database, owner)
+        return [_failed_if_silent(each) for each in found if each.state != PRICE_LIST]
 
     def find(self, owner: str, id: str) -> Upload:
         """Return one of the owner's uploads."""
@@ -52,9 +54,19 @@ class Uploads:
         """Return the uploaded file, or a result that `finish` stored."""
         return uploads.load_file(self._database, upload.id, name)
 
-    def start(self, upload: Upload, settings: str) -> bool:
-        """Mark an upload as running. Return False if it already is, as after a double click."""
-        return upload.state != "running" and uploads.start(self._database, upload, settings)
+    def start(self, upload: Upload, settings: str) -> tuple[Upload, bool]:
+        """Return the upload that holds a run with these settings, and whether that run is new.
+
+        Each run has an upload of its own, so a further run gets a copy. A double click is one run.
+        """
+        if upload.state == "new" and uploads.start(self._database, upload, settings):
+            return upload, True
+        running = (each for each in self.list(upload.owner) if each.state == "running")
+        content = self.file(upload)
+        for each in running:
+            if each.settings == settings and self.file(each) == content:
+                return each, False
+        return self.start(self.add(upload.owner, upload.name, content), settings)
 
     def report(self, upload: Upload, rows_done: int, row_count: int) -> None:
         """Store a run's progress. Raise an error, to stop it, if its owner has been removed."""

@@ -19,7 +19,7 @@ from configurator.store.users import User as User
 if TYPE_CHECKING:
     from argon2 import PasswordHasher
 
-ROLES = ("viewer", "engineer")
+ROLES = ("viewer", "engineer", "manager")
 SESSION_SECONDS = 12 * 3600
 NEEDS_EXTRA = "This needs the web extra: in the project's folder, run pip install '.[web]'."
 
@@ -59,12 +59,12 @@ class Users:
         self._database = database
 
     def add(self, name: str, password: str, *, role: str) -> User:
-        """Add a viewer or an engineer."""
+        """Add a viewer, an engineer or a manager."""
         user = User(check_name(name, "user name"), role)
         if not user.name.isprintable():
             raise InputError(f"The user name {quoted(name)} has a character that cannot be typed.")
         if role not in ROLES:
-            raise OptionError("role", f"{quoted(role)} is not {' or '.join(ROLES)}.")
+            raise OptionError("role", f"{quoted(role)} is not one of {', '.join(ROLES)}.")
         if not _SHORTEST_PASSWORD <= len(password) <= _LONGEST_PASSWORD:
             raise InputError(
                 f"A password must have {_SHORTEST_PASSWORD} to {_LONGEST_PASSWORD} characters."

@@ -79,6 +79,14 @@ Project = Annotated[
 ]
 Revision = Annotated[int | None, option("One revision of the tag.", metavar="N")]
 Tag = Annotated[str, typer.Argument(help="The name that it was saved under.", metavar="TAG")]
+ProjectName = Annotated[str, typer.Argument(help="The project's name.", metavar="PROJECT")]
+Discount = Annotated[str | None, option("As in 12%.", metavar="PERCENT")]
+Valid = Annotated[str | None, option("For how long an offer holds. Default 30d.", metavar="DAYS")]
+Terms = Annotated[str | None, option("Delivery, payment and the like.", metavar="TEXT")]
+QuoteFile = Annotated[
+    Path | None, option("The file: .pdf, .html, .xlsx or .json.", "--output", "-o", metavar="FILE")
+]
+Yes = Annotated[bool, option("Do not ask first.", "--yes", "-y")]
 Quantity = Annotated[
     int, output_option("How many of it to save for the quote. Default 1.", min=1, metavar="N")
 ]

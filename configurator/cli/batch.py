@@ -30,6 +30,12 @@ def command(
     project: Annotated[
         str | None, output_option("Save each row's best in this project.", metavar="NAME")
     ] = None,
+    dry_run: Annotated[
+        bool, output_option("Only show what would change in the project.", "--dry-run")
+    ] = False,
+    replace: Annotated[
+        bool, output_option("Withdraw the items that are gone from the file.", "--replace")
+    ] = False,
     datasheets: Annotated[
         Path | None, output_option("Write one datasheet a row here.", metavar="DIR")
     ] = None,
@@ -85,6 +91,8 @@ def command(
             defaults=duty,
             by_price=sort is args.Sort.price,
             project=project,
+            dry_run=dry_run,
+            replace=replace,
             datasheets=datasheets,
             pdf=pdf,
             presentation=presentation,
@@ -107,7 +115,7 @@ def command(
     if datasheets:
         notify(f"Datasheets are in {datasheets}.")
     if project is not None:
-        notify(*views.saved_lines(batch, project))
+        notify(*views.saved_lines(batch, replace))
     if not batch.all_ok:
         raise typer.Exit(1)
 

@@ -3,38 +3,56 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from configurator.api import Presentation, open_catalog
-from configurator.cli.arguments import Db, Form, option, takes_letterhead
+from configurator.api.quotes import Quotation
+from configurator.cli import arguments as args
+from configurator.cli.arguments import option
 from configurator.cli.terminal import Format, notify, show
-from configurator.display.quotes import quote_lines, quote_notices, quote_rows
+from configurator.display.layout import wrapped
+from configurator.display.quotes import quote_lines, quote_rows
 
 
-@takes_letterhead
+@args.takes_letterhead
 def command(
     *,
-    project: Annotated[str, typer.Argument(help="The project's name.", metavar="PROJECT")],
-    output: Annotated[
-        Path | None,
-        option("The file: .pdf, .html, .xlsx or .json.", "--output", "-o", metavar="FILE"),
-    ] = None,
-    discount: Annotated[str | None, option("As in 12%.", metavar="PERCENT")] = None,
+    project: args.ProjectName,
+    output: args.QuoteFile = None,
+    issue: Annotated[bool, option("Give it a number, and keep it for good.", "--issue")] = False,
+    discount: args.Discount = None,
+    valid: args.Valid = None,
+    terms: args.Terms = None,
     datasheets: Annotated[
         bool, option("The datasheets follow the quote. By default they do.")
     ] = True,
     presentation: Presentation,
-    form: Form = Format.table,
-    db: Db = None,
+    form: args.Form = Format.table,
+    db: args.Db = None,
 ) -> None:
-    """Price all that a project holds, and write the offer with its datasheets.
+    """Price all that a project holds, and write the quote with its datasheets.
+
+    Its options override the project's settings.
 
     \b
     configurator quote North -o offer.html --customer "North Gas" --discount 12%
     """
     made = open_catalog(db).quote(
-        project, output, discount=discount, datasheets=datasheets, presentation=presentation
+        project,
+        output,
+        discount=discount,
+        valid=valid,
+        terms=terms,
+        issue=issue,
+        datasheets=datasheets,
+        presentation=presentation,
     )
-    quote = made.quote
-    show(form, lambda: quote_lines(quote), made.to_json, lambda: quote_rows(quote))
-    notify(*quote_notices(quote), *([f"Wrote {output}."] if output else []))
+    show_quotation(made, output, form)
+    if issue:
+        notify(f"Issued {made.number}, revision {made.revision}.")
+
+
+def show_quotation(made: Quotation, output: Path | None, form: Format) -> None:
+    """Print a quote or an offer, and then what to check before it is sent."""
+    show(form, lambda: quote_lines(made.data), made.to_json, lambda: quote_rows(made.data))
+    notify(*(wrapped(f"Warning: {text}") for text in made.obstacles), *map(wrapped, made.doubts))
+    if output:
+        notify(f"Wrote {output}.")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from configurator.api import open_catalog
-from configurator.cli.arguments import Db, Form, Project, Revision, Tag, option
+from configurator.cli.arguments import Db, Form, Project, Revision, Tag, Yes, option
 from configurator.cli.terminal import Format, notify, show
 from configurator.display import saved as views
 from configurator.display.configuration import configuration_rows
@@ -72,7 +72,7 @@ def delete(
     tag: Tag,
     project: Project = None,
     revision: Revision = None,
-    yes: Annotated[bool, option("Do not ask first.", "--yes", "-y")] = False,
+    yes: Yes = False,
     db: Db = None,
 ) -> None:
     """Delete a tag with all its revisions, or one revision.

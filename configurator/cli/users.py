@@ -14,13 +14,15 @@ from configurator.display.admin import user_lines, user_rows
 group = typer.Typer(help="Say who may use the web page and the HTTP API.")
 
 Name = Annotated[str, typer.Argument(help="The user's name.", metavar="NAME")]
-Role = StrEnum("Role", ["viewer", "engineer"])
+Role = StrEnum("Role", ["viewer", "engineer", "manager"])
 
 
 @group.command()
 def add(
     name: Name,
-    role: Annotated[Role, option("A viewer reads and selects; an engineer also saves.")],
+    role: Annotated[
+        Role, option("A viewer reads; an engineer also saves; a manager also sets prices.")
+    ],
     db: Db = None,
 ) -> None:
     """Add a user. The password comes from a prompt, or from standard input.

@@ -249,5 +249,9 @@ def _with_our_marks(station: StationSnapshot, stage: int, duty: Data) -> dict[st
         for name, text in duty["as_understood"].items()
         if name in asked["as_understood"] or name == "relief_set"
     }
+    if stated.get("flow") != asked["as_understood"].get(
+        "flow"
+    ):  # it is our share, or our relief flow
+        stated.pop("flow", None)
     mop_barg = asked["downstream_mop_barg"] if is_last else None
     return {**duty, **given, "as_understood": stated, "downstream_mop_barg": mop_barg}

@@ -21,6 +21,7 @@ _NO_BREAK = "\u00a0"
 _THOUSANDS = "\u202f"
 # Translators: the form of a date. %d is the day, %m the month and %Y the year.
 _DATE = translatable("%Y-%m-%d")
+_RELIEF_SET_AT = translatable("Relief valve"), translatable("Set pressure")
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
 
@@ -114,9 +115,7 @@ class Wording:
 
     def decimals(self, text: str) -> str:
         """Return a formula or other fixed text with this language's decimal mark."""
-        if self.style.decimal_mark == ".":
-            return text
-        return re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(", ", "; "))
+        return _with_decimal_mark(text, self.style)
 
     def money(self, amount: str | Decimal, currency: str) -> str:
         """Format an amount with its currency."""
@@ -128,3 +127,21 @@ class Wording:
     def date(self, stamp: str) -> str:
         """Format an ISO timestamp as the local date, in this language."""
         return datetime.fromisoformat(stamp).astimezone().strftime(self.text(_DATE))
+
+
+def _with_decimal_mark(text: str, style: Style) -> str:
+    if style.decimal_mark == ".":
+        return text
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(", ", "; "))
+
+
+def duty_summary(duty: Mapping[str, Any], style: Style) -> str:
+    """Return a duty's pressures, flow and gas in one line."""
+    ends = (style.figure(duty[key], "barg") for key in ("inlet_min_barg", "inlet_max_barg"))
+    pressures = " … ".join(dict.fromkeys(ends))
+    if duty["device"] == "relief":
+        pressures = f"{'; '.join(map(style.translate, _RELIEF_SET_AT))} {pressures}"
+    else:
+        pressures += f" → {style.figure(duty['outlet_barg'], 'barg')}"
+    gas = _with_decimal_mark(style.translate(duty["gas_name"]), style)
+    return f"{pressures}; {style.figure(duty['flow_max_sm3h'], 'sm3h')}; {gas}"

@@ -22,6 +22,9 @@ from configurator.physics.constants import NM3_PER_SM3
 _BODY = re.compile(r"(.*?)<body[^>]*>(.*)</body>", re.DOTALL | re.IGNORECASE)
 _STYLE = re.compile(r"<style[^>]*>.*?</style>", re.DOTALL | re.IGNORECASE)
 _HEAD_END = re.compile(r"</head>", re.IGNORECASE)
+_ARTICLE, _CONTINUED = '<article class="document">', '<article class="document" data-continues>'
+_END = '<div id="end"></div>'
+_SHARED_LOGO = re.compile(r'img\[data-logo\] \{ content: url\("([^"]*)"\); \}')
 _BINDING_CSS = """
 .document { counter-reset: section; }
 .document + .document { break-before: page; }
@@ -75,17 +78,18 @@ class Renderer:
         page = self._templates.render(view.template, {**view.data, **shared, **view.more(wording)})
         return page.encode(errors="replace").decode()
 
-    def join_pages(self, pages: Iterable[str], share_logo: bool = True) -> str:
-        """Join HTML pages into one, with the head of the first and the styles of all."""
+    def join_pages(self, views: Iterable[View], share_logo: bool = True) -> str:
+        """Return documents as one page, with the head of the first and the styles of all."""
         heads, bodies = list[str](), list[str]()
-        for page in pages:
+        for view in views:
+            page = self.html(view)
             head, body = found.groups() if (found := _BODY.match(page)) else ("", page)
             if bodies and self._logo_uri and share_logo:
                 # A large logo would otherwise be stored once for every document.
                 body = body.replace(f'src="{self._logo_uri}"', "data-logo")
-            body = body.replace('<div id="end"></div>', "")  # an id must be unique
+            body = body.replace(_END, "")  # an id must be unique
             heads.append(head)
-            bodies.append(f'<article class="document">{body}</article>\n')
+            bodies.append(f"{_CONTINUED if view.continues else _ARTICLE}{body}</article>\n")
         styles = dict.fromkeys(style for head in heads for style in _STYLE.findall(head))
         added = [style for style in styles if style not in heads[0]]
         logo = f'img[data-logo] {{ content: url("{self._logo_uri}"); }}' if self._logo_uri else ""
@@ -107,21 +111,40 @@ class Writer:
     def bind(self, views: Sequence[View]) -> bytes:
         """Return documents as one file. Each begins on a new page."""
         if self._pdf:
-            with _missing_characters() as missing:
-                content = _to_pdf(self._numbered_together(views))
-            if missing and (notice := _no_font(missing)) not in self.notices:
-                self.notices.append(notice)
-                logging.getLogger("configurator").warning(notice)
-            return content
-        pages = map(self._renderer.html, views)
-        return (next(pages) if len(views) == 1 else self._renderer.join_pages(pages)).encode()
+            return _checked_pdf(self._numbered_together(views), self.notices)
+        return self._as_one_page(views, share_logo=True).encode()
+
+    def _as_one_page(self, views: Sequence[View], share_logo: bool) -> str:
+        if len(views) == 1:
+            return self._renderer.html(views[0])
+        return self._renderer.join_pages(views, share_logo)
 
     def _numbered_together(self, views: Sequence[View]) -> Iterator[str]:
         """Yield the HTML of each document, with those that continue its page numbers."""
         starts = [place for place, view in enumerate(views) if not view.continues]
         for start, end in pairwise([*starts, len(views)]):
-            pages = list(map(self._renderer.html, views[start:end]))
-            yield self._renderer.join_pages(pages, share_logo=False) if pages[1:] else pages[0]
+            yield self._as_one_page(views[start:end], share_logo=False)
+
+
+def pdf_of_joined(page: str) -> tuple[bytes, list[str]]:
+    """Return the PDF of an HTML page that `Writer.bind` gave, and what it cannot show."""
+    head, *bodies = page.rpartition("</body>")[0].split(_ARTICLE)
+    if logo := _SHARED_LOGO.search(head):
+        head = head.replace(logo[0], "")
+        bodies = [body.replace("<img data-logo", f'<img src="{logo[1]}"') for body in bodies]
+    pages = [f"{head}{_ARTICLE}{body}{_END}</body></html>" for body in bodies]
+    notices: list[str] = []
+    return _checked_pdf(pages or [page], notices), notices
+
+
+def _checked_pdf(pages: Iterable[str], notices: list[str]) -> bytes:
+    """Return HTML pages as one PDF. Log and add a notice if a font is missing."""
+    with _missing_characters() as missing:
+        content = _to_pdf(pages)
+    if missing and (notice := _no_font(missing)) not in notices:
+        notices.append(notice)
+        logging.getLogger("configurator").warning(notice)
+    return content
 
 
 @contextmanager

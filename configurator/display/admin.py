@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from configurator.api.prices import PriceImport
+from configurator.api.prices import ListedPrices, PriceImport
 from configurator.api.users import UserList
+from configurator.display.figures import money
 from configurator.display.layout import Rows, counted, indented_table, records, table, wrapped
 from configurator.errors import quoted
 from configurator.store.status import Status
@@ -73,6 +74,8 @@ def import_notices(done: PriceImport) -> Iterator[str]:
     yield from indented_table(done.columns, 3)
     yield from map(wrapped, done.notices)
     yield f"Imported {counted(done.imported, 'price')}."
+    if done.articles:
+        yield f"Tied {counted(done.articles, 'article')} to their part codes."
     if done.empty:
         yield f"Rows without a price: {done.empty}."
     if done.unknown:
@@ -82,3 +85,12 @@ def import_notices(done: PriceImport) -> Iterator[str]:
 def import_rows(done: PriceImport) -> Rows:
     """Return the CSV rows of `prices import`."""
     return [("imported", "empty", "unknown"), (done.imported, done.empty, len(done.unknown))]
+
+
+def price_lines(listed: ListedPrices) -> Iterable[str]:
+    """Return the text of `prices list`."""
+    rows = [
+        (p.code, p.article or "", money(p.price, p.currency), p.description) for p in listed.prices
+    ]
+    header = ("Code", "Article", "Price", "Description")
+    return table(header, rows, "  >") if rows else ["There is no such part."]

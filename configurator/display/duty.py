@@ -30,6 +30,16 @@ def style_for(request: Request) -> Style:
     return replace(STYLE, us=request.parsed.service.us_units)
 
 
+def page_style_for(request: Request) -> Style:
+    """Return the style for an answer on a page, which gives flows in the unit that was typed."""
+    style, flow = style_for(request), request.parsed.spans.get("flow")
+    if flow is None:
+        return style
+    unit = flow.high.unit
+    per_sm3h = unit.from_base(1, request.parsed.basis)
+    return replace(style, flow_unit=(unit.symbol.replace("m3", "m³"), per_sm3h))
+
+
 def duty_lines(request: Request, without: str = "") -> Iterator[str]:
     """Yield the duty in the user's own units, with ours in brackets where they differ."""
     service, spans = request.parsed.service, request.parsed.spans

@@ -79,9 +79,9 @@ def counted(count: int, noun: str) -> str:
 
 #: The keywords of the calls that messages name, besides the declared options.
 _KEYWORDS = (
-    "by_price|columns|currency|customer|database|decimal|discount|encoding|format|host|lang|"
-    "logo|pick|port|project|quantity|reference|replace|revision|sheet|"
-    "skip_unknown|stations|templates|units|workers"
+    "by_price|columns|currency|customer|database|decimal|discount|dry_run|encoding|format|host|lang|"
+    "logo|pick|port|price|project|quantity|reference|replace|revision|sheet|"
+    "skip_unknown|stations|templates|terms|text|units|valid|workers"
 )
 _NAMES = "|".join([_KEYWORDS, *DUTY_OPTIONS, *STATION_OPTIONS])
 _MENTION = re.compile(rf"`({_NAMES})(?:=([^`]*))?`")

@@ -1,9 +1,10 @@
 """A tender and its results as text, for the terminal and the web page."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, get_args
 
 from configurator.api.tenders import Batch, TenderFile
 from configurator.display.configuration import load_text, parts_text, title, weight_text
@@ -12,7 +13,7 @@ from configurator.display.layout import counted, indented_table, wrapped
 from configurator.duty.numbers import round_to
 from configurator.duty.phrases import METRIC
 from configurator.selection.request import duty_text
-from configurator.tender.answers import RowResult
+from configurator.tender.answers import Change, RowResult
 
 _MOST_NAMED = 20
 
@@ -54,6 +55,9 @@ def batch_lines(batch: Batch) -> Iterator[str]:
             quantity = f", quantity {row.quantity}" if row.quantity > 1 else ""
             yield wrapped(duty_text(row.duty) + quantity, indent)
         yield wrapped(outcome, indent)
+        if row.change:
+            saved_as = f", as {row.saved_as}" if row.saved_as not in (None, row.tag) else ""
+            yield f"{indent}In the project: {row.change}{saved_as}"
         if row.fix:
             yield wrapped(row.fix.message, f"{indent}Fix: ")
         yield from (wrapped(notice, f"{indent}Notice: ") for notice in row.notices)
@@ -88,17 +92,30 @@ def count_lines(batch: Batch, with_bad_rows: bool) -> Iterator[str]:
     yield f"{len(batch.rows)} rows: {ok} ok, {no_match} with no match, {bad} bad."
 
 
-def saved_lines(batch: Batch, project: str) -> Iterator[str]:
-    """Yield how many rows were saved, and which ones a quote of the project will lack."""
-    ok = batch.counts["ok"]
-    saved = sum(row.status == "ok" and not row.is_repeat for row in batch.rows)
-    yield f"Saved {saved} in {project}, {batch.revised} of them as a further revision."
-    if ok > saved:
-        yield f"Not saved again, as they repeat an earlier row in full: {ok - saved}."
-    if left := len(batch.rows) - ok:
-        names = (row.tag or f"row {row.row}" for row in batch.rows if row.status != "ok")
-        listed = ", ".join(islice(names, _MOST_NAMED)) + (", …" if left > _MOST_NAMED else ".")
-        yield wrapped(f"Not saved, so a quote does not offer them as asked: {listed}")
+def saved_lines(batch: Batch, replace: bool) -> Iterator[str]:
+    """Yield what a run changed in its project, or would change."""
+    project, saved = batch.project, sum(row.is_saved for row in batch.rows)
+    changes = Counter(row.change for row in batch.rows)
+    counts = ", ".join(f"{changes[name]} {name}" for name in get_args(Change) if changes[name])
+    yield f"Compared with {project}: {counts}."
+    if batch.is_applied:
+        yield f"Saved {saved} in {project}, {batch.revised} of them as a further revision."
+    else:
+        yield "Nothing was saved."
+    yield from batch.notices[len(batch.file.notices) :]
+    if repeats := sum(row.status == "ok" and row.is_repeat for row in batch.rows):
+        yield f"Not saved again, as they repeat an earlier row in full: {repeats}."
+    if changes["open"]:
+        names = (row.tag or f"row {row.row}" for row in batch.rows if row.change == "open")
+        yield wrapped(f"Open, so an offer lists them as not quoted: {_some(names)}")
+    if batch.not_in_file:
+        fate = "and so withdrawn" if replace else "and still offered; `replace` withdraws them"
+        yield wrapped(f"Not in the file, {fate}: {_some(batch.not_in_file)}")
+
+
+def _some(names: Iterable[str]) -> str:
+    listed = list(islice(names, _MOST_NAMED + 1))
+    return ", ".join(listed[:_MOST_NAMED]) + (", …" if listed[_MOST_NAMED:] else ".")
 
 
 def results_outline(batch: Batch) -> dict[str, Any]:
@@ -106,7 +123,11 @@ def results_outline(batch: Batch) -> dict[str, Any]:
     return {
         "counts": dict(batch.counts),
         "ignored_columns": batch.file.ignored_columns,
-        "notices": batch.file.notices,
+        "notices": batch.notices,
+        "project": batch.project,
+        "is_applied": batch.is_applied,
+        "stamp": batch.stamp,
+        "not_in_file": batch.not_in_file,
         "conditions": list(batch.shared_conditions),
         "rows": [_row_outline(each, batch.shared_conditions) for each in batch.rows],
     }
@@ -117,7 +138,9 @@ def _row_outline(row: RowResult, shared: tuple[str, ...]) -> dict[str, Any]:
     warnings = [w for w in best.warnings if not w.condition] if best else []
     return {
         "row": row.row,
-        "tag": row.tag,
+        "tag": row.saved_as or row.tag,
+        "change": row.change,
+        "is_saved": row.is_saved,
         "status": row.status,
         "quantity": row.quantity,
         "revision": row.revision,

@@ -123,6 +123,8 @@ class Style:
     translate: Callable[[str], str] = str
     #: Whether a phrase is followed by its hint, which is for our user and not for the customer.
     hints: bool = True
+    #: The unit for flows in place of the usual one: its symbol, and how many make one Sm³/h.
+    flow_unit: tuple[str, float] | None = None
 
     def phrase(self, phrase: Phrase) -> str:
         """Return the translated sentence with its values filled in.
@@ -203,6 +205,8 @@ class Style:
         return display.symbol, display.per_base
 
     def _display(self, unit: str, value: float) -> _Display:
+        if unit == "sm3h" and self.flow_unit:
+            return _Display(self.flow_unit[0], _DISPLAYS[unit][0].digits, self.flow_unit[1])
         small, below = _LOW_PRESSURE_DISPLAYS[self.us]
         below = {"barg": below, "bar": _SMALL_DIFFERENCE_BAR}.get(unit, 0)
         return small if 0 < abs(value) < below else _DISPLAYS[unit][self.us]

@@ -35,6 +35,7 @@ _HEADINGS = {
     r"|(internal )?reference( interne)?|code article|(artikel|material) ?(nummer|nr)?|codigo"
     r"|matnr|materiale|default code|item relation|itemid|riferimento interno|interne referenz"
     r"|referencia( interna)?",
+    "article": r"(our |own )?(article|art)( number| no| nr)?|(our|own) (code|number|no)|articolo",
     "per": r"per|pric(e|ing) (per|unit|basis)|unit|uom|u ?m|unita( di misura)?|par|unite( de prix)?"
     r"|pe|(preis)?einheit|je|pro|por|unidad|kpein",
     "price": r"((unit |list |net |sales? |selling |public |fixed )*price|amount( in currency)?"
@@ -46,7 +47,7 @@ _HEADINGS = {
     r"|moneda|divisa",
     "list": r"price ?list( name)?|listino|liste de prix|preisliste|lista de precios|buying",
 }
-ROLES = ("code", "price", "currency", "per")
+ROLES = ("code", "article", "price", "currency", "per")
 #: Words that say that a list's amounts are not what the customer pays.
 BUYING = re.compile(
     r"\b(?:buying|purchas\w+|costs?|acquist[oi]|costi|achats?|einkauf\w*|compras?|costes?)\b"
@@ -149,7 +150,7 @@ class PriceSheet:
     """An open price list, with what its header and titles say."""
 
     sheet: Sheet
-    #: The column of each role: "code", "price" and, if the list has them, "currency" and "per".
+    #: The column of each role: at least two of "code", "article" and "price".
     positions: dict[str, int]
     #: The currency and number of pieces in the heading of the price column.
     terms: Terms
@@ -167,9 +168,9 @@ class PriceSheet:
         roles = {position: role for role, position in self.positions.items()}
         currency = "".join(f" in {word}" for word in self.terms.currencies[:1])
         per = f" per {self.terms.per}" if (self.terms.per or 1) > 1 else ""
-        roles[self.positions["price"]] = f"price{currency}{per}" + (
-            f" × {self.scale}" if self.scale != 1 else ""
-        )
+        if "price" in self.positions:
+            scale = f" × {self.scale}" if self.scale != 1 else ""
+            roles[self.positions["price"]] = f"price{currency}{per}{scale}"
         for position, heading in enumerate(self.sheet.header):
             if heading or position in filled:
                 read_as = roles.get(position, IGNORED)
@@ -186,9 +187,14 @@ def open_price_list(
     )
     *titles, header = takewhile(lambda row: row.number <= sheet.header_row, sheet.rows(after=0))
     positions = _find_columns(sheet, header, mapped)
+    if "price" not in positions:  # it only ties articles to codes
+        return PriceSheet(
+            sheet, positions, Terms(""), titles, None, sheet.header_row, Decimal(1), []
+        )
     heading, header_end = sheet.header[positions["price"]], sheet.header_row
+    key = positions["code" if "code" in positions else "article"]
     # The currency or "per 100" may be in a row of its own below the heading.
-    if (row := next(sheet.rows(), None)) and not row.sheet_cells[positions["code"]].has_own_value:
+    if (row := next(sheet.rows(), None)) and not row.sheet_cells[key].has_own_value:
         below = row.sheet_cells[positions["price"]]
         if (
             below.has_own_value
@@ -254,7 +260,7 @@ def _count_known_headings(mapped: Mapping[str, str], texts: Sequence[str]) -> in
     is_all_words = len([text for text in texts if text]) > 1 and not any(
         t[:1].isdigit() for t in texts
     )
-    known = len(roles & {"code", "price", "currency"})
+    known = len(roles & {"code", "article", "price", "currency"})
     return known + 1 if known else int(is_all_words)
 
 
@@ -272,6 +278,8 @@ def _find_columns(sheet: Sheet, header: SheetRow, mapped: Mapping[str, str]) -> 
             and re.fullmatch("[A-Z]{3}", first[position].text)
         ):
             role = "currency" if is_currency(first[position].text) else role  # as SAP heads it
+        if role == "article" and len(first[position].text.split()) > 2:
+            role = None  # the heading is as often over descriptions
         role = chosen.get(position, None if role in chosen.values() else role)
         if role == "list" and "list" in positions:
             continue
@@ -284,7 +292,7 @@ def _find_columns(sheet: Sheet, header: SheetRow, mapped: Mapping[str, str]) -> 
             both = f"{quoted(sheet.header[positions[role]])} and {quoted(heading)}"
             advice = f"Say which, as in `columns={letters[position]}={role}`."
             raise InputError(f"{sheet.name} has two columns for the {role}, {both}. {advice}")
-    if not {"code", "price"} <= positions.keys():
+    if len({"code", "article", "price"} & positions.keys()) < 2:
         found = ", ".join(quoted(heading) for heading in sheet.header[:_MOST_LISTED] if heading)
         raise InputError(f"Cannot read {sheet.name}, whose headings are {found}. {_COLUMNS_HINT}")
     return positions

@@ -12,7 +12,13 @@ from configurator.errors import InputError, about_option, quoted, raise_problems
 from configurator.files import Source
 from configurator.json_data import DECIMALS
 from configurator.prices.columns import BUYING, PriceSheet, open_price_list, split_terms
-from configurator.prices.currencies import currency_code, is_currency, not_a_currency, one_currency
+from configurator.prices.currencies import (
+    currency_code,
+    is_currency,
+    minor_digits,
+    not_a_currency,
+    one_currency,
+)
 from configurator.prices.price import Price, Prices
 from configurator.sheets.cells import SheetCell, text_of
 from configurator.sheets.tables import (
@@ -80,6 +86,22 @@ def _read_price(
     return price, shown != exact or amount != unit_price
 
 
+def parse_price(text: str, currency: str | None) -> Price:
+    """Parse a typed price. `currency` is for one that names none.
+
+    >>> str(parse_price("1 200,50 €", None)), str(parse_price("12.345", "KWD"))
+    ('1200.50 EUR', '12.345 KWD')
+    """
+    terms = split_terms(text)
+    if not (terms.currencies or currency):
+        raise InputError(f"{quoted(text)} has no currency. Write it as in 1200 EUR.")
+    code = one_currency(terms.currencies, currency)
+    amount = read_number(terms.rest, "." if minor_digits(code) > 2 else None) / (terms.per or 1)
+    if not 0 <= amount < _PRICE_LIMIT or amount != _round(amount, DECIMALS):
+        raise _out_of_range(text)
+    return Price(abs(amount), code)
+
+
 def _round(amount: Decimal, decimals: int) -> Decimal:
     return amount.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
 
@@ -110,6 +132,7 @@ def _piece_count(listing: PriceSheet, cells: list[SheetCell], in_cell: int | Non
 
 
 _MAX_HINTS = 20
+_LONGEST_ARTICLE = 60
 #: The headings of columns that may change what a piece costs.
 _AFFECTS_PRICE = re.compile(
     r"\b(?:discount|sconto|remise|rabatt|descuento|surcharge|qty|quantit\w+|menge|cantidad|pack\w*)\b"
@@ -121,6 +144,8 @@ class ReadPrices:
     """The prices in a list, with the rows that gave none and notices on how it was read."""
 
     prices: dict[str, Price] = field(default_factory=dict)
+    #: The company's own number for each part code that the list gives one for.
+    articles: dict[str, str] = field(default_factory=dict)
     #: The number of rows without a price.
     empty: int = 0
     #: The codes whose price is a dash or on request.
@@ -149,23 +174,37 @@ def price_list_csv(codes: Mapping[str, str], prices: Prices) -> bytes:
     return csv_bytes([["code", "description", "price", "currency"], *rows])
 
 
-def read_price_list(file: Source, codes: Mapping[str, str], options: ListOptions) -> ReadPrices:
-    """Read a whole price list. If any row is wrong, raise an error that lists the problems."""
-    return _ListReader(file, codes, options).read()
+def read_price_list(
+    file: Source, codes: Mapping[str, str], options: ListOptions, articles: Mapping[str, str] = {}
+) -> ReadPrices:
+    """Read a whole price list. If any row is wrong, raise an error that lists the problems.
+
+    `articles` has the company's own numbers that are known already, by part code.
+    """
+    return _ListReader(file, codes, options, articles).read()
 
 
 class _ListReader:
     """Collects the prices, problems and notices of one price list."""
 
-    def __init__(self, file: Source, codes: Mapping[str, str], options: ListOptions) -> None:
+    def __init__(
+        self,
+        file: Source,
+        codes: Mapping[str, str],
+        options: ListOptions,
+        articles: Mapping[str, str],
+    ) -> None:
         self._listing = listing = open_price_list(
             file, options.sheet, options.encoding, options.columns
         )
         self._codes = codes
         self._by_upper = {code.upper(): code for code in codes}
+        self._by_article: dict[str, list[str]] = {}
+        for code in articles.keys() & codes.keys():
+            self._by_article.setdefault(articles[code].upper(), []).append(code)
         self._skip_unknown = options.skip_unknown
-        sheet, price_column = listing.sheet, listing.positions["price"]
-        self._mark = options.decimal_mark or sheet.decimal_mark([price_column])
+        prices = [place for role, place in listing.positions.items() if role == "price"]
+        self._mark = options.decimal_mark or listing.sheet.decimal_mark(prices)
         self._currency = _fallback_currency(listing, options.currency)
         self._found = ReadPrices()
         self._problems: list[str] = []
@@ -212,30 +251,61 @@ class _ListReader:
     def _read_row(self, row: SheetRow) -> None:
         found = self._found
         cells = {role: row.sheet_cells[n] for role, n in self._listing.positions.items()}
-        typed = cells["code"].text if cells["code"].text in self._codes else cells["code"].name
-        code = typed if typed in self._codes else self._by_upper.get(typed.upper())
+        key = (
+            "code"
+            if "code" in cells and (cells["code"].text or "article" not in cells)
+            else "article"
+        )
+        typed = cells[key].text if cells[key].text in self._codes else cells[key].name
+        codes = self._codes_for(typed)
+        article = cells["article"].name if key == "code" and "article" in cells else ""
+        has_price = "price" in cells and not _has_no_price(cells["price"])
         if "list" in cells and self._is_for_buying(cells["list"]):
             self._add_notice("A purchase price, and not used", row)
-        elif _has_no_price(cells["price"]):
-            found.empty += 1
-            if code and cells["price"].value != "":
-                found.on_request.append(code)
+        elif not has_price and (codes or not article):
+            found.empty += "price" in cells
+            self._add_article(row, codes, article)
+            if codes and "price" in cells and cells["price"].value != "":
+                found.on_request += codes
                 self._add_notice("A dash or on request, so without a price", row)
-        elif code is None:
-            found.unknown.append(typed)
-            if not self._skip_unknown:
-                hint = suggestion(typed, self._codes) if len(self._problems) < _MAX_HINTS else ""
-                self._add_problem(row, "code", f"no part has the code {quoted(typed)}. {hint}")
+        elif not codes:
+            self._add_unknown(row, key, typed)
         elif unusable := [role for role, cell in cells.items() if cell.problem]:
             self._add_problem(row, unusable[0], cells[unusable[0]].problem)
         elif "currency" in cells and (word := cells["currency"].text) and not is_currency(word):
             self._add_problem(row, "currency", not_a_currency(word))
         else:
-            self._add_price(row, code)
+            self._add_article(row, codes, article)
+            for code in codes:
+                self._add_price(row, code)
             if any(cell.hidden for cell in cells.values()):
                 self._add_notice("Hidden, and used", row)
             if any(cell.left_out for cell in cells.values()):
                 self._add_notice("Text that is struck out or raised is not read", row)
+
+    def _codes_for(self, typed: str) -> list[str]:
+        """Return the part that a text is the code of, or else those that it is the article of."""
+        code = typed if typed in self._codes else self._by_upper.get(typed.upper())
+        return [code] if code else sorted(self._by_article.get(typed.upper(), ()))
+
+    def _add_unknown(self, row: SheetRow, role: str, typed: str) -> None:
+        self._found.unknown.append(typed)
+        if self._skip_unknown:
+            return
+        hint = "Import a list with the columns code and article first."
+        if role == "code":
+            hint = suggestion(typed, self._codes) if len(self._problems) < _MAX_HINTS else ""
+        self._add_problem(row, role, f"no part has the {role} {quoted(typed)}. {hint}")
+
+    def _add_article(self, row: SheetRow, codes: Sequence[str], article: str) -> None:
+        for code in codes if article.strip("-–—") else ():
+            cell = row.sheet_cells[self._listing.positions["article"]]
+            if cell.problem or not article.isprintable() or len(article) > _LONGEST_ARTICLE:
+                problem = f"it must be one line of at most {_LONGEST_ARTICLE} characters."
+                self._add_problem(row, "article", cell.problem or problem)
+            elif (first := self._found.articles.setdefault(code, article)) != article:
+                problem = f"{code} has another article above, {quoted(first)}. Keep one."
+                self._add_problem(row, "article", problem)
 
     def _is_for_buying(self, cell: SheetCell) -> bool:
         """Return whether a row's price list, or a tick under "Buying", marks a purchase."""

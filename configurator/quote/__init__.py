@@ -1,1 +1,1 @@
-"""A project's saved work as an offer: prices, totals and the documents that show them."""
+"""A project's items as an offer: what the engineer decides, the totals and the documents."""

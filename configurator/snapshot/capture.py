@@ -25,6 +25,7 @@ from configurator.selection.problem import Problem
 from configurator.snapshot import model
 from configurator.snapshot.limits import capacity_curve, find_limits
 from configurator.snapshot.line_facts import line_facts
+from configurator.version import VERSION
 
 _NOISE_KEYS = ("low_dba", "high_dba", "is_loud")
 
@@ -176,6 +177,7 @@ def take_snapshot(
         project=project,
         saved_at=datetime.now(UTC).isoformat(timespec="seconds"),
         catalog_version=contents.version,
+        release=VERSION,
         typed=json_round_trip(request.duty.stated()),
         duty=request.to_json(),
         configuration=chosen.configuration,

@@ -175,7 +175,7 @@ class Summary(Json):
 
     JSON_KEYS: ClassVar[Keys] = (
         *("format", "tag", "project", "revision", "quantity", "saved_by", "saved_at"),
-        *("catalog_version", "typed", "duty", "configuration"),
+        *("catalog_version", "typed", "duty", "configuration", "release"),
     )
 
     format: Annotated[int, "The format in which it was stored."] = FORMAT
@@ -189,6 +189,7 @@ class Summary(Json):
     typed: Annotated[Mapping[str, Any], "The keywords of the `Duty`."]
     duty: DutyJson
     configuration: Configuration
+    release: Annotated[str | None, "The release that chose it; null before 1.2.0."] = None
 
 
 @dataclass(frozen=True, kw_only=True)

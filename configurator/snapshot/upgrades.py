@@ -79,7 +79,7 @@ def _step_2(stored: dict[str, Any]) -> dict[str, Any]:
     """Upgrade to format 2, in which a sheet has caveats and a station's sheet its equipment."""
     added: dict[str, Any] = {"caveats": {}}
     if station := stored.get("station"):
-        added = {"caveats": station_caveats(1, station), "covered_warnings": []}
+        added = {"caveats": station_caveats(station), "covered_warnings": []}
         added["equipment"] = list(_untagged_equipment(station))
     return stored | {"sheet": added | stored["sheet"]}
 
@@ -89,13 +89,14 @@ _STEPS = (_step_1, _step_2)
 FORMAT = len(_STEPS)
 
 
-def station_caveats(format: int, station: Mapping[str, Any]) -> list[str]:
+def station_caveats(station: Mapping[str, Any]) -> list[str]:
     """Return the notice for a station of release 1.1.0 with several lines; else nothing."""
     text = translatable(
         "Release 1.1.0 designed this station, and its failure table may be wrong: one failure may "
         "shut more lines than it says. Design it again."
     )
-    return [text] if format == 1 and station["working_lines"] + station["standby_lines"] > 1 else []
+    has_several = station["working_lines"] + station["standby_lines"] > 1
+    return [text] if has_several and "non_return" not in station else []
 
 
 def _untagged_equipment(station: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from math import isclose
+from math import ceil, isclose
 
-from configurator.duty.phrases import HINT, Phrase
+from configurator.duty.phrases import HINT, Phrase, join_phrases
 from configurator.explain.noise import NoiseBand
 from configurator.selection.cases import heater_for_cases
 from configurator.selection.findings import Finding, with_place
@@ -20,7 +20,7 @@ def station_findings(
 ) -> tuple[Finding, ...]:
     """Return the conditions, then the other warnings, then the notes."""
     site, found, stages = layout.site, layout.found, layout.stages
-    conditions = [_heater_condition(site, heaters)] if heaters else []
+    conditions = [_heater_condition(site, heaters, layout.lines.working)] if heaters else []
     warnings = list(_arrangement_warnings(layout))
     if noise and noise.is_loud:
         is_silenced = all(is_fitted(each.working, "silencer") for each in found)
@@ -56,13 +56,15 @@ def station_findings(
     if layout.relieves_through_non_return:
         values = {"flow_sm3h": stages[-1].relief.flow_sm3h, "inlet_barg": found[-1].duty.rated_barg}
         notes.append(site.finding("sensing", "note", "relief_through_non_return", **values))
+    else:
+        notes.append(site.finding("sensing", "note", "sensing_rating"))
     usual = site.rules.set_points.usual_class
     if any(usual / 100 in each.ladder.classes[:2] for each in found):
         notes.append(site.finding("assumed-class", "note", "assumed_class", usual_percent=usual))
     return tuple(dict.fromkeys([*conditions, *warnings, *notes]))
 
 
-def _heater_condition(site: Site, heaters: Mapping[str, Heater]) -> Finding:
+def _heater_condition(site: Site, heaters: Mapping[str, Heater], lines: int) -> Finding:
     heater = max(heaters.values())
     source = "GERG-2008" if site.service.molecules_known else OUR_SOURCE
     values: dict[str, object] = {"duty_kw": heater.duty_kw, "heated_c": heater.gas_out_c}
@@ -73,6 +75,12 @@ def _heater_condition(site: Site, heaters: Mapping[str, Heater]) -> Finding:
     if len(site.cases) > 1:
         needs = [(name, each.duty_kw, each.gas_out_c) for name, each in heaters.items()]
         warning = heater_for_cases(warning, needs, site.service.preheat_c or 0)
+    if lines > 1:
+        own = site.phrase(
+            "heater_share", duty_kw=heater.duty_kw / lines, rated_kw=heater.rated_kw / lines
+        )
+        whole = join_phrases([warning.phrase, own], " ")
+        warning = replace(warning, phrase=whole, message=str(whole))
     return replace(warning, condition=True)
 
 
@@ -128,7 +136,8 @@ def _stage_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding
             "one-device", "note", "one_device", stage=number, inlet_barg=duty.rated_barg
         )
     if not duty.is_last:
-        yield site.finding("middle-mop", "note", "middle_mop", mop_barg=mop_barg)
+        top_barg = site.rounded(ladder.top_barg, "inlet", ceil)
+        yield site.finding("middle-mop", "note", "middle_mop", mop_barg=mop_barg, top_barg=top_barg)
     elif site.service.downstream_mop_barg is None:
         yield site.finding("assumed-mop", "note", "assumed_mop", mop_barg=mop_barg)
     family = found.working.problem.family

@@ -286,7 +286,11 @@ class StageLines:
             texts = {option: getattr(site.request.duty, option) for option in CASE_OPTIONS}
         texts["inlet"] = site.range_text(case.inlet_barg[0] - loss_bar, case.inlet_barg[1], "inlet")
         if case.gas_c != (service.gas_min_c, service.gas_max_c):
-            texts["temperature"] = site.range_text(*case.gas_c, "temperature")
+            coldest, warmest = case.gas_c
+            as_range = site.range_text(coldest, warmest, "temperature")
+            texts["temperature"] = (
+                as_range if coldest < warmest else site.text(warmest, "temperature", ceil)
+            )
         if self._stage.working_lines > 1:
             highest = service.flow_max_sm3h / self._stage.working_lines
             lowest = min(service.flow_min_sm3h or highest, highest)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from datetime import UTC, datetime
 from typing import Any, TypedDict
 
 from configurator.duty.phrases import Phrase, join_phrases
@@ -15,6 +16,7 @@ from configurator.snapshot.model import PhraseData, Snapshot, Summary, stored_fi
 from configurator.snapshot.recheck import Verdict, recheck
 from configurator.snapshot.upgrades import FORMAT, complete_duty, station_caveats
 from configurator.station.model import STAGE, Station, StationJson
+from configurator.version import VERSION
 
 _HEADLINE = translatable("Station {lines}, {products}")
 _ROLES = ("working", "standby", "relief")
@@ -85,6 +87,25 @@ class StationSnapshot(StationSummary):
         """The equipment that is specified but not supplied, each with its quantity."""
         return list(map(Phrase.from_stored, self.sheet["requirements"]))
 
+    @property
+    def layout(self) -> dict[str, Any]:
+        """The station's options that give this arrangement again."""
+        station = self.station
+        non_return = {True: "yes", False: "no", None: None}[station.get("non_return")]
+        return {
+            "lines": f"{station['working_lines']}+{station['standby_lines']}",
+            "stages": len(station["stages"]),
+            "relief": station["stages"][0]["relief"]["kind"],
+            "non_return": non_return,
+            "pipe_velocity": station["pipe_velocity"],
+        }
+
+    @property
+    def last_line(self) -> Snapshot:
+        """The working line of the last stage."""
+        roles = [role for _, role in self.sheet["roles"]]
+        return self.lines[max(n for n, role in enumerate(roles) if role == "working")]
+
     def summary(self) -> StationSummary:
         """Return the snapshot without its sheet's data, for long lists."""
         return StationSummary(**{f.name: getattr(self, f.name) for f in fields(StationSummary)})
@@ -110,6 +131,12 @@ class StationSnapshot(StationSummary):
 
 #: What the database keeps under a tag.
 Saved = Snapshot | StationSnapshot
+
+
+def next_revision(saved: Saved, quantity: int, saved_by: str | None) -> Saved:
+    """Return a tag's next revision, which differs only in its quantity."""
+    now, revision = datetime.now(UTC).isoformat(timespec="seconds"), (saved.revision or 0) + 1
+    return replace(saved, quantity=quantity, revision=revision, saved_by=saved_by, saved_at=now)
 
 
 def take_station_snapshot(station: Station) -> StationSnapshot:
@@ -138,6 +165,7 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
         project=None,
         saved_at=lines[0].saved_at,
         catalog_version=contents.version,
+        release=VERSION,
         typed=to_plain(request.duty.stated()),
         duty=request.to_json(),
         configuration=station.as_configuration(),
@@ -153,7 +181,7 @@ def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:
     if not isinstance(saved, StationSummary):
         return recheck(book, saved)
     reasons: list[Finding] = []
-    changes = station_caveats(saved.format, saved.station)
+    changes = station_caveats(saved.station)
     for number, stage in enumerate(saved.station["stages"], 1):
         for role in _ROLES:
             if (line := stage[role]) and line["configuration"]:

@@ -1,4 +1,4 @@
-"""Writes the catalog, its rules and the price list to the database."""
+"""Writes the catalog and its rules to the database."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -13,12 +13,11 @@ from configurator.catalog.folders import read_folder
 from configurator.catalog.importing import combine
 from configurator.catalog.integrity import faults
 from configurator.errors import raise_problems
-from configurator.prices.price import Prices
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.problem import plan_for
 from configurator.store import tables
 from configurator.store.connection import Database
-from configurator.store.loading import read_contents, read_prices
+from configurator.store.loading import read_contents
 
 
 def write_changes(connection: sa.Connection, change_list: Sequence[Change]) -> None:
@@ -93,16 +92,3 @@ def _affected_families(book: Rulebook, change_list: Sequence[Change]) -> set[str
         elif change.old:  # any family may use it
             return set(book.families)
     return codes
-
-
-def write_prices(database: Database, prices: Prices, replace: bool) -> None:
-    """Store prices. With `replace`, delete all other prices."""
-    with database.writing() as connection:
-        kept = {} if replace else read_prices(connection)
-        rows = [
-            {"part_code": code, "amount": price.amount, "currency": price.currency}
-            for code, price in {**kept, **prices}.items()
-        ]
-        connection.execute(tables.prices.delete())
-        if rows:
-            connection.execute(tables.prices.insert(), rows)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from configurator.caching import cached_property
-from configurator.errors import DatabaseError
+from configurator.errors import DatabaseError, MissingGrantError
 from configurator.store.address import read_address
 from configurator.store.sqlite import SQLite
 
@@ -136,6 +136,20 @@ class Database:
         advice = getattr(error, "advice", None) or next(matching, "")
         message = f"Cannot use the database {self.name}: {cause.rstrip('.')}. {advice}"
         return DatabaseError(message.strip())
+
+
+@contextmanager
+def needing_grant(action: str, grant: str) -> Iterator[None]:
+    """Name the GRANT that the block needs, if the database refuses it for lack of a right."""
+    try:
+        yield
+    except DatabaseError as error:
+        if "permission denied" not in str(error):
+            raise
+        raise MissingGrantError(
+            f"{action} needs a right that this database role lacks, and nothing changed. The "
+            f"tables' owner gives it with: GRANT {grant} TO the_role"
+        ) from None
 
 
 def _postgres_backend(address: str) -> Postgres:

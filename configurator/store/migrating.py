@@ -21,7 +21,7 @@ from alembic.operations import Operations
 
 from configurator.errors import DatabaseError
 from configurator.files import shipped
-from configurator.store.tables import CATALOG, change_marks, metadata
+from configurator.store.tables import CATALOG, articles, change_marks, metadata
 from configurator.store.views import VIEWS
 
 
@@ -76,6 +76,7 @@ def _copy_permissions(file: Path, copy: Path) -> None:
         copy.chmod(mode)
 
 
+_CHANGING = ("UPDATE", "DELETE", "TRUNCATE")
 _RELATIONS = """
     SELECT oid, relname, oid::regclass::text, relkind, relowner::regrole::text,
         ARRAY(SELECT quote_ident(attname) FROM pg_attribute WHERE attrelid = c.oid)
@@ -125,10 +126,25 @@ def _keep_grants(connection: sa.Connection) -> Iterator[None]:
         old = before.get(name)
         if old and old.oid == now.oid:
             continue
+        statements = (
+            list(_revoke_statements(now)) if not old and _is_marked(name, "lasting") else []
+        )
         if model := old or before.get(_similar_relation(name, now.kind)):
             grants = old.grants if old else _inherited_grants(name, model)
-            for statement in _grant_statements(now, model.owner, grants):
-                connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
+            statements += _grant_statements(now, model.owner, grants)
+        for statement in statements:
+            connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
+
+
+def _is_marked(name: str, mark: str) -> bool:
+    return name in metadata.tables and bool(metadata.tables[name].info.get(mark))
+
+
+def _revoke_statements(relation: _Relation) -> Iterator[str]:
+    """Yield the SQL that takes back the rights to change rows, which default privileges gave."""
+    for privilege, _, role, _ in relation.grants:
+        if privilege in _CHANGING and role != relation.owner:
+            yield f"REVOKE {privilege} ON {relation.name} FROM {role}"
 
 
 def _similar_relation(name: str, kind: str) -> str:
@@ -137,16 +153,20 @@ def _similar_relation(name: str, kind: str) -> str:
         return "sales_configurations"
     if kind == "S":
         return "saved_configurations_id_seq"
+    if name == articles.name:
+        return "prices"
     return "families" if name in (*CATALOG, change_marks.name) else "saved_configurations"
 
 
 def _inherited_grants(name: str, model: _Relation) -> list[_Grant]:
     """Return the grants that a new relation takes from `model`. A private table takes none."""
-    if name in metadata.tables and metadata.tables[name].info.get("private"):
+    if _is_marked(name, "private"):
         return []
     grants = [grant for grant in model.grants if grant.column is None]
     if name == change_marks.name:
         return [grant for grant in grants if grant.privilege == "SELECT"]
+    if _is_marked(name, "lasting"):
+        return [grant for grant in grants if grant.privilege not in _CHANGING]
     return grants
 
 

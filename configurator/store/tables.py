@@ -1,7 +1,7 @@
 """The database's tables, as they must be after all migrations.
 
 On Postgres, an upgrade gives a new table the grants of a similar one; see migrating.py. A table
-with `info={"private": True}` gets no grants.
+with `info={"private": True}` gets no grants, and one with `lasting` none that could change a row.
 """
 
 from typing import Any
@@ -21,7 +21,7 @@ metadata = sa.MetaData(
 )
 
 
-_MONEY = sa.Numeric(15, DECIMALS)
+_MONEY, _SUM = sa.Numeric(15, DECIMALS), sa.Numeric(24, DECIMALS)
 
 
 def _column(name: str, kind: schema.ColumnType, required: bool = True) -> sa.Column[Any]:
@@ -82,6 +82,14 @@ prices = sa.Table(
     sa.CheckConstraint("amount >= 0", name="amount"),
 )
 
+#: The company's own number for a part.
+articles = sa.Table(
+    "articles",
+    metadata,
+    sa.Column("part_code", sa.Text, primary_key=True),
+    _column("article", "text"),
+)
+
 #: These columns are copied out of the snapshot, so that plain SQL can read them.
 DUTY_COLUMNS = (
     "inlet_min_barg",
@@ -118,6 +126,7 @@ saved_configurations = sa.Table(
     *(sa.Column(name, sa.Integer) for name in STATION_COLUMNS),
     _column("heater_kw", "number", required=False),
     sa.UniqueConstraint("tag", "project", "revision"),
+    sa.Index("ix_saved_by_project", "project", "tag", "revision"),
     sqlite_autoincrement=True,  # other programs keep the id, so it is never used twice
 )
 
@@ -137,6 +146,77 @@ saved_lines = sa.Table(
     _column("currency", "text", required=False),
 )
 
+
+def _required(kind: Any, *names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind, nullable=False) for name in names]
+
+
+def _optional(kind: Any, *names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind) for name in names]
+
+
+#: items.py says what the columns of these two tables mean. A project needs a row in neither.
+projects = sa.Table(
+    "projects",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    *_optional(sa.Text, "customer", "reference", "discount", "terms", "offer_number"),
+    *_optional(sa.Integer, "valid_days"),
+)
+
+project_items = sa.Table(
+    "project_items",
+    metadata,
+    *_required(sa.Text, "project", "tag"),
+    *_optional(sa.Text, "item_number", "site", "remarks", "asked", "open_message", "text"),
+    *_optional(sa.Text, "currency", "priced_for", "discount", "withdrawn_by", "part_of"),
+    *_optional(sa.Integer, "position", "quantity"),
+    *_optional(_MONEY, "price"),
+    *_required(sa.Boolean, "is_from_run", "is_free", "is_optional"),
+    sa.PrimaryKeyConstraint("project", "tag"),
+)
+
+_LASTING = {"lasting": True}
+
+offer_numbers = sa.Table(
+    "offer_numbers",
+    metadata,
+    *_required(sa.Integer, "year", "serial"),
+    sa.PrimaryKeyConstraint("year", "serial"),
+    info=_LASTING,
+)
+
+offers = sa.Table(
+    "offers",
+    metadata,
+    *_required(sa.Text, "number"),
+    *_required(sa.Integer, "revision"),
+    *_required(sa.Text, "project", "currency", "lang", "units"),
+    *_optional(sa.Text, "customer", "reference", "issued_by", "terms"),
+    *_required(sa.DateTime(timezone=True), "issued_at"),
+    *_required(sa.Date, "date", "valid_until"),
+    *_required(_SUM, "subtotal", "discount_percent", "discount", "total"),
+    *_required(sa.Text, "quote", "html"),
+    *_required(sa.LargeBinary, "workbook"),
+    sa.PrimaryKeyConstraint("number", "revision"),
+    info=_LASTING,
+)
+
+offer_lines = sa.Table(
+    "offer_lines",
+    metadata,
+    *_required(sa.Text, "number"),
+    *_required(sa.Integer, "revision", "line", "quantity"),
+    *_required(sa.Text, "tag", "description", "currency"),
+    *_optional(sa.Text, "item_number", "site", "code"),
+    *_optional(sa.Integer, "tag_revision"),
+    *_required(_SUM, "unit_price", "discount_percent", "total"),
+    *_required(sa.Boolean, "is_optional"),
+    sa.PrimaryKeyConstraint("number", "revision", "line"),
+    sa.ForeignKeyConstraint(["number", "revision"], ["offers.number", "offers.revision"]),
+    info=_LASTING,
+)
+
 sessions = sa.Table(
     "sessions",
     metadata,
@@ -154,7 +234,7 @@ users = sa.Table(
     sa.Column("name", sa.Text, primary_key=True),
     _column("role", "text"),
     _column("password_hash", "text"),
-    sa.CheckConstraint("role IN ('viewer', 'engineer')", name="role"),
+    sa.CheckConstraint("role IN ('viewer', 'engineer', 'manager')", name="role"),
     info=_PRIVATE,
 )
 

@@ -15,7 +15,7 @@ ORIGINAL = "original"
 
 
 class Upload(NamedTuple):
-    """An uploaded tender. Its state is new, running, done or failed."""
+    """An uploaded tender. Its state is new, running, done or failed; a price list has its own."""
 
     id: str
     #: The user's name; empty on a server without users.
@@ -73,16 +73,12 @@ def load_file(database: Database, id: str, name: str) -> bytes:
 
 
 def start(database: Database, seen: Upload, settings: str) -> bool:
-    """Mark an upload as running and delete its results. Return False if it changed since `seen`."""
+    """Mark an upload as running. Return False if it changed since `seen`."""
     unchanged = (uploads.c.id == seen.id) & (uploads.c.touched_at == seen.touched_at)
     values = {"state": "running", "settings": settings, "rows_done": 0, "row_count": 0}
-    results = (upload_files.c.upload_id == seen.id) & (upload_files.c.name != ORIGINAL)
     with database.writing() as connection:
         update = uploads.update().where(unchanged).values(**values, touched_at=time.time())
-        if not connection.execute(update).rowcount:
-            return False
-        connection.execute(upload_files.delete().where(results))
-    return True
+        return bool(connection.execute(update).rowcount)
 
 
 def update_running(database: Database, id: str, files: Mapping[str, bytes], **values: Any) -> bool:

@@ -3,10 +3,14 @@
 Add a column only at a view's end. Users' own views and `SELECT *` depend on the order.
 """
 
-_IDENTITY = """s.tag, NULLIF(s.project, '') AS project, s.revision,
-    CASE WHEN EXISTS (SELECT 1 FROM saved_configurations n
-        WHERE n.tag = s.tag AND n.project = s.project AND n.revision > s.revision)
-        THEN 0 ELSE 1 END AS is_latest,
+_HAS_NEWER = """EXISTS (SELECT 1 FROM saved_configurations n
+    WHERE n.tag = s.tag AND n.project = s.project AND n.revision > s.revision)"""
+_OFFERED = f"""CASE WHEN {_HAS_NEWER} OR EXISTS (SELECT 1 FROM project_items i
+        WHERE i.project = s.project AND i.tag = s.tag
+            AND (i.open_message IS NOT NULL OR i.withdrawn_by IS NOT NULL))
+    THEN 0 ELSE 1 END AS offered"""
+_IDENTITY = f"""s.tag, NULLIF(s.project, '') AS project, s.revision,
+    CASE WHEN {_HAS_NEWER} THEN 0 ELSE 1 END AS is_latest,
     s.saved_at, s.catalog_version"""
 _TOTALS = """s.weight_kg, CASE WHEN s.weight_complete THEN 1 ELSE 0 END AS weight_complete,
     s.warnings, s.price, s.currency, s.quantity, s.saved_by"""
@@ -37,7 +41,7 @@ VIEWS = {
         SELECT s.id AS configuration_id, {_IDENTITY}, s.code, s.family, s.device, s.gas,
             s.inlet_min_barg, s.inlet_max_barg, s.outlet_barg, s.flow_max_sm3h, s.density,
             s.monitor_set_barg, s.accelerator_set_barg, s.opso_barg, s.upso_barg,
-            s.capacity_sm3h, s.load, {_TOTALS}
+            s.capacity_sm3h, s.load, {_TOTALS}, {_OFFERED}
         FROM saved_configurations s WHERE s.device <> 'station'
     """,
     "sales_configuration_lines": f"""
@@ -47,10 +51,26 @@ VIEWS = {
         SELECT s.id AS station_id, {_IDENTITY}, s.code, s.gas,
             s.inlet_min_barg, s.inlet_max_barg, s.outlet_barg, s.flow_max_sm3h, s.density,
             s.working_lines, s.standby_lines, s.stages, s.heater_kw, s.inlet_dn, s.outlet_dn,
-            {_TOTALS}
+            {_TOTALS}, {_OFFERED}
         FROM saved_configurations s WHERE s.device = 'station'
     """,
     "sales_station_lines": f"""
         SELECT l.configuration_id AS station_id, {_LINES} WHERE s.device = 'station'
+    """,
+    "sales_offers": """
+        SELECT o.number, o.revision,
+            CASE WHEN EXISTS (SELECT 1 FROM offers n
+                WHERE n.number = o.number AND n.revision > o.revision)
+                THEN 0 ELSE 1 END AS is_latest,
+            o.project, o.customer, o.reference, o.issued_at, o.issued_by, o.date, o.valid_until,
+            o.subtotal, o.discount_percent, o.discount, o.total, o.currency,
+            o.terms, o.lang, o.units
+        FROM offers o
+    """,
+    "sales_offer_lines": """
+        SELECT l.number, l.revision, l.line, l.item_number, l.tag, l.tag_revision, l.site, l.code,
+            l.description, l.quantity, l.unit_price, l.discount_percent, l.total, l.currency,
+            CASE WHEN l.is_optional THEN 1 ELSE 0 END AS optional
+        FROM offer_lines l
     """,
 }

@@ -10,11 +10,11 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from configurator.catalog.contents import Contents
 from configurator.duty.names import check_name
-from configurator.duty.options import StationOptions
+from configurator.duty.options import Duty, StationOptions
 from configurator.errors import InputError
 from configurator.explain.fixes import nearest_fix
 from configurator.explain.reasons import first_reason
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from configurator.station.snapshot import Saved
 
 _MOST_REASONS = 3
+Change = Literal["new", "unchanged", "changed", "open"]
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,9 @@ class RowResult(Json):
 
     JSON_KEYS = (
         *("row", "tag", "status", "message", "duty", "count", "best", ("fix", "family_fix")),
-        *("station", "quantity", "notices", "revision", "datasheet"),
+        *("station", "quantity", "notices", "revision", "datasheet", "change", "saved_as"),
     )
-    OPTIONAL_KEYS = ("revision", "datasheet")
+    OPTIONAL_KEYS = ("revision", "datasheet", "change", "saved_as")
 
     row: int
     tag: str | None
@@ -87,6 +88,12 @@ class RowResult(Json):
     #: These two only where the row was saved, or got a datasheet.
     revision: int | None = None
     datasheet: Path | None = None
+    change: Annotated[Change | None, "With a project: what the row does to it."] = None
+    saved_as: Annotated[str | None, "With a project: the tag of the row's item."] = None
+    #: Whether its revision is one that this run adds.
+    is_saved: bool = False
+    #: The row's duty as it was typed.
+    typed: Duty | None = None
 
     @property
     def answer(self) -> Configuration | None:
@@ -118,11 +125,14 @@ class Job:
     saved_by: str | None
     #: The options for all stations, where a regulator's row is to get a whole one.
     stations: Mapping[str, str] | None
+    #: Whether the file is the results of an earlier run.
+    is_of_results: bool = False
 
 
 class Outcome(NamedTuple):
     """A row's result, with its snapshot where it is to be saved or written."""
 
+    entry: DutyRow
     result: RowResult
     snapshot: "Saved | None" = None
 
@@ -138,26 +148,29 @@ def _answer_row(job: Job, book: Rulebook, entry: DutyRow) -> Outcome:
         notices=entry.notices,
         is_repeat=entry.is_repeat,
         message=entry.error,
+        typed=entry.duty,
     )
     if entry.duty is None:
-        return Outcome(result)
+        return Outcome(entry, result)
     try:
         tag = check_name(entry.tag or f"row-{entry.source}", "tag") if job.snapshots else None
         request = make_request(book, entry.duty)
         result = replace(result, duty=request.to_json())
         if entry.error:
-            return Outcome(result)
+            return Outcome(entry, result)
         if job.stations is not None and request.parsed.service.device == "regulator":
-            result, snapshot = _design(job, request, entry, result)
+            _, result, snapshot = _design(job, request, entry, result)
         else:
-            result, snapshot = _select(job, request, entry, result)
+            _, result, snapshot = _select(job, request, entry, result)
     except InputError as error:
-        return Outcome(replace(result, message=locate_error(job.columns, entry.place, error)))
+        return Outcome(
+            entry, replace(result, message=locate_error(job.columns, entry.place, error))
+        )
     if snapshot:
         snapshot = replace(
             snapshot, tag=tag, project=job.project, quantity=entry.quantity, saved_by=job.saved_by
         )
-    return Outcome(result, snapshot)
+    return Outcome(entry, result, snapshot)
 
 
 def _select(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:
@@ -170,10 +183,10 @@ def _select(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Ou
     result = replace(result, count=matches.count, notices=(*result.notices, *unused))
     if best := matches.best:
         snapshot = take_snapshot(Chosen(request, best)) if job.snapshots else None
-        return Outcome(replace(result, status="ok", message="", best=best), snapshot)
+        return Outcome(entry, replace(result, status="ok", message="", best=best), snapshot)
     if not (problems := matches.unmet):
         return Outcome(
-            replace(result, status="no-match", message="The catalog has no such device.")
+            entry, replace(result, status="no-match", message="The catalog has no such device.")
         )
     if nearest := nearest_fix(problems):
         problem, fix = nearest
@@ -182,7 +195,7 @@ def _select(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Ou
         problem, ending = nearest_miss(problems)
     reason = request.style.phrase(first_reason(problem).phrase)
     message = f"{problem.family.name}: {reason} {ending}".rstrip()
-    return Outcome(replace(result, status="no-match", message=message))
+    return Outcome(entry, replace(result, status="no-match", message=message))
 
 
 def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Outcome:
@@ -196,11 +209,11 @@ def _design(job: Job, request: Request, entry: DutyRow, result: RowResult) -> Ou
     result = replace(result, station=station.to_json())
     if not station.stages:
         message = " ".join(reason.message for reason in station.reasons[:_MOST_REASONS])
-        return Outcome(replace(result, status="no-match", message=message))
+        return Outcome(entry, replace(result, status="no-match", message=message))
     result = replace(
         result, status="ok", message="", count=1, whole_station=station.as_configuration()
     )
-    return Outcome(result, take_station_snapshot(station) if job.snapshots else None)
+    return Outcome(entry, result, take_station_snapshot(station) if job.snapshots else None)
 
 
 _CHUNK = 25

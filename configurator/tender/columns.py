@@ -11,8 +11,8 @@ from configurator.duty.units import Kind
 from configurator.errors import quoted
 from configurator.sheets.cells import SheetCell
 from configurator.sheets.tables import Sheet, SheetRow, capitalise_first
-from configurator.tender.headings import Meaning, is_unit, read_heading
-from configurator.tender.vocabulary import NOTE_WORDS, is_blank, is_ditto
+from configurator.tender.headings import KEPT_TARGETS, Meaning, is_unit, read_heading
+from configurator.tender.vocabulary import KEPT_NAMES, NOTE_WORDS, heading_key, is_blank, is_ditto
 
 #: Why a row that holds only a remark is no duty.
 NOTE = "A note"
@@ -99,6 +99,14 @@ class Tender:
     def ignored(self) -> list[TenderColumn]:
         """The columns that are not read, though they have a heading or a value."""
         return [c for c in self.columns if not c.meaning and (c.heading or c.first_value)]
+
+    @cached_property
+    def kept(self) -> Mapping[str, TenderColumn]:
+        """The columns of the item number, site and remarks: mapped, or known by their heading."""
+        unmapped = (column for column in reversed(self.ignored) if not column.is_mapped)
+        found = {KEPT_NAMES.get(heading_key(column.heading)): column for column in unmapped}
+        found |= {name: columns[0] for name, columns in self.by_target.items()}
+        return {name: found[name] for name in KEPT_TARGETS if name in found}
 
     def rows(self) -> Iterator[SheetRow]:
         """Return the rows below the header that are duties."""

@@ -16,12 +16,13 @@ from configurator.selection.request import ANY, find_families, resolve_pins
 from configurator.sheets.cells import Cell, SheetCell, read_flag
 from configurator.sheets.tables import SheetRow
 from configurator.tender.columns import Columns, Tender, TenderColumn
-from configurator.tender.headings import STATION_TARGETS, Meaning
+from configurator.tender.headings import KEPT_TARGETS, STATION_TARGETS, Meaning
 from configurator.tender.notices import row_notices
 from configurator.tender.requirements import Requirements
 from configurator.tender.values import ValueReader, existing_devices, filled_columns, pin_text
-from configurator.tender.vocabulary import ASKS_FOR, ENDS, TOTALS, in_our_words
+from configurator.tender.vocabulary import ASKS_FOR, ENDS, TOTALS, in_our_words, is_blank
 
+_LONGEST_KEPT = 1000
 _LIST = re.compile(r"[;,\n]")
 
 
@@ -43,6 +44,10 @@ class DutyRow(NamedTuple):
     notices: tuple[str, ...] = ()
     #: Whether an earlier row is the same item, so that this one is not saved.
     is_repeat: bool = False
+    #: Whether it sums up the other rows, and so is no item.
+    is_total: bool = False
+    #: The texts that go with its item, for each of `KEPT_TARGETS` that the tender has a column for.
+    kept: Mapping[str, str] = {}
 
 
 def missing_options(tender: Tender, book: Rulebook, defaults: Duty) -> list[str]:
@@ -120,7 +125,9 @@ class DutyReader:
     def _read_row(self, row: SheetRow) -> DutyRow:
         cells, place, tag = row.sheet_cells, self._tender.place(row.number), self._tag(row)
         source = self._tender.source_of(row)
+        kept = {name: _kept_text(cells[c.position]) for name, c in self._tender.kept.items()}
         entry = DutyRow(row.number, place, tag or None, self._result_cells(row), source)
+        entry = entry._replace(kept=kept, is_total=name_key(tag) in TOTALS)
         if error := self._row_error(row, tag):
             return entry._replace(error=error)
         try:
@@ -206,7 +213,7 @@ class DutyReader:
         cases, by_target = self._split_cases(cells)
         for target, columns in by_target.items():
             filled = filled_columns(columns, cells)
-            if not filled or target in ("tag", "quantity", *STATION_TARGETS):
+            if not filled or target in ("tag", "quantity", *STATION_TARGETS, *KEPT_TARGETS):
                 continue
             text = cells[filled[0].position].text
             with about_option(target):
@@ -302,3 +309,9 @@ def _result_cell(cell: SheetCell) -> Cell:
         return f"{cell.text} (struck out)"
     is_unclear = cell.fault and not cell.text.startswith("#")
     return f"{cell.text} (unclear)" if is_unclear else cell.content
+
+
+def _kept_text(cell: SheetCell) -> str:
+    """Return a cell's text as a project can keep it."""
+    text = "" if cell.struck or is_blank(cell.text) else cell.name[:_LONGEST_KEPT]
+    return "".join(letter if letter.isprintable() else " " for letter in text).strip()

@@ -49,18 +49,24 @@ STATION_TARGETS = {
     "pipe_velocity": "Pipe velocity",
     "non_return": "Non-return valves",
 }
+#: What a project keeps of a row, though it has no bearing on the duty.
+KEPT_TARGETS = {"item_number": "Item number", "site": "Site", "remarks": "Remarks"}
 #: What a column may give, beside the options and the slots, with its label.
-OTHER_TARGETS = {
-    "tag": "Tag",
-    "quantity": "Quantity",
-    "families": "Families",
-    "pins": "Fixed choices",
-    "cases": "Operating cases",
-    "existing": "Existing devices",
-    "enforce": "Warnings to enforce",
-    "strict": "Enforce every warning",
-    "ped_monitor": "Monitor counts under PED",
-} | STATION_TARGETS
+OTHER_TARGETS = (
+    {
+        "tag": "Tag",
+        "quantity": "Quantity",
+        "families": "Families",
+        "pins": "Fixed choices",
+        "cases": "Operating cases",
+        "existing": "Existing devices",
+        "enforce": "Warnings to enforce",
+        "strict": "Enforce every warning",
+        "ped_monitor": "Monitor counts under PED",
+    }
+    | STATION_TARGETS
+    | KEPT_TARGETS
+)
 
 
 class Meaning(NamedTuple):

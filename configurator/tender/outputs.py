@@ -1,36 +1,13 @@
-"""Save a tender's selections, and write a datasheet for each."""
+"""Writes a datasheet for each row of a tender."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 
 from configurator.datasheet.presentation import Presentation
 from configurator.files import make_folder, safe_stem, write_file
-from configurator.store.connection import Database
-from configurator.store.saved import save
 from configurator.tender.answers import Outcome
-
-#: Many rows in one transaction is quick, but all rows in one would keep the team's database locked.
-_SAVED_AT_ONCE = 100
-
-
-def save_outcomes(database: Database, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
-    """Save each outcome's snapshot, and yield the outcome with its revision."""
-    rows = iter(outcomes)
-    revisions: dict[str | None, int | None] = {}
-    while chunk := list(islice(rows, _SAVED_AT_ONCE)):
-        new = [each.snapshot for each in chunk if each.snapshot and not each.result.is_repeat]
-        saved = iter(save(database, new))
-        for each in chunk:
-            if snapshot := each.snapshot:
-                if each.result.is_repeat:
-                    snapshot = replace(snapshot, revision=revisions[snapshot.tag])
-                else:
-                    snapshot = next(saved)
-                    revisions[snapshot.tag] = snapshot.revision
-                each = Outcome(replace(each.result, revision=snapshot.revision), snapshot)
-            yield each
 
 
 class DatasheetFolder:

@@ -50,7 +50,8 @@ class Requirements:
             for gas in book.reference.gases
             for name in (gas.code, gas.name, *gas.other_names)
         }
-        self._columns = [column for column in tender.ignored if not column.is_mapped]
+        names = {c.position for target, c in tender.kept.items() if target != "remarks"}
+        self._columns = [c for c in tender.ignored if not (c.is_mapped or c.position in names)]
         self._requirement_columns = {
             c.position for c in self._columns if self._heading_is_requirement(c)
         }

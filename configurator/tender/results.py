@@ -51,6 +51,7 @@ _FIGURES = {
     if key not in _ALREADY_ADDED
 }
 _FIGURE_HEADINGS = tuple(Heading(title, 12) for title in _FIGURES)
+_FOR_PROJECTS = (Heading("Change in project", 11), Heading("Saved as", 14))
 #: The first heading, for a tender that has a column of that name itself.
 OTHER_FIRST = "Valid only if"
 #: Every release's results have these side by side.
@@ -88,7 +89,7 @@ def column_readings(tender: Tender) -> Iterator[ColumnReading]:
 
 
 def _result_headings(stations: bool) -> Sequence[Heading]:
-    return (*ADDED, *(FOR_STATIONS if stations else ()), *_FIGURE_HEADINGS)
+    return (*ADDED, *(FOR_STATIONS if stations else ()), *_FIGURE_HEADINGS, *_FOR_PROJECTS)
 
 
 def _headings(tender: Tender, stations: bool) -> list[Heading]:
@@ -151,6 +152,8 @@ def _rows(results: Iterable[RowResult], stations: bool) -> Iterator[list[Value]]
             "Nearest fix": result.fix.message if result.fix else None,
             "Quantity as read": result.quantity if result.duty else None,
             "Notices": " ".join(result.notices),
+            "Change in project": result.change,
+            "Saved as": result.saved_as,
         }
         yield [*result.cells, *(found.get(heading.title) for heading in _result_headings(stations))]
 

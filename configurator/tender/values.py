@@ -11,8 +11,9 @@ from configurator.duty.options import OPTIONS, is_word
 from configurator.duty.quantities import TYPICAL, Quantity, Span, covering_span, read_span
 from configurator.duty.service import DEFAULT_C
 from configurator.duty.units import UNITS, read_unit
-from configurator.errors import InputError, OptionError, quoted
+from configurator.errors import InputError, quoted
 from configurator.sheets.cells import SheetCell
+from configurator.store.saved import MOST_UNITS
 from configurator.tender.columns import Columns, TenderColumn
 from configurator.tender.headings import Meaning
 from configurator.tender.vocabulary import ASKS_FOR, in_our_words, is_blank, slot_names
@@ -101,7 +102,6 @@ _COUNT = re.compile(
     r"(?:(?:nr?|no)[.°º]? ?)?(.*?) ?(?:x|off|ea|each|nos?|pcs?|pieces?|pz|st|stk|uds?|units?)?\.?",
     re.IGNORECASE,
 )
-_MOST_UNITS = 1_000_000
 #: What yes and no mean in the column of a figure. None leaves the option unstated.
 _YES_AND_NO: dict[str, dict[str, str | None]] = {
     "upso": {"yes": "auto", "no": "none"},
@@ -183,15 +183,9 @@ class ValueReader:
         if found and readings(found[1]):
             mark = self.decimal_mark if isinstance(cell.value, str) else "."
             number = read_number(found[1], mark)
-            if number == number.to_integral() and 1 <= number <= _MOST_UNITS:
+            if number == number.to_integral() and 1 <= number <= MOST_UNITS:
                 return int(number)
-        raise InputError(f"{quoted(cell.text)} should be a whole number from 1 to {_MOST_UNITS}.")
-
-
-def check_quantity(quantity: object) -> None:
-    """Raise an error unless the quantity is a whole number within the limits."""
-    if type(quantity) is not int or not 1 <= quantity <= _MOST_UNITS:
-        raise OptionError("quantity", f"Give a whole number from 1 to {_MOST_UNITS}.")
+        raise InputError(f"{quoted(cell.text)} should be a whole number from 1 to {MOST_UNITS}.")
 
 
 def filled_columns(columns: Columns, cells: Sequence[SheetCell]) -> list[TenderColumn]:

@@ -57,6 +57,12 @@ _HEADINGS = _LISTS["names"] | {
 NAMES: Mapping[str, str] = {
     heading_key(name): target for target, names in _HEADINGS.items() for name in names.split(",")
 }
+#: What a project keeps of a column, by the `heading_key` of its name.
+KEPT_NAMES: Mapping[str, str] = {
+    heading_key(name): target
+    for target, names in _LISTS["kept"].items()
+    for name in names.split(",")
+}
 _VALUES = (
     dict.fromkeys(YES - {"1"}, "yes")
     | dict.fromkeys(NO - {"0"}, "no")

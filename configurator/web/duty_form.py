@@ -18,6 +18,7 @@ from configurator.api import (
     problem_of,
     split_case_text,
     split_pins,
+    symbols_of,
     texts_of_option,
 )
 from configurator.api.choices import Vocabulary
@@ -46,7 +47,7 @@ def normalize_query(query: Query) -> Query:
     query = Query.of((_ALIASES.get(name, name), text) for name, text in query.pairs)
     for name, text in query.only(*SWITCHES).pairs:
         query = query.setting(**{name: _YES_OR_NO.get(text.lower(), text.lower())})
-    query = _join_case_fields(query)
+    query = _join_units(_join_case_fields(query))
     was, device = query.get("was"), query.get("device")
     if was and device in DEVICES and was != device:
         foreign = (_NAMES[name] for name, o in DUTY_OPTIONS.items() if device not in o.devices)
@@ -64,9 +65,20 @@ def _join_case_fields(query: Query) -> Query:
     return query.without(*(found[0] for found, _ in fields)) + joined
 
 
+def _join_units(query: Query) -> Query:
+    """Return the query with each unit from a list, such as `flow.unit`, behind its bare number."""
+    for name in OPTIONS:
+        text, unit = query.get(name), query.get(f"{name}.unit")
+        if text and unit and text[-1].isdigit() and not re.search(r"[^\W\d]{2}(?<!to)", text):
+            query = Query(tuple((n, f"{t} {unit}" if n == name else t) for n, t in query.pairs))
+    return query.without(*(f"{name}.unit" for name in OPTIONS))
+
+
 def unknown_names(query: Query, *known: str) -> list[str]:
     """Return the names in a query that are not `known` and not in the duty or save forms."""
-    return list(dict(query.without(*DUTY_NAMES, "tag", "project", "quantity", *known).pairs))
+    return list(
+        dict(query.without(*DUTY_NAMES, "tag", "project", "quantity", "revises", *known).pairs)
+    )
 
 
 def parse_duty(query: Query) -> Duty:
@@ -106,6 +118,8 @@ class Field(NamedTuple):
     suggestions: Sequence[str] = ()
     #: True if the field is empty and is for another kind of device.
     is_hidden: bool = False
+    #: The units to choose from, for a number that is typed without one.
+    units: Sequence[str] = ()
 
 
 class PinField(NamedTuple):
@@ -139,7 +153,8 @@ class DutyForm:
     @property
     def required(self) -> list[Field]:
         """The text fields that must be filled in."""
-        return [self._field(name) for name, option in OPTIONS.items() if option.required]
+        required = ((self._field(name), o.kind) for name, o in OPTIONS.items() if o.required)
+        return [field._replace(units=symbols_of(kind) if kind else ()) for field, kind in required]
 
     @property
     def lacking(self) -> list[Field]:

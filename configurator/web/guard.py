@@ -22,7 +22,7 @@ SESSION_COOKIE = "configurator_session"
 _PUBLIC = ("/health", "/login")
 #: The style sheet, script and icon, which the login page and the page for a lost database need.
 _STATIC = ("/static/", "/favicon.ico")
-_TAKES_A_FILE = ("/api/batch", "/tenders")
+_TAKES_A_FILE = ("/api/batch", "/tenders", "/api/prices/import", "/prices")
 #: Room for the other fields that travel with a file.
 _ENVELOPE_BYTES = 16_000
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip", "via")
@@ -149,7 +149,7 @@ async def _read_body(request: Request, limits: Limits) -> bytes:
         most = limits.upload_bytes + _ENVELOPE_BYTES
         advice = f"The file is over {limits.upload_bytes / 1e6:g} MB. Split it."
     else:
-        most = limits.body_bytes
+        most = limits.project_bytes if request.scope["path"] == "/project" else limits.body_bytes
         advice = f"The request is over {most / 1e3:g} kB. Send less."
     stated = request.headers.get("content-length", "")
     if stated.isdecimal() and int(stated) > most:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from configurator.api import DatabaseError, InputError, NotFoundError
+from configurator.api import DatabaseError, InputError, MissingGrantError, NotFoundError
 from configurator.web.site import Site
 
 MEDIA_TYPES = {
@@ -51,6 +51,8 @@ def refusal_for(error: Exception, site: Site) -> Refusal:
     """Return the refusal to send for an error, and log any details that it hides."""
     if isinstance(error, Refusal):
         return error
+    if isinstance(error, MissingGrantError):
+        return Refusal(403, str(error))
     if isinstance(error, DatabaseError):
         log.error("%s", error)
         message = "The database is not available. Try again in a moment."

@@ -17,7 +17,7 @@ from configurator.api import VERSION, InputError, OptionError, Presentation, ope
 from configurator.api.documents import check_presentation
 from configurator.web.guard import Guard, is_loopback
 from configurator.web.replies import Refusal
-from configurator.web.routes import api, pages
+from configurator.web.routes import api, pages, sales
 from configurator.web.routes.schemas import refusal_of_invalid
 from configurator.web.site import Limits, Site
 from configurator.web.worker import Worker, refusal_response
@@ -118,6 +118,7 @@ def make_app(site: Site) -> FastAPI:
     app.state.worker = Worker(site)
     app.add_middleware(Guard)
     app.include_router(api.router)
+    app.include_router(sales.router)
     app.include_router(api.public)
     app.include_router(pages.router, include_in_schema=False)
     return app

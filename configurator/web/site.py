@@ -12,6 +12,8 @@ class Limits:
     """The limits on the size and time of one request. docs/web.md lists them."""
 
     body_bytes: int = 64_000
+    #: For the form of a project's page, which has the texts of a hundred items.
+    project_bytes: int = 2_000_000
     upload_bytes: int = 5_000_000
     upload_rows: int = 5_000
     #: For the body to arrive.

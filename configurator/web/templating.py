@@ -11,7 +11,7 @@ import jinja2
 
 from configurator import api
 from configurator.api.users import User
-from configurator.display import configuration, figures, layout, selection
+from configurator.display import configuration, figures, layout, quotes, selection
 from configurator.display.figures import FIGURE_LABELS
 from configurator.web.duty_form import DEVICES, DUTY_NAMES, SWITCHES
 from configurator.web.query import Query
@@ -43,6 +43,7 @@ _TEMPLATE_FUNCTIONS: tuple[Callable[..., object], ...] = (
     selection.count_text,
     selection.shortlist_groups,
     layout.counted,
+    quotes.percent_text,
     selection.differences,
     selection.is_too_fast,
 )
@@ -110,7 +111,17 @@ def _environment() -> jinja2.Environment:
 
 
 def _may_save(user: User | None) -> bool:
-    return user is None or user.role == "engineer"  # None is the local user of an open server
+    return user is None or user.role != "viewer"  # None is the local user of an open server
+
+
+def _may_manage(user: User | None) -> bool:
+    return user is None or user.role == "manager"
+
+
+def check_may_manage(user: User | None) -> None:
+    """Refuse the request if the user may not change prices or delete a project."""
+    if not _may_manage(user):
+        raise Refusal(403, "Only a manager changes prices or deletes a project. Ask one.")
 
 
 def check_may_save(user: User | None) -> None:
@@ -133,16 +144,18 @@ class Visit:
     def user_name(self) -> str | None:
         return self.user.name if self.user else None
 
-    def presentation(self, us: bool = False) -> api.Presentation:
+    def presentation(self, us: bool = False, query: Query | None = None) -> api.Presentation:
         """Return the server's letterhead, with the document options from the query."""
         given: dict[str, Any] = {"units": "us"} if us else {}
-        given.update(self.query.only("lang", "units", "customer", "reference").pairs)
+        query = self.query if query is None else query
+        given.update(query.only("lang", "units", "customer", "reference").pairs)
         for name in ("prices", "notes"):
-            if text := self.query.get(name):
+            if text := query.get(name):
                 given[name] = text.lower() in ("yes", "y", "true", "t", "on", "1")
         return replace(self.site.presentation, **given)
 
     def page(self, template: str, status: int = 200, **names: Any) -> Reply:
         """Render a template for this request's user and query."""
         shared = {"user": self.user, "may_save": _may_save(self.user), "query": self.query}
+        shared["may_manage"] = _may_manage(self.user)
         return render_page(template, self.site, status, **shared | names)

@@ -19,8 +19,10 @@ from pypdf import PdfReader
 
 from configurator import InputError, Presentation, open_catalog
 from configurator.prices.price import Price
-from configurator.quote.model import Quote, price_line, summed_parts
-from configurator.snapshot.recheck import Verdict
+from configurator.quote.items import ProjectItem
+from configurator.quote.model import Quote, price_line
+from configurator.snapshot.recheck import Additions, Verdict
+from configurator.store.items import ItemRecord
 from configurator.store.opening import open_database
 from configurator.store.saved import save
 from tests.datasheet.sheets import released_snapshots, snapshot_of, words
@@ -37,7 +39,7 @@ PRICES = {
 
 
 def keep(snapshot, tag, quantity=1, project="North"):
-    save(open_database(None), [replace(snapshot, tag=tag, project=project, quantity=quantity)])
+    save(open_database(None), replace(snapshot, tag=tag, project=project, quantity=quantity))
 
 
 def set_prices(prices):
@@ -122,10 +124,12 @@ def test_totals_agree_with_fractions(ten_thousandths, quantities, basis_points):
     prices = {
         c: Price(Decimal(n).scaleb(-4), "EUR") for c, n in zip(codes, ten_thousandths, strict=True)
     }
-    tags = [replace(one, quantity=quantity) for quantity in quantities]
-    lines = tuple(price_line(tag, Verdict(()), [], prices) for tag in tags)
+    items = [ProjectItem(ItemRecord("T"), replace(one, quantity=n)) for n in quantities]
+    lines = tuple(price_line(item, Verdict(()), Additions(), prices) for item in items)
     percent = Decimal(basis_points).scaleb(-2)
-    quote = Quote("P", None, None, None, percent, lines, summed_parts(tags, prices))
+    quote = Quote(
+        project="P", date=None, discount_percent=percent, offered=lines, prices=prices, articles={}
+    )
     subtotal = sum(cents(Fraction(sum(ten_thousandths), 10_000) * n) for n in quantities)
     discount = cents(subtotal * Fraction(basis_points, 10_000))
     assert [price.amount for price in quote.totals] == [subtotal, discount, subtotal - discount]

@@ -99,6 +99,14 @@ def test_the_roles_of_the_first_release_keep_their_access(cli, server, role):
     assert cli(f"configure --resume half-done --db {engineer}", typed="accept\n\n\n").code == 0
     run(buyer, "INSERT INTO prices VALUES ('APERVAL-DN80-PN16', 1, 'EUR')")
 
+    Path("t.csv").write_text("Tag,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\nA,4,22,250\n")
+    Path("p.csv").write_text("code,price\nDIVAL-600-LA,1 EUR\n")
+    for line in ("batch t.csv --project P", "projects item P A --price 1EUR", "quote P --issue"):
+        assert cli(f"{line} --db {engineer}").code == 0
+    assert run(engineer, "SELECT has_table_privilege('offers', 'DELETE')") == [(False,)]
+    assert "GRANT UPDATE ON saved_configurations" in cli(f"projects rename P Q --db {engineer}").err
+    assert "GRANT INSERT, DELETE ON prices" in cli(f"prices import p.csv --db {engineer}").err
+
 
 def test_an_older_file_upgrades_itself_once_however_many_processes_try(cli, old_file):
     old_file.chmod(0o640)

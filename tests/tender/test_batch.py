@@ -312,11 +312,12 @@ def test_results_that_are_run_again_revise_the_same_items(cli):
     write(
         "RFQ 4471\n\nInlet [bar],Outlet [mbar],Flow [Sm3/h]\n4,22,250\n5,300,1500\n200,40000,9000"
     )
-    assert "does not offer them as asked: row 6." in cli("batch t.csv --project P -o a.xlsx").err
+    assert "lists them as not quoted: row 6." in cli("batch t.csv --project P -o a.xlsx").err
     cli("batch a.xlsx --project P -o b.csv")
+    Path("b.csv").write_text(Path("b.csv").read_text("utf-8").replace("\n4,22,250", "\n4,22,260"))
     cli("batch b.csv --project P")
     items = cli("saved list --format json").json["saved"]
-    assert [(each["tag"], each["revision"]) for each in items] == [("row-4", 3), ("row-5", 3)]
+    assert [(each["tag"], each["revision"]) for each in items] == [("row-4", 2), ("row-5", 1)]
 
 
 @pytest.mark.parametrize(("item", "tag"), [("PCV-101", "PCV-101"), ("1", None), ("Valve", None)])

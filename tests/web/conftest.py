@@ -13,7 +13,7 @@ from tests.web.servers import PASSWORD, client_of, serving
 
 
 class Team(NamedTuple):
-    """A running server with an engineer, a viewer and one saved tag."""
+    """A running server with a user of each role, and one saved tag."""
 
     address: str
     database: str
@@ -29,7 +29,7 @@ def team(tmp_path_factory, filled_sqlite):
     catalog = open_catalog(database)
     catalog.save(catalog.select(Duty(**DISTRICT_DUTY)), "PRS-01", project="North")
     tokens = {"nobody": None}
-    for role in ("engineer", "viewer"):
+    for role in ("engineer", "viewer", "manager"):
         catalog.users.add(role, PASSWORD, role=role)
         tokens[role] = catalog.users.token(role)
     with serving(database, folder / "log") as address:

@@ -6,13 +6,17 @@ import socket
 import pytest
 
 from configurator import open_catalog
-from configurator.web.routes import api, pages
+from configurator.web.routes import api, pages, sales
 from tests.support import DISTRICT_DUTY
 from tests.web.servers import PASSWORD, client_of
 
 DUTY = "inlet=2..5bar&outlet=300mbar&flow=1500Sm3/h"
 FILE = {"file": ("one.csv", "Tag,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\nT-1,4,22,250\n")}
-ANYONE, USERS, ENGINEERS = ("nobody", "viewer", "engineer"), ("viewer", "engineer"), ("engineer",)
+PRICES = {"file": ("prices.csv", "code,price\nAPERVAL-DN25-PN16,100 EUR\n")}
+ANYONE = ("nobody", "viewer", "engineer", "manager")
+USERS, ENGINEERS, MANAGERS = ANYONE[1:], ANYONE[2:], ANYONE[3:]
+#: A route that lets someone in answers this with 404, and changes nothing.
+NOWHERE = {"project": "Nowhere"}
 #: Each route: an address of it, what is sent, who is let in, and what they get.
 WALK = [
     ("GET /health", "", {}, ANYONE, 200),
@@ -32,6 +36,41 @@ WALK = [
     ("GET /api/quote", "/api/quote?project=North", {}, USERS, 200),
     ("POST /api/batch", "", {"files": FILE}, USERS, 200),
     ("POST /api/batch", "", {"files": FILE, "data": {"project": "Walk"}}, ENGINEERS, 200),
+    ("GET /api/projects", "", {}, USERS, 200),
+    ("GET /api/projects/show", "/api/projects/show?project=North", {}, USERS, 200),
+    ("POST /api/projects/set", "", {"json": NOWHERE}, ENGINEERS, 404),
+    ("POST /api/projects/item", "", {"json": NOWHERE | {"tag": "A"}}, ENGINEERS, 404),
+    ("POST /api/projects/rename", "", {"json": NOWHERE | {"new": "A"}}, ENGINEERS, 404),
+    ("POST /api/projects/copy", "", {"json": NOWHERE | {"new": "A"}}, ENGINEERS, 404),
+    ("POST /api/projects/delete", "", {"json": NOWHERE}, MANAGERS, 404),
+    ("POST /api/offers", "", {"json": NOWHERE}, ENGINEERS, 404),
+    ("GET /api/offers", "", {}, USERS, 200),
+    ("GET /api/offers/show", "/api/offers/show?number=Q1", {}, USERS, 404),
+    ("GET /api/prices", "/api/prices?project=North", {}, USERS, 200),
+    ("POST /api/prices/import", "", {"files": PRICES}, MANAGERS, 200),
+    ("POST /project", "/project?name=North", {}, ENGINEERS, 303),
+    (
+        "POST /project",
+        "/project?name=North",
+        {"data": {"part.1": "X", "listed.1": "x"}},
+        MANAGERS,
+        400,
+    ),
+    ("POST /project/manage", "/project/manage?name=North", {}, ENGINEERS, 400),
+    (
+        "POST /project/manage",
+        "/project/manage?name=North",
+        {"data": {"action": "delete"}},
+        MANAGERS,
+        400,
+    ),
+    ("GET /offers", "", {}, USERS, 200),
+    ("GET /offer", "/offer?number=Q1", {}, USERS, 404),
+    ("GET /prices", "", {}, USERS, 200),
+    ("GET /prices/list", "/prices/list?project=North", {}, USERS, 200),
+    ("POST /prices", "", {"files": PRICES}, MANAGERS, 303),
+    ("GET /prices/{id}", "/prices/0", {}, MANAGERS, 404),
+    ("POST /prices/{id}", "/prices/0", {}, MANAGERS, 404),
     ("GET /", f"/?{DUTY}", {}, USERS, 200),
     ("GET /datasheet", f"/datasheet?{DUTY}", {}, USERS, 200),
     ("POST /save", f"/save?{DUTY}", {"data": {"tag": "W-2"}}, ENGINEERS, 303),
@@ -55,7 +94,7 @@ WALK = [
 
 
 def test_the_walk_has_every_route():
-    routers = (api.router, api.public, pages.router)
+    routers = (api.router, api.public, sales.router, pages.router)
     routes = {f"{m} {r.path}" for router in routers for r in router.routes for m in r.methods}
     assert routes | {"GET /openapi.json"} == {route for route, *_ in WALK}
 
@@ -68,6 +107,10 @@ def test_every_route_lets_in_only_those_whom_it_should(team, role):
     uploads.finish(upload, {"csv": b"results"})
     for route, url, sent, allowed, status in WALK:
         method, path = route.split()
+        if role == "manager" and allowed != MANAGERS and route != "POST /save":
+            continue  # one route shows that a manager is an engineer too
+        if route == "POST /save":
+            sent = {"data": {"tag": f"W-2 of the {role}"}}
         answer = client.request(method, (url or path).replace("{id}", upload.id), **sent)
         client.cookies.clear()
         is_page = not path.startswith(("/api/", "/openapi"))

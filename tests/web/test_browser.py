@@ -9,6 +9,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support import ROOT
 from tests.web.servers import PASSWORD, chromium
 
 DUTY = "inlet=2..5bar&outlet=300mbar&flow=1500Sm3/h"
@@ -25,6 +26,8 @@ SERIOUS_VIOLATIONS = """async () => {
         .filter((each) => ["serious", "critical"].includes(each.impact))
         .map((each) => [each.id, each.nodes[0].html]);
 }"""
+HARD = ROOT / "tests/tender/hard"
+DEARER = {"name": "p.csv", "buffer": b"Ours,Price\nDIVAL-600-LA,999 EUR\n"}
 PHONE = {"width": 375, "height": 700}
 
 expect.set_options(timeout=30_000)
@@ -33,8 +36,11 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="module")
 def visit(team):
     """Opens a page as the engineer, or with `logged_in=False` as nobody."""
-    session = team.catalog.users.log_in("engineer", PASSWORD, "browser")
-    cookie = {"name": "configurator_session", "value": session, "url": team.address}
+    cookies = {
+        role: {"name": "configurator_session", "url": team.address}
+        | {"value": team.catalog.users.log_in(role, PASSWORD, "browser")}
+        for role in ("engineer", "manager")
+    }
     with chromium() as browser:
 
         def new_context(**options):
@@ -47,10 +53,10 @@ def visit(team):
         shared.new_page()
 
         @contextmanager
-        def opened(path, logged_in=True, viewport=None, scripts=True):
+        def opened(path, logged_in=True, viewport=None, scripts=True, role="engineer"):
             context = shared if scripts else new_context(java_script_enabled=False)
             context.clear_cookies()
-            context.add_cookies([cookie] if logged_in else [])
+            context.add_cookies([cookies[role]] if logged_in else [])
             with context.new_page() as page:
                 errors = []
                 page.on("console", lambda message: errors.append(message.text))
@@ -59,7 +65,7 @@ def visit(team):
                     page.set_viewport_size(viewport)
                 page.goto(path)
                 yield page
-                assert errors == []
+                assert [each for each in errors if "status of 4" not in str(each)] == []
 
         yield opened
 
@@ -171,7 +177,7 @@ def test_a_station_is_designed_saved_revised_and_quoted_on_a_phone(visit):
         page.get_by_role("link", name="City").click()
         check(page)
         page.get_by_label("Customer").fill("Gas Works")
-        page.get_by_role("button", name="Open quote").click()
+        page.get_by_role("button", name="Preview", exact=True).click()
         expect(page.locator("body")).to_contain_text("Gas Works")
         assert page.evaluate("getComputedStyle(document.body).fontFamily").startswith("Arial")
 
@@ -263,3 +269,91 @@ def test_it_all_works_with_scripts_off(visit):
         page.get_by_role("button", name="Upload").click()
         page.get_by_role("button", name="Run 2 rows").click()
         expect(page.get_by_role("link", name="Download Excel")).to_be_visible()
+
+
+def upload(page, path):
+    page.set_input_files("#file", path)
+    expect(page.locator("#answer")).to_contain_text(path.name)
+
+
+def test_a_tender_becomes_an_offer_and_its_revision_another(team, visit):
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    with visit("/tenders", role="manager") as page:
+        upload(page, HARD / "tender_rev_a.csv")
+        page.get_by_label("Save in the project").fill("Week")
+        page.get_by_role("button", name="Run 5 rows").click()
+        page.get_by_role("link", name="Make the offer").click()
+        page.get_by_role("link", name="PRS-1", exact=True).click()
+        page.get_by_role("link", name="Revise").click()
+        page.locator("#alternatives").get_by_role("link", name=re.compile(r"DN.40")).first.click()
+        heading(page).to_contain_text(re.compile(r"DN.40"))
+        press("Save")
+        page.get_by_role("link", name="Revise").click()
+        heading(page).to_contain_text(re.compile(r"DN.40"))
+
+        page.goto("/project?name=week")
+        for field in page.locator("#missing .cell").all():
+            field.fill("100")
+        page.get_by_label("Currency").fill("EUR")
+        page.get_by_label("Tag of the new line").fill("Start")
+        page.get_by_label("Its description").fill("<b>Commissioning</b>")
+        page.get_by_label("Its unit price").fill("lots")
+        page.get_by_label("Customer").fill("Gas Works")
+        press("Save")
+        expect(page.get_by_role("alert")).to_contain_text("'lots' is not a number")
+        check(page)
+        page.get_by_label("Its unit price").fill("900")
+        press("Issue the offer")
+        expect(page.locator("#total")).to_have_text(re.compile(r"3300.00.EUR"))  # 24 parts, and 900
+        first = page.get_by_role("link", name="Open it").get_attribute("href")
+        as_issued = team.clients["viewer"].get(first).text
+        assert "&lt;b&gt;Commissioning" in as_issued
+
+        page.get_by_role("link", name="Run a revised tender").click()
+        upload(page, HARD / "tender_rev_b.csv")
+        page.get_by_role("button", name="Run 5 rows").click()
+        expect(page.locator("#review")).to_contain_text("1 new, 2 changed, 1 unchanged, 1 open")
+        check(page)
+        assert len(team.catalog.projects.show("Week").items) == 6
+        page.get_by_label("This file is the whole tender").check()
+        press("Apply to the project")
+        page.get_by_role("link", name="Make the offer").click()
+        expect(page.locator(".items tr", has_text="PRS-1")).to_contain_text("DN 40")
+        press("Issue the next revision")
+        page.get_by_role("link", name="Open it").click()
+        for text in (
+            "Revision 2",
+            "PRS-4 is withdrawn.",
+            "PRS-3 is no longer quoted.",
+            "Gas Works",
+        ):
+            expect(page.locator("body")).to_contain_text(text)
+
+        page.goto("/prices")
+        page.set_input_files("#file", {**DEARER, "mimeType": "text/csv"})
+        page.get_by_label("A: Ours").or_(page.get_by_label("A", exact=True)).select_option("code")
+        expect(page.locator("#answer")).to_contain_text("It has 1 price")
+        check(page)
+        press("Import")
+        expect(page.get_by_role("status").first).to_contain_text("Imported 1 price")
+        page.goto("/project?name=Week")
+        page.get_by_label("Delete this project").check()
+        press("Delete")
+        page.get_by_role("link", name="All offers").click()
+        expect(page.locator("tbody tr", has_text="Week")).to_have_count(2)
+    assert team.clients["viewer"].get(first).text == as_issued
+
+
+def test_a_unit_comes_from_the_list_and_a_tag_that_exists_is_asked_about(visit):
+    with visit("/?inlet=2..5bar&outlet=300mbar&flow=1500Sm3/h") as page:
+        page.locator("#flow-unit").select_option("Nm3/h")
+        expect(page.locator(".tiles")).to_contain_text("Nm³/h")
+        expect(page.locator("#curve")).to_contain_text("Nm³/h")
+        for _ in range(2):
+            page.goto("/?inlet=2..5bar&outlet=300mbar&flow=1500Nm3/h&tag=TWICE")
+            page.get_by_role("button", name="Save", exact=True).click()
+        expect(page.get_by_role("alert")).to_contain_text("This tag exists")
+        page.get_by_role("button", name="Save as its next revision").click()
+        expect(page.locator("main")).to_contain_text("Saved as TWICE, revision 2.")

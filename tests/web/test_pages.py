@@ -14,7 +14,7 @@ from configurator.web.duty_form import normalize_query, parse_duty, query_of
 from configurator.web.query import Query
 from configurator.web.site import Site
 from configurator.web.templating import Visit
-from configurator.web.views import catalog, projects, sizing, stations, tenders
+from configurator.web.views import catalog, projects, saved, sizing, stations, tenders
 from configurator.web.views.sizing import compared_columns, key_of
 from tests.support import DISTRICT_DUTY
 
@@ -130,7 +130,7 @@ def test_what_is_saved_is_what_was_shown(page):
 def test_a_saved_station_opens_again_as_it_was_designed(page):
     layout = "lines=2+1&pipe_velocity=13m/s"
     page(stations.save, f"{DUTY}&{layout}", Query.parse("tag=S&project=P&quantity=2"))
-    again = page(stations.page, link(page(projects.tag, "", "S", "P"), "Revise"))
+    again = page(stations.page, link(page(saved.tag, "", "S", "P"), "Revise"))
     assert "2 working + 1 standby" in again
     assert 'value="13m/s"' in again
     assert 'name="quantity" value="2"' in again
@@ -148,7 +148,7 @@ def test_users_text_stays_text(page):
         page(stations.page, everywhere),
         page(projects.listing),
         page(projects.project, "", MARKUP),
-        page(projects.tag, "", MARKUP, MARKUP),
+        page(saved.tag, "", MARKUP, MARKUP),
         page(tenders.listing),
         page(tenders.columns, "", upload),
     ]

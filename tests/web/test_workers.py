@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import make_url
 
-from configurator import open_catalog
+from configurator import Duty, open_catalog
 from tests.support import DISTRICT_DUTY, ROOT, sql
 from tests.web.servers import PASSWORD, client_of, serving
 
@@ -92,3 +92,22 @@ def test_they_answer_503_while_the_database_is_away_and_then_recover(server, sha
     places = (parts.database, "web_", "secret", parts.host or "postgresql")
     assert not [place for each in away for place in places if place in each.text]
     assert {each.status_code for each in answers()} == {200}
+
+
+def test_sixteen_offers_at_once_from_two_workers_get_distinct_numbers(shared):
+    url, client = shared
+    catalog = open_catalog(url)
+    catalog.save(catalog.select(Duty(**DISTRICT_DUTY)), "A", project="P0")
+    catalog.projects.item("P0", "A", price="100 EUR")
+    for number in range(1, 16):
+        catalog.projects.copy("P0", f"P{number}")
+
+    def issue(number):
+        return client.post(
+            "/api/offers", json={"project": f"P{number}", "datasheets": False}
+        ).json()
+
+    with ThreadPoolExecutor(16) as pool:
+        told = {(each["number"], each["project"]) for each in pool.map(issue, range(16))}
+    assert len({number for number, _ in told}) == 16
+    assert told == set(sql(url, "SELECT number, project FROM sales_offers"))

@@ -22,7 +22,7 @@ from configurator.web.views.tenders import TenderOptions
 from configurator.web.worker import datasheet_lane, run_view
 
 _MOST_LISTED = 1000
-_LARGEST = 10**9
+LARGEST = 10**9
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     "4XX": {
         "model": schemas.Error,
@@ -34,7 +34,14 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 
 # The guard checks the token. It is declared here for /openapi.json.
 _bearer = HTTPBearer(auto_error=False, description="From `configurator users token NAME`.")
-router = APIRouter(prefix="/api", responses=_REFUSALS, dependencies=[Depends(_bearer)])
+
+
+def new_router() -> APIRouter:
+    """Return a router for routes under /api."""
+    return APIRouter(prefix="/api", responses=_REFUSALS, dependencies=[Depends(_bearer)])
+
+
+router = new_router()
 public = APIRouter(responses=_REFUSALS)
 
 Limit = Annotated[int, Query(ge=0, le=_MOST_LISTED, description="List at most so many.")]
@@ -42,11 +49,13 @@ Every = Annotated[bool, Query(alias="all")]
 Sort = Literal["rank", "price"]
 
 
-def _file_responses(*formats: str) -> dict[int | str, dict[str, Any]]:
+def file_responses(*formats: str) -> dict[int | str, dict[str, Any]]:
+    """Describe the files that a route may answer with."""
     return {200: {"content": {MEDIA_TYPES[name].partition(";")[0]: {} for name in formats}}}
 
 
-async def _require_engineer(request: Request) -> None:
+async def require_engineer(request: Request) -> None:
+    """Refuse a viewer."""
     check_may_save(request.state.user)
 
 
@@ -87,7 +96,7 @@ def options(request: Request, body: DutyBody) -> Response:
 
 @router.post("/explain", response_model=schema_of(Explanation))
 def explain(
-    request: Request, body: DutyBody, pick: Annotated[int, Query(ge=1, le=_LARGEST)] = 1
+    request: Request, body: DutyBody, pick: Annotated[int, Query(ge=1, le=LARGEST)] = 1
 ) -> Response:
     """Every cause and fix of each family that fails, and the checks of one that is valid."""
     return run_view(request, calls.call, Catalog.explain, duty_of(body), {"pick": pick})
@@ -108,7 +117,7 @@ def station(request: Request, body: StationBody) -> Response:
 @router.post(
     "/saved",
     response_model=schema_of(StationSummary | Summary),
-    dependencies=[Depends(_require_engineer)],
+    dependencies=[Depends(require_engineer)],
 )
 def save(request: Request, body: SaveBody) -> Response:
     """Save the best as the tag's next revision, so pin what you want. For engineers only."""
@@ -123,7 +132,7 @@ def saved(
     project: str | None = None,
     every: Every = False,
     limit: Limit = 100,
-    offset: Annotated[int, Query(ge=0, le=_LARGEST)] = 0,
+    offset: Annotated[int, Query(ge=0, le=LARGEST)] = 0,
 ) -> Response:
     """A page of the saved tags. The headers X-Total-Count and Link lead to the rest."""
     return run_view(request, calls.saved, project, every, limit, offset)
@@ -132,14 +141,14 @@ def saved(
 @router.get(
     "/datasheet",
     response_class=Response,
-    responses=_file_responses("html", "pdf", "json"),
+    responses=file_responses("html", "pdf", "json"),
     dependencies=[Depends(_presentation)],
 )
 def datasheet(
     request: Request,
     tag: str,
     project: str | None = None,
-    revision: Annotated[int | None, Query(ge=1, le=_LARGEST)] = None,
+    revision: Annotated[int | None, Query(ge=1, le=LARGEST)] = None,
     format: Literal["html", "pdf", "json"] = "html",
 ) -> Response:
     """The datasheet of a saved tag. As JSON it is what `saved show` prints."""
@@ -150,20 +159,24 @@ def datasheet(
 @router.get(
     "/quote",
     response_model=schema_of(Quote),
-    responses=_file_responses("html", "pdf", "xlsx"),
+    responses=file_responses("html", "pdf", "xlsx"),
     dependencies=[Depends(_presentation)],
 )
 def quote(
     request: Request,
     project: str,
     discount: str | None = None,
+    valid: str | None = None,
+    terms: str | None = None,
+    datasheets: bool = True,
     format: Literal["json", "html", "pdf", "xlsx"] = "json",
 ) -> Response:
-    """The offer for all that a project holds, at today's prices."""
-    return run_view(request, calls.quote, project, discount or None, format, lane="document")
+    """The quote for all that a project holds, at today's prices."""
+    keywords = {"discount": discount, "valid": valid, "terms": terms, "datasheets": datasheets}
+    return run_view(request, calls.quote, project, format, keywords, lane="document")
 
 
-@router.post("/batch", response_model=schema_of(Batch), responses=_file_responses("xlsx", "csv"))
+@router.post("/batch", response_model=schema_of(Batch), responses=file_responses("xlsx", "csv"))
 def batch(
     request: Request,
     file: UploadFile,
@@ -173,6 +186,8 @@ def batch(
     decimal: Annotated[Literal["point", "comma"] | None, Form()] = None,
     defaults: Annotated[str | None, Form(description="A duty as JSON, for all rows.")] = None,
     project: Annotated[str | None, Form(description="Saves the rows. For engineers.")] = None,
+    dry_run: Annotated[bool, Form(description="Only compares with the project.")] = False,
+    replace: Annotated[bool, Form(description="Withdraws what the file lacks.")] = False,
     stations: Annotated[bool, Form()] = False,
     sort: Annotated[Sort, Form()] = "rank",
     format: Annotated[Literal["json", "xlsx", "csv"], Form()] = "json",
@@ -180,7 +195,7 @@ def batch(
     """A selection, or a station, for every row of a sheet."""
     for name in request.query_params:
         raise OptionError(name, "Send it as a field of the form, beside `file`.")
-    if project is not None:
+    if project is not None and not dry_run:
         check_may_save(request.state.user)
     reading = TenderOptions(
         columns=tuple(columns or ()),
@@ -189,6 +204,8 @@ def batch(
         decimal=decimal,
         defaults=_parse_defaults(defaults),
         project=project,
+        dry_run=dry_run,
+        replace=replace,
         stations=stations,
         by_price=sort == "price",
     )

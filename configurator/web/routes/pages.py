@@ -10,15 +10,15 @@ from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from fastapi.responses import FileResponse
 
 from configurator.api import DatabaseError
-from configurator.api.uploads import Upload
+from configurator.api.uploads import PRICE_LIST, Upload
 from configurator.api.users import SESSION_SECONDS, TooManyAttempts
 from configurator.web.engines import Engine, Job
 from configurator.web.guard import SESSION_COOKIE
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, Reply, redirect
-from configurator.web.templating import STATIC, Visit, check_may_save, render_page
-from configurator.web.views import catalog, projects, sizing, stations, tenders
-from configurator.web.worker import Worker, datasheet_lane, response, run_view, worker_of
+from configurator.web.templating import STATIC, Visit, check_may_manage, check_may_save, render_page
+from configurator.web.views import catalog, prices, projects, saved, sizing, stations, tenders
+from configurator.web.worker import Lane, Worker, datasheet_lane, response, run_view, worker_of
 
 router = APIRouter()
 
@@ -28,10 +28,11 @@ _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
 _STATIC_TYPES = {"style.css": "text/css", "page.js": "text/javascript", "icon.svg": "image/svg+xml"}
 _CACHE_ONE_DAY = {"Cache-Control": "public, max-age=86400"}
 _LONGEST_FILE_NAME = 120
+_MOST_FIELDS = 5000
 
 
 async def _read_form(request: Request) -> Query:
-    async with request.form(max_files=0) as form:
+    async with request.form(max_files=0, max_fields=_MOST_FIELDS) as form:
         return Query.of((name, str(text)) for name, text in form.multi_items())
 
 
@@ -45,11 +46,11 @@ def _add_page(path: str, view: Callable[[Visit], Reply], is_datasheet: bool = Fa
         return run_view(request, view, lane=datasheet_lane(request) if is_datasheet else "answer")
 
 
-def _add_save_form(path: str, view: Callable[[Visit, Query], Reply]) -> None:
+def _add_save_form(path: str, view: Callable[[Visit, Query], Reply], lane: Lane = "answer") -> None:
     @router.post(path)
     def save(request: Request, form: Posted) -> Response:
         check_may_save(request.state.user)
-        return run_view(request, view, form)
+        return run_view(request, view, form, lane=lane)
 
 
 _add_page("/", sizing.page)
@@ -59,6 +60,12 @@ _add_page("/station", stations.page)
 _add_page("/station/datasheet", stations.datasheet, is_datasheet=True)
 _add_save_form("/station/save", stations.save)
 _add_page("/projects", projects.listing)
+_add_save_form("/project", projects.save, "document")
+_add_save_form("/project/manage", projects.manage, "document")
+_add_page("/offers", projects.offers)
+_add_page("/offer", projects.offer, is_datasheet=True)
+_add_page("/prices", prices.listing)
+_add_page("/prices/list", prices.download)
 _add_page("/catalog", catalog.listing)
 _add_page("/tenders", tenders.listing)
 
@@ -66,25 +73,25 @@ _add_page("/tenders", tenders.listing)
 @router.get("/project")
 def project_page(request: Request, name: str = "") -> Response:
     """Show one project."""
-    return run_view(request, projects.project, name)
+    return run_view(request, projects.project, name, lane="document")
 
 
 @router.get("/quote")
 def project_quote(request: Request, name: str = "") -> Response:
-    """Send a project's quote."""
-    return run_view(request, projects.quote, name, lane="document")
+    """Send the preview of a project's offer."""
+    return run_view(request, projects.preview, name, lane="document")
 
 
 @router.get("/saved")
 def tag_page(request: Request, tag: str = "", project: str | None = None) -> Response:
     """Show a saved tag."""
-    return run_view(request, projects.tag, tag, project)
+    return run_view(request, saved.tag, tag, project)
 
 
 @router.get("/saved/datasheet")
 def tag_datasheet(request: Request, tag: str = "", project: str | None = None) -> Response:
     """Send a saved tag's datasheet."""
-    return run_view(request, projects.datasheet, tag, project, lane=datasheet_lane(request))
+    return run_view(request, saved.datasheet, tag, project, lane=datasheet_lane(request))
 
 
 @router.get("/catalog/{code}")
@@ -157,10 +164,36 @@ def _login_form(request: Request, status: int, name: str, next: str, problem: st
 @router.post("/tenders")
 def upload_tender(request: Request, file: UploadFile | None = None) -> Response:
     """Store an uploaded tender and redirect to its page."""
+    added = _store_upload(request, file, "new")
+    wanted = Query.of(request.query_params.multi_items()).only("project")
+    return response(redirect(wanted.url(f"/tenders/{added.id}")))
+
+
+@router.post("/prices")
+def upload_prices(request: Request, file: UploadFile | None = None) -> Response:
+    """Store an uploaded price list and redirect to its columns."""
+    check_may_manage(request.state.user)
+    return response(redirect(f"/prices/{_store_upload(request, file, PRICE_LIST).id}"))
+
+
+@router.get("/prices/{id}")
+def price_columns(request: Request, id: str) -> Response:
+    """Show how an uploaded price list is read."""
+    check_may_manage(request.state.user)
+    return run_view(request, prices.columns, _find_upload(request, id), lane="document")
+
+
+@router.post("/prices/{id}")
+def import_prices(request: Request, id: str, form: Posted) -> Response:
+    """Import an uploaded price list."""
+    check_may_manage(request.state.user)
+    return run_view(request, prices.columns, _find_upload(request, id), form, lane="document")
+
+
+def _store_upload(request: Request, file: UploadFile | None, state: str) -> Upload:
     if file is None or not file.filename:
         raise Refusal(400, "No file was chosen. Go back, and choose one.", "file")
-    added = worker_of(request).catalog().uploads.add(_owner(request), *file_of(request, file))
-    return response(redirect(f"/tenders/{added.id}"))
+    return worker_of(request).catalog().uploads.add(_owner(request), *file_of(request, file), state)
 
 
 @router.get("/tenders/{id}")
@@ -183,7 +216,7 @@ def run_tender(request: Request, id: str, form: Posted) -> Response:
     engines = worker.engines["tender"]
     engine, is_started = engines.take(), False
     try:
-        is_started = worker.catalog().uploads.start(found, str(form))
+        found, is_started = worker.catalog().uploads.start(found, str(form))
     finally:
         if not is_started:
             engines.give_back(engine)

@@ -3,7 +3,7 @@
 import typing
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import is_dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, partial, reduce
 from inspect import isfunction
@@ -40,7 +40,7 @@ def schema_of(hint: Any) -> Any:
         if issubclass(origin, Mapping):
             return GenericAlias(dict, (str, schema_of(members[1])))
         return GenericAlias(list, schema_of(members[0]))
-    if hint in (Decimal, date, Path):
+    if hint in (Decimal, date, datetime, Path):
         return str
     if hasattr(hint, "to_json") and not issubclass(hint, api.Json):
         return schema_of(get_type_hints(hint.to_json, include_extras=True)["return"])
@@ -139,6 +139,48 @@ class SaveBody(_Body):
     quantity: int = Field(1, ge=1, le=10**6)
     duty: DutyBody
     station: StationLayout | None = None
+
+
+class ProjectBody(_Body):
+    """A project's name."""
+
+    project: str
+
+
+class NewNameBody(ProjectBody):
+    """A project, and a name that no other has."""
+
+    new: str
+
+
+class SettingsBody(ProjectBody):
+    """A project, and what its offers are to say."""
+
+    customer: str | None = None
+    reference: str | None = None
+    discount: str | None = Field(None, examples=["12%"])
+    valid: str | int | None = Field(None, examples=["30d"])
+    terms: str | None = None
+
+
+class IssueBody(SettingsBody):
+    """A project to issue. What is given here overrides its settings."""
+
+    lang: str | None = None
+    units: Literal["metric", "us"] | None = None
+    datasheets: bool = True
+
+
+class ItemBody(ProjectBody):
+    """An item of a project, and what to change of it."""
+
+    tag: str
+    quantity: int | None = None
+    price: str | None = Field(None, examples=["1200 EUR", "none"])
+    discount: str | None = None
+    text: str | None = None
+    optional: bool | None = None
+    withdraw: bool | None = None
 
 
 def duty_of(body: BaseModel) -> api.Duty:

@@ -134,6 +134,10 @@ function follow(form, options) {
 document.addEventListener("input", ({ target: field }) => {
   const form = field.closest("form[data-follows]");
   if (!form) return;
+  if (field.dataset.unitOf && field.value) { // a unit from the list replaces one that was typed
+    const measured = document.getElementById(field.dataset.unitOf);
+    measured.value = measured.value.replace(/^([\d\s.,-]*\d)\s*[a-z][^.]*$/i, "$1");
+  }
   stopWaiting();
   main().setAttribute("aria-busy", "true");
   const isText = field.type === "text";
@@ -170,6 +174,14 @@ window.addEventListener("popstate", () => {
   update(here(), { whole: true, step: "none" });
 });
 
+// What was typed on a project's page is not lost to a click on a link.
+function warnOfUnsaved(form) {
+  let isChanged = false;
+  form.addEventListener("input", () => (isChanged = true));
+  form.addEventListener("submit", () => (isChanged = false));
+  window.addEventListener("beforeunload", (event) => isChanged && event.preventDefault());
+}
+
 function acceptDrops(zone) {
   const field = zone.querySelector("input");
   const send = () => {
@@ -192,4 +204,5 @@ function acceptDrops(zone) {
 }
 
 document.querySelectorAll("[data-drop]").forEach(acceptDrops);
+document.querySelectorAll("form[data-warns]").forEach(warnOfUnsaved);
 poll();

@@ -1,9 +1,11 @@
 """The views of the HTTP API. Each makes one call and returns its JSON or its file."""
 
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import Any
 
 from configurator.api import Duty
+from configurator.api.quotes import Quotation
 from configurator.web.query import Query
 from configurator.web.replies import Reply, as_json, document
 from configurator.web.templating import Visit
@@ -53,13 +55,59 @@ def datasheet(
     return document(made.content, made.format, tag)
 
 
-def quote(visit: Visit, project: str, discount: str | None, format: str) -> Reply:
+def named_call(visit: Visit, name: str, keywords: Keywords) -> Reply:
+    """Make a call of the catalog, such as `projects.show`, and return its answer as JSON."""
+    return as_json(attrgetter(name)(visit.catalog)(**keywords).to_json())
+
+
+def quote(visit: Visit, project: str, format: str, keywords: Keywords) -> Reply:
     """Return the quote for a project."""
-    presentation = visit.presentation()
-    made = visit.catalog.quote(project, format=format, discount=discount, presentation=presentation)
-    if format == "json":
+    made = visit.catalog.quote(
+        project, format=format, presentation=visit.presentation(), **keywords
+    )
+    return quotation(made, f"{project}-quote")
+
+
+def issue(visit: Visit, body: Keywords) -> Reply:
+    """Issue an offer, and return its JSON."""
+    wording = {name: text for name, text in body.items() if name in ("lang", "units")}
+    keywords = {name: value for name, value in body.items() if name not in wording}
+    presentation = visit.presentation(query=Query.of(wording.items()))
+    made = visit.catalog.quote(
+        **keywords, issue=True, issued_by=visit.user_name, presentation=presentation
+    )
+    return as_json(made.to_json())
+
+
+def offer(visit: Visit, number: str, revision: int | None, format: str) -> Reply:
+    """Return an issued offer."""
+    made = visit.catalog.offers.show(number, revision=revision, format=format)
+    return quotation(made, f"{made.number}-revision-{made.revision}")
+
+
+def quotation(made: Quotation, name: str) -> Reply:
+    """Return a quote's JSON or file. A header says if a PDF lacks a font."""
+    if made.format == "json":
         return as_json(made.to_json())
-    return document(made.content, format, f"{project}-quote")
+    reply = document(made.content, made.format, name)
+    notices = {"X-Notice": ascii(made.font_notices[0])[1:-1]} if made.font_notices else {}
+    return reply._replace(headers={**reply.headers, **notices})
+
+
+def prices(visit: Visit, project: str | None, missing: bool, format: str) -> Reply:
+    """Return the parts with their prices."""
+    listed = visit.catalog.prices.list(project=project, missing=missing)
+    return (
+        as_json(listed.to_json())
+        if format == "json"
+        else document(listed.file(format), format, "prices")
+    )
+
+
+def import_prices(visit: Visit, name: str, content: bytes, keywords: Keywords) -> Reply:
+    """Import a price list, and return what was done."""
+    file = tenders.named_stream(name, content)
+    return as_json(visit.catalog.prices.import_file(file, **keywords).to_json())
 
 
 def batch(visit: Visit, name: str, content: bytes, options: TenderOptions, format: str) -> Reply:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from configurator.api import Chosen, DatabaseError, InputError, OptionError, check_name, problem_of
 from configurator.api.documents import Document
-from configurator.api.saved import Answer, Saved
+from configurator.api.saved import AlreadySavedError, Answer, Saved
 from configurator.api.stations import Station
 from configurator.display.duty import style_for
 from configurator.web.duty_form import DUTY_NAMES, DutyForm, normalize_query
@@ -22,9 +22,22 @@ class SaveForm(NamedTuple):
     error: InputError | None = None
 
     @property
+    def question(self) -> tuple[str, str] | None:
+        """If the tag exists: what to ask, and the value of the answer that saves all the same."""
+        if not isinstance(self.error, AlreadySavedError):
+            return None
+        latest = self.error.latest
+        is_overtaken = _follows(self.typed, latest.tag or "", self.typed.get("project")) > 0
+        start = "Someone saved this tag meanwhile" if is_overtaken else "This tag exists"
+        answer = Query().setting(
+            tag=latest.tag, project=self.typed.get("project"), revises=latest.revision
+        )
+        return f"{start}, so nothing was saved yet. {self.error}", str(answer)
+
+    @property
     def problems(self) -> dict[str, str]:
         """The error message by field name. One that belongs to no field is under `save`."""
-        if self.error is None:
+        if self.error is None or self.question:
             return {}
         if self.error.option in ("tag", "project", "quantity"):
             return {str(self.error.option): problem_of(self.error)}
@@ -47,7 +60,9 @@ def duty_page(
         form = replace(form, error=unless_fatal(error))
     save_form = save_form or SaveForm(query)
     names |= {"query": query, "duty_query": query.only(*DUTY_NAMES), "save_form": save_form}
-    return visit.page(template, 400 if save_form.error else 200, form=form, **names)
+    return visit.page(
+        template, 409 if save_form.question else 400 if save_form.error else 200, form=form, **names
+    )
 
 
 def datasheet(visit: Visit, answer: Chosen | Station, name: str) -> Reply:
@@ -79,9 +94,17 @@ def save(visit: Visit, posted: Query, answer: Answer, code: str) -> Reply:
         project=project and _checked_name(project, "project"),
         quantity=posted.number("quantity") or 1,
         saved_by=visit.user_name,
+        after=_follows(posted, posted.get("tag") or "", project),
     )
     # The empty fragment stops the browser from keeping the form's #save.
     return redirect(revision_query(saved).setting(new="yes").url("/saved") + "#")
+
+
+def _follows(posted: Query, tag: str, project: str | None) -> int:
+    """Return the revision that the user knows the tag to have; 0 if they take it to be new."""
+    known = Query.parse(posted.get("agreed") or posted.get("known") or "")
+    is_same = (known.get("tag"), known.get("project")) == (tag, project)
+    return (known.number("revises") or 0) if is_same else 0
 
 
 def revision_query(saved: Saved) -> Query:

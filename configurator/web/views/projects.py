@@ -1,89 +1,167 @@
-"""The pages of saved work: the projects, one project with its quote, and one tag."""
+"""The pages of projects and offers. A project's page is where its offer is made."""
 
-from configurator.api import Duty, InputError, NotFoundError, problem_of, quoted
-from configurator.api.documents import drawings_of
-from configurator.api.saved import Saved
-from configurator.display.figures import style_for_json
+from configurator.api import Duty, InputError, OptionError, problem_of, quoted
+from configurator.api.projects import ItemError, ProjectItem
+from configurator.api.quotes import USUAL_VALID_DAYS, Quotation
+from configurator.web import project_form
 from configurator.web.duty_form import query_of
-from configurator.web.query import PAGE_SIZE, Paging
-from configurator.web.replies import Reply
-from configurator.web.templating import Visit
-from configurator.web.views import calls, duty_pages
-from configurator.web.views.duty_pages import revision_query, unless_fatal
-from configurator.web.views.sizing import key_of
+from configurator.web.query import Paging, Query
+from configurator.web.replies import Reply, document, redirect
+from configurator.web.templating import Visit, check_may_manage
+from configurator.web.views.duty_pages import unless_fatal
 
 
 def listing(visit: Visit) -> Reply:
-    """Show the list of projects."""
-    projects = visit.catalog.saved.projects()
+    """Show the projects, or those that the query's `text` finds."""
+    projects = visit.catalog.projects.list(visit.query.get("text")).projects
     return visit.page("projects.html", projects=projects, paging=Paging("/projects", visit.query))
 
 
-def project(visit: Visit, name: str, error: InputError | None = None) -> Reply:
-    """Show a project's tags and its quote form. The name "" means work in no project."""
-    paging = Paging("/project", visit.query)
-    found = visit.catalog.saved.list(project=name, limit=PAGE_SIZE, offset=paging.start)
-    if not found.total:
-        raise NotFoundError(f"Nothing is saved in the project {quoted(name)}.")
-    problems: dict[str | None, str] = {}
-    if error:
-        is_at_field = error.option in ("customer", "reference", "discount")
-        problems = {error.option: problem_of(error)} if is_at_field else {"quote": str(error)}
-    status = 400 if error else 200
+def project(
+    visit: Visit, name: str, error: InputError | None = None, posted: Query | None = None
+) -> Reply:
+    """Show a project with all that its offer will say. The name "" means work in no project."""
+    catalog = visit.catalog
+    found = catalog.projects.show(name)
+    quotation = catalog.quote(
+        found.name, format="json", preview=True, presentation=visit.site.presentation
+    )
+    quote = quotation.data
+    option = error.option if error else None
+    place = (error.tag if isinstance(error, ItemError) else None, option)
     return visit.page(
-        "project.html", status, name=name, found=found, paging=paging, problems=problems
+        "project.html",
+        400 if error else 200,
+        project=found,
+        name=found.name,
+        quotation=quotation,
+        lines={line["tag"]: line for line in (*quote["lines"], *quote["optional"])},
+        missing=catalog.prices.list(project=found.name, missing=True).prices,
+        currency=quote["currency"] or catalog.prices.currency(),
+        offers=catalog.offers.list(project=found.name).offers if found.name else [],
+        last_issue=_last_issue(visit, found.state.settings.offer_number),
+        paging=Paging("/project", visit.query.only("page") + Query((("name", found.name),))),
+        usual_days=USUAL_VALID_DAYS,
+        error=error and _error_text(error),
+        problems={place: problem_of(error)} if error else {},
+        posted=posted,
+        form=project_form,
+        duty_query_of=_duty_query,
     )
 
 
-def quote(visit: Visit, name: str) -> Reply:
-    """Return a project's quote, or show the project again with the error."""
-    query = visit.query
+def _error_text(error: InputError) -> str:
+    if isinstance(error, ItemError):
+        return f"{quoted(error.tag)}, {error.option}: {error.problem}"
+    return problem_of(error)
+
+
+def _last_issue(visit: Visit, number: str | None) -> str:
+    """Return a project's last issue in a word, so that a second click issues no second revision."""
+    return f"{number}/{visit.catalog.offers.show(number).revision}" if number else "none"
+
+
+def _duty_query(item: ProjectItem, project: str) -> Query:
+    """Return the query of an open row's duty, ready to be saved under its tag."""
+    query = query_of(Duty(**item.asked["typed"]))
+    revises = item.saved and item.saved.revision
+    return query.setting(tag=item.tag, project=project, quantity=item.quantity, revises=revises)
+
+
+def save(visit: Visit, posted: Query) -> Reply:
+    """Store what was changed on a project's page, and then preview or issue if that was asked."""
+    catalog, name, action = visit.catalog, visit.query.get("name") or "", posted.get("action")
     try:
-        return calls.quote(visit, name, query.get("discount"), query.get("format") or "html")
+        found, currency = catalog.projects.show(name), posted.get("currency")
+        items = project_form.item_changes(posted, found.state.tags)
+        if listed := project_form.listed_prices(posted):
+            check_may_manage(visit.user)
+        currency = catalog.prices.currency(currency)
+        catalog.prices.parse(listed, currency)  # first, so that a bad price leaves all unsaved
+        settings = project_form.settings_change(posted)
+        name = catalog.projects.change(name, settings, items, visit.user_name, currency)
+        if listed:
+            catalog.prices.set(listed, currency=currency)
+    except InputError as error:
+        return project(visit, name, unless_fatal(error), posted)
+    own = Query((("name", name),)) + posted.only("lang", "units", "datasheets")
+    if action in ("html", "pdf", "xlsx"):
+        return redirect(own.setting(format=action).url("/quote"))
+    if action == "issue":
+        number = found.state.settings.offer_number
+        try:
+            if posted.get("last_issue") not in (None, _last_issue(visit, number)):
+                raise InputError(
+                    f"{number} was issued meanwhile. Look at it before you issue again."
+                )
+            made = _quote(visit, name, posted, issue=True)
+        except InputError as error:
+            return project(visit, name, unless_fatal(error))
+        return redirect(own.setting(issued=made.revision).url("/project") + "#")
+    return redirect((own + visit.query.only("page")).setting(saved="yes").url("/project") + "#")
+
+
+def _quote(visit: Visit, name: str, query: Query, issue: bool = False) -> Quotation:
+    """Return the issued offer, or the preview of it, with the document's options from `query`."""
+    presentation = visit.presentation(query=query.only("lang", "units") if issue else query)
+    return visit.catalog.quote(
+        name,
+        format=query.get("format") or "html",
+        discount=None if issue else query.get("discount"),
+        datasheets=query.get("datasheets") != "no",
+        presentation=presentation,
+        issue=issue,
+        preview=not issue,
+        issued_by=visit.user_name,
+    )
+
+
+def preview(visit: Visit, name: str) -> Reply:
+    """Return a draft of a project's next offer, or show the project again with the error."""
+    try:
+        made = _quote(visit, name, visit.query)
+        return _shown(made, f"{name}-quote")
     except InputError as error:
         return project(visit, name, unless_fatal(error))
 
 
-def tag(visit: Visit, name: str, project: str | None) -> Reply:
-    """Show one revision of a saved tag, checked against today's catalog."""
-    work = visit.catalog.saved
-    saved = work.show(name, project=project, revision=visit.query.number("revision"))
-    check = work.check(saved.tag, project=saved.project or "", every=True)
-    revisions = [each.revision for each in check.saved]
-    verdicts = dict(zip(revisions, check.verdicts, strict=True))
-    style = style_for_json(saved.duty)
-    return visit.page(
-        "saved.html",
-        saved=saved,
-        style=style,
-        drawings=drawings_of(saved, style.us),
-        revisions=check.saved[::-1],
-        verdict=verdicts[saved.revision],
-        revising=_revise_url(saved),
-        own_query=revision_query(saved),
+def _shown(made: Quotation, name: str) -> Reply:
+    """Return a quote's file. A PDF that lacks a font has no place to say so, and is refused."""
+    if made.font_notices:
+        raise InputError(made.font_notices[0])
+    return document(made.content, made.format, name)
+
+
+def manage(visit: Visit, posted: Query) -> Reply:
+    """Rename, copy or delete a project."""
+    projects, name, action = (
+        visit.catalog.projects,
+        visit.query.get("name") or "",
+        posted.get("action"),
     )
+    try:
+        if action == "delete":
+            check_may_manage(visit.user)
+            if posted.get("sure") != "yes":
+                raise OptionError("sure", "Nothing was deleted. Tick the box to confirm it.")
+            return redirect(Query().setting(deleted=projects.delete(name).name).url("/projects"))
+        call = projects.rename if action == "rename" else projects.copy
+        made = call(name, posted.get("new_name") or "")
+    except InputError as error:
+        return project(visit, name, unless_fatal(error))
+    return redirect(Query().setting(name=made.name).url("/project") + "#")
 
 
-def datasheet(visit: Visit, name: str, project: str | None) -> Reply:
-    """Return the datasheet of a saved tag, in the revision and format that the query gives."""
-    revision, format = visit.query.number("revision"), visit.query.get("format") or "html"
-    if format != "pdf":
-        return calls.datasheet(visit, name, project, revision, format)
-    saved = visit.catalog.saved.show(name, project=project, revision=revision)
-    made = visit.catalog.datasheet(saved, format=format, presentation=visit.presentation())
-    return duty_pages.shown(made, name)
+def offers(visit: Visit) -> Reply:
+    """Show every offer, also those of deleted projects."""
+    listed = visit.catalog.offers.list().offers
+    return visit.page("offers.html", offers=listed, paging=Paging("/offers", visit.query))
 
 
-def _revise_url(saved: Saved) -> str:
-    """Return the URL that opens saved work again, ready to be saved as its next revision."""
-    query = query_of(Duty(**saved.typed))
-    query = query.setting(tag=saved.tag, project=saved.project, quantity=saved.quantity)
-    if station := saved.to_json().get("station"):
-        lines = f"{station['working_lines']}+{station['standby_lines']}"
-        stages = station["stages"]
-        layout = {"lines": lines, "stages": len(stages), "relief": stages[0]["relief"]["kind"]}
-        layout["non_return"] = {True: "yes", False: "no", None: None}[station.get("non_return")]
-        return query.setting(**layout, pipe_velocity=station["pipe_velocity"]).url("/station")
-    # Compare with the saved parts. With them pinned, a changed duty would find little.
-    shown = saved.configuration
-    return query.setting(family=shown.family, compare=key_of(shown)).url("/")
+def offer(visit: Visit) -> Reply:
+    """Return an issued offer's file."""
+    query = visit.query
+    made = visit.catalog.offers.show(
+        query.get("number") or "", revision=query.number("revision"), format=query.get("format")
+    )
+    return _shown(made, f"{made.number}-revision-{made.revision}")

@@ -8,7 +8,7 @@ from configurator.api import Catalog, Chosen, Configuration, Fix, InputError, Se
 from configurator.api.answers import explain
 from configurator.api.choices import SlotChoices, choices_for, exact_duty
 from configurator.api.documents import drawings_of, usable_flow_sm3h
-from configurator.display.duty import style_for
+from configurator.display.duty import page_style_for, style_for
 from configurator.display.figures import compared_rows, nearest
 from configurator.web import duty_form
 from configurator.web.duty_form import DUTY_NAMES, normalize_query, parse_duty, query_of
@@ -111,7 +111,7 @@ def _answer(visit: Visit) -> Answer:
 def _answer_variables(visit: Visit) -> dict[str, Any]:
     answer = _answer(visit)
     selection = answer.selection
-    style = style_for(selection.request)
+    style = page_style_for(selection.request)
     columns = compared_columns(visit.catalog, answer.query, selection)
     compared = [(each.configuration, each.usable_sm3h) for each in columns]
     names = {"answer": answer, "selection": selection, "style": style, "compared_columns": columns}
@@ -121,7 +121,7 @@ def _answer_variables(visit: Visit) -> dict[str, Any]:
     chosen, explanation = answer.chosen, explain(selection, answer.number)
     return names | {
         "shown": chosen.configuration,
-        "drawings": drawings_of(chosen, style.us),
+        "drawings": drawings_of(chosen, style),
         "slots": choices_for(chosen),
         "checks": explanation.checks,
         "noise": explanation.noise,

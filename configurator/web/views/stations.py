@@ -5,7 +5,7 @@ from typing import Any
 from configurator.api import STATION_OPTIONS, InputError
 from configurator.api.documents import drawings_of
 from configurator.api.stations import Station
-from configurator.display.duty import style_for
+from configurator.display.duty import page_style_for
 from configurator.display.figures import set_point_rows, stage_text, station_figures
 from configurator.web.duty_form import normalize_query, parse_duty, query_of, unknown_names
 from configurator.web.query import Query
@@ -52,10 +52,10 @@ def _station(visit: Visit) -> Station:
 
 def _station_variables(visit: Visit) -> dict[str, Any]:
     station = _station(visit)
-    style = style_for(station.request)
+    style = page_style_for(station.request)
     names: dict[str, Any] = {"station": station, "style": style}
     if station.stages:
         names |= {"whole": station.as_configuration(), "figures": station_figures(station, style)}
-        names |= {"drawings": drawings_of(station, style.us), "query_of": query_of}
+        names |= {"drawings": drawings_of(station, style), "query_of": query_of}
         names |= {"stage_text": stage_text, "set_point_rows": set_point_rows}
     return names

@@ -11,10 +11,10 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from configurator.api import OPTIONS, Duty, InputError, NotFoundError, hyphenated
-from configurator.api.tenders import FORMATS, Batch, TenderFile
+from configurator.api.tenders import FORMATS, Batch, RowResult, TenderFile
 from configurator.api.uploads import KEPT_HOURS, Upload
 from configurator.display.tenders import results_outline
-from configurator.web.duty_form import DutyForm, parse_duty
+from configurator.web.duty_form import DutyForm, parse_duty, query_of
 from configurator.web.query import Paging, Query
 from configurator.web.replies import Refusal, Reply, as_json, document
 from configurator.web.templating import Visit
@@ -23,6 +23,8 @@ from configurator.web.views.duty_pages import unless_fatal
 #: The stored file from which the page of results is made.
 OUTLINE = "outline"
 _REPORT_SECONDS = 1.0
+#: For so many rows without a match, the results say whether a station would serve.
+_MOST_STATIONS_TRIED = 50
 #: How xlsx and ods files begin, and how xls files do.
 _WORKBOOKS = (b"PK", b"\xd0\xcf")
 _LINE_WITH_A_NUMBER = re.compile(rb"\d[^\r\n]*")
@@ -57,7 +59,9 @@ def listing(visit: Visit) -> Reply:
 def columns(visit: Visit, upload: Upload) -> Reply:
     """Show how each column is read, to confirm or correct. Start from the last run's settings."""
     is_fresh = visit.query.get("edit") != "form"
-    query = Query.parse(upload.settings) if is_fresh else visit.query
+    stored = Query.parse(upload.settings) if upload.settings else visit.query.only("project")
+    query = stored if is_fresh else visit.query
+    query = query.without("previewed", "replace")
     form, file = DutyForm(query, visit.catalog.vocabulary()), None
     try:
         content = visit.catalog.uploads.file(upload)
@@ -74,6 +78,7 @@ def columns(visit: Visit, upload: Upload) -> Reply:
         failure=upload.message if is_fresh and upload.state == "failed" else None,
         columns=_column_fields(file) if file else [],
         letters=_LETTERS,
+        projects=[each.name for each in visit.catalog.projects.list().projects[:200] if each.name],
         plain_targets={"": "As its heading says", "tag": "Tag"} | _REQUIRED_TARGETS,
         lacking=[OPTIONS[name].label for name in lacking],
     )
@@ -87,12 +92,14 @@ def progress(visit: Visit, upload: Upload) -> Reply:
 def results(visit: Visit, upload: Upload) -> Reply:
     """Show the results of a tender, filtered by the query's `status`."""
     outline = json.loads(visit.catalog.uploads.file(upload, OUTLINE))
-    status = visit.query.get("status")
+    status, settings = visit.query.get("status"), Query.parse(upload.settings)
     return visit.page(
         "tender_results.html",
         upload=upload,
         outline=outline,
-        project=Query.parse(upload.settings).get("project"),
+        settings=settings,
+        project=outline.get("project") or settings.get("project"),
+        is_applied=outline.get("is_applied", True),
         rows=[row for row in outline["rows"] if status in (None, row["status"])],
         paging=Paging(f"/tenders/{upload.id}", visit.query),
     )
@@ -131,6 +138,9 @@ class TenderOptions:
     decimal: str | None
     defaults: Duty
     project: str | None
+    dry_run: bool = False
+    replace: bool = False
+    previewed: str | None = None
     stations: bool
     by_price: bool
 
@@ -145,6 +155,8 @@ class TenderOptions:
             decimal=query.get("decimal"),
             defaults=parse_duty(query),
             project=query.get("project"),
+            replace=bool(query.get("project") and query.get("replace")),
+            previewed=query.get("previewed"),
             stations=query.get("stations") == "yes",
             by_price=query.get("sort") == "price",
         )
@@ -165,12 +177,17 @@ def column_mappings(query: Query) -> dict[str, str]:
     return found
 
 
-def read_tender(visit: Visit, name: str, content: bytes, options: TenderOptions) -> TenderFile:
-    """Read a tender, and refuse it if it has too many rows."""
+def named_stream(name: str, content: bytes) -> io.BytesIO:
+    """Return an uploaded file as a stream that messages can name."""
     stream = io.BytesIO(content)
     stream.name = name
+    return stream
+
+
+def read_tender(visit: Visit, name: str, content: bytes, options: TenderOptions) -> TenderFile:
+    """Read a tender, and refuse it if it has too many rows."""
     file = visit.catalog.read_tender(
-        stream,
+        named_stream(name, content),
         columns=options.columns,
         sheet=options.sheet,
         encoding=options.encoding,
@@ -207,6 +224,9 @@ def run_batch(
         defaults=options.defaults,
         by_price=options.by_price,
         project=options.project,
+        dry_run=options.dry_run,
+        replace=options.replace,
+        previewed=options.previewed,
         stations=options.stations,
         saved_by=visit.user_name,
         progress=progress,
@@ -238,7 +258,26 @@ def run(visit: Visit, upload: Upload) -> Reply:
             reported = time.monotonic()
 
     report(0)
+    if options.project and not options.previewed and visit.catalog.projects.exists(options.project):
+        options = replace(options, dry_run=True)
     batch = run_batch(visit, file, options, report)
     files = {format: results_file(batch, format) for format in FORMATS}
-    uploads.finish(upload, files | {OUTLINE: json.dumps(results_outline(batch)).encode()})
+    outline = results_outline(batch)
+    unmatched = (
+        pair
+        for pair in zip(batch.rows, outline["rows"], strict=True)
+        if pair[0].status == "no-match"
+    )
+    for row, shown in islice(unmatched, 0 if options.stations else _MOST_STATIONS_TRIED):
+        report(len(batch.rows))
+        shown["station_url"] = _station_url(visit, row, batch.project)
+    uploads.finish(upload, files | {OUTLINE: json.dumps(outline).encode()})
     return as_json(None)
+
+
+def _station_url(visit: Visit, row: RowResult, project: str | None) -> str | None:
+    """Return the URL of the station that serves a row without a match; None if none does."""
+    if not (row.typed and visit.catalog.select(row.typed).station_command):
+        return None
+    place = {"tag": row.saved_as or row.tag, "project": project, "quantity": row.quantity}
+    return query_of(row.typed).setting(**place).url("/station")
