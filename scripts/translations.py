@@ -44,7 +44,15 @@ _COLUMNS = {
     "springs": ["colour"],
     "accessories": ["name"],
 }
-_NEVER_CITED = ("sources", "translations", "rule_files", "gases", "vapour_pressures", "flanges")
+_NEVER_CITED = (
+    "line_rows",
+    "sources",
+    "translations",
+    "rule_files",
+    "gases",
+    "vapour_pressures",
+    "flanges",
+)
 
 
 def fixed_texts() -> Catalog:

@@ -10,7 +10,7 @@ from configurator.catalog.changes import Change
 from configurator.catalog.contents import Contents, Row
 from configurator.catalog.export import line_code, write_blank_line, write_folder
 from configurator.catalog.extras import OPEN_TABLES, as_seed_row, unpacked
-from configurator.catalog.schema import TABLES
+from configurator.catalog.schema import DEVICES, TABLES
 from configurator.check.lint import lint
 from configurator.check.remarks import Proof, Remark
 from configurator.duty.names import resolve
@@ -153,15 +153,19 @@ class Parts:
         found = book.families[resolve(family, book.families, "a family")]
         return FamilyFacts(found, _family_tables(book.contents, found))
 
-    def new(self, folder: str | os.PathLike[str]) -> NewLine:
-        """Write a folder to fill in for a new line, whose code is the folder's name."""
+    def new(self, folder: str | os.PathLike[str], *, device: str | None = None) -> NewLine:
+        """Write a folder to fill in for a new line, whose code is the folder's name.
+
+        With a `device`, its workbook has only the sheets and columns for that device.
+        """
+        device = device and resolve(device, DEVICES, "a device")
         code = line_code(Path(folder))
         if code in self._cache.current().book.families:
             raise InputError(
                 f"The catalog has a line {code} already. Choose another name, or change that line "
                 "in a folder from `configurator catalog export`."
             )
-        write_blank_line(Path(folder), code)
+        write_blank_line(Path(folder), code, device)
         return NewLine(Path(folder), code)
 
     def check(
@@ -187,13 +191,19 @@ class Parts:
         return CatalogExport(write_folder(Path(folder), contents, extra), tuple(notices))
 
     def import_folder(
-        self, folder: str | os.PathLike[str], *, dry_run: bool = False, replace: bool = False
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        dry_run: bool = False,
+        replace: bool = False,
+        prune: bool = False,
     ) -> CatalogImport:
         """Import a folder of seeds and rules, all or nothing.
 
-        `replace` lets its rule files replace ones that other lines share.
+        `replace` lets its rule files replace ones that other lines share. `prune` removes the rows
+        of the folder's own lines that it no longer has; without it, a notice names them.
         """
-        done = import_folder(self._cache.database, Path(folder), dry_run, replace)
+        done = import_folder(self._cache.database, Path(folder), dry_run, replace, prune)
         problems = (each for each in lint(done.book, done.affected).remarks if not each.known)
         return CatalogImport(not dry_run, tuple(done.changes), tuple(problems), tuple(done.notices))
 

@@ -104,29 +104,36 @@ def line_code(root: Path) -> str:
     return code
 
 
-def write_blank_line(root: Path, code: str) -> None:
+def write_blank_line(root: Path, code: str, device: str | None) -> None:
     """Write the folder for a new line: a workbook to fill in, and a rule file of comments."""
     files = {
-        "seeds/tables.xlsx": _blank_workbook(code),
+        "seeds/tables.xlsx": _blank_workbook(code, device),
         f"rules/{code}.toml": _RULES.format(code=code).encode(),
     }
     _write_files(root, files)
 
 
-def _sheet_explanations() -> dict[str, tuple[str, dict[str, str]]]:
+def _read_blank(name: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
+
+
+def _sheet_explanations(device: str | None) -> dict[str, tuple[str, dict[str, str]]]:
     """Return, for each sheet of the blank workbook, the text on its rows and on each column."""
-    sheets = tomllib.loads(Path(__file__).with_name("blank.toml").read_text("utf-8"))
-    everywhere = sheets.pop("_everywhere")
+    general = _read_blank("blank")
+    everywhere = general.pop("_everywhere")
+    sheets = general if device in (None, "regulator") else _read_blank(f"blank-{device}")
     explained = {}
     for table, texts in sheets.items():
-        about, names = texts.pop("_"), {column.name for column in seed_columns(table)}
+        names = {column.name for column in seed_columns(table)}
+        known = everywhere | {name: text for name, text in general.get(table, {}).items() if text}
         columns = [*texts, *(n for n in ("source_ref", "family", "source") if n in names)]
-        explained[table] = about, {name: texts.get(name) or everywhere[name] for name in columns}
+        filled = {name: texts.get(name) or known[name] for name in columns}
+        explained[table] = filled.pop("_"), filled
     return explained
 
 
-def _blank_workbook(code: str) -> bytes:
-    stream, sheets = io.BytesIO(), _sheet_explanations()
+def _blank_workbook(code: str, device: str | None) -> bytes:
+    stream, sheets = io.BytesIO(), _sheet_explanations(device)
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         _write_read_me(book, {table: about for table, (about, _) in sheets.items()})
         note = book.add_format({"text_wrap": True, "valign": "top", "bg_color": "#EEF3F8"})
@@ -135,7 +142,11 @@ def _blank_workbook(code: str) -> bytes:
         as_text = book.add_format({"num_format": "@"})
         for table, (_, columns) in sheets.items():
             sheet = book.add_worksheet(table)
-            texts = {c.name for c in seed_columns(table) if c.type != "number"} | {"dn", "trim"}
+            texts = {c.name for c in seed_columns(table) if c.type != "number"} | {
+                "dn",
+                "trim",
+                "overpressure",
+            }
             for position, (name, text) in enumerate(columns.items()):
                 sheet.set_column(position, position, 24, as_text if name in texts else None)
                 sheet.write_string(0, position, text, note)
@@ -144,6 +155,8 @@ def _blank_workbook(code: str) -> bytes:
             sheet.freeze_panes(2, 0)
             if table in ("sources", "families"):
                 sheet.write_string(2, 0, code)
+            if device and table == "families":
+                sheet.write_string(2, list(columns).index("device"), device)
     return stream.getvalue()
 
 

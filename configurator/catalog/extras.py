@@ -100,6 +100,8 @@ LIMITS = (
     "flow_max_sm3h",
 )
 CLASSES = ("accuracy_class", "lock_up_class")
+#: The accuracy group of a slam-shut or a relief valve.
+GROUP = "accuracy_group"
 #: The figures that a known answer can state.
 ANSWERS = (
     "capacity_sm3h",
@@ -118,11 +120,11 @@ def _numbers(*names: str) -> tuple[Column, ...]:
 
 _OPEN_COLUMNS = {
     "capacities": (
-        *_numbers("inlet_barg", "outlet_barg", "flow_sm3h", "density"),
+        *_numbers("inlet_barg", "outlet_barg", "flow_sm3h", "density", "loss_bar"),
         Column("droop", "text", False),
     ),
     "limits": _numbers(*BANDS, *LIMITS),
-    "classes": _numbers(*BANDS, *CLASSES),
+    "classes": _numbers(*BANDS, *CLASSES, GROUP),
     "known_answers": (
         Column("inlet_barg", "number", positive=True),
         *_numbers("outlet_barg", "flow_sm3h", "opso_barg", "density", "temperature_c"),
@@ -133,6 +135,43 @@ _OPEN_COLUMNS = {
     ),
 }
 OPEN_TABLES = tuple(_OPEN_COLUMNS)
+
+
+DISCONTINUED = "discontinued"
+PART_TABLES = (
+    *("families", "sizes", "bodies", "pilots", "heads", "accelerators", "pressure_switches"),
+    *("springs", "spring_ranges", "switch_springs", "accessories", "head_springs", "line_parts"),
+)
+_IN_EXTRAS = {
+    "families": _numbers("hydrogen_version_percent"),
+    "switch_springs": _numbers(GROUP),
+    "head_springs": _numbers(GROUP),
+    # One that is in the body is no part to order.
+    "pressure_switches": (Column("in_body", "flag", False),),
+}
+
+
+def extra_columns(table: str) -> tuple[Column, ...]:
+    """Return the columns that any line may fill in, and that the database keeps as extras."""
+    flag = (Column(DISCONTINUED, "flag", False),) if table in PART_TABLES else ()
+    return (*_IN_EXTRAS.get(table, ()), *flag)
+
+
+def is_discontinued(row: Mapping[str, Any]) -> bool:
+    """Return whether a row is marked as no longer made."""
+    return extras_of(row).get(DISCONTINUED) == "yes"
+
+
+def loosest_group(
+    contents: Contents, family: str, low_barg: float, high_barg: float
+) -> float | None:
+    """Return the loosest accuracy group that a valve can have between two set points."""
+    springs = contents.where("switch_springs", family=family, trip="opso")
+    springs = [*springs, *contents.where("head_springs", family=family)]
+    near = [s for s in springs if s["set_max_barg"] > low_barg and s["set_min_barg"] < high_barg]
+    rows = map(extras_of, [*near, *open_rows(contents, family, "classes")])
+    groups = (float(cells[GROUP]) for cells in rows if GROUP in cells)
+    return max(groups, default=contents["families"][family,]["accuracy_group_min"])
 
 
 def is_open(table: str) -> bool:

@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents, Key, Row, Tables, describe_row, key_of
-from configurator.catalog.extras import NO_LIMIT, OPEN_TABLES, OWN, is_open, packed
+from configurator.catalog.extras import NO_LIMIT, OPEN_TABLES, OWN, extra_columns, is_open, packed
 from configurator.catalog.integrity import Fault, row_problems
 from configurator.catalog.measures import flange_code
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
@@ -42,6 +43,7 @@ _DEFAULTS: dict[str, Any] = {
     "head": "none",
     "variant": "standard",
 }
+_TRIPS = {"opso": "opso", "overpressure": "opso", "upso": "upso", "underpressure": "upso"}
 
 
 class _RowCompleter:
@@ -56,6 +58,8 @@ class _RowCompleter:
         self._sources: set[object] = set()
         #: The pilots and switches whose rows do not say whether their springs are listed.
         self._springs_not_stated: list[dict[str, Any]] = []
+        #: For each line whose springs name no pressure switch, the code that it gets.
+        self._switches_not_named: dict[str, str] = {}
 
     def remember(self, table: str, typed: Mapping[str, Any]) -> None:
         """Remember a source or family, so that a fault in it does not spread to other rows."""
@@ -72,6 +76,15 @@ class _RowCompleter:
             cells["flange"] = flange_code(cells["flange"], self._codes("flanges"))
         if table == "bodies" and "grade" not in cells:
             cells |= self._material_and_grade(cells.get("material", UNPUBLISHED))
+        if table == "builds" and "build" in cells:
+            cells["build"] = self._material_and_grade(cells["build"]).get(
+                "material", cells["build"]
+            )
+        if table == "switch_springs" and "trip" in cells:
+            cells["trip"] = _TRIPS.get(name_key(cells["trip"]), cells["trip"])
+        for flag in (column.name for column in extra_columns(table)):
+            if cells.get(flag) is False:
+                del cells[flag]
         if table == "accessories" and ("valve" in cells or cells.get("code") == "upstream"):
             cells.setdefault("cg_factor", 1.0)  # a valve upstream costs pressure, not Cg
         if OUTLET in stored.names and cells.get(OUTLET) in (None, cells.get("dn")):
@@ -92,24 +105,48 @@ class _RowCompleter:
         return row
 
     def finish(self) -> Iterator[tuple[str, Row]]:
-        """Set `has_springs`, and yield the sizes and flange ratings that the bodies imply."""
+        """Set `has_springs`, and yield the rows that follow from the bodies and the springs."""
+        yield from self._unlisted_springs()
+        yield from self._unnamed_switches()
         ranges = [*self._all_rows("spring_ranges"), *self._all_rows("switch_springs")]
         with_springs = {key[:2] for key in ranges}
         for row in self._springs_not_stated:
             row["has_springs"] = (row["family"], row["code"]) in with_springs
-        sizes, grades = set(self._all_rows("sizes")), self._codes("grades")
+        sizes, grades = set(self._read["sizes"]), self._codes("grades")
         ratings = dict(self._all_rows("flange_ratings"))
         for body in self._read["bodies"].values():
             if (body["family"], body["dn"]) not in sizes:
                 sizes.add((body["family"], body["dn"]))
                 cited = {name: body[name] for name in ("family", "dn", "source", "source_ref")}
-                yield "sizes", self.complete("sizes", cited)
+                earlier = self._known["sizes"].get((body["family"], body["dn"]))
+                yield "sizes", earlier or self.complete("sizes", cited)
             # The rating of an unknown material, such as the nominal pressure, is safe for any.
             nominal = ratings.get((UNPUBLISHED, body["flange"]))
             wanted = body["grade"], body["flange"]
             if nominal and body["grade"] in grades and wanted not in ratings:
                 ratings[wanted] = {**nominal, "grade": body["grade"]}
                 yield "flange_ratings", ratings[wanted]
+
+    def _unlisted_springs(self) -> Iterator[tuple[str, Row]]:
+        """Yield the springs of each line in the folder that lists them only by their ranges."""
+        listing = {family for family, _ in self._read["springs"]}
+        for row in self._read["switch_springs"].values():
+            if row["family"] in self._families and row["family"] not in listing:
+                cited = {name: row[name] for name in ("family", "source", "source_ref")}
+                yield "springs", self.complete("springs", {"code": row["spring"], **cited})
+
+    def _unnamed_switches(self) -> Iterator[tuple[str, Row]]:
+        """Yield the one pressure switch of each line whose springs name none, with their range."""
+        for family, code in self._switches_not_named.items():
+            rows = self._read["switch_springs"].values()
+            springs = [r for r in rows if (r["family"], r["pressure_switch"]) == (family, code)]
+            cells = {"family": family, "code": code, "in_body": True, "has_springs": True}
+            for trip, (end, extreme) in product(("opso", "upso"), (("min", min), ("max", max))):
+                ends = (row[f"set_{end}_barg"] for row in springs if row["trip"] == trip)
+                cells[f"{trip}_{end}_barg"] = extreme(ends, default=None)
+            if springs:
+                cited = {name: springs[0][name] for name in ("source", "source_ref")}
+                yield "pressure_switches", self.complete("pressure_switches", cells | cited)
 
     def _all_rows(self, table: str) -> Mapping[Key, Row]:
         return {**self._known[table], **self._read[table]}
@@ -133,6 +170,12 @@ class _RowCompleter:
                 return _only_one(self._families)
             case "source":
                 return self._families.get(cells.get("family")) or _only_one(self._sources)
+            case "pressure_switch":
+                family = self._read["families"].get((cells.get("family"),))
+                if family and all(
+                    key[0] != family["code"] for key in self._read["pressure_switches"]
+                ):
+                    return self._switches_not_named.setdefault(family["code"], family["name"])
             case "position":
                 counted = (table, cells.get("family"))
                 first = _LAST_POSITION if table in ("families", "flanges") else 0

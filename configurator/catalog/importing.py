@@ -7,13 +7,16 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from configurator.catalog.changes import overlaid
-from configurator.catalog.contents import Contents, Key, Row, Tables
+from configurator.catalog.contents import Contents, Key, Row, Tables, describe_row
 from configurator.catalog.folders import Folder, cached_shipped_contents
 from configurator.catalog.release_1_0_0 import earlier_rule_file, upgrade_folder
-from configurator.catalog.schema import HOUSE_FILE, OWN_SLOTS_FILE, SLOTS_FILE
+from configurator.catalog.schema import HOUSE_FILE, OWN_SLOTS_FILE, SLOTS_FILE, TABLES
 from configurator.catalog.translations import texts_of, translation_row
 from configurator.errors import InputError, raise_problems
 
+_NOTHING_TO_PRUNE = (
+    "Nothing is pruned: the folder has no line with both its row of families and its bodies."
+)
 #: A line of a rule file that sets something.
 _SETTING = re.compile(r"^[^#\n]*?\w+ *=.*", re.MULTILINE)
 
@@ -25,8 +28,11 @@ class Combined(NamedTuple):
     notices: list[str]
 
 
-def combine(old: Contents, folder: Folder, replace: bool) -> Combined:
-    """Return the catalog with a folder imported. `replace` lets it replace shared rule files."""
+def combine(old: Contents, folder: Folder, replace: bool, prune: bool = False) -> Combined:
+    """Return the catalog with a folder imported.
+
+    `replace` lets it replace shared rule files, and `prune` removes the rows that its lines had.
+    """
     given, notices = upgrade_folder(folder, old)
     if folder.is_whole:
         return Combined(Contents.from_tables(given), notices)
@@ -44,7 +50,49 @@ def combine(old: Contents, folder: Folder, replace: bool) -> Combined:
             for (name,) in files
             if name != OWN_SLOTS_FILE and _needs_replace(name, old, given)
         )
-    return Combined(overlaid(old, Contents.from_tables(given)), notices)
+    _mark_parts_with_springs(given, old)
+    new = overlaid(old, Contents.from_tables(given))
+    left = _left_over(new, given)
+    if prune:
+        tables = new.to_tables()
+        for table, key in left:
+            del tables[table][key]
+        if not _whole_lines(given):
+            notices.append(_NOTHING_TO_PRUNE)
+        return Combined(Contents.from_tables(tables), notices)
+    if left:
+        named = "; ".join(dict.fromkeys(_described(table, key) for table, key in left))
+        notices.append(
+            f"These stay in the catalog, though they are no longer in the folder: {named}. To "
+            "remove them, import with --prune. To keep one for saved work, put it back with yes "
+            "in a column discontinued."
+        )
+    return Combined(new, notices)
+
+
+def _mark_parts_with_springs(given: Tables, old: Contents) -> None:
+    """Set `has_springs` of the catalog's pilots and switches for which a folder brings springs."""
+    lines = _whole_lines(given)
+    for ranges, table in (("spring_ranges", "pilots"), ("switch_springs", "pressure_switches")):
+        for key in {key[:2] for key in given[ranges] if key[0] not in lines} - given[table].keys():
+            if key in old[table]:
+                given[table][key] = {**old[table][key], "has_springs": True}
+
+
+def _whole_lines(given: Tables) -> set[object]:
+    """Return the lines that a folder holds whole: their row of families, and bodies."""
+    return {code for (code,) in given["families"]} & {key[0] for key in given["bodies"]}
+
+
+def _left_over(new: Contents, given: Tables) -> list[tuple[str, Key]]:
+    """Return the table and key of each row of the folder's own lines that it no longer has."""
+    lines = _whole_lines(given)
+    rows = ((table, key, row) for table in TABLES for key, row in new[table].items())
+    return [(t, key) for t, key, row in rows if row.get("family") in lines and key not in given[t]]
+
+
+def _described(table: str, key: Key) -> str:
+    return f"the {key[1]} of {key[0]}" if table == "line_rows" else describe_row(table, key)
 
 
 def _keep_other_languages(rows: dict[Key, Row], folder: Folder, old: Contents) -> None:

@@ -9,6 +9,7 @@ from configurator.catalog.contents import Contents, Key, Row, describe_row, key_
 from configurator.catalog.extras import (
     NO_LIMIT,
     Extras,
+    extra_columns,
     extras_of,
     is_limit,
     is_packed,
@@ -22,6 +23,8 @@ _PYTHON_TYPES = {"text": str, "number": float, "integer": int, "flag": bool}
 _HINTS = {
     "family": " It may be left out only in a folder with just one family.",
     "grade": " It may be left out only for steel, cast iron, ductile iron and aluminium.",
+    "reset_differential_bar": " If none is published, list each spring in pressure_switches.",
+    "pressure_switch": " It may be left out only for a line that has no pressure_switches.",
     "source_ref": " Name the brochure's page or table.",
 }
 
@@ -79,6 +82,15 @@ def row_problems(table: Table, row: Row) -> Iterator[Problem]:
         return
     if table.name == "line_rows":
         yield from _open_row_problems(row["table_name"], extras_of(row))
+    elif row.get(EXTRAS):
+        for column in extra_columns(table.name):
+            stored = (
+                column._replace(type="text", one_of=("yes", "no"))
+                if column.type == "flag"
+                else column
+            )
+            if text := _cell_problem(stored, extras_of(row).get(column.name)):
+                yield Problem(column.name, text)
     if table.name == "translations":
         for language, translated in extras_of(row).items():
             if language_code(language) != language or not isinstance(translated, str):

@@ -156,10 +156,26 @@ def read_size(cell: Cell, in_inches: bool) -> int:
     text = tidy(text_of(cell))
     if dn := dn_of_inches(text) or (in_inches and dn_of_inches(f"NPS {text}")):
         return dn
+    if thread := read_thread(text):
+        return thread[1]
     found = re.fullmatch(r"(dn ?)?(\d{1,5})(?:[.,]0{1,2})?", text, re.IGNORECASE)
     if not found or (in_inches and not found[1]):
         raise InputError(f"{quoted(text)} is not a size. Write one such as DN 50 or NPS 1½.")
     return int(found[2])
+
+
+def read_thread(text: str) -> tuple[str, int] | None:
+    """Return the flange code and the DN of a thread with its size, or None for any other text.
+
+    >>> read_thread("Rp 1"), read_thread('1/2" NPT'), read_thread("NPT")
+    (('RP', 25), ('NPT', 15), None)
+    """
+    found = re.fullmatch(r"(rp|npt) ?(.+)|(.+?) ?(rp|npt)", tidy(text), re.IGNORECASE)
+    if not found:
+        return None
+    size = found[2] or found[3]
+    dn = dn_of_inches(size) or dn_of_inches(f"NPS {size}")
+    return ((found[1] or found[4]).upper(), dn) if dn else None
 
 
 def flange_code(text: str, known: Collection[str]) -> str:

@@ -12,6 +12,7 @@ from configurator.caching import cached_property
 
 ColumnType = Literal["text", "number", "integer", "flag"]
 
+DEVICES = ("regulator", "slam-shut", "relief")
 #: The last column of some keys. It is 0 where the outlet has the inlet's size.
 OUTLET = "outlet_dn"
 #: The column that holds, as JSON, the cells that have no column of their own. See extras.py.
@@ -158,7 +159,7 @@ TABLES = {
             "families",
             _text("code"),
             _text("name maker?")
-            + _text("device", "regulator", "slam-shut", "relief")
+            + _text("device", *DEVICES)
             + _text("operation?", "pilot-operated", "direct-acting")
             + _text("fail_mode?", "fails open", "fails closed")
             + _text("formula?")

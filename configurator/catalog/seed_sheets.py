@@ -5,12 +5,21 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from configurator.catalog.extras import LIMITS, NO_LIMIT, OWN, is_limit, is_open, open_columns
+from configurator.catalog.extras import (
+    LIMITS,
+    NO_LIMIT,
+    OWN,
+    extra_columns,
+    is_limit,
+    is_open,
+    open_columns,
+)
 from configurator.catalog.measures import (
     Measure,
     measure_of,
     own_measure,
     read_size,
+    read_thread,
     split_ending,
     usual_units,
 )
@@ -25,7 +34,14 @@ from configurator.sheets.tables import Sheet, plain_words
 _LARGEST_INTEGER = 2**31 - 1
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,60}", re.ASCII)
 _SIZE_HEADINGS = {"dn": "dn", "nps": "dn", OUTLET: OUTLET, "outlet_nps": OUTLET}
-_OTHER_NAMES = {"flow_coefficients": {"trim": "variant", "orifice": "variant"}}
+_OTHER_NAMES = {
+    "flow_coefficients": {"trim": "variant", "orifice": "variant"},
+    "families": {"accuracy_group": "accuracy_group_min"},
+    "capacities": {"overpressure": "droop"},
+    "builds": {"material": "build"},
+}
+#: The letters that may stand before a class, by the start of its column's name.
+_CLASS_LETTERS = {"accuracy_class": "AC", "lock_up_class": "SG", "accuracy_group": "AG"}
 _UNPUBLISHED = re.compile(r"[-–—]*|not published", re.IGNORECASE)
 _UNLIMITED = (NO_LIMIT, "nolimit")
 #: The limits that a brochure may not set. Every body has a highest pressure and temperature.
@@ -67,7 +83,7 @@ def seed_columns(table: str) -> list[Column]:
     """Return the columns that a table's seed file may have, besides slots and a line's own."""
     stored = TABLES["line_rows" if is_open(table) else table].columns
     plain = [column for column in stored if column.name not in (EXTRAS, "table_name")]
-    return [*plain, *open_columns(table)] if is_open(table) else plain
+    return [*plain, *open_columns(table)] if is_open(table) else [*plain, *extra_columns(table)]
 
 
 def count_known_headings(table: str, header: Sequence[str]) -> int:
@@ -119,8 +135,27 @@ def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
                 points.append({"inlet_barg": field.inlet_barg, "flow_sm3h": value})
             elif value is not None or table == "translations":  # an empty cell removes a text
                 cells[field.column.name] = value
+        problems += (
+            f"{place}: {each}" for each in _split_threads(table, fields, line.cells, cells)
+        )
         for point in points if points and not problems else [{}]:
             yield SeedRow(place, cells | point, problems)
+
+
+def _split_threads(
+    table: str, fields: list[_Field], typed: Sequence[Cell], cells: dict[str, Any]
+) -> Iterator[str]:
+    """Fill in both size and flange from a cell such as Rp 1. Yield where the two disagree."""
+    for field in fields:
+        if field.column.name not in ("dn", "flange") or table not in ("bodies", "builds"):
+            continue
+        if thread := read_thread(text := text_of(typed[field.position])):
+            flange = cells.get("flange", text)
+            flange = (read_thread(flange) or [flange.upper()])[0]
+            if (flange, cells.setdefault("dn", thread[1])) != thread:
+                yield f"{quoted(text)} does not go with DN {cells['dn']} {flange}. Correct one."
+                return
+            cells["flange"] = flange
 
 
 def _fields(sheet: Sheet, table: str) -> list[_Field]:
@@ -206,6 +241,8 @@ def _read_cell(table: str, field: _Field, cell: Cell, mark: str | None) -> objec
         if not is_own_limit and column.name not in _MAY_BE_UNLIMITED.get(table, ()):
             raise InputError("this cannot be none. Give the figure, or leave the cell empty.")
         return NO_LIMIT
+    if isinstance(cell, str) and (letters := _CLASS_LETTERS.get(re.sub("_m..$", "", column.name))):
+        cell = re.sub(rf"^{letters} ?(?=\d)", "", cell, flags=re.IGNORECASE)
     if field.measure:
         return field.measure.read(cell, mark)
     number = float(read_number(cell, mark)) if isinstance(cell, str) else cell

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from configurator.catalog.contents import Contents
-from configurator.catalog.extras import open_rows
+from configurator.catalog.extras import DISCONTINUED, open_rows
 from configurator.catalog.schema import HOUSE_FILE
 from configurator.check import rows, unread
 from configurator.check.proof import Prover, known_answer_failures
@@ -45,7 +45,7 @@ def lint(book: Rulebook, families: Collection[str] | None = None) -> Checked:
         remarks += [*rows.unnamed_valves(family, contents), *too_wide]
         remarks += unread.unenforced_limits(family, contents)
         if (families is None or family.code in families) and not too_wide:
-            found, proof = _prove(book, _without_house_rules(family))
+            found, proof = _prove(book, _without_commercial_rules(family))
             remarks += found
             proofs.append(proof)
     distinct = {remark.message: remark for remark in remarks}.values()
@@ -75,9 +75,10 @@ def _prove(book: Rulebook, family: Family) -> tuple[list[Remark], Proof]:
     return remarks, Proof(family.code, duty, len(chosen), passed)
 
 
-def _without_house_rules(family: Family) -> Family:
-    """Return a family without the company's own rules. What they forbid is no catalog fault."""
-    kept = tuple(rule for rule in family.rules if not rule.place.startswith(f"rules/{HOUSE_FILE}"))
+def _without_commercial_rules(family: Family) -> Family:
+    """Return a family that refuses nothing as discontinued or by a house rule: that is no fault."""
+    house = f"rules/{HOUSE_FILE}"
+    kept = tuple(r for r in family.rules if r.id != DISCONTINUED and not r.place.startswith(house))
     return family if kept == family.rules else replace(family, rules=kept)
 
 

@@ -314,9 +314,9 @@ def known_answer_failures(book: Rulebook, family: Family, row: Row) -> Iterator[
     """Yield each way in which the catalog's result differs from one known answer."""
     cells = extras_of(row)
     figures = [column for column in (*ANSWERS, "order_code") if column in cells]
-    pins = {slot: part.choice for slot, part in row_choices(row, family.slots)}
     typed = _duty_of(family, cells)
     try:
+        pins = {slot: part.choice for slot, part in row_choices(row, family.slots)}
         problem = _problem_for(book, family, typed).pinned(pins)
     except InputError as error:
         yield f"its duty cannot be read. {error}".replace("`", "")

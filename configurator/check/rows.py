@@ -67,13 +67,14 @@ def parts_out_of_range(contents: Contents) -> Iterator[Remark]:
 
 def missing_figures(family: Family, contents: Contents) -> Iterator[Remark]:
     """Yield a remark for each body with no coefficient, or no weight where others have one."""
-    formula = FORMULAS.get(family.part.row["formula"])
     is_weighed = any(row["weight_kg"] for row in contents.where("builds", family=family.code))
     for row in contents.where("bodies", family=family.code):
         size = {name: row[name] for name in ("family", "dn", "outlet_dn")}
         name = f"{family.code} DN {row['dn']}" + (f" / {row['outlet_dn']}" * bool(row["outlet_dn"]))
         rated = contents.where("flow_coefficients", **size)
-        if family.coefficient and not any(coefficient_of(formula, each) for each in rated):
+        if family.coefficient and not any(
+            coefficient_of(family.coefficient, each) for each in rated
+        ):
             yield Remark("no-cg", f"{name} has no {family.coefficient}.", size)
         builds = contents.where("builds", **size, flange=row["flange"])
         if is_weighed and not (builds and all(build["weight_kg"] for build in builds)):

@@ -50,14 +50,18 @@ def show_(
 @group.command()
 def new(
     folder: Annotated[Path, typer.Argument(help="The line's code, as acme-r1.", metavar="NAME")],
+    device: Annotated[
+        str | None, option("Only the sheets for a regulator, slam-shut or relief.", "--device")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Write a folder to fill in, for a new product line.
 
     \b
     configurator catalog new acme-r1
+    configurator catalog new acme-v2 --device relief
     """
-    notify(*views.new_notices(open_catalog(db).parts.new(folder)))
+    notify(*views.new_notices(open_catalog(db).parts.new(folder, device=device)))
 
 
 @group.command()
@@ -97,6 +101,9 @@ def export(folder: Folder, db: Db = None) -> None:
 def import_(
     folder: Folder,
     dry_run: Annotated[bool, option("Only show what would change.", "--dry-run")] = False,
+    prune: Annotated[
+        bool, option("Remove the rows that its lines no longer have.", "--prune")
+    ] = False,
     replace: Replace = False,
     form: Form = Format.table,
     db: Db = None,
@@ -108,7 +115,9 @@ def import_(
     \b
     configurator catalog import my-catalog --dry-run
     """
-    done = open_catalog(db).parts.import_folder(folder, dry_run=dry_run, replace=replace)
+    done = open_catalog(db).parts.import_folder(
+        folder, dry_run=dry_run, replace=replace, prune=prune
+    )
     show(form, lambda: views.import_lines(done), done.to_json, lambda: views.import_rows(done))
     if (folder / "prices.csv").exists():
         notify("prices.csv is not part of the catalog; `configurator prices import` reads it.")

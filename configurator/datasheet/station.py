@@ -131,11 +131,11 @@ def _scale(stage: Data) -> Scale:
     return Scale(low - margin, stage["limit_barg"] + margin)
 
 
-def all_views(saved: Saved, notes: bool) -> list[View]:
+def all_views(saved: Saved, notes: bool, in_quote: bool = False) -> list[View]:
     """Return every document of a saved configuration or station."""
     if isinstance(saved, Snapshot):
         return datasheet_views(saved, notes)
-    views = [station_view(saved)]
+    views = [station_view(saved, in_quote=in_quote)]
     for sheet in _line_sheets(saved):
         line = _labelled_line(saved, sheet)
         names = _line_names(saved, sheet, line)
@@ -204,9 +204,12 @@ def _in_station(view: View, station: StationSnapshot, names: Data) -> View:
     )
 
 
-def station_view(saved: StationSnapshot, template: str = "station/sheet.html") -> View:
-    """Return a station's sheet, or one of its drawings."""
+def station_view(
+    saved: StationSnapshot, template: str = "station/sheet.html", in_quote: bool = False
+) -> View:
+    """Return a station's sheet, or one of its drawings. A quote says itself what is included."""
     names = {
+        "in_quote": in_quote,
         "diagram": _diagram(saved.sheet["equipment"]),
         "equipment_rows": _equipment_rows(saved.sheet["equipment"]),
         "case_figures": CASE_FIGURES,
@@ -228,6 +231,7 @@ def _labelled_line(station: StationSnapshot, sheet: _LineSheet) -> Snapshot:
     """Return a copy of a line with its own tag and quantity, and the station's project."""
     counts = {role: station.station[f"{role}_lines"] for role in ("working", "standby")}
     counts["relief"] = station.station["stages"][sheet.stage - 1]["relief"]["quantity"]
+    counts["creep_relief"] = counts["working"] + counts["standby"]
     return replace(
         sheet.line,
         tag=" / ".join(filter(None, [station.tag, sheet.label])),

@@ -80,9 +80,11 @@ def _stage_lines(station: Station, number: int, stage: Stage, style: Style) -> I
         standby = stage.standby.configuration
         text = f"{words.title(standby, style)}; {words.parts_text(standby)}"
         yield wrapped("the same parts" if standby.code == working.code else text, "  Standby  ")
-    if valve := stage.relief.valve:
-        flow = style.figure(stage.relief.flow_sm3h, "sm3h")
-        yield wrapped(f"{words.title(valve.configuration, style)} for {flow}", "  Relief   ")
+    for relief in (stage.relief, stage.creep_relief):
+        if relief and relief.valve:
+            valve, flow = relief.valve.configuration, style.figure(relief.flow_sm3h, "sm3h")
+            text = f"{words.title(valve, style)} for {flow}; {words.parts_text(valve)}"
+            yield wrapped(text, "  Relief   " if relief.kind == "full" else "  Creep    ")
     yield from words.case_lines(stage.working.request.to_json(), working, style)
     rows = (("", *row) for row in set_point_rows(stage, style, case=str))
     yield ""

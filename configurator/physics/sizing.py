@@ -180,6 +180,23 @@ def pressure_loss_bar(
     return (flow_sm3h * NM3_PER_SM3 / cg) ** 2 / inlet_bara * correction
 
 
+def kv_loss_bar(
+    kv: float, flow_sm3h: float, inlet_bara: float, density: float, temperature_c: float
+) -> float:
+    """Loss across an open valve with a Kv, by the usual formula for gases, `PRINTED_KV_LOSS`.
+
+    Kv 60 loses 15 mbar at 3 bar, with 500 Nm³/h of natural gas:
+
+    >>> round(kv_loss_bar(60, 500 / NM3_PER_SM3, 4.01325, 0.61, 15), 3)
+    0.015
+    """
+    kg_nm3_k = density * AIR_KG_NM3 * (temperature_c + ZERO_CELSIUS_K)
+    product = (flow_sm3h * NM3_PER_SM3 / (514 * kv)) ** 2 * kg_nm3_k
+    if 4 * product >= inlet_bara**2:  # more than the valve can pass; the figure only has to grow
+        return 2 * product / inlet_bara
+    return 2 * product / (inlet_bara + sqrt(inlet_bara**2 - 4 * product))
+
+
 def velocity_ms(flow_sm3h: float, dn_mm: float, pressure_barg: float) -> float:
     """Gas velocity in a bore, as the Aperval, Dival 600 and VS-FL brochures all print it.
 
@@ -288,6 +305,7 @@ FORMULAS = {
 #: The `formula` of a family that is rated by a table of capacities.
 BY_TABLE = "table"
 PRINTED_LOSS = "Δp [bar] = (Q [Nm³/h] / Cg)² / Pu · (d / 0.6) · (273.15 + t) / 288.15"
+PRINTED_KV_LOSS = "Q [Nm³/h] = 514 · Kv · √(Δp · Pd / (1.293 · d · (273.15 + t))); Kv = 0.865 · Cv"
 #: Every real valve's C1 lies below this, and its K1 above.
 SHAPE_DIVIDE = 60
 
@@ -295,13 +313,13 @@ SHAPE_DIVIDE = 60
 Printed = Mapping[str, float | None]
 
 
-def coefficient_of(formula: Formula | None, printed: Printed) -> float | None:
-    """Return the formula's coefficient (Cg without a formula). Only Kv and Cv are converted.
+def coefficient_of(coefficient: str, printed: Printed) -> float | None:
+    """Return the Cg, KG, Kv or Cv. Only Kv and Cv are converted.
 
-    >>> coefficient_of(FORMULAS["iec-kv"], {"cv": 100}), coefficient_of(None, {"kg": 100})
+    >>> coefficient_of("Kv", {"cv": 100}), coefficient_of("Cg", {"kg": 100})
     (86.5, None)
     """
-    name = formula.coefficient.lower() if formula else "cg"
+    name = coefficient.lower()
     kv, cv = printed.get("kv"), printed.get("cv")
     converted = {"kv": cv and cv * KV_PER_CV, "cv": kv and kv / KV_PER_CV}
     return printed.get(name) or converted.get(name)

@@ -29,7 +29,9 @@ class Documents:
     def pages(self, pdf: bool = False) -> tuple[bytes, Sequence[str]]:
         """Return the quote and its datasheets as HTML or PDF, and what the file cannot show."""
         notes, writer = self._presentation.notes, Writer(self._presentation, pdf)
-        sheets = (sheet for saved in self._attached for sheet in all_views(saved, notes))
+        sheets = (
+            sheet for saved in self._attached for sheet in all_views(saved, notes, in_quote=True)
+        )
         return writer.bind([self._view, *sheets]), writer.notices
 
     def workbook(self) -> bytes:

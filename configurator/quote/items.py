@@ -98,7 +98,13 @@ class ProjectItem(Json):
     @property
     def identity(self) -> str | None:
         """A text that changes when the item becomes another product."""
-        return self.saved.configuration.code if self.saved else self.product and str(self.product)
+        if self.saved:
+            return self.saved.configuration.code
+        station = self.station and self.station.saved
+        if isinstance(station, StationSnapshot) and self.tag.endswith("/pipework"):
+            # Its text names no size.
+            return f"DN {station.station['inlet_dn']} to {station.station['outlet_dn']}"
+        return self.product and str(self.product)
 
     @property
     def description(self) -> str:

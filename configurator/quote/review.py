@@ -16,6 +16,7 @@ _OF_A_LINE = {
     "duty": translatable("{tag}: the duty has changed."),
     "code": translatable("{tag}: the product or its parts have changed."),
     "description": translatable("{tag}: the description has changed."),
+    "site": translatable("{tag}: the site has changed."),
     "quantity": translatable("{tag}: the quantity is {new}, and was {old}."),
     "unit_price": translatable("{tag}: the unit price is {new}, and was {old}."),
     "discount_percent": translatable("{tag}: the discount is {new}, and was {old}."),
@@ -36,6 +37,7 @@ _MOVED = {
     "open": translatable("{tag} is no longer quoted."),
 }
 _ADDED, _REMOVED = translatable("{tag} is new."), translatable("{tag} is withdrawn.")
+_NOW_QUOTED = translatable("{tag} is now quoted.")
 _NOTHING = translatable("No item, price or term has changed.")
 
 
@@ -88,7 +90,8 @@ def changes_between(old: Data, new: Data) -> tuple[Change, ...]:
     for tag, (place, line) in after.items():
         was, old_line = before.get(tag, (None, {}))
         if was != place:
-            changes.append(Change(_MOVED[place] if was else _ADDED, tag))
+            moved = _NOW_QUOTED if (was, place) == ("open", "lines") else _MOVED[place]
+            changes.append(Change(moved if was else _ADDED, tag))
         if was and "open" not in (was, place):
             keys = _OF_A_LINE.keys() - (
                 {"description"} if old_line["code"] != line["code"] else set()

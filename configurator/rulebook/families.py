@@ -13,6 +13,7 @@ from configurator.figures import FIGURES
 from configurator.physics.sizing import BY_TABLE, FORMULAS
 from configurator.rulebook import model
 from configurator.rulebook.checker import WARMEST_GAS, check_value
+from configurator.rulebook.discontinued import discontinued_rules
 from configurator.rulebook.forms import is_rated_by_coefficient, is_shipped
 from configurator.rulebook.line_tables import capacity_table_rules, table_terms
 from configurator.rulebook.namespace import BuildCache, Namespace
@@ -197,7 +198,7 @@ RESULTS |= dict.fromkeys(
     "number",
 )
 
-RESULTS |= dict.fromkeys(["_noise_inlet_barg", "devices_needed"], "number")
+RESULTS |= dict.fromkeys(["_noise_inlet_barg", "devices_needed", "_accuracy_group"], "number")
 RESULTS |= dict.fromkeys(["_is_tight", "_monitor_first", "_relief_counts"], "flag")
 
 #: The results that need a flow coefficient.
@@ -222,7 +223,7 @@ def build_family(
     """Check and compile all of a family's declarations."""
     part, values = shared.parts["families", (code,)], document.values
     values = values | {WARMEST_GAS: _warmest_gas(code, values)}
-    coefficient = _coefficient(part.row["formula"], values)
+    coefficient = _coefficient(part, values)
     tables = table_terms(shared.parts, code, slots)
     names = Namespace(slots, values, shared.slot_values, shared.cache, tables, shared.more_fields)
     builder = Builder(names, slots)
@@ -261,6 +262,7 @@ def build_family(
     declared = {name: document.slots[name] for name in slots}
     offered = {n: builder.slot(s, declared[n]) for n, s in slots.items() if s.options != (NONE,)}
     structure = [builder.presence_rule(n, e) for n, e in declared.items() if "when" in e.data]
+    document.lists["rule"] += discontinued_rules(part.row, document, slots, names, shared.parts)
     builds = capacity_table_rules(shared.parts.contents, code, slots)
     rules = (*map(builder.rule, builds), *build_all("rule", builder.rule), *upstream.rules())
     unpublished = () if coefficient else _FROM_COEFFICIENT
@@ -301,14 +303,13 @@ def _warmest_gas(code: str, values: Mapping[str, Declaration]) -> Declaration:
     return Declaration(f"Family {code}", text)
 
 
-def _coefficient(formula: str | None, values: Mapping[str, Declaration]) -> str | None:
+def _coefficient(family: Part, values: Mapping[str, Declaration]) -> str | None:
     """Return the name of the coefficient that the capacity comes from, or None."""
+    formula = family.row["formula"]
     if formula not in (None, BY_TABLE, *FORMULAS):
         hint = suggestion(str(formula), [*FORMULAS, BY_TABLE])
         raise InputError(f"there is no formula {quoted(str(formula))}. {hint}")
-    if not is_rated_by_coefficient(values):
-        return None
-    return FORMULAS[formula].coefficient if formula in FORMULAS else "Cg"
+    return str(vars(family)["coefficient"]) if is_rated_by_coefficient(values) else None
 
 
 def derived_values(document: Document) -> dict[str, Declaration]:

@@ -23,11 +23,14 @@ from configurator.rulebook.syntax import names_reached
 #: In a slot's `family`, this means the valves that go upstream of this line.
 _ITS_VALVES = "its valves"
 #: Each other kind of device has the file of its name in the forms folder.
-_BASE_FILES = {"pilot-operated": "common/pilot-regulator.toml"}
+_BASE_FILES = {
+    "pilot-operated": "common/pilot-regulator.toml",
+    "spring-relief": "common/relief-valve.toml",
+}
+_WITH_HEADS = {f"forms/{name}.toml" for name in ("coefficients", "head-springs", "relief-springs")}
 _CG_VALUES = {"body_cg", "effective_cg", "flow_per_cg"}
 #: These read a Cg too, but not the regulator's own.
 _OF_OTHER_PARTS = {"pressure_loss_bar", "valve_loss_bar", "cg_factor"}
-_FOR_REGULATORS = ("limits", "classes", "capacities")
 
 
 def is_shipped(declaration: Declaration) -> bool:
@@ -62,6 +65,12 @@ class ProductLine:
         self._seeds_only = not self._written.lists["body"]
         if self._seeds_only:
             kind = row["operation" if row["device"] == "regulator" else "device"]
+            if (
+                kind == "relief"
+                and not self._rows("pilots")
+                and _BASE_FILES["spring-relief"] in library.files
+            ):
+                kind = "spring-relief"
             if kind is None:
                 raise InputError(
                     "fill in its operation in families: pilot-operated or direct-acting."
@@ -87,7 +96,7 @@ class ProductLine:
         whole.slots |= {n: slot for n, slot in written.slots.items() if not is_shipped(slot)}
         place = f"rules/{self._code}.toml"
         trim = add_slots(whole, self._contents, self._code)
-        if "forms/coefficients.toml" in whole.files or "forms/head-springs.toml" in whole.files:
+        if not _WITH_HEADS.isdisjoint(whole.files):
             for name in ("head", "monitor_head"):
                 text = name if name in whole.slots else "'none'"
                 whole.values.setdefault(f"_{name}", Declaration(place, text))
@@ -139,8 +148,11 @@ class ProductLine:
         if "common/safety.toml" in self._written.files and not devices and not has_own_slot:
             yield "no-devices"
         has_slot = "head" in slots or any(s.data.get("from") == "heads" for s in slots.values())
-        if self._rows("heads") and row["device"] == "regulator" and not has_slot:
-            yield "heads"
+        if self._rows("heads") and row["device"] != "slam-shut" and not has_slot:
+            yield "heads" if row["device"] == "regulator" else "relief-heads"
+        materials = {body["material"] for body in self._rows("bodies")}
+        if "material" in slots and any(each["build"] in materials for each in self._rows("builds")):
+            yield "builds-by-material"
 
     def _slam_shut_lacks_switches(self) -> bool:
         owners: list[str | None] = [*self._valves.values()]
@@ -155,24 +167,29 @@ class ProductLine:
     def _forms_for_tables(self) -> Iterator[str]:
         tables = open_table_names(self._contents, self._code)
         has_outlets = any(body[OUTLET] for body in self._rows("bodies"))
-        wanted = [table for table in _FOR_REGULATORS if table in tables] + [OUTLET] * has_outlets
-        if wanted and self._row["device"] != "regulator":
-            raise InputError(f"only a regulator can have {wanted[0]}. Put its figures in families.")
+        device = self._row["device"]
+        if has_outlets and device != "regulator":
+            raise InputError(f"only a regulator can have {OUTLET}. Leave that column out.")
         if self._row["formula"] == BY_TABLE and "capacities" not in tables:
             raise InputError(f"its formula is {BY_TABLE}, so add its rows to capacities.")
         if self._row["formula"] != BY_TABLE and "capacities" in tables:
             raise InputError(f"it has capacities, so its formula in families must be {BY_TABLE}.")
-        if self._rows("line_parts") and self._row["device"] == "regulator":
+        is_spring_relief = device == "relief" and "pilot" not in self._written.slots
+        if self._rows("line_parts") and (device == "regulator" or is_spring_relief):
             yield "coefficients"
         if has_outlets:
             yield "outlets"
         if self._rows("head_springs"):
             if "pilot" in self._written.slots:
                 raise InputError("a pilot's springs belong in spring_ranges, not in head_springs.")
-            yield "head-springs"
+            if device == "slam-shut":
+                raise InputError("a slam-shut's springs belong in switch_springs.")
+            yield "relief-springs" if is_spring_relief else "head-springs"
         yield from (table for table in ("limits", "classes") if table in tables)
         if "capacities" in tables:
             yield "capacity-table"
+            if device != "regulator":
+                yield f"{device}-table"
 
     def _add_valves(self, whole: Document, place: str) -> None:
         """Tell the line's rules which slam-shuts go upstream, and offer those valves' parts."""

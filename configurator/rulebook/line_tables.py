@@ -6,7 +6,7 @@ from typing import Any
 
 from configurator.catalog import extras
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import BANDS, CLASSES, LIMITS, OWN, open_columns, open_rows
+from configurator.catalog.extras import BANDS, CLASSES, GROUP, LIMITS, OWN, open_columns, open_rows
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
@@ -52,7 +52,7 @@ class Lookup:
             raise NoValueError(self._label)
         if (column := self._column) is None:
             return found[0]
-        strictest = max if extras.is_lower_limit(column) or column in CLASSES else min
+        strictest = max if extras.is_lower_limit(column) or column in (*CLASSES, GROUP) else min
         return strictest(found, key=lambda row: getattr(row, column))
 
     def _in_bands(self, row: Part, duty: Any) -> bool:
@@ -70,6 +70,8 @@ def table_terms(parts: Parts, family: str, slots: Slots) -> dict[str, Term]:
     """Return a term for each name by which a family's rules read its open tables."""
     terms = {}
     for table in extras.open_table_names(parts.contents, family):
+        if table == "known_answers":  # no rule reads them; `catalog check` does
+            continue
         rows = _read_rows(parts.contents, family, table, slots)
         for name, lookup in _lookups(table, rows).items():
             parts.lookups[family, name] = lookup.find
@@ -135,15 +137,13 @@ def _read_rows(contents: Contents, family: str, table: str, slots: Slots) -> Row
 
 
 def _lookups(table: str, rows: Rows) -> dict[str, Lookup]:
-    if table == "known_answers":
-        return {}
     if table == "capacities":
         return {"_capacities": Lookup("the capacity of this build", _curves(rows))}
     if table.startswith(OWN):
         _check_distinct(rows, _bands)
         return {table: Lookup(f"the row of {table} for this build", rows)}
     lookups = {}
-    for column in LIMITS if table == "limits" else CLASSES:
+    for column in LIMITS if table == "limits" else (*CLASSES, GROUP):
         filled = [(choices, row) for choices, row in rows if hasattr(row, column)]
         _check_distinct(filled, _bands)
         lookups[f"_{column}_row"] = Lookup(f"{column} of this build", filled, column)
@@ -187,6 +187,7 @@ def _curve(rows: list[Part]) -> Part:
     fields = own | {
         "curves": curves,
         "applies_to": vars(first)["applies_to"],
+        "loss_bar": max(row.get("loss_bar", 0) for row in cells) or None,
         "droop": " / ".join(droops) or None,
         "inlet_min_barg": cells[0]["inlet_barg"],
         "inlet_max_barg": cells[-1]["inlet_barg"],

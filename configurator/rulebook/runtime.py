@@ -1,9 +1,10 @@
 """The objects that compiled rules use when they run: parts, derived values and functions."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from configurator.caching import cached_property
@@ -74,6 +75,13 @@ class Parts(dict[tuple[str, Key], Part]):
         """The figures of a station's design, on which the estimate of the noise rests too."""
         return read_station_rules(self.contents)
 
+    @cached_property
+    def tables_with_discontinued(self) -> set[str]:
+        """The tables in which some part is no longer made. A line takes its bodies with it."""
+        rows = ((t, row) for t in extras.PART_TABLES for row in self.contents[t].values())
+        tables = {table for table, row in rows if row[EXTRAS] and extras.is_discontinued(row)}
+        return tables | {"bodies"} if "families" in tables else tables
+
     def __missing__(self, place: tuple[str, Key]) -> Part:
         table, key = place
         row = self.contents[table].get(key)
@@ -83,6 +91,8 @@ class Parts(dict[tuple[str, Key], Part]):
         last = row[TABLES[table].short_key[-1]]
         choice = f"{last:g}" if isinstance(last, float) else str(last)
         more = _implied_fields(self.contents, table, row)
+        if table in self.tables_with_discontinued:
+            more["discontinued_name"] = _discontinued_name(self.contents, table, row)
         # Parts are equal only to themselves, so two threads must end up with the same one.
         return self.setdefault(place, Part(choice, describe_row(table, key), cited, table, more))
 
@@ -153,7 +163,7 @@ def _family_fields(contents: Contents, row: Row) -> dict[str, Any]:
     own = partial(contents.where, family=row["code"])
     fields: dict[str, Any] = {
         "has_switches": bool(own("pressure_switches")),
-        "coefficient": FORMULAS[row["formula"]].coefficient if row["formula"] in FORMULAS else "Cg",
+        "coefficient": _coefficient_name(row, own("flow_coefficients")),
         "material": next((body["material"] for body in own("bodies")), None),
     }
     if row["inlet_max_barg"] is None and row["device"] != "relief":
@@ -165,13 +175,41 @@ def _family_fields(contents: Contents, row: Row) -> dict[str, Any]:
         for end, extreme in (("min", min), ("max", max)):
             reach = extreme((part[f"set_{end}_barg"] for part in parts), default=None)
             fields[f"outlet_{end}_barg"] = row[f"outlet_{end}_barg"] or reach
+    if row["device"] == "slam-shut":
+        for trip, (end, extreme) in product(("opso", "upso"), (("min", min), ("max", max))):
+            name = f"{trip}_{end}_barg"
+            ends = filter(None, (switch[name] for switch in own("pressure_switches")))
+            fields[name] = row[name] or extreme(ends, default=None)
     return fields
+
+
+def _coefficient_name(family: Row, rated: Sequence[Row]) -> str:
+    """Return the formula's coefficient, or for a slam-shut the one that its rows have."""
+    if family["device"] == "slam-shut":
+        return next((n for n in ("Cg", "Kv", "Cv") if any(row[n.lower()] for row in rated)), "Cg")
+    return FORMULAS[family["formula"]].coefficient if family["formula"] in FORMULAS else "Cg"
+
+
+def _discontinued_name(contents: Contents, table: str, row: Row) -> str | None:
+    """Return what a refusal calls a part that is no longer made, or None if it still is."""
+    family = contents["families"].get((row.get("family"),), row)
+    if not extras.is_discontinued(row):
+        return family["name"] if table == "bodies" and extras.is_discontinued(family) else None
+    if table in ("sizes", "bodies"):
+        body = f" {row['flange']} in {row['material']}" if table == "bodies" else ""
+        return f"{family['name']} DN {row['dn']}{body}"
+    kind = "spring" if "spring" in table else re.sub("(?<=ch)es$|s$", "", table).replace("_", " ")
+    return str(row.get("name") or f"{kind.capitalize()} {row.get('code') or row['spring']}")
 
 
 def field_types(contents: Contents) -> dict[str, dict[str, str]]:
     """Return, for each table, the types of the fields that are not declared columns."""
     types = {"families": {"has_switches": "flag", "material": "text", "coefficient": "text"}}
     types["accessories"] = {"is_upstream": "flag", "valve_code": "text"}
+    for table in extras.PART_TABLES:
+        # A flag among the extras is there only where it is set.
+        added = {c.name: c.type.replace("flag", "text") for c in extras.extra_columns(table)}
+        types[table] = types.get(table, {}) | added | {"discontinued_name": "text"}
     for table, declared in TABLES.items():
         rows = contents[table].values() if EXTRAS in declared.names else ()
         for row in (row for row in rows if row.get(EXTRAS)):
@@ -192,7 +230,7 @@ def _open_fields(table: str) -> dict[str, str]:
     fields: dict[str, str] = {column.name: column.type for column in extras.open_columns(table)}
     if table == "capacities":  # a rule sees all the points of one build together
         ends = (f"{side}_{end}_barg" for side in ("inlet", "outlet") for end in ("min", "max"))
-        fields = {"droop": "text", **dict.fromkeys(ends, "number")}
+        fields = {"droop": "text", "loss_bar": "number", **dict.fromkeys(ends, "number")}
     return fields | dict.fromkeys(("applies_to", "citation"), "text")
 
 
@@ -243,9 +281,8 @@ class Values(dict[tuple[Any, ...], Any]):
 
     def rated(self, row: Part) -> float:
         """Return the coefficient that the family's formula uses, from a flow_coefficients row."""
-        formula = FORMULAS.get(self.family.row["formula"])
-        name = formula.coefficient if formula else "Cg"
-        return _require(sizing.coefficient_of(formula, row.row), name, row)
+        name = self.family.coefficient
+        return _require(sizing.coefficient_of(name, row.row), name, row)
 
     def shape(self, row: Part) -> float:
         """Return the shape factor that the family's formula uses, from a flow_coefficients row."""
@@ -265,6 +302,11 @@ class Values(dict[tuple[Any, ...], Any]):
         """Return the pressure loss in bar across an open shut-off valve."""
         gas = self._gas(inlet_barg, 0, celsius)
         return sizing.pressure_loss_bar(cg, flow_sm3h, gas.inlet_bara, gas.density, celsius)
+
+    def kv_loss(self, kv: float, flow_sm3h: float, inlet_barg: float, celsius: float) -> float:
+        """Return the pressure loss in bar across an open shut-off valve that has a Kv."""
+        gas = self._gas(inlet_barg, 0, celsius)
+        return sizing.kv_loss_bar(kv, flow_sm3h, gas.inlet_bara, gas.density, celsius)
 
     def velocity(self, flow_sm3h: float, dn: float, barg: float) -> float:
         """Return the gas velocity in m/s in a bore of this size."""
@@ -345,6 +387,7 @@ SIGNATURES = {
     "noise": Signature("v.noise", (_N, _N, _N, _N), reads=(*_GAS, "flow_max_sm3h", "outlet_barg")),
     "noise_margin": Signature("v.noise_margin", ()),
     "loss": Signature("v.loss", (_N, _N, _N, _N), reads=_GAS),
+    "kv_loss": Signature("v.kv_loss", (_N, _N, _N, _N), reads=_GAS),
 }
 
 

@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import CLASSES
+from configurator.catalog.extras import CLASSES, GROUP
 from configurator.catalog.translations import languages_in, translate
 from configurator.duty.names import natural_sort_key
 from configurator.explain.noise import noise_band
-from configurator.physics.sizing import PRINTED_LOSS
+from configurator.physics.sizing import PRINTED_KV_LOSS, PRINTED_LOSS
 from configurator.rulebook.runtime import NONE
 from configurator.rulebook.terms import Choices
 from configurator.selection.configuration import Chosen
@@ -43,6 +43,11 @@ def _sheet_data(chosen: Chosen) -> model.SheetData:
     facts, band = line_facts(problem, choices), noise_band(chosen)
     rating = facts["rating"]
     devices = [_body_data(contents, body) for body in bodies]
+    exact = [name for name in CLASSES if f"_{name}_row" in family.values]
+    if group := results.get("_accuracy_group"):
+        valve = next((each for each in devices if each["role"] == "slam-shut"), devices[-1])
+        valve["accuracy_group"] = group
+        exact.append(GROUP)
     curve, critical_from_barg = capacity_curve(chosen)
     code = problem.request.book.reference.codes[problem.request.parsed.service.code]
     set_by_range = {s for rule in family.rules if rule.ladder for s in rule.test.slots}
@@ -57,7 +62,7 @@ def _sheet_data(chosen: Chosen) -> model.SheetData:
         "limits": find_limits(chosen),
         "accuracy_class": facts["limits"]["accuracy_class"],
         "lock_up_class": facts["limits"]["lock_up_class"],
-        "exact_classes": [name for name in CLASSES if f"_{name}_row" in family.values],
+        "exact_classes": exact,
         "no_limit": facts["no_limit"],
         "own_values": facts["own"],
         "code_name": code.name,
@@ -77,7 +82,7 @@ def _sheet_data(chosen: Chosen) -> model.SheetData:
             "mip_barg": results.get("mip_barg"),
             "formula": rating["formula"],
             "legend": rating["legend"],
-            "loss_formula": PRINTED_LOSS if configuration.pressure_loss_bar is not None else None,
+            "loss_formula": _loss_formula(chosen),
             "shape_name": rating["shape_name"],
             "factors": list(_factors(problem, choices)),
             "curve": curve,
@@ -96,6 +101,16 @@ def _sheet_data(chosen: Chosen) -> model.SheetData:
         ],
         "sources": _sources(contents, filter(None, cited)),
     }
+
+
+def _loss_formula(chosen: Chosen) -> str | None:
+    """Return the formula that gives the slam-shut's loss, as a datasheet prints it."""
+    problem = chosen.governing
+    term = problem.family.values.get("valve_coefficient")
+    rated = term.get(problem.values, chosen.parts) if term else None
+    if chosen.configuration.pressure_loss_bar is None or (term and not hasattr(rated, "dn")):
+        return None
+    return PRINTED_KV_LOSS if rated and not hasattr(rated, "cg") else PRINTED_LOSS
 
 
 def _sources(contents: Contents, rows: Iterable[Row]) -> list[tuple[str, list[str]]]:

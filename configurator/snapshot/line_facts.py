@@ -78,7 +78,8 @@ def _stricter_limit(column: str, of_family: float | None, row: Part | None) -> f
 
 
 def _printed_rating(family: Family, values: Values, choices: Choices) -> dict[str, Any]:
-    formula = FORMULAS.get(family.part.row["formula"]) if family.coefficient else None
+    has_formula = family.coefficient and family.device != "slam-shut"
+    formula = FORMULAS.get(family.part.row["formula"]) if has_formula else None
     rating = rating_of(family, values, choices) or dict.fromkeys(["name", *RATING_FIGURES])
     shape_name = formula.shape_factor if formula else None
     legend = LEGEND if family.part.row["formula"] == BY_TABLE else _OWN_RULE

@@ -95,11 +95,14 @@ def _build_station(site: Site, options: StationOptions, with_noise: bool) -> Sta
 def _build_stage(site: Site, found: FoundStage, lines: Lines) -> Stage:
     chosen = [chosen_line(site, line) for line in found.lines]
     (ladder, _, mop_barg, limit_barg), count = found.set_points, len(lines.names)
-    creep, full = equipment.creep_relief(site, chosen[0], ladder.points["creep"], count), None
+    like, full = "outlet" if found.duty.is_last else "inlet", None
     if "full" in ladder.points:
         # One stands on the outlet header, but each line has its own pipe between two stages.
-        like, quantity = ("outlet", 1) if found.duty.is_last else ("inlet", count)
+        quantity = 1 if found.duty.is_last else count
         full = equipment.full_relief(site, chosen, ladder.points["full"], like, quantity)
+    sees_inlet = full and found.duty.is_last and lines.non_return
+    rated_barg = found.duty.rated_barg if sees_inlet else limit_barg
+    creep = equipment.creep_relief(site, chosen[0], ladder.rung("creep"), like, rated_barg, count)
     # The rung `relief` is the stage's `relief`, whichever kind that is.
     names = {"creep": "creep_relief" if full else "relief", "full": "relief"}
     rungs = tuple(ladder.rung(n)._replace(name=names.get(n, n)) for n in ladder.points)
@@ -122,7 +125,8 @@ def _totals(stages: list[Stage], working: int, standby: int) -> dict[str, Any]:
     supplied: list[Configuration] = []
     for stage in stages:
         lines = [stage.working] * working + [stage.standby] * standby
-        valves = [stage.relief.valve] * stage.relief.quantity
+        reliefs = filter(None, [stage.relief, stage.creep_relief])
+        valves = [each.valve for each in reliefs for _ in range(each.quantity)]
         supplied += (each.configuration for each in [*lines, *valves] if each)
     by_code: dict[str, list[Item]] = {}
     for item in (item for each in supplied for item in each.items):

@@ -2,14 +2,18 @@
 
 from math import ceil, sqrt
 
+from configurator.catalog.extras import loosest_group
 from configurator.duty.declaration import REQUIREMENTS
+from configurator.duty.numbers import write_number
 from configurator.duty.options import DUTY_OPTIONS, OPTIONS
 from configurator.explain.capacities import values_at
 from configurator.explain.reasons import first_reason
 from configurator.physics.constants import AIR_KG_SM3, SEA_LEVEL_BARA
-from configurator.physics.sizing import pipe_dn
+from configurator.physics.sizing import TOLERANCE, pipe_dn
 from configurator.selection.findings import Finding
 from configurator.selection.matches import Matches
+from configurator.selection.request import Request
+from configurator.station.ladder import Rung
 from configurator.station.model import Heater, Line, Relief
 from configurator.station.site import EXACT, Site
 
@@ -93,11 +97,33 @@ def ped_category(site: Site, dn: int, ps_barg: float) -> str | None:
     return next((category.name for category in fitting), None)
 
 
-def creep_relief(site: Site, line: Line, set_barg: float, quantity: int) -> Relief:
-    """Return the creep valve of each line, for a share of that line's flow."""
+def creep_relief(
+    site: Site, line: Line, rung: Rung, like: str, rated_barg: float, quantity: int
+) -> Relief:
+    """Return the creep valve of each line, for a share of that line's flow.
+
+    It is from the catalog if a valve keeps within the rung's band and carries `rated_barg`.
+    """
     percent = min(site.rules.relief.creep_percent, site.code.creep_most_percent)
     flow_sm3h = line.request.parsed.service.flow_max_sm3h * percent / 100
-    return Relief("creep", set_barg, flow_sm3h, quantity)
+    book, most = site.request.book, 100 * (rung.high_barg / rung.set_barg - 1) + TOLERANCE
+    for family in (each for each in book.families.values() if each.device == "relief"):
+        group = loosest_group(
+            book.contents, family.code, rung.set_barg - TOLERANCE, rung.set_barg + TOLERANCE
+        )
+        if group and group <= most:
+            set_text = site.text(rung.set_barg, like, digits=EXACT)
+            request = _relief_request(site, line, set_text, flow_sm3h, family.code)
+            best = Matches(request, site.prices).best
+            if best and _carries(valve := Line(request, best), rated_barg):
+                return Relief("creep", rung.set_barg, flow_sm3h, quantity, valve)
+    return Relief("creep", rung.set_barg, flow_sm3h, quantity)
+
+
+def _carries(valve: Line, barg: float) -> bool:
+    """Return whether a relief valve's body and connections are rated for a pressure."""
+    terms = (valve.problem.family.values.get(name) for name in ("ps_barg", "rating_barg"))
+    return all(t and (t.get(valve.problem.values, valve.parts) or 0) >= barg for t in terms)
 
 
 def full_relief(site: Site, lines: list[Line], set_barg: float, like: str, quantity: int) -> Relief:
@@ -125,7 +151,10 @@ def _wide_open_sm3h(line: Line, gas_c: float) -> float | None:
     return term.get(values, line.parts) if term else None
 
 
-def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
+def _relief_request(
+    site: Site, line: Line, set_text: str, flow_sm3h: float, *families: str
+) -> Request:
+    """Return the request for a relief valve on a line's outlet, with the gas as cold as it gets."""
     service = line.request.parsed.service
     coldest = line.configuration.outlet_temperature_c
     gas_c = service.gas_min_c if coldest is None else min(coldest, service.gas_min_c)
@@ -134,12 +163,16 @@ def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float
         **{name: None for name, option in OPTIONS.items() if option.group == REQUIREMENTS},
         "device": "relief",
         "relief_set": set_text,
-        "flow": f"{flow_sm3h:.0f}Sm3/h",
+        "flow": f"{write_number(flow_sm3h)}Sm3/h",
         "temperature": site.range_text(gas_c, service.gas_max_c, "temperature"),
-        "families": (),
+        "families": families,
         "pins": {},
     }
-    request = site.part_request(site.duty(values | dict.fromkeys(foreign)))
+    return site.part_request(site.duty(values | dict.fromkeys(foreign)))
+
+
+def _select_relief_valve(site: Site, line: Line, set_text: str, flow_sm3h: float) -> Line:
+    request = _relief_request(site, line, set_text, flow_sm3h)
     matches = Matches(request, site.prices)
     if matches.best:
         return Line(request, matches.best)

@@ -37,7 +37,7 @@ def station_findings(
         warnings += _upso_warnings(site, number, stage)
         notes += _stage_notes(site, number, each)
         place, reported = Phrase(STAGE, {"number": number}), set(covered_warnings(site))
-        lines = list(filter(None, [stage.working, stage.standby, stage.relief.valve]))
+        lines = list(stage.lines.values())
         # Of two lines with the same parts the standby, with its larger drop, speaks for both.
         for parts in {n.configuration.code: n.configuration for n in lines}.values():
             conditions += (warning for warning in parts.warnings if warning.condition)

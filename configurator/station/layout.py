@@ -12,7 +12,16 @@ from configurator.station.equipment import pipe_class, size_inlet_pipe, size_non
 from configurator.station.failure_table import least_gas_c
 from configurator.station.failures import Lines
 from configurator.station.lines import FoundStage
-from configurator.station.model import Equipment, Failure, Heater, Line, Pipe, Requirement, Stage
+from configurator.station.model import (
+    Equipment,
+    Failure,
+    Heater,
+    Line,
+    Pipe,
+    Relief,
+    Requirement,
+    Stage,
+)
 from configurator.station.site import Site
 
 #: What the list of specified things calls each kind, in its order.
@@ -47,7 +56,7 @@ class Layout:
         inlet_dn = max(size_inlet_pipe(site, share), self._largest_dn(0, "dn"))
         outlet_dn = size_pipe(site, flow_sm3h * share, service.outlet_barg, most_ms)
         outlet_dn = max(outlet_dn, self._largest_dn(-1, "outlet_dn"))
-        valve = self.stages[-1].relief.valve
+        valve = self.stages[-1].relief.valve if self.stages[-1].relief.kind == "full" else None
         header_dn = size_pipe(site, flow_sm3h, service.outlet_barg, most_ms)
         header_dn = max(
             header_dn, outlet_dn, int(valve.configuration.choices["dn"]) if valve else 0
@@ -89,7 +98,7 @@ class Layout:
         for kind, called in _SPECIFIED.items():
             same: dict[str, list[Equipment]] = {}
             for each in self.equipment:
-                if each.kind == kind:
+                if each.kind == kind and not each.is_included:
                     same.setdefault(str(each.phrase), []).append(each)
             for pieces in same.values():
                 tags = [each.tag for each in pieces]
@@ -189,6 +198,8 @@ class Layout:
             stage.creep_relief or stage.relief,
             self.found[number - 1].ladder.classes.trip,
         )
+        if creep.valve:
+            return self._catalog_valve("creep relief", number, creep, creep.valve)
         rating = {
             "set_barg": creep.set_barg,
             "flow_sm3h": creep.flow_sm3h,
@@ -201,15 +212,18 @@ class Layout:
 
     def _full_relief(self, number: int) -> Iterator[Equipment]:
         relief = self.stages[number - 1].relief
-        if relief.valve:
-            valve = relief.valve.configuration
-            where = {
-                "name": valve.name,
-                "dn": valve.choices["dn"],
-                "flange": valve.choices.get("flange", ""),
-            }
-            text = self.site.phrase("relief_item", **where, flow_sm3h=relief.flow_sm3h)
-            yield Equipment("relief", text, number, relief.set_barg, is_included=True)
+        if relief.kind == "full" and relief.valve:
+            yield self._catalog_valve("relief", number, relief, relief.valve)
+
+    def _catalog_valve(self, kind: str, number: int, relief: Relief, line: Line) -> Equipment:
+        valve = line.configuration
+        where = {
+            "name": valve.name,
+            "dn": valve.choices["dn"],
+            "flange": valve.choices.get("flange", ""),
+        }
+        text = self.site.phrase("relief_item", **where, flow_sm3h=relief.flow_sm3h)
+        return Equipment(kind, text, number, relief.set_barg, is_included=True)
 
     @cached_property
     def _coldest_c(self) -> float:

@@ -71,7 +71,7 @@ class Line(Chosen):
 
 @dataclass(frozen=True)
 class Relief(Json):
-    """A stage's relief: a creep valve that we only specify, or a full one from the catalog."""
+    """A stage's relief valve. A creep valve is only specified unless one in the catalog fits."""
 
     JSON_KEYS = (
         *("kind", "set_barg", "flow_sm3h", "quantity", ("configuration", "valve.configuration")),
@@ -86,6 +86,10 @@ class Relief(Json):
     valve: Line | None = None
 
 
+#: The keys of a stage that can hold a selection.
+ROLES = ("working", "standby", "relief", "creep_relief")
+
+
 class Stage(NamedTuple):
     """One step down in pressure. Each of its lines is an ordinary selection."""
 
@@ -98,6 +102,13 @@ class Stage(NamedTuple):
     ]
     relief: Relief
     creep_relief: Annotated[Relief | None, "The creep valve, where `relief` is a full one."] = None
+
+    @property
+    def lines(self) -> dict[str, Line]:
+        """The selections that the stage has, by role: working, standby, relief or creep_relief."""
+        creep = self.creep_relief.valve if self.creep_relief else None
+        found = zip(ROLES, (self.working, self.standby, self.relief.valve, creep), strict=True)
+        return {role: line for role, line in found if line}
 
 
 class Heater(NamedTuple):

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from math import ceil, floor
+from math import ceil, floor, inf
 from typing import NamedTuple
 
 from configurator.catalog.contents import Row
+from configurator.catalog.extras import loosest_group
 from configurator.physics.set_points import band_for, derive_with_ceilings
 from configurator.rulebook.model import Family
 from configurator.rulebook.runtime import NONE
@@ -144,16 +145,18 @@ class StageLadders:
             alone.result(name, outlet_barg=self._outlet_barg) or rules.usual_class
             for name in ("_accuracy_class", "_lock_up_class")
         )
-        families = site.request.book.contents["families"]
+        contents = site.request.book.contents
+        reach = self._outlet_barg, self.limit(self.mop_barg) if has_slam_shut else inf
         makers = {switch["family"] for switch in self._switches()} if has_slam_shut else ()
-        best = max(
-            (families[c,]["accuracy_group_min"] or rules.usual_class for c in makers), default=0
+        reliefs = [row["code"] for row in contents.where("families", device="relief")]
+        best, relief = (
+            max((loosest_group(contents, c, *reach) or rules.usual_class for c in codes), default=0)
+            for codes in (makers, reliefs)
         )
-        groups = dict.fromkeys(max(group, best) for group in rules.accuracy_groups)
-        reliefs = (
-            row["accuracy_group_min"] for row in families.values() if row["device"] == "relief"
+        groups, relief = (
+            dict.fromkeys(max(g, best) for g in rules.accuracy_groups),
+            relief or rules.usual_class,
         )
-        relief = max((group or rules.usual_class for group in reliefs), default=rules.usual_class)
         return [
             Classes(accuracy / 100, lock_up / 100, group / 100, relief / 100) for group in groups
         ]

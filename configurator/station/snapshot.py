@@ -15,11 +15,10 @@ from configurator.snapshot.capture import json_round_trip, take_snapshot, transl
 from configurator.snapshot.model import PhraseData, Snapshot, Summary, stored_fields
 from configurator.snapshot.recheck import Verdict, recheck
 from configurator.snapshot.upgrades import FORMAT, complete_duty, station_caveats
-from configurator.station.model import STAGE, Station, StationJson
+from configurator.station.model import ROLES, STAGE, Station, StationJson
 from configurator.version import VERSION
 
 _HEADLINE = translatable("Station {lines}, {products}")
-_ROLES = ("working", "standby", "relief")
 
 
 class StationSheet(TypedDict):
@@ -28,7 +27,7 @@ class StationSheet(TypedDict):
     items: list[PhraseData]
     requirements: list[PhraseData]
     findings: list[PhraseData]
-    #: For each of the lines: its stage, and whether it is working, standby or relief.
+    #: For each of the lines: its stage, and its role.
     roles: list[tuple[int, str]]
     #: As in the JSON, with the `phrase` of each.
     equipment: list[dict[str, Any]]
@@ -144,8 +143,7 @@ def take_station_snapshot(station: Station) -> StationSnapshot:
     placed = {
         (number, role): take_snapshot(line)
         for number, s in enumerate(station.stages, 1)
-        for role, line in zip(_ROLES, (s.working, s.standby, s.relief.valve), strict=True)
-        if line
+        for role, line in s.lines.items()
     }
     lines = tuple(placed.values())
     sheet: StationSheet = {
@@ -183,10 +181,12 @@ def recheck_saved(book: Rulebook, saved: Summary) -> Verdict:
     reasons: list[Finding] = []
     changes = station_caveats(saved.station)
     for number, stage in enumerate(saved.station["stages"], 1):
-        for role in _ROLES:
-            if (line := stage[role]) and line["configuration"]:
+        for role in ROLES:
+            if (line := stage.get(role)) and line["configuration"]:
                 verdict = recheck(book, _line_summary(saved, line))
-                place = join_phrases([Phrase(STAGE, {"number": number}), Phrase(role)], ", ")
+                place = join_phrases(
+                    [Phrase(STAGE, {"number": number}), Phrase(role.removeprefix("creep_"))], ", "
+                )
                 reasons += (with_place(reason, place) for reason in verdict.reasons)
                 changes += (f"{place}: {change}" for change in verdict.changes)
     return Verdict(tuple(reasons), tuple(changes))

@@ -51,13 +51,15 @@ class ImportResult(NamedTuple):
     named: set[str]
 
 
-def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) -> ImportResult:
+def import_folder(
+    database: Database, root: Path, dry_run: bool, replace: bool, prune: bool = False
+) -> ImportResult:
     """Import a folder of seeds and rules. If anything in it is wrong, write nothing."""
     while True:
         # The slow part holds no lock, so start again if someone changes the catalog meanwhile.
         with database.reading() as connection:
             old = read_contents(connection)
-        imported = _preview_import(old, root, replace)
+        imported = _preview_import(old, root, replace, prune)
         if dry_run:
             return imported
         for family in imported.book.families.values():
@@ -68,10 +70,10 @@ def import_folder(database: Database, root: Path, dry_run: bool, replace: bool) 
                 return imported
 
 
-def _preview_import(old: Contents, root: Path, replace: bool) -> ImportResult:
+def _preview_import(old: Contents, root: Path, replace: bool, prune: bool) -> ImportResult:
     """Check a folder and return what importing it would change."""
     folder = read_folder(root, old)
-    new, notices = combine(old, folder, replace)
+    new, notices = combine(old, folder, replace, prune)
     raise_problems(map(folder.locate, faults(new)))
     change_list, book = list(changes(old, new)), load_rulebook(new)
     named = {code for (code,) in folder.tables["families"]}

@@ -225,6 +225,10 @@ def _as_repeat(answer: Outcome, first: Outcome | None) -> Outcome:
 def _as_held(answer: Outcome, record: ItemRecord, decision: _Decision) -> Outcome:
     """Return a row's outcome with what the project holds in place of the row's own best."""
     result, held, notices = answer.result, decision.held, list(decision.notices)
+    for name in ("site", "remarks") if record.asked else ():
+        old, new = getattr(record, name) or "", answer.entry.kept.get(name)
+        if new is not None and new != old:
+            notices.append(f"Changed {name}: {quoted(new)}, in place of {quoted(old)}.")
     if record.withdrawn_by:
         by_hand = record.withdrawn_by == "engineer"
         notices.append(

@@ -1,5 +1,6 @@
 """Helpers that import folders of seeds into the shipped catalog, without a database."""
 
+import re
 import shutil
 from functools import cache
 
@@ -61,6 +62,16 @@ def copied(example, to, *edits, **files):
             path = path.with_stem(example)
             path.parent.mkdir()
         path.unlink() if text is None else path.write_text(text, "utf-8")
+    return root
+
+
+def guides_folder(number, root):
+    """Write the files of one example in the guide to adding a line."""
+    guide = (ROOT / "docs/add-a-product-line.md").read_text("utf-8")
+    (root / "seeds").mkdir(parents=True)
+    block = re.findall(r"```csv\n([^`]+)", guide)[number]
+    for name, text in re.findall(r"# (\w+\.csv)\n([^#]+)", block):
+        (root / "seeds" / name).write_text(text, "utf-8")
     return root
 
 

@@ -10,7 +10,14 @@ from configurator import InputError
 from configurator.catalog.translations import translate
 from configurator.check.lint import lint
 from configurator.snapshot.line_facts import line_facts
-from tests.catalog.folders import EXAMPLES, book_with, copied, examples_book, problems
+from tests.catalog.folders import (
+    EXAMPLES,
+    book_with,
+    copied,
+    examples_book,
+    guides_folder,
+    problems,
+)
 from tests.support import ROOT, select, sql
 
 SCFH = 0.028316846592 * 288.15 / 288.70556
@@ -245,12 +252,9 @@ def test_a_slip_is_refused_with_its_cause(tmp_path, example, edit, words):
         book_with(copied(example, tmp_path, edit))
 
 
-def test_the_guides_line_passes_the_check(tmp_path):
-    guide = (ROOT / "docs/add-a-product-line.md").read_text("utf-8")
-    (tmp_path / "seeds").mkdir()
-    for name, text in re.findall(r"# (\w+\.csv)\n([^#`]+)", guide):
-        (tmp_path / "seeds" / name).write_text(text, "utf-8")
-    remarks, (proof,) = lint(book_with(tmp_path), ["orion-300"])
+@pytest.mark.parametrize(("number", "code"), list(enumerate(["orion-300", "tern-sr", "heron-v"])))
+def test_the_guides_lines_pass_the_check(tmp_path, number, code):
+    remarks, (proof,) = lint(book_with(guides_folder(number, tmp_path)), [code])
     assert remarks == []
     assert proof.answers == 1
 

@@ -112,12 +112,12 @@ def test_uploads_expire_and_a_silent_run_counts_as_failed(db, monkeypatch):
     assert uploads.file(newest) == b"\0\xff"
     assert uploads.start(newest, "") == (newest, True)
     assert uploads.start(newest, "")[1] is False  # a double click
-    assert uploads.start(newest, "stations=yes")[0].id != newest.id
 
     monkeypatch.setattr(time, "time", lambda: now() + 100)
     silent = uploads.find("eng", newest.id)
     assert silent.state == "failed"
     assert uploads.start(silent, "")[1] is True
+    assert uploads.start(silent, "stations=yes")[0].id != newest.id
 
     monkeypatch.setattr(time, "time", lambda: now() + KEPT_HOURS * 3600 + 1)
     assert uploads.list("eng") == []

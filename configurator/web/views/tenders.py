@@ -116,11 +116,14 @@ def download(visit: Visit, upload: Upload, format: str) -> Reply:
 def _column_fields(file: TenderFile) -> list[ColumnField]:
     targets, mappings = {each.name: each for each in file.targets}, file.mappings
     firsts = {col.letter: col.first_value.text for col in file.tender.columns if col.first_value}
+    kept = {column.letter: name.replace("_", " ") for name, column in file.tender.kept.items()}
     fields = []
     for letter, heading, read_as in file.columns:
         name, unit = mappings.get(letter, ("", None))
         target = targets.get(name)
         label = target.label if target else read_as if name else "Not recognised"
+        if not name and letter in kept:
+            label = f"Kept as {kept[letter]}"
         units = target.units if target else ()
         problems = [each.message for each in file.ambiguities if each.letter == letter]
         first = firsts.get(letter, "")
