@@ -23,6 +23,14 @@ class DatabaseError(InputError):
     """The database cannot be used for any request."""
 
 
+class LockedError(DatabaseError):
+    """Another program has held the database's lock for too long."""
+
+
+class LostConnectionError(DatabaseError):
+    """The database's server stopped, or the connection broke, during a transaction."""
+
+
 class MissingGrantError(DatabaseError):
     """The database's role lacks a right. The message names the GRANT, and no address."""
 

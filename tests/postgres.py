@@ -53,6 +53,11 @@ def _binaries():
     return found[0].parent if found else None
 
 
+def program(name):
+    """Return the path of one of the server's programs, or None."""
+    return shutil.which(name, path=str(_binaries()))
+
+
 def _give_up(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 

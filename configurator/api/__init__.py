@@ -30,11 +30,14 @@ from configurator.duty.phrases import Style as Style
 from configurator.duty.units import symbols_of as symbols_of
 from configurator.errors import DatabaseError as DatabaseError
 from configurator.errors import InputError as InputError
+from configurator.errors import LockedError as LockedError
+from configurator.errors import LostConnectionError as LostConnectionError
 from configurator.errors import MissingGrantError as MissingGrantError
 from configurator.errors import NotFoundError as NotFoundError
 from configurator.errors import OptionError as OptionError
 from configurator.errors import problem_of as problem_of
 from configurator.errors import quoted as quoted
+from configurator.errors import suggestion as suggestion
 from configurator.explain.rejection import Rejection as Rejection
 from configurator.explain.trials import Fix as Fix
 from configurator.json_data import Json as Json

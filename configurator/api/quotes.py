@@ -48,6 +48,8 @@ class Quotation:
     format: str
     #: Makes the file, and gives the notices on missing fonts.
     _render: Callable[[], tuple[bytes, Sequence[str]]] = field(repr=False, compare=False)
+    #: Gives the number of documents in its file: the quote and the datasheets.
+    count_documents: Callable[[], int] = field(repr=False, compare=False)
     #: What would stop an issue, and what else to check before it is sent.
     obstacles: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
@@ -162,7 +164,9 @@ def quote(
     )
     lacking = [documents().template_problem()] if is_shown else []
     found = (*review.obstacles(made), *filter(None, lacking)), tuple(review.doubts(made))
-    return _written(Quotation(made.to_json(), format, render, *found), output)
+    return _written(
+        Quotation(made.to_json(), format, render, lambda: len(documents().views), *found), output
+    )
 
 
 def issue(
@@ -233,7 +237,7 @@ def _issued(files: offers.OfferFiles, format: str) -> Quotation:
             return pdf_of_joined(files.html)
         return files.workbook if format == "xlsx" else files.html.encode(), ()
 
-    return Quotation(files.quote, format, render)
+    return Quotation(files.quote, format, render, lambda: files.html.count("<article "))
 
 
 def _written(quotation: Quotation, output: Target | None) -> Quotation:

@@ -14,7 +14,7 @@ MOST_KEPT = 20
 PRICE_LIST = "prices"
 #: A run reports every second. One that is silent for this long has lost its worker.
 _SILENT_SECONDS = 90
-_LOST = "The server stopped while it ran this tender. Run it again."
+_LOST = "The server stopped, or could not write to its database, during this run. Run it again."
 
 
 class Uploads:

@@ -99,6 +99,7 @@ LIMITS = (
     "min_differential_bar",
     "flow_max_sm3h",
 )
+TEMPERATURES = ("gas_min_c", "gas_max_c", "ambient_min_c", "ambient_max_c")
 CLASSES = ("accuracy_class", "lock_up_class")
 #: The accuracy group of a slam-shut or a relief valve.
 GROUP = "accuracy_group"
@@ -123,7 +124,7 @@ _OPEN_COLUMNS = {
         *_numbers("inlet_barg", "outlet_barg", "flow_sm3h", "density", "loss_bar"),
         Column("droop", "text", False),
     ),
-    "limits": _numbers(*BANDS, *LIMITS),
+    "limits": _numbers(*BANDS, *LIMITS, *TEMPERATURES),
     "classes": _numbers(*BANDS, *CLASSES, GROUP),
     "known_answers": (
         Column("inlet_barg", "number", positive=True),
@@ -142,9 +143,11 @@ PART_TABLES = (
     *("families", "sizes", "bodies", "pilots", "heads", "accelerators", "pressure_switches"),
     *("springs", "spring_ranges", "switch_springs", "accessories", "head_springs", "line_parts"),
 )
+#: A row of switch_springs may have these for a spring that has no row in springs.
+OF_THE_SPRING = ("colour", "part_code")
 _IN_EXTRAS = {
     "families": _numbers("hydrogen_version_percent"),
-    "switch_springs": _numbers(GROUP),
+    "switch_springs": (*_numbers(GROUP), *(Column(n, "text", False) for n in OF_THE_SPRING)),
     "head_springs": _numbers(GROUP),
     # One that is in the body is no part to order.
     "pressure_switches": (Column("in_body", "flag", False),),

@@ -10,7 +10,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from configurator.catalog.contents import Contents, Key, Row, Tables, describe_row, key_of
-from configurator.catalog.extras import NO_LIMIT, OPEN_TABLES, OWN, extra_columns, is_open, packed
+from configurator.catalog.extras import (
+    NO_LIMIT,
+    OF_THE_SPRING,
+    OPEN_TABLES,
+    OWN,
+    extra_columns,
+    extras_of,
+    is_open,
+    packed,
+)
 from configurator.catalog.integrity import Fault, row_problems
 from configurator.catalog.measures import flange_code
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES
@@ -77,9 +86,7 @@ class _RowCompleter:
         if table == "bodies" and "grade" not in cells:
             cells |= self._material_and_grade(cells.get("material", UNPUBLISHED))
         if table == "builds" and "build" in cells:
-            cells["build"] = self._material_and_grade(cells["build"]).get(
-                "material", cells["build"]
-            )
+            cells["build"] = self._material_as_in_bodies(cells["build"])
         if table == "switch_springs" and "trip" in cells:
             cells["trip"] = _TRIPS.get(name_key(cells["trip"]), cells["trip"])
         for flag in (column.name for column in extra_columns(table)):
@@ -133,7 +140,8 @@ class _RowCompleter:
         for row in self._read["switch_springs"].values():
             if row["family"] in self._families and row["family"] not in listing:
                 cited = {name: row[name] for name in ("family", "source", "source_ref")}
-                yield "springs", self.complete("springs", {"code": row["spring"], **cited})
+                own = {name: cell for name, cell in extras_of(row).items() if name in OF_THE_SPRING}
+                yield "springs", self.complete("springs", {"code": row["spring"], **cited, **own})
 
     def _unnamed_switches(self) -> Iterator[tuple[str, Row]]:
         """Yield the one pressure switch of each line whose springs name none, with their range."""
@@ -153,6 +161,11 @@ class _RowCompleter:
 
     def _codes(self, table: str) -> list[str]:
         return [code for (code,) in self._all_rows(table)]
+
+    def _material_as_in_bodies(self, typed: str) -> str:
+        """Return a build that names a material as the folder's bodies spell it."""
+        materials = (body["material"] for body in self._read["bodies"].values())
+        return next((each for each in materials if name_key(each) == name_key(typed)), typed)
 
     def _material_and_grade(self, typed: str) -> dict[str, str]:
         """Return the material and general grade for a body that names no grade, if known."""

@@ -23,7 +23,6 @@ _PYTHON_TYPES = {"text": str, "number": float, "integer": int, "flag": bool}
 _HINTS = {
     "family": " It may be left out only in a folder with just one family.",
     "grade": " It may be left out only for steel, cast iron, ductile iron and aluminium.",
-    "reset_differential_bar": " If none is published, list each spring in pressure_switches.",
     "pressure_switch": " It may be left out only for a line that has no pressure_switches.",
     "source_ref": " Name the brochure's page or table.",
 }

@@ -262,7 +262,7 @@ TABLES = {
         _table(
             "switch_springs",
             _text("family pressure_switch") + _text("trip", "opso", "upso") + _text("spring"),
-            _SET_RANGE + _positive("reset_differential_bar"),
+            _SET_RANGE + _positive("reset_differential_bar?"),
             _BY_RANGE,
             extras=True,
             pressure_switches="family pressure_switch",

@@ -38,7 +38,7 @@ _OTHER_NAMES = {
     "flow_coefficients": {"trim": "variant", "orifice": "variant"},
     "families": {"accuracy_group": "accuracy_group_min"},
     "capacities": {"overpressure": "droop"},
-    "builds": {"material": "build"},
+    "builds": {"material": "build", "head": "build"},
 }
 #: The letters that may stand before a class, by the start of its column's name.
 _CLASS_LETTERS = {"accuracy_class": "AC", "lock_up_class": "SG", "accuracy_group": "AG"}

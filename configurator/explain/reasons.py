@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from configurator.catalog.extras import DISCONTINUED
 from configurator.duty.phrases import Phrase
 from configurator.languages import translatable
 from configurator.rulebook.model import Rule
@@ -85,16 +86,16 @@ def first_reason(problem: Problem) -> Finding:
     return next(causes(problem)).findings[0]
 
 
-def _blame_order(demand: Demand) -> tuple[bool, bool, bool, bool]:
+def _blame_order(demand: Demand) -> tuple[bool, ...]:
     """Return a sort key that puts the demand to blame last in a conflict.
 
     A part that does not exist is ruled out before its figures are, and the parts must suit the
     pressures before the flow is held against them.
     """
     if isinstance(demand, Pin):
-        return False, False, False, False
+        return (False,)
     fields = demand.test.duty_fields
-    return True, FLOW in fields, bool(demand.comparisons), bool(fields)
+    return True, FLOW in fields, demand.id == DISCONTINUED, bool(demand.comparisons), bool(fields)
 
 
 def _findings(problem: Problem, conflict: list[Demand]) -> Iterator[Finding]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from configurator.catalog.contents import Contents
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.station import all_views
+from configurator.datasheet.views import View
 from configurator.datasheet.writer import Renderer, Writer
 from configurator.quote.model import Quote
 from configurator.quote.rows import quote_view
@@ -26,13 +28,17 @@ class Documents:
         self._attached = [line.item.saved for line in lines if line.item.saved]
         self._quote, self._view = quote, quote_view(quote, contents, bool(self._attached))
 
+    @property
+    def views(self) -> list[View]:
+        """The quote, and then its datasheets."""
+        notes = self._presentation.notes
+        sheets = (all_views(saved, notes, in_quote=True) for saved in self._attached)
+        return [self._view, *chain.from_iterable(sheets)]
+
     def pages(self, pdf: bool = False) -> tuple[bytes, Sequence[str]]:
         """Return the quote and its datasheets as HTML or PDF, and what the file cannot show."""
-        notes, writer = self._presentation.notes, Writer(self._presentation, pdf)
-        sheets = (
-            sheet for saved in self._attached for sheet in all_views(saved, notes, in_quote=True)
-        )
-        return writer.bind([self._view, *sheets]), writer.notices
+        writer = Writer(self._presentation, pdf)
+        return writer.bind(self.views), writer.notices
 
     def workbook(self) -> bytes:
         """Return the quote as an .xlsx file."""

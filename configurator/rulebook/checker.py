@@ -7,6 +7,7 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from configurator.catalog.schema import EXTRAS, OUTLET, TABLES, Table
+from configurator.duty.names import name_key
 from configurator.duty.phrases import unit_of
 from configurator.duty.quantities import read_span
 from configurator.duty.service import service_keys
@@ -172,6 +173,11 @@ class Checker(NamedTuple):
         whole = self.check(left), self.check(right)
         self._check_spelling(whole[0], right)
         self._check_spelling(whole[1], left)
+        if type(operator) in _OTHER_TESTS and (spellings := self._spellings(whole[0], right)):
+            among = ast.In() if isinstance(operator, ast.Eq | ast.In) else ast.NotIn()
+            return self._comparison(left, among, spellings)
+        if isinstance(operator, ast.Eq | ast.NotEq) and self._spellings(whole[1], left):
+            return self._comparison(right, operator, left)
         a = scalar(whole[0])
         if isinstance(operator, ast.In | ast.NotIn):
             a = as_kind(a, "number" if a.type == NUMBER else "text", left)
@@ -185,6 +191,16 @@ class Checker(NamedTuple):
             a, b = as_kind(a, "number", left), as_kind(whole[1], "number", right)
             return combine(_NUMBER_TESTS[type(operator)].format(a.source, b.source), FLAG, [a, b])
         return combine(f"{a.source} {_OTHER_TESTS[type(operator)]} {b.source}", FLAG, [a, b])
+
+    def _spellings(self, term: Term, other: ast.expr) -> ast.List | None:
+        """Return the values that a slot is compared with, if lines spell one in further ways."""
+        nodes = other.elts if isinstance(other, ast.List | ast.Tuple) else [other]
+        given = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
+        if not term.type.slot or len(given) < len(nodes):
+            return None
+        keys = set(map(name_key, given))
+        alike = [value for value in self.slot_values[term.type.slot] if name_key(value) in keys]
+        return ast.List([*map(ast.Constant, alike)]) if set(alike) - set(given) else None
 
     def _check_spelling(self, term: Term, other: ast.expr) -> None:
         """Refuse to compare a slot with a misspelt value, which would silently always be false."""

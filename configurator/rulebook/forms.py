@@ -153,6 +153,9 @@ class ProductLine:
         materials = {body["material"] for body in self._rows("bodies")}
         if "material" in slots and any(each["build"] in materials for each in self._rows("builds")):
             yield "builds-by-material"
+        heads = {head["code"] for head in self._rows("heads")}
+        if self._seeds_only and any(each["build"] in heads for each in self._rows("builds")):
+            yield "builds-by-head"
 
     def _slam_shut_lacks_switches(self) -> bool:
         owners: list[str | None] = [*self._valves.values()]

@@ -6,7 +6,16 @@ from typing import Any
 
 from configurator.catalog import extras
 from configurator.catalog.contents import Contents, Row
-from configurator.catalog.extras import BANDS, CLASSES, GROUP, LIMITS, OWN, open_columns, open_rows
+from configurator.catalog.extras import (
+    BANDS,
+    CLASSES,
+    GROUP,
+    LIMITS,
+    OWN,
+    TEMPERATURES,
+    open_columns,
+    open_rows,
+)
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
@@ -143,7 +152,7 @@ def _lookups(table: str, rows: Rows) -> dict[str, Lookup]:
         _check_distinct(rows, _bands)
         return {table: Lookup(f"the row of {table} for this build", rows)}
     lookups = {}
-    for column in LIMITS if table == "limits" else (*CLASSES, GROUP):
+    for column in (*LIMITS, *TEMPERATURES) if table == "limits" else (*CLASSES, GROUP):
         filled = [(choices, row) for choices, row in rows if hasattr(row, column)]
         _check_distinct(filled, _bands)
         lookups[f"_{column}_row"] = Lookup(f"{column} of this build", filled, column)

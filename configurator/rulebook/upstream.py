@@ -203,7 +203,8 @@ class UpstreamValves:
         arguments = {"v": self._valve_values(valve, found, term)}
         for name in term.scope:
             in_line = _SHARED_SLOTS.get(name, f"slam_shut_{name}")
-            if in_line in self._line.slots:
+            is_choice = name in _SHARED_SLOTS or valve.family.slots[name].options[1:]
+            if is_choice and in_line in self._line.slots:
                 chosen = self._names.name(in_line)
                 part = combine(f"{found}.part({name!r}, {chosen.source})", chosen.type, [chosen])
             else:  # an extra, or a slot with only one value

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 from configurator import solver
 from configurator.caching import cached_property
+from configurator.duty.names import name_key
 from configurator.errors import InputError
 from configurator.rulebook.model import LEVELS, Family, Rule, Slot
 from configurator.rulebook.runtime import NONE, Part, Values
@@ -94,7 +95,8 @@ class Pin(NamedTuple):
         """Return whether the pin allows this part."""
         if self.value == ANY:
             return part is not NONE
-        return self.value in (part.choice, part.row.get("series"))
+        # Two lines may spell one value differently, as ductile-iron and ductile iron.
+        return name_key(self.value) == name_key(part.choice) or self.value == part.row.get("series")
 
 
 #: Something that a configuration must meet, and that an explanation can blame.

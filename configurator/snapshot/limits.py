@@ -149,7 +149,9 @@ class _Trial:
             read = rule.test.duty_fields
             if read.isdisjoint(end.fields) or read & end.ignoring:
                 continue
-            if (rule.ladder and not end.with_set_ranges) or rule.test.get(at_reach, self._parts):
+            # A relief valve's table is printed for its set pressures.
+            is_range = rule.ladder or (rule.id, self._family.device) == ("capacity-table", "relief")
+            if (is_range and not end.with_set_ranges) or rule.test.get(at_reach, self._parts):
                 continue
 
             def holds(value: float, rule: Rule = rule) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from configurator.caching import cached_property
-from configurator.errors import DatabaseError, MissingGrantError
+from configurator.errors import DatabaseError, LockedError, LostConnectionError, MissingGrantError
 from configurator.store.address import read_address
 from configurator.store.sqlite import SQLite
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from configurator.store.postgres import Postgres
 
 _LOCKED = "Another program held it for too long, and nothing changed. Try again when that is done."
+_LOST = "The server stopped or the connection broke. Check the server, then try again."
 _ALTERED = "Its tables are not as this release made them. Restore it from a backup."
 
 #: Words in a driver's message, and our advice. libpq gives no error code for a failed connection.
@@ -36,6 +37,7 @@ _ADVICE = {
     "CREATE DATABASE name ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0; see docs/database.md.",
     "depend": "Drop your own views on it, upgrade, and make them again.",
     "authentication": "Check the user and password.",
+    **dict.fromkeys(("terminating connection", "closed the connection", "connection is"), _LOST),
     "connect": "Check the address, and that the server is running.",
     "resolve host": "Check the address.",
     "no such": _ALTERED,
@@ -135,7 +137,8 @@ class Database:
         matching = (advice for words, advice in _ADVICE.items() if words in cause.lower())
         advice = getattr(error, "advice", None) or next(matching, "")
         message = f"Cannot use the database {self.name}: {cause.rstrip('.')}. {advice}"
-        return DatabaseError(message.strip())
+        kind = {_LOCKED: LockedError, _LOST: LostConnectionError}.get(advice, DatabaseError)
+        return kind(message.strip())
 
 
 @contextmanager

@@ -1,9 +1,7 @@
 """Answers the rows of a tender, in order, and on all cores where the file is long."""
 
-import multiprocessing
 import os
 import signal
-import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -22,6 +20,7 @@ from configurator.explain.rejection import nearest_miss
 from configurator.explain.trials import Fix
 from configurator.json_data import Json
 from configurator.prices.price import Prices
+from configurator.processes import end_with_parent
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
@@ -258,15 +257,8 @@ def _start_worker(job: Job) -> None:
     global _worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     _worker = job, load_rulebook(job.contents)
-
-
-def _end_with_parent() -> None:
-    """End this worker once its parent is gone. A killed parent cannot stop its workers."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 def _answer_chunk(chunk: list[DutyRow]) -> list[Outcome]:

@@ -17,14 +17,18 @@ from typing import Any, NamedTuple
 
 from configurator.api import InputError
 from configurator.api.users import User
+from configurator.processes import end_with_parent
+from configurator.web.log import log, log_to_stderr
 from configurator.web.query import Query
-from configurator.web.replies import Refusal, Reply, log, refusal_for
+from configurator.web.replies import Refusal, Reply, refusal_for
 from configurator.web.site import Site
 from configurator.web.templating import Visit
 
 #: When every engine has been at its job for this long, another is started.
 _SLOW_SECONDS = 0.3
 _POLL_SECONDS = 0.05
+#: How often a job is asked whether it is still wanted.
+_CHECK_SECONDS = 0.5
 
 
 class Job(NamedTuple):
@@ -46,16 +50,28 @@ class Engine:
         self.process = context.Process(target=_run_engine, args=arguments, daemon=True)
         self.process.start()
         theirs.close()
-        self._pipe.recv()  # blocks until the process has warmed up
+        try:
+            if not self._pipe.poll(site.limits.start_seconds):
+                raise TimeoutError(f"It was not ready after {site.limits.start_seconds:g} s.")
+            self._pipe.recv()
+        except (OSError, EOFError):
+            self.stop()
+            raise
 
-    def run(self, job: Job, seconds: float) -> Reply:
-        """Run a job and return its reply. Kill the process if it takes longer than `seconds`."""
+    def run(self, job: Job, seconds: float, check: Callable[[], None] = lambda: None) -> Reply:
+        """Run a job and return its reply.
+
+        Kill the process if it takes longer than `seconds`, or if `check` raises a refusal.
+        """
         try:
             self._pipe.send(job)
-            answer = self._pipe.recv() if self._pipe.poll(seconds) else None
+            answer = self._answer(time.monotonic() + seconds, check)
         except (OSError, EOFError):
             self.stop()
             raise Refusal(503, "The work was cut off. Try again.", retry_seconds=1) from None
+        except BaseException:
+            self.stop()
+            raise
         if answer is None:
             self.stop()
             raise Refusal(
@@ -67,6 +83,14 @@ class Engine:
             raise answer
         assert isinstance(answer, Reply)
         return answer
+
+    def _answer(self, deadline: float, check: Callable[[], None]) -> object:
+        """Wait for the job's answer. Return None at the deadline."""
+        while (left := deadline - time.monotonic()) > 0:
+            if self._pipe.poll(min(left, _CHECK_SECONDS)):
+                return self._pipe.recv()
+            check()
+        return None
 
     def stop(self) -> None:
         """Kill the process and wait for it to end."""
@@ -87,25 +111,29 @@ class EnginePool:
         is_background: bool = False,
     ) -> None:
         self._new_engine = partial(Engine, site, warm_up, is_background)
-        self._queue_seconds = site.limits.queue_seconds
+        self._queue_seconds, self._idle_seconds = (
+            site.limits.queue_seconds,
+            site.limits.idle_seconds,
+        )
         self._least, self._most = least, most
         self._changed = threading.Condition()
-        self._idle: list[Engine] = []
+        self._idle_since: dict[Engine, float] = {}
         self._busy_since: dict[Engine, float] = {}
         self._starting = 0
-        self._is_closed = False
+        self.is_closed = False
 
     def start(self) -> None:
         """Start the minimum number of engines in the background."""
         with self._changed:
             for _ in range(self._least):
                 self._start_one()
+        threading.Thread(target=self._retire_idle, daemon=True).start()
 
     def close(self) -> None:
         """Stop all engines, including the busy ones."""
         with self._changed:
-            self._is_closed = True
-            for engine in (*self._idle, *self._busy_since):
+            self.is_closed = True
+            for engine in (*self._idle_since, *self._busy_since):
                 engine.stop()
 
     def take(self) -> Engine:
@@ -113,7 +141,7 @@ class EnginePool:
         deadline = time.monotonic() + self._queue_seconds
         with self._changed:
             while not (engine := self._free_engine()):
-                if self._is_closed or time.monotonic() > deadline:
+                if self.is_closed or time.monotonic() > deadline:
                     raise Refusal(429, "The server is busy. Try again shortly.", retry_seconds=10)
                 if self._needs_another():
                     self._start_one()
@@ -125,7 +153,7 @@ class EnginePool:
         """Put an engine back in the pool."""
         with self._changed:
             del self._busy_since[engine]
-            self._idle.append(engine)
+            self._idle_since[engine] = time.monotonic()
             self._changed.notify()
 
     @contextmanager
@@ -139,10 +167,21 @@ class EnginePool:
 
     def _free_engine(self) -> Engine | None:
         """Return the idle engine that was used last, because its caches are the warmest."""
-        while self._idle:
-            if (engine := self._idle.pop()).process.is_alive():
+        while self._idle_since:
+            if (engine := self._idle_since.popitem()[0]).process.is_alive():
                 return engine
         return None
+
+    def _retire_idle(self) -> None:
+        """Stop the engines that a rush has left behind, until the pool is closed."""
+        while not self.is_closed:
+            time.sleep(self._idle_seconds / 10)
+            with self._changed:
+                spare = len(self._idle_since) + len(self._busy_since) - self._least
+                for engine, since in list(self._idle_since.items())[: max(spare, 0)]:
+                    if time.monotonic() - since > self._idle_seconds:
+                        del self._idle_since[engine]
+                        engine.stop()
 
     def _needs_another(self) -> bool:
         count = len(self._busy_since)
@@ -164,23 +203,17 @@ class EnginePool:
             time.sleep(1)  # so that a lasting fault does not restart engines in a tight loop
         with self._changed:
             self._starting -= 1
-            self._idle += ready
-            if self._is_closed:
+            self._idle_since |= dict.fromkeys(ready, time.monotonic())
+            if self.is_closed:
                 self.close()
             self._changed.notify_all()
-
-
-def _exit_with_parent() -> None:
-    worker = multiprocessing.parent_process()
-    assert worker
-    worker.join()
-    os._exit(0)
 
 
 def _run_engine(pipe: Any, site: Site, warm_up: Job | None, is_background: bool) -> None:
     """Answer each job that comes through the pipe. This is an engine's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the worker, which then stops us
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    end_with_parent()
+    log_to_stderr()
     gc.set_threshold(50_000)  # new objects between two collections
     if is_background and hasattr(os, "nice"):
         os.nice(5)

@@ -3,8 +3,11 @@
 A new route therefore needs a login unless it is listed here.
 """
 
+import asyncio
 import ipaddress
 import re
+import time
+from typing import Any
 
 import anyio
 from starlette.concurrency import run_in_threadpool
@@ -13,11 +16,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from configurator.api.users import User
+from configurator.web.log import log_event
 from configurator.web.replies import Refusal, refusal_for
 from configurator.web.site import Limits
-from configurator.web.worker import bearer_token, refusal_response, worker_of
-
-SESSION_COOKIE = "configurator_session"
+from configurator.web.worker import access_of, bearer_token, refusal_response, worker_of
 
 _PUBLIC = ("/health", "/login")
 #: The style sheet, script and icon, which the login page and the page for a lost database need.
@@ -25,6 +27,9 @@ _STATIC = ("/static/", "/favicon.ico")
 _TAKES_A_FILE = ("/api/batch", "/tenders", "/api/prices/import", "/prices")
 #: Room for the other fields that travel with a file.
 _ENVELOPE_BYTES = 16_000
+#: The status in the log of a request whose client left before the answer. It is nginx's.
+_CLIENT_LEFT = 499
+_STOPPING = Refusal(503, "The server is stopping. Try again in a moment.", retry_seconds=5)
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip", "via")
 _HEADERS = {
     "Content-Security-Policy": (
@@ -52,14 +57,17 @@ class Guard:
         request, has_begun = Request(scope, receive), False
         site = worker_of(request).site
         unread: list[Message] = []
+        #: It ends when the client closes the connection.
+        closing: asyncio.Future[Message] | None = None
+        started, status = time.monotonic(), _CLIENT_LEFT
 
         async def replay_body() -> Message:
-            return unread.pop() if unread else await receive()
+            return unread.pop() if unread or not closing else await asyncio.shield(closing)
 
         async def send_with_headers(message: Message) -> None:
-            nonlocal has_begun
+            nonlocal has_begun, status
             if message["type"] == "http.response.start":
-                has_begun = True
+                has_begun, status = True, message["status"]
                 headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():
                     headers.setdefault(name, value)
@@ -71,16 +79,29 @@ class Guard:
                 request.state.user = await run_in_threadpool(_authenticate, request)
             body = await _read_body(request, site.limits)
             unread.append({"type": "http.request", "body": body})
+            closing = asyncio.ensure_future(receive())
+            request.state.has_left = closing.done
             await self._app(scope, replay_body, send_with_headers)
         except ClientDisconnect:
             pass
-        except Exception as error:
+        except (Exception, asyncio.CancelledError) as error:
             if has_begun:
                 raise
-            await refusal_response(request, refusal_for(error, site))(
-                scope, receive, send_with_headers
-            )
+            # uvicorn cancels the requests that outlast its grace as it stops.
+            refusal = refusal_for(error, site) if isinstance(error, Exception) else _STOPPING
+            await refusal_response(request, refusal)(scope, receive, send_with_headers)
+        finally:
+            if closing:
+                closing.cancel()
+            _log_request(request, status, time.monotonic() - started)
         return None
+
+
+def _log_request(request: Request, status: int, seconds: float) -> None:
+    """Log a request without its query, which may hold a duty."""
+    user, path = getattr(request.state, "user", None), request.scope["path"]
+    fields: dict[str, Any] = {"method": request.method, "path": path, "status": status}
+    log_event("request", user and user.name, **fields, ms=round(seconds * 1000))
 
 
 def is_loopback(host: str) -> bool:
@@ -114,8 +135,7 @@ def _check_origin(request: Request) -> None:
 def _authenticate(request: Request) -> User | None:
     """Return the request's user, or None if no login is needed. Refuse anyone else."""
     worker, token = worker_of(request), bearer_token(request)
-    session = request.cookies.get(SESSION_COOKIE)
-    user, has_users = worker.catalog().users.access(token=token, session=session)
+    user, has_users = access_of(request)
     is_open = request.state.is_open = not has_users and worker.site.may_be_open
     if is_open and not _is_local(request):
         raise Refusal(

@@ -3,7 +3,6 @@
 import hashlib
 import html
 import json
-import logging
 import re
 from base64 import b64encode
 from collections.abc import Mapping
@@ -11,7 +10,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from configurator.api import DatabaseError, InputError, MissingGrantError, NotFoundError
+from configurator.api import (
+    DatabaseError,
+    InputError,
+    LockedError,
+    LostConnectionError,
+    MissingGrantError,
+    NotFoundError,
+)
+from configurator.web.log import log
 from configurator.web.site import Site
 
 MEDIA_TYPES = {
@@ -24,8 +31,14 @@ MEDIA_TYPES = {
 _STYLE_SHEET = re.compile(r"<style[^>]*>(.*?)</style>", re.DOTALL | re.IGNORECASE)
 _STYLE_ATTRIBUTE = re.compile(r"""\sstyle=(["'])(.*?)\1""", re.DOTALL | re.IGNORECASE)
 
-#: Separate from the log of notices, which the terminal prints without their tracebacks.
-log = logging.getLogger("configurator-web")
+#: nginx answers 502 if a reply's headers pass 4 kB.
+_LONGEST_LOCATION = 3000
+_DATABASE_TROUBLE = {
+    LockedError: "Another program has held the database's lock for too long, so this was not "
+    "done. Try again when it has finished.",
+    LostConnectionError: "The database stopped, or the connection to it broke, during this work. "
+    "Nothing of it is half saved. Try again in a moment.",
+}
 
 
 class Reply(NamedTuple):
@@ -56,7 +69,7 @@ def refusal_for(error: Exception, site: Site) -> Refusal:
     if isinstance(error, DatabaseError):
         log.error("%s", error)
         message = "The database is not available. Try again in a moment."
-        return Refusal(503, message, retry_seconds=5)
+        return Refusal(503, _DATABASE_TROUBLE.get(type(error), message), retry_seconds=5)
     if isinstance(error, InputError):
         status = 404 if isinstance(error, NotFoundError) else 400
         return Refusal(status, site.hide_paths(str(error)), error.option)
@@ -71,6 +84,10 @@ def as_json(data: Any, status: int = 200) -> Reply:
 
 def redirect(url: str) -> Reply:
     """Return a reply that sends the browser to another URL."""
+    if len(url) > _LONGEST_LOCATION:
+        link = html.escape(url)
+        head = f'<!DOCTYPE html><meta http-equiv="refresh" content="0; url={link}">'
+        return Reply(f'{head}<a href="{link}">Go on</a>'.encode(), MEDIA_TYPES["html"])
     return Reply(b"", MEDIA_TYPES["html"], 303, {"Location": url})
 
 

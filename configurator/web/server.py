@@ -15,7 +15,9 @@ from starlette.exceptions import HTTPException
 
 from configurator.api import VERSION, InputError, OptionError, Presentation, open_catalog, quoted
 from configurator.api.documents import check_presentation
+from configurator.processes import end_with_parent
 from configurator.web.guard import Guard, is_loopback
+from configurator.web.log import log_to_stderr
 from configurator.web.replies import Refusal
 from configurator.web.routes import api, pages, sales
 from configurator.web.routes.schemas import refusal_of_invalid
@@ -78,6 +80,8 @@ def serve(
 
 def worker_app() -> FastAPI:
     """Return a worker's application, with the settings that `serve` put in the environment."""
+    end_with_parent()
+    log_to_stderr()
     data = json.loads(os.environ[_ENVIRONMENT])
     data["presentation"] = Presentation(**data["presentation"])
     data["limits"] = Limits(**data["limits"])

@@ -6,6 +6,9 @@ from pathlib import Path
 
 from configurator.api import Catalog, DatabaseError, Presentation, open_catalog
 
+#: On one core of the machine in docs/performance.md.
+_PDF_SECONDS_A_DOCUMENT = 0.75
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
@@ -24,6 +27,14 @@ class Limits:
     tender_seconds: float = 600
     #: For an engine to come free.
     queue_seconds: float = 30
+    #: For an engine to start, and for one that is not needed to be kept.
+    start_seconds: float = 60
+    idle_seconds: float = 300
+
+    @property
+    def most_pdf_documents(self) -> int:
+        """How many datasheets a PDF can have, and still be ready in time."""
+        return int(self.document_seconds / _PDF_SECONDS_A_DOCUMENT)
 
 
 @dataclass(frozen=True, kw_only=True)

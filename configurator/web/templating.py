@@ -14,6 +14,7 @@ from configurator.api.users import User
 from configurator.display import configuration, figures, layout, quotes, selection
 from configurator.display.figures import FIGURE_LABELS
 from configurator.web.duty_form import DEVICES, DUTY_NAMES, SWITCHES
+from configurator.web.log import log_event
 from configurator.web.query import Query
 from configurator.web.replies import MEDIA_TYPES, Refusal, Reply
 from configurator.web.site import Site
@@ -144,11 +145,15 @@ class Visit:
     def user_name(self) -> str | None:
         return self.user.name if self.user else None
 
+    def log(self, event: str, **fields: str | int | None) -> None:
+        """Log something that this user has done."""
+        log_event(event, self.user_name, **fields)
+
     def presentation(self, us: bool = False, query: Query | None = None) -> api.Presentation:
         """Return the server's letterhead, with the document options from the query."""
         given: dict[str, Any] = {"units": "us"} if us else {}
         query = self.query if query is None else query
-        given.update(query.only("lang", "units", "customer", "reference").pairs)
+        given.update(query.only("lang", "units", "customer", "reference", "prepared_by").pairs)
         for name in ("prices", "notes"):
             if text := query.get(name):
                 given[name] = text.lower() in ("yes", "y", "true", "t", "on", "1")

@@ -1,12 +1,15 @@
 """A worker process of the server, which passes requests to its engines and sends replies."""
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any, Literal
 
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
+from configurator.api import DatabaseError
+from configurator.api.users import Access
 from configurator.web.engines import EnginePool, Job
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, Reply, as_json, redirect
@@ -14,6 +17,7 @@ from configurator.web.site import Site
 from configurator.web.templating import render_page
 from configurator.web.views import sizing
 
+SESSION_COOKIE = "configurator_session"
 #: A kind of work. Each has engines of its own, so that none waits for a slower kind.
 Lane = Literal["answer", "document", "tender"]
 
@@ -47,7 +51,28 @@ def run_view(
     query = Query.of(request.query_params.multi_items())
     job = Job(view, request.state.user, query, arguments)
     with worker.engines[lane].lent() as engine:
-        return response(engine.run(job, getattr(worker.site.limits, f"{lane}_seconds")))
+        seconds = getattr(worker.site.limits, f"{lane}_seconds")
+        return response(engine.run(job, seconds, partial(_check_still_wanted, request, lane)))
+
+
+def _check_still_wanted(request: Request, lane: Lane) -> None:
+    """Refuse slow work whose client has left, and a tender whose user has been removed.
+
+    A quick answer costs less than a new engine, and a save is carried through.
+    """
+    is_slow_reading = lane == "document" and request.method == "GET"
+    if (is_slow_reading or lane == "tender") and request.state.has_left():
+        raise ClientDisconnect
+    if lane == "tender" and request.state.user:
+        with suppress(DatabaseError):  # the tender itself will say so
+            if access_of(request).user is None:
+                raise Refusal(401, "Your access has ended, so the tender was stopped.")
+
+
+def access_of(request: Request) -> Access:
+    """Return the user whom a request's token or session names now."""
+    session = request.cookies.get(SESSION_COOKIE)
+    return worker_of(request).catalog().users.access(token=bearer_token(request), session=session)
 
 
 def datasheet_lane(request: Request) -> Lane:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from configurator import open_catalog
 from configurator.errors import InputError
 from configurator.physics.sizing import kv_loss_bar
 from tests.catalog.folders import book_with, copied, guides_folder, problems
@@ -120,6 +121,8 @@ def test_an_upstream_slam_shut_comes_in_every_body_that_is_valid(cli):
     for dn, material in (("50", "ductile-iron"), ("80", "steel"), ("100", "steel")):
         found = best(cli, f"{line} --family aperval --with dn={dn}")
         assert found["choices"]["slam_shut_material"] == material
+    usual = best(cli, f"{line} --family aperval".replace("=heron", "=upstream"))
+    assert usual["choices"]["slam_shut_material"] == "none"
     gone = ("families", "source_ref", "source_ref,discontinued"), ("families", "data", "data,yes")
     add(cli, "heron-v", *gone)
     assert "Heron V is discontinued" in said(cli, f"{line} --family aperval")
@@ -209,3 +212,37 @@ def test_a_new_folder_has_only_its_devices_sheets(cli, device, has, lacks):
     said = cli("catalog check mine").err
     assert "column name: it must be filled in" in said
     assert "has no column" not in said
+
+
+def test_a_slam_shut_may_have_no_reset_differential_and_a_temperature_by_material(cli):
+    no_reset = ("switch_springs", "140,15,10", "140,,10")
+    add(cli, "heron-v", no_reset, limits="material,gas_min_c,source_ref\nductile iron,0,p\n")
+    assert "unpublished-reset" in [f["rule"] for f in best(cli, f"{SLAM_SHUT} 50mbar")["findings"]]
+    assert "may trip at 46.8 mbar" in said(cli, f"{SLAM_SHUT} 50mbar --opso 52mbar")
+    assert best(cli, f"{SLAM_SHUT} 50mbar --temperature=-5C")["choices"]["material"] == "steel"
+
+
+def test_rules_and_pins_find_a_value_however_a_line_spells_it(cli):
+    bodies = "dn,flange,material,grade,source_ref\n50,PN16,ductile iron,GS400,p\n"
+    bodies += "80,PN16,steel,,p\n100,PN16,steel,,p\n"
+    rule = """[[rule]]\nid = "cold-iron"\nwhen = "material == 'ductile-iron'"
+require = "duty.gas_min_c >= 0"\nmessage = "Too cold."\nsource = "p"\n"""
+    add(cli, "heron-v", bodies=bodies, builds=None, limits=None, rules=rule)
+    iron = f"{SLAM_SHUT} 50mbar --with material=ductile-iron"
+    assert best(cli, iron)["choices"]["dn"] == "50"
+    assert "Too cold" in said(cli, f"{iron} --temperature=-5C")
+
+
+def test_a_relief_valve_weighs_by_its_head_and_its_sheet_has_the_bodys_rating(cli):
+    heads = "code,set_min_mbar,set_max_mbar,source_ref\nLP,20,100,p\nHP,100,1000,p\n"
+    builds = "dn,head,weight_kg,source_ref\nRp 1,LP,1.9,p\nRp 1,HP,2.2,p\n"
+    add(cli, "tern-sr", heads=heads, builds=builds)
+    assert [best(cli, f"{RELIEF} {n}mbar")["weight_kg"] for n in (50, 500)] == [1.9, 2.2]
+    cli(f"{RELIEF} 50mbar --save RV")
+    limits = open_catalog().saved.show("RV").sheet["limits"]
+    assert limits["inlet_max_barg"]["value"] == pytest.approx(1.5)
+
+
+def test_a_refusal_names_the_discontinued_spring_that_would_have_fitted(cli):
+    add(cli, "tern-sr", ("head_springs", "red,70,350,", "red,70,350,yes"))
+    assert "tern-sr: Spring red is discontinued" in said(cli, f"{RELIEF} 200mbar")

@@ -1,5 +1,6 @@
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 import httpx
@@ -20,6 +21,7 @@ class Team(NamedTuple):
     catalog: Catalog
     #: By role, and for nobody.
     clients: dict[str, httpx.Client]
+    log: Path
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +36,7 @@ def team(tmp_path_factory, filled_sqlite):
         tokens[role] = catalog.users.token(role)
     with serving(database, folder / "log") as address:
         clients = {role: client_of(address, token) for role, token in tokens.items()}
-        yield Team(address, str(database), catalog, clients)
+        yield Team(address, str(database), catalog, clients, folder / "log")
         for client in clients.values():
             client.close()
     assert "Traceback" not in (folder / "log").read_text()

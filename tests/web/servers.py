@@ -25,11 +25,21 @@ _CHROMIUM_FLAGS = [
 @contextmanager
 def serving(database, log, *options):
     """The address of a `configurator serve` that has begun to answer. It writes to `log`."""
+    with server_process(database, log, *options) as (address, _):
+        yield address
+
+
+@contextmanager
+def server_process(database, log, *options):
+    """The same address, with the server's process, which leads a session of its own."""
     command = [*COMMAND, "serve", "--port", "0", "--db", str(database), *options]
     own = {k: v for k, v in os.environ.items() if not k.startswith("CONFIGURATOR_")}
-    with log.open("w") as stream, subprocess.Popen(command, stderr=stream, env=own) as process:
+    with (
+        log.open("w") as stream,
+        subprocess.Popen(command, stderr=stream, env=own, start_new_session=True) as process,
+    ):
         try:
-            yield _address(process, log)
+            yield _address(process, log), process
         finally:
             process.terminate()
             process.wait(30)

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFile, params
 from fastapi.security import HTTPBearer
 from pydantic import ValidationError
 
-from configurator.api import Catalog, Duty, OptionError, Selection, languages
+from configurator.api import Catalog, Duty, OptionError, Selection, languages, suggestion
 from configurator.api.answers import Capacities, Explanation, Options
 from configurator.api.quotes import Quote
 from configurator.api.saved import SavedList, StationSummary, Summary
@@ -38,7 +38,28 @@ _bearer = HTTPBearer(auto_error=False, description="From `configurator users tok
 
 def new_router() -> APIRouter:
     """Return a router for routes under /api."""
-    return APIRouter(prefix="/api", responses=_REFUSALS, dependencies=[Depends(_bearer)])
+    checks = [Depends(_bearer), Depends(_refuse_unknown_keys)]
+    return APIRouter(prefix="/api", responses=_REFUSALS, dependencies=checks)
+
+
+async def _refuse_unknown_keys(request: Request) -> None:
+    """Refuse a key of the query or the form that the route does not read. It may be a typo."""
+    route = request.scope["route"].dependant
+    in_query = [p.alias for each in (route, *route.dependencies) for p in each.query_params]
+    in_form = [p.alias for p in route.body_params if isinstance(p.field_info, params.Form)]
+    for name in (name for name in request.query_params if name not in in_query):
+        if name in in_form:
+            raise OptionError(name, "Send it as a field of the form, beside `file`.")
+        raise _unknown_key(name, in_query, "query")
+    for name in (name for name in (await request.form() if in_form else ()) if name not in in_form):
+        raise _unknown_key(name, in_form, "form")
+
+
+def _unknown_key(name: str, known: list[str], place: str) -> OptionError:
+    hint = suggestion(name, known) if known else "It takes none."
+    if "defaults" in known:
+        hint += " A duty's options go into `defaults`, as JSON."
+    return OptionError(name, f"The {place} of this address has no such key. {hint}")
 
 
 router = new_router()
@@ -70,6 +91,7 @@ async def _presentation(
     """Declare and check the query parameters that `Visit.presentation` reads."""
 
 
+@public.head("/health", include_in_schema=False)
 @public.get("/health")
 async def health() -> dict[str, str]:
     """Whether the server and its database answer."""
@@ -193,8 +215,6 @@ def batch(
     format: Annotated[Literal["json", "xlsx", "csv"], Form()] = "json",
 ) -> Response:
     """A selection, or a station, for every row of a sheet."""
-    for name in request.query_params:
-        raise OptionError(name, "Send it as a field of the form, beside `file`.")
     if project is not None and not dry_run:
         check_may_save(request.state.user)
     reading = TenderOptions(

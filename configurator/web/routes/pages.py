@@ -2,6 +2,7 @@
 
 import re
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated
@@ -13,12 +14,20 @@ from configurator.api import DatabaseError
 from configurator.api.uploads import PRICE_LIST, Upload
 from configurator.api.users import SESSION_SECONDS, TooManyAttempts
 from configurator.web.engines import Engine, Job
-from configurator.web.guard import SESSION_COOKIE
+from configurator.web.log import log_event
 from configurator.web.query import Query
 from configurator.web.replies import Refusal, Reply, redirect
 from configurator.web.templating import STATIC, Visit, check_may_manage, check_may_save, render_page
 from configurator.web.views import catalog, prices, projects, saved, sizing, stations, tenders
-from configurator.web.worker import Lane, Worker, datasheet_lane, response, run_view, worker_of
+from configurator.web.worker import (
+    SESSION_COOKIE,
+    Lane,
+    Worker,
+    datasheet_lane,
+    response,
+    run_view,
+    worker_of,
+)
 
 router = APIRouter()
 
@@ -126,12 +135,19 @@ def login_page(request: Request, next: str = "/") -> Response:
 def log_in(request: Request, name: Field = "", password: Field = "", next: Field = "/") -> Response:
     """Check the password, set the session cookie and redirect to `next`."""
     users = worker_of(request).catalog().users
+    address = request.client.host if request.client else ""
+    # A name that is no user's may be a password in the wrong field.
+    known = name if any(user.name == name for user, _ in users.list().users) else None
     try:
-        session = users.log_in(name, password, request.client.host if request.client else "")
+        session = users.log_in(name, password, address)
     except TooManyAttempts as error:
+        log_event("login", known, address=address, result="too many attempts")
         made = _login_form(request, 429, name, next, str(error))
         made.headers["Retry-After"] = str(error.seconds)
         return made
+    log_event(
+        "login", name if session else known, address=address, result="ok" if session else "wrong"
+    )
     if session is None:
         return _login_form(request, 401, name, next, "The name or the password is wrong.")
     made = response(redirect(_safe_path(next)))
@@ -253,9 +269,21 @@ def _find_upload(request: Request, id: str) -> Upload:
 
 def _run_in_background(worker: Worker, engine: Engine, job: Job, upload: Upload) -> None:
     try:
-        engine.run(job, worker.site.limits.tender_seconds)
+        try:
+            engine.run(job, worker.site.limits.tender_seconds)
+        finally:
+            worker.engines["tender"].give_back(engine)
     except Refusal as refusal:
-        with suppress(DatabaseError):  # a run that stops reporting counts as failed
-            worker.catalog().uploads.fail(upload, refusal.message)
-    finally:
-        worker.engines["tender"].give_back(engine)
+        _record_failure(worker, upload, refusal.message)
+
+
+def _record_failure(worker: Worker, upload: Upload, message: str) -> None:
+    """Store why a run failed. If the database was the cause, that has to wait until it is back."""
+    deadline = time.monotonic() + worker.site.limits.tender_seconds
+    while time.monotonic() < deadline:
+        with suppress(DatabaseError):
+            worker.catalog().uploads.fail(upload, message)
+            return
+        if worker.engines["tender"].is_closed:
+            return
+        time.sleep(1)

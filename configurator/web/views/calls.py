@@ -13,6 +13,10 @@ from configurator.web.views import tenders
 from configurator.web.views.tenders import TenderOptions
 
 Keywords = Mapping[str, Any]
+#: The calls that change a project, each with its event in the log, and the keywords that it shows.
+_EVENTS = {"projects.set": "save", "projects.item": "save"}
+_EVENTS |= {f"projects.{event}": event for event in ("rename", "copy", "delete")}
+_LOGGED = ("project", "tag", "new")
 
 
 def select(visit: Visit, duty: Duty, by_price: bool, every: bool, limit: int) -> Reply:
@@ -29,7 +33,9 @@ def save(visit: Visit, duty: Duty, layout: Keywords | None, place: Keywords) -> 
     """Save the best configuration for a duty, or its station if a layout is given."""
     catalog = visit.catalog
     answer = catalog.select(duty) if layout is None else catalog.station(duty, **layout)
-    return as_json(catalog.save(answer, **place, saved_by=visit.user_name).to_json())
+    saved = catalog.save(answer, **place, saved_by=visit.user_name)
+    visit.log("save", project=saved.project, tag=saved.tag, revision=saved.revision)
+    return as_json(saved.to_json())
 
 
 def saved(visit: Visit, project: str | None, every: bool, limit: int, offset: int) -> Reply:
@@ -57,7 +63,10 @@ def datasheet(
 
 def named_call(visit: Visit, name: str, keywords: Keywords) -> Reply:
     """Make a call of the catalog, such as `projects.show`, and return its answer as JSON."""
-    return as_json(attrgetter(name)(visit.catalog)(**keywords).to_json())
+    answer = attrgetter(name)(visit.catalog)(**keywords)
+    if name in _EVENTS:
+        visit.log(_EVENTS[name], **{key: keywords[key] for key in _LOGGED if key in keywords})
+    return as_json(answer.to_json())
 
 
 def quote(visit: Visit, project: str, format: str, keywords: Keywords) -> Reply:
@@ -76,6 +85,7 @@ def issue(visit: Visit, body: Keywords) -> Reply:
     made = visit.catalog.quote(
         **keywords, issue=True, issued_by=visit.user_name, presentation=presentation
     )
+    visit.log("issue", project=body["project"], number=made.number, revision=made.revision)
     return as_json(made.to_json())
 
 
@@ -107,7 +117,9 @@ def prices(visit: Visit, project: str | None, missing: bool, format: str) -> Rep
 def import_prices(visit: Visit, name: str, content: bytes, keywords: Keywords) -> Reply:
     """Import a price list, and return what was done."""
     file = tenders.named_stream(name, content)
-    return as_json(visit.catalog.prices.import_file(file, **keywords).to_json())
+    done = visit.catalog.prices.import_file(file, **keywords)
+    visit.log("prices", file=name)
+    return as_json(done.to_json())
 
 
 def batch(visit: Visit, name: str, content: bytes, options: TenderOptions, format: str) -> Reply:

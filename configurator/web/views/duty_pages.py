@@ -96,6 +96,7 @@ def save(visit: Visit, posted: Query, answer: Answer, code: str) -> Reply:
         saved_by=visit.user_name,
         after=_follows(posted, posted.get("tag") or "", project),
     )
+    visit.log("save", project=saved.project, tag=saved.tag, revision=saved.revision)
     # The empty fragment stops the browser from keeping the form's #save.
     return redirect(revision_query(saved).setting(new="yes").url("/saved") + "#")
 

@@ -63,7 +63,7 @@ def _columns_of_refused(visit: Visit, upload: Upload, query: Query) -> list[tupl
 
 def _import(visit: Visit, upload: Upload, query: Query, dry_run: bool) -> PriceImport:
     roles = ((name.partition("."), role) for name, role in query.pairs)
-    return visit.catalog.prices.import_file(
+    done = visit.catalog.prices.import_file(
         named_stream(upload.name, visit.catalog.uploads.file(upload)),
         columns=[f"{letter}={role}" for (field, _, letter), role in roles if field == "role"],
         currency=query.get("currency"),
@@ -74,3 +74,6 @@ def _import(visit: Visit, upload: Upload, query: Query, dry_run: bool) -> PriceI
         replace=bool(query.get("replace")),
         dry_run=dry_run,
     )
+    if not dry_run:
+        visit.log("prices", file=upload.name)
+    return done

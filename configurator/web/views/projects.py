@@ -1,7 +1,7 @@
 """The pages of projects and offers. A project's page is where its offer is made."""
 
 from configurator.api import Duty, InputError, OptionError, problem_of, quoted
-from configurator.api.projects import ItemError, ProjectItem
+from configurator.api.projects import ItemError, ProjectItem, SettingsChange
 from configurator.api.quotes import USUAL_VALID_DAYS, Quotation
 from configurator.web import project_form
 from configurator.web.duty_form import query_of
@@ -9,6 +9,8 @@ from configurator.web.query import Paging, Query
 from configurator.web.replies import Reply, document, redirect
 from configurator.web.templating import Visit, check_may_manage
 from configurator.web.views.duty_pages import unless_fatal
+
+_OF_THE_DOCUMENT = ("lang", "units", "prepared_by")
 
 
 def listing(visit: Visit) -> Reply:
@@ -80,11 +82,14 @@ def save(visit: Visit, posted: Query) -> Reply:
         catalog.prices.parse(listed, currency)  # first, so that a bad price leaves all unsaved
         settings = project_form.settings_change(posted)
         name = catalog.projects.change(name, settings, items, visit.user_name, currency)
+        if items or settings != SettingsChange():
+            visit.log("save", project=name, items=len(items))
         if listed:
             catalog.prices.set(listed, currency=currency)
+            visit.log("prices", parts=len(listed))
     except InputError as error:
         return project(visit, name, unless_fatal(error), posted)
-    own = Query((("name", name),)) + posted.only("lang", "units", "datasheets")
+    own = Query((("name", name),)) + posted.only(*_OF_THE_DOCUMENT, "datasheets")
     if action in ("html", "pdf", "xlsx"):
         return redirect(own.setting(format=action).url("/quote"))
     if action == "issue":
@@ -97,13 +102,14 @@ def save(visit: Visit, posted: Query) -> Reply:
             made = _quote(visit, name, posted, issue=True)
         except InputError as error:
             return project(visit, name, unless_fatal(error))
+        visit.log("issue", project=name, number=made.number, revision=made.revision)
         return redirect(own.setting(issued=made.revision).url("/project") + "#")
     return redirect((own + visit.query.only("page")).setting(saved="yes").url("/project") + "#")
 
 
 def _quote(visit: Visit, name: str, query: Query, issue: bool = False) -> Quotation:
     """Return the issued offer, or the preview of it, with the document's options from `query`."""
-    presentation = visit.presentation(query=query.only("lang", "units") if issue else query)
+    presentation = visit.presentation(query=query.only(*_OF_THE_DOCUMENT) if issue else query)
     return visit.catalog.quote(
         name,
         format=query.get("format") or "html",
@@ -120,13 +126,21 @@ def preview(visit: Visit, name: str) -> Reply:
     """Return a draft of a project's next offer, or show the project again with the error."""
     try:
         made = _quote(visit, name, visit.query)
-        return _shown(made, f"{name}-quote")
+        return _shown(visit, made, f"{name}-quote")
     except InputError as error:
         return project(visit, name, unless_fatal(error))
 
 
-def _shown(made: Quotation, name: str) -> Reply:
+def _shown(visit: Visit, made: Quotation, name: str) -> Reply:
     """Return a quote's file. A PDF that lacks a font has no place to say so, and is refused."""
+    most = visit.site.limits.most_pdf_documents
+    if made.format == "pdf" and (count := made.count_documents()) > most:
+        command = f"offers show {made.number}" if made.number else "quote PROJECT"
+        raise InputError(
+            f"A PDF of {count} documents would pass the server's time limit, which allows {most}. "
+            "Open it as a page, which the browser can print to PDF, or run: "
+            f"configurator {command} -o offer.pdf"
+        )
     if made.font_notices:
         raise InputError(made.font_notices[0])
     return document(made.content, made.format, name)
@@ -144,9 +158,12 @@ def manage(visit: Visit, posted: Query) -> Reply:
             check_may_manage(visit.user)
             if posted.get("sure") != "yes":
                 raise OptionError("sure", "Nothing was deleted. Tick the box to confirm it.")
-            return redirect(Query().setting(deleted=projects.delete(name).name).url("/projects"))
+            deleted = projects.delete(name).name
+            visit.log("delete", project=deleted)
+            return redirect(Query().setting(deleted=deleted).url("/projects"))
         call = projects.rename if action == "rename" else projects.copy
         made = call(name, posted.get("new_name") or "")
+        visit.log("rename" if action == "rename" else "copy", project=name, new=made.name)
     except InputError as error:
         return project(visit, name, unless_fatal(error))
     return redirect(Query().setting(name=made.name).url("/project") + "#")
@@ -164,4 +181,4 @@ def offer(visit: Visit) -> Reply:
     made = visit.catalog.offers.show(
         query.get("number") or "", revision=query.number("revision"), format=query.get("format")
     )
-    return _shown(made, f"{made.number}-revision-{made.revision}")
+    return _shown(visit, made, f"{made.number}-revision-{made.revision}")

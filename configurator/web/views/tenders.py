@@ -222,7 +222,7 @@ def run_batch(
     progress: Callable[[int], object] | None = None,
 ) -> Batch:
     """Select a configuration or design a station for each row of a tender."""
-    return visit.catalog.batch(
+    batch = visit.catalog.batch(
         file,
         defaults=options.defaults,
         by_price=options.by_price,
@@ -234,6 +234,9 @@ def run_batch(
         saved_by=visit.user_name,
         progress=progress,
     )
+    if batch.is_applied:
+        visit.log("save", project=options.project, rows=len(batch.rows))
+    return batch
 
 
 def results_file(batch: Batch, format: str) -> bytes:
