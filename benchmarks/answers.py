@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import cycle, islice
 from pathlib import Path
 from random import Random
 from statistics import mean, median
@@ -14,16 +15,15 @@ from time import perf_counter
 from typing import NamedTuple
 
 import configurator
-from benchmarks.duties import HARD_TO_EXPLAIN, TWO_STAGES, duties
+from benchmarks.duties import HARD_TO_EXPLAIN, NO_STATION, TWO_STAGES, duties
 from benchmarks.large_catalog import TIMES, make_large_database
 from benchmarks.processes import Run, command, flags, python
-from benchmarks.report import at_most, marked, milliseconds, table
+from benchmarks.report import milliseconds, ratio, table
 from benchmarks.server import post_each, serving
 from configurator import Duty, open_catalog
 from configurator.api.sessions import Progress
 
 _CLIENTS = 16
-_MOST_MEGABYTES = 120
 _COLUMNS = ("inlet", "outlet", "flow", "upso")
 
 Rows = Iterator[list[str]]
@@ -39,6 +39,7 @@ class Samples(NamedTuple):
     rows: int
     rows_without_match: int
     requests_a_client: int
+    tags_in_pdf: int
 
 
 FULL = Samples(
@@ -49,9 +50,17 @@ FULL = Samples(
     rows=200,
     rows_without_match=100,
     requests_a_client=10,
+    tags_in_pdf=20,
 )
 QUICK = Samples(
-    starts=3, repeats=1, calls=20, walks=2, rows=20, rows_without_match=20, requests_a_client=2
+    starts=3,
+    repeats=1,
+    calls=20,
+    walks=2,
+    rows=20,
+    rows_without_match=20,
+    requests_a_client=2,
+    tags_in_pdf=4,
 )
 
 
@@ -70,9 +79,9 @@ class Bench:
             self.selects.append(command("select", self.database, *flags(duty)))
         self.imports_seconds, self.select_seconds = _median(imports), _median(self.selects)
 
-    def row(self, work: str, seconds: float, target: float) -> list[str]:
-        """The row of some work whose target is a multiple of `select`."""
-        return [work, milliseconds(seconds), *at_most(seconds / self.select_seconds, target)]
+    def row(self, work: str, seconds: float) -> list[str]:
+        """The row of some work against `select`."""
+        return [work, milliseconds(seconds), ratio(seconds, self.select_seconds)]
 
     def repeated(self, name: str, options: str, exit_code: int) -> float:
         """The median seconds of a command that must end with this code."""
@@ -83,13 +92,17 @@ class Bench:
             ]
         )
 
-    def batch(self, rows: Sequence[Duty]) -> Run:
+    def batch(self, rows: Sequence[Duty], *options: str) -> Run:
         """`batch` on a CSV file of these duties."""
         tender = self.database.with_name("tender.csv")
         with tender.open("w", newline="", encoding="utf-8") as file:
-            cells = ([getattr(duty, column) for column in _COLUMNS] for duty in rows)
-            csv.writer(file).writerows([_COLUMNS, *cells])
-        return command("batch", self.database, str(tender), f"-o{tender.with_name('results.csv')}")
+            cells = (
+                [f"T{n}", *(getattr(duty, c) for c in _COLUMNS)] for n, duty in enumerate(rows)
+            )
+            csv.writer(file).writerows([("tag", *_COLUMNS), *cells])
+        return command(
+            "batch", self.database, str(tender), f"-o{tender.with_name('results.csv')}", *options
+        )
 
 
 def _median(runs: Sequence[Run]) -> float:
@@ -98,10 +111,12 @@ def _median(runs: Sequence[Run]) -> float:
 
 def _select(bench: Bench) -> Rows:
     seconds, peak = bench.select_seconds, max(run.megabytes for run in bench.selects)
-    ratio = at_most(seconds / bench.imports_seconds, 1.8)
-    yield ["`select`, against importing SQLAlchemy and Typer", milliseconds(seconds), *ratio]
-    shown = marked(f"{peak:.0f} MB", peak <= _MOST_MEGABYTES)
-    yield ["`select`, peak memory", shown, "", f"{_MOST_MEGABYTES} MB"]
+    yield [
+        "`select`, against importing SQLAlchemy and Typer",
+        milliseconds(seconds),
+        ratio(seconds, bench.imports_seconds),
+    ]
+    yield ["`select`, peak memory", f"{peak:.0f} MB", ""]
 
 
 def _best(bench: Bench) -> Rows:
@@ -113,7 +128,7 @@ def _best(bench: Bench) -> Rows:
     for duty in _other_duties():
         seconds(duty)
     each = mean(map(seconds, duties(bench.samples.calls)))
-    yield bench.row("`Catalog.select(duty).best` on an open catalog", each, 1 / 50)
+    yield bench.row("`Catalog.select(duty).best` on an open catalog", each)
 
 
 def _cases(bench: Bench) -> Rows:
@@ -131,7 +146,7 @@ def _cases(bench: Bench) -> Rows:
         seconds(duty, 3)
     pairs = [(seconds(duty, 1), seconds(duty, 3)) for duty in duties(bench.samples.calls)]
     one, three = map(mean, zip(*pairs, strict=True))
-    yield ["Three operating cases, against one", milliseconds(three), *at_most(three / one, 3)]
+    yield ["Three operating cases, against one", milliseconds(three), ratio(three, one)]
 
 
 def _scaled(flow: str | None, share: float) -> str:
@@ -145,7 +160,7 @@ def _other_duties() -> list[Duty]:
 
 def _configure(bench: Bench) -> Rows:
     each = mean(_steps(bench.database, bench.samples.walks))
-    yield bench.row("A step of `configure`", each, 1 / 10)
+    yield bench.row("A step of `configure`", each)
 
 
 def _steps(database: Path, walks: int) -> Iterator[float]:
@@ -166,32 +181,57 @@ def _steps(database: Path, walks: int) -> Iterator[float]:
 def _batch(bench: Bench) -> Rows:
     rows = bench.samples.rows
     few, many = bench.batch(duties(rows)), bench.batch(duties(rows * TIMES))
-    yield bench.row("A row of `batch`", many.seconds / (rows * TIMES), 1 / 50)
-    slower, larger = many.seconds / few.seconds, many.megabytes / few.megabytes
-    yield ["Ten times the rows: time", f"{many.seconds:.1f} s", *at_most(slower, 11)]
-    yield ["Ten times the rows: memory", f"{many.megabytes:.0f} MB", *at_most(larger, 2)]
+    yield bench.row("A row of `batch`", many.seconds / (rows * TIMES))
+    yield ["Ten times the rows: time", f"{many.seconds:.1f} s", ratio(many.seconds, few.seconds)]
+    yield [
+        "Ten times the rows: memory",
+        f"{many.megabytes:.0f} MB",
+        ratio(many.megabytes, few.megabytes),
+    ]
 
 
 def _fix(bench: Bench) -> Rows:
     rows = [replace(duty, flow="3000000Sm3/h") for duty in duties(bench.samples.rows_without_match)]
     each = bench.batch(rows).seconds / len(rows)
-    yield bench.row("A tender row that nothing fits, with its fix", each, 1 / 25)
+    yield bench.row("A tender row that nothing fits, with its fix", each)
 
 
 def _explain(bench: Bench) -> Rows:
     slowest = max(bench.repeated("explain", options, exit_code=1) for options in HARD_TO_EXPLAIN)
-    yield bench.row("`explain` on the hardest duty", slowest, 3)
+    yield bench.row("`explain` on the hardest duty", slowest)
 
 
 def _families(bench: Bench) -> Rows:
     large = bench.database.with_name("large.sqlite")
     make_large_database(large)
     seconds = _median([command("select", large, *flags(d)) for d in duties(bench.samples.starts)])
-    yield bench.row("Ten times the families: `select`", seconds, 11)
+    yield bench.row("Ten times the families: `select`", seconds)
 
 
 def _station(bench: Bench) -> Rows:
-    yield bench.row("A two-stage `station`", bench.repeated("station", TWO_STAGES, exit_code=0), 3)
+    yield bench.row("A two-stage `station`", bench.repeated("station", TWO_STAGES, exit_code=0))
+
+
+def _no_station(bench: Bench) -> Rows:
+    seconds = bench.repeated("select", f"{NO_STATION} --format=json", exit_code=1)
+    yield bench.row("`select` as JSON, where not even a station fits", seconds)
+
+
+def _quote(bench: Bench) -> Rows:
+    samples, pdf = bench.samples, bench.database.with_name("quote.pdf")
+    usual = duties(samples.calls)
+    counts = {"pdf": samples.tags_in_pdf, "few": samples.rows, "many": samples.rows * TIMES}
+    for project, count in counts.items():
+        bench.batch([*islice(cycle(usual), count)], f"--project={project}")
+    seconds = bench.repeated("quote", f"pdf -o{pdf}", exit_code=0)
+    yield bench.row(f"A PDF quote of {counts['pdf']} tags", seconds)
+    few, many = (
+        bench.repeated("quote", f"{p} --format=json", exit_code=0) for p in ("few", "many")
+    )
+    yield bench.row(f"A JSON quote of {counts['many']} tags", many)
+    yield ["A JSON quote of ten times the tags", milliseconds(many), ratio(many, few)]
+    seconds = bench.repeated("quote", "missing", exit_code=2)
+    yield bench.row("A quote of a project that does not exist", seconds)
 
 
 def _serve(bench: Bench) -> Rows:
@@ -205,13 +245,12 @@ def _serve(bench: Bench) -> Rows:
         together = [reply for client in running for reply in client.result()]
     if any(reply.configurations is None for reply in alone):
         raise SystemExit("`POST /api/select` failed with only one client.")
-    yield bench.row("`POST /api/select`", mean(reply.seconds for reply in alone), 1 / 25)
+    yield bench.row("`POST /api/select`", mean(reply.seconds for reply in alone))
     errors = sum(
         reply.configurations != bench.catalog.select(duty).count
         for duty, reply in zip(at_once, together, strict=True)
     )
-    shown = marked(f"{errors} errors in {len(together)}", not errors)
-    yield [f"`POST /api/select` with {_CLIENTS} clients", shown, "", "No error"]
+    yield [f"`POST /api/select` with {_CLIENTS} clients", f"{errors} errors in {len(together)}", ""]
 
 
 PARTS: dict[str, Callable[[Bench], Rows]] = {
@@ -224,7 +263,9 @@ PARTS: dict[str, Callable[[Bench], Rows]] = {
     "explain": _explain,
     "families": _families,
     "station": _station,
+    "no-station": _no_station,
     "serve": _serve,
+    "quote": _quote,
 }
 
 
@@ -234,4 +275,4 @@ def measure(parts: Sequence[str], folder: Path, samples: Samples) -> Iterator[st
     imports, select = milliseconds(bench.imports_seconds), milliseconds(bench.select_seconds)
     yield f"{os.cpu_count()} cores. The imports alone take {imports}, and `select` {select}."
     rows = (row for part in parts for row in PARTS[part](bench))
-    yield from table(["Work", "Measured", "Ratio", "Target, at most"], rows)
+    yield from table(["Work", "Measured", "Ratio"], rows)

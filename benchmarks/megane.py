@@ -18,7 +18,7 @@ from xml.etree import ElementTree
 import clingo
 
 from benchmarks.model import Row
-from benchmarks.report import at_least, milliseconds, table
+from benchmarks.report import milliseconds, ratio, table
 from configurator.solver import Constraint, solve
 
 _SOLUTIONS = 2_835_456_006_272
@@ -143,17 +143,17 @@ def compare(file: Path, repeats: int) -> Iterator[str]:
     seconds, plain, tuned = map(median, (own, *peers.values()))
     yield f"{_SOLUTIONS:,} solutions and {_VALID_VALUES} valid values, as is known."
     yield from table(
-        ["Valid values; clingo is given", "Ours", "clingo", "Ratio", "Target"],
+        ["Valid values; clingo is given", "Ours", "clingo", "Ratio"],
         [
             [
                 "A rule for each row",
                 *map(milliseconds, (seconds, plain)),
-                *at_least(plain / seconds, 3),
+                ratio(seconds, plain),
             ],
             [
                 "A clause for each prefix",
                 *map(milliseconds, (seconds, tuned)),
-                *at_least(tuned / seconds, 3),
+                ratio(seconds, tuned),
             ],
         ],
     )

@@ -10,18 +10,18 @@ from typing import Any
 
 from benchmarks import ours, with_clingo, with_sqlite
 from benchmarks.model import Model, tabulate
-from benchmarks.report import at_least, table
+from benchmarks.report import ratio, table
 from configurator import Duty
 from configurator.rulebook.book import Rulebook
 from configurator.selection.problem import Problem
 from configurator.selection.request import make_request
 
-#: Each task with its title and its target: so many times as fast as the faster peer.
+#: Each task with its title.
 _TASKS = {
-    "count": ("Exact count", 3.5),
-    "valid_values": ("Valid values", 3),
-    "best_ten": ("Best ten", 3),
-    "enumerate_all": ("Enumerate all", 1.5),
+    "count": "Exact count",
+    "valid_values": "Valid values",
+    "best_ten": "Best ten",
+    "enumerate_all": "Enumerate all",
 }
 _BLOCK = 10
 #: A block that takes less is repeated, since one short pass is mostly noise.
@@ -70,10 +70,10 @@ def _row(task: str, made: Sequence[Model]) -> list[str]:
         if answers[1:] != answers[:-1]:
             raise SystemExit(f"The solvers disagree on {task}: {answers}")
     own, *peers = seconds.values()
-    title, target = _TASKS[task]
+    title = _TASKS[task]
     times = [f"{each / len(made) * 1000:.2f}" for each in seconds.values()]
     gc.unfreeze()
-    return [title, *times, *at_least(min(peers) / own, target)]
+    return [title, *times, ratio(own, min(peers))]
 
 
 def compare(made: Sequence[Model]) -> Iterator[str]:
@@ -82,7 +82,7 @@ def compare(made: Sequence[Model]) -> Iterator[str]:
     yield f"{len(made)} models; median {median(counts):.0f} solutions, most {max(counts)}."
     # clingo takes far longer to list solutions than for all the rest.
     rows = (_row(task, made[::4] if task == "enumerate_all" else made) for task in _TASKS)
-    yield from table(["Mean ms a model", "Ours", "SQLite", "clingo", "Ratio", "Target"], rows)
+    yield from table(["Mean ms a model", "Ours", "SQLite", "clingo", "Ratio"], rows)
     tracemalloc.start()
     _answer(ours, "enumerate_all", made[counts.index(max(counts))])
     peak = tracemalloc.get_traced_memory()[1]

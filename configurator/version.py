@@ -1,3 +1,3 @@
 """The release. A database remembers the one whose catalog it last took in."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"

@@ -159,14 +159,18 @@ class Catalog:
         issue: bool = False,
         issued_by: str | None = None,
         preview: bool = False,
+        parallel: bool = False,
+        progress: Callable[[int, int], object] | None = None,
     ) -> Quotation:
         """Return a project's quote at today's prices, and write it to `output` if given.
 
         It is HTML, unless `format` or the output's ending asks for pdf, xlsx or json. `issue`
         makes it an offer with a number, and `preview` a draft of that. What is not given comes
-        from the project's settings.
+        from the project's settings. A PDF is made on all cores if `parallel`, and `progress` is
+        called with the number of its documents that are done, and of all.
         """
         from configurator.api import quotes
+        from configurator.datasheet.pdf import PdfWork
         from configurator.quote.changes import SettingsChange
 
         presentation = presentation or Presentation()
@@ -174,7 +178,9 @@ class Catalog:
         settings = SettingsChange(
             addressee[0] or None, addressee[1] or None, discount or None, valid, terms
         )
-        options = quotes.QuoteOptions(settings, datasheets, presentation, preview)
+        options = quotes.QuoteOptions(
+            settings, datasheets, presentation, preview, PdfWork(parallel, progress)
+        )
         if issue:
             return quotes.issue(self._cache, project, output, format, options, issued_by)
         return quotes.quote(self._cache, project, output, format, options)

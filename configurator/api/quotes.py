@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from configurator.caching import cached_property
+from configurator.datasheet.pdf import PdfWork
 from configurator.datasheet.presentation import Presentation
 from configurator.errors import InputError, OptionError, quoted, raise_problems
 from configurator.files import Target, check_destination, write_file
@@ -93,6 +94,7 @@ class QuoteOptions(NamedTuple):
     presentation: Presentation
     #: Whether it shows how the next offer would read.
     is_preview: bool = False
+    work: PdfWork = PdfWork()
 
 
 def make_quote(
@@ -155,9 +157,9 @@ def quote(
         return Documents(made, contents, options.datasheets, presentation)
 
     def render() -> tuple[bytes, Sequence[str]]:
-        return (
-            (documents().workbook(), ()) if format == "xlsx" else documents().pages(format == "pdf")
-        )
+        if format == "xlsx":
+            return documents().workbook(), ()
+        return documents().pages(options.work if format == "pdf" else None)
 
     is_shown = presentation.templates and (
         options.is_preview or (output and format in ("html", "pdf"))
@@ -215,7 +217,9 @@ def issue(
         if offers.store_offer(database, project.state, files, **facts):
             break
     try:
-        return _written(replace(_issued(files, format), doubts=tuple(review.doubts(made))), output)
+        return _written(
+            replace(_issued(files, format, options.work), doubts=tuple(review.doubts(made))), output
+        )
     except InputError as error:
         advice = f"`configurator offers show {made.number} -o FILE` writes it."
         raise InputError(
@@ -227,14 +231,14 @@ def _with_changes(quote: Quote, last: QuoteJson) -> Quote:
     return replace(quote, changes=review.changes_between(last, quote.to_json()))
 
 
-def _issued(files: offers.OfferFiles, format: str) -> Quotation:
+def _issued(files: offers.OfferFiles, format: str, work: PdfWork) -> Quotation:
     """Return an offer that is made only of what was stored at its issue."""
 
     def render() -> tuple[bytes, Sequence[str]]:
         if format == "pdf":
             from configurator.datasheet.writer import pdf_of_joined
 
-            return pdf_of_joined(files.html)
+            return pdf_of_joined(files.html, work)
         return files.workbook if format == "xlsx" else files.html.encode(), ()
 
     return Quotation(files.quote, format, render, lambda: files.html.count("<article "))
@@ -286,9 +290,16 @@ class Offers:
         *,
         revision: int | None = None,
         format: str | None = None,
+        parallel: bool = False,
+        progress: Callable[[int, int], object] | None = None,
     ) -> Quotation:
         """Return an offer's latest revision or the named one, and write it to `output` if given."""
         format = _checked_format(self._database, output, format)
         return _written(
-            _issued(offers.load_offer(self._database, number, revision), format), output
+            _issued(
+                offers.load_offer(self._database, number, revision),
+                format,
+                PdfWork(parallel, progress),
+            ),
+            output,
         )

@@ -96,7 +96,9 @@ class Selection(Json):
             return None
         from configurator.station.design import design_station
 
-        station = design_station(self.request, self._prices, StationOptions(), with_noise=False)
+        # If any number of lines can serve, the most can.
+        options = StationOptions(lines=str(self.request.book.station_rules.lines.most_working))
+        station = design_station(self.request, self._prices, options, with_noise=False)
         return f"configurator station {as_flags(self.request.typed())}" if station.stages else None
 
     def listed(self, *, every: bool = False, limit: int | None = None) -> Iterator[Configuration]:

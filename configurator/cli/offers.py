@@ -6,7 +6,7 @@ import typer
 
 from configurator.api import open_catalog
 from configurator.cli.arguments import Db, Form, QuoteFile, option
-from configurator.cli.quote import show_quotation
+from configurator.cli.quote import show_pdf_progress, show_quotation
 from configurator.cli.terminal import Format, show
 from configurator.display.quotes import offer_list_lines, offer_list_rows
 
@@ -41,4 +41,7 @@ def show_(
     \b
     configurator offers show Q2026-0001 -o offer.html
     """
-    show_quotation(open_catalog(db).offers.show(number, output, revision=revision), output, form)
+    made = open_catalog(db).offers.show(
+        number, output, revision=revision, parallel=True, progress=show_pdf_progress
+    )
+    show_quotation(made, output, form)

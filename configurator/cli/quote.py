@@ -1,5 +1,6 @@
 """configurator quote"""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,8 @@ from configurator.cli.arguments import option
 from configurator.cli.terminal import Format, notify, show
 from configurator.display.layout import wrapped
 from configurator.display.quotes import quote_lines, quote_rows
+
+_FEWEST_FOR_PROGRESS = 3
 
 
 @args.takes_letterhead
@@ -44,10 +47,21 @@ def command(
         issue=issue,
         datasheets=datasheets,
         presentation=presentation,
+        parallel=True,
+        progress=show_pdf_progress,
     )
     show_quotation(made, output, form)
     if issue:
         notify(f"Issued {made.number}, revision {made.revision}.")
+
+
+def show_pdf_progress(done: int, count: int) -> None:
+    """Show on a terminal how far a long PDF has come."""
+    if count >= _FEWEST_FOR_PROGRESS and sys.stderr.isatty():
+        end = "\n" if done == count else ""
+        print(
+            f"\rMaking the PDF: {done} of {count} documents", end=end, file=sys.stderr, flush=True
+        )
 
 
 def show_quotation(made: Quotation, output: Path | None, form: Format) -> None:

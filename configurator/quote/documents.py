@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from configurator.catalog.contents import Contents
+from configurator.datasheet.pdf import PdfWork
 from configurator.datasheet.presentation import Presentation
 from configurator.datasheet.station import all_views
 from configurator.datasheet.views import View
@@ -35,9 +36,9 @@ class Documents:
         sheets = (all_views(saved, notes, in_quote=True) for saved in self._attached)
         return [self._view, *chain.from_iterable(sheets)]
 
-    def pages(self, pdf: bool = False) -> tuple[bytes, Sequence[str]]:
+    def pages(self, pdf: PdfWork | None = None) -> tuple[bytes, Sequence[str]]:
         """Return the quote and its datasheets as HTML or PDF, and what the file cannot show."""
-        writer = Writer(self._presentation, pdf)
+        writer = Writer(self._presentation, pdf is not None, pdf)
         return writer.bind(self.views), writer.notices
 
     def workbook(self) -> bytes:

@@ -1,7 +1,5 @@
 """Answers the rows of a tender, in order, and on all cores where the file is long."""
 
-import os
-import signal
 from collections import deque
 from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -20,7 +18,7 @@ from configurator.explain.rejection import nearest_miss
 from configurator.explain.trials import Fix
 from configurator.json_data import Json
 from configurator.prices.price import Prices
-from configurator.processes import end_with_parent
+from configurator.processes import start_worker, usable_cores
 from configurator.rulebook.book import Rulebook, load_rulebook
 from configurator.selection.configuration import Chosen, Configuration
 from configurator.selection.matches import Matches
@@ -219,7 +217,6 @@ _CHUNK = 25
 _CHUNK_OF_STATIONS = 4
 #: Below this many chunks, starting other processes costs more than it saves.
 _FEWEST_CHUNKS_TO_SHARE = 4
-_MOST_WORKERS = 32
 
 
 def answer_rows(
@@ -229,8 +226,7 @@ def answer_rows(
     rows, size = iter(entries), _CHUNK if job.stations is None else _CHUNK_OF_STATIONS
     chunks = iter(lambda: list(islice(rows, size)), [])
     first = list(islice(chunks, _FEWEST_CHUNKS_TO_SHARE))
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(cores or 1, _MOST_WORKERS) if parallel else 1
+    workers = usable_cores() if parallel else 1
     if len(first) < _FEWEST_CHUNKS_TO_SHARE or workers == 1:
         yield from (
             _answer_row(job, book, entry) for chunk in chain(first, chunks) for entry in chunk
@@ -255,9 +251,7 @@ _worker: tuple[Job, Rulebook]
 
 def _start_worker(job: Job) -> None:
     global _worker
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    end_with_parent()
+    start_worker()
     _worker = job, load_rulebook(job.contents)
 
 
