@@ -46,5 +46,7 @@ def duties(count: int, seed: int = 334) -> list[Duty]:
         )
         made.append(duty)
     return made
+
+
 #: The options of a duty that neither a regulator nor a station can serve.
 NO_STATION = "--inlet=60..95bar --outlet=20mbar --flow=900000Sm3/h"

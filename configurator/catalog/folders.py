@@ -82,7 +82,7 @@ class _RowCompleter:
         stored = TABLES["line_rows" if is_open(table) else table]
         cells = {"table_name": table, **typed} if is_open(table) else dict(typed)
         if "flange" in cells:
-            cells["flange"] = flange_code(cells["flange"], self._codes("flanges"))
+            cells["flange"] = flange_code(cells["flange"], self.codes("flanges"))
         if table == "bodies" and "grade" not in cells:
             cells |= self._material_and_grade(cells.get("material", UNPUBLISHED))
         if table == "builds" and "build" in cells:
@@ -119,7 +119,7 @@ class _RowCompleter:
         with_springs = {key[:2] for key in ranges}
         for row in self._springs_not_stated:
             row["has_springs"] = (row["family"], row["code"]) in with_springs
-        sizes, grades = set(self._read["sizes"]), self._codes("grades")
+        sizes, grades = set(self._read["sizes"]), self.codes("grades")
         ratings = dict(self._all_rows("flange_ratings"))
         for body in self._read["bodies"].values():
             if (body["family"], body["dn"]) not in sizes:
@@ -159,7 +159,8 @@ class _RowCompleter:
     def _all_rows(self, table: str) -> Mapping[Key, Row]:
         return {**self._known[table], **self._read[table]}
 
-    def _codes(self, table: str) -> list[str]:
+    def codes(self, table: str) -> list[str]:
+        """Return the codes that a table has so far, in the catalog or the folder."""
         return [code for (code,) in self._all_rows(table)]
 
     def _material_as_in_bodies(self, typed: str) -> str:
@@ -169,7 +170,7 @@ class _RowCompleter:
 
     def _material_and_grade(self, typed: str) -> dict[str, str]:
         """Return the material and general grade for a body that names no grade, if known."""
-        for grade in self._codes("grades"):
+        for grade in self.codes("grades"):
             material = grade.removeprefix(_ANY_GRADE)
             is_general = grade == UNPUBLISHED or grade.startswith(_ANY_GRADE)
             if is_general and name_key(typed) == name_key(material):
@@ -366,7 +367,7 @@ def _read_seeds(seeds: _SeedFile, folder: Folder, completer: _RowCompleter) -> I
         f"It should name the columns {', '.join(column.name for column in seed_columns(name))}.",
         seeds.sheet,
     )
-    for place, cells, problems in seed_rows(sheet, name, str(seeds)):
+    for place, cells, problems in seed_rows(sheet, name, str(seeds), completer.codes("flanges")):
         completer.remember(name, cells)
         yield from problems
         if problems:

@@ -1,7 +1,7 @@
 """Reads one sheet of seeds: which column each heading means, and what each cell holds."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from configurator.catalog.extras import (
 )
 from configurator.catalog.measures import (
     Measure,
+    flange_code,
     measure_of,
     own_measure,
     read_size,
@@ -110,8 +111,11 @@ def _find_column(table: str, name: str) -> tuple[Column, Measure | None] | None:
     return next((pair for pair in measured if pair[1]), None)
 
 
-def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
-    """Yield the rows of a sheet of seeds. `name` is what messages call the sheet."""
+def seed_rows(sheet: Sheet, table: str, name: str, flanges: Collection[str]) -> Iterator[SeedRow]:
+    """Yield the rows of a sheet of seeds. `name` is what messages call the sheet.
+
+    `flanges` are the codes of the known flanges.
+    """
     try:
         fields = _fields(sheet, table)
     except InputError as error:
@@ -136,19 +140,27 @@ def seed_rows(sheet: Sheet, table: str, name: str) -> Iterator[SeedRow]:
             elif value is not None or table == "translations":  # an empty cell removes a text
                 cells[field.column.name] = value
         problems += (
-            f"{place}: {each}" for each in _split_threads(table, fields, line.cells, cells)
+            f"{place}: {each}" for each in _split_threads(table, fields, line.cells, cells, flanges)
         )
         for point in points if points and not problems else [{}]:
             yield SeedRow(place, cells | point, problems)
 
 
 def _split_threads(
-    table: str, fields: list[_Field], typed: Sequence[Cell], cells: dict[str, Any]
+    table: str,
+    fields: list[_Field],
+    typed: Sequence[Cell],
+    cells: dict[str, Any],
+    flanges: Collection[str],
 ) -> Iterator[str]:
-    """Fill in both size and flange from a cell such as Rp 1. Yield where the two disagree."""
-    for field in fields:
-        if field.column.name not in ("dn", "flange") or table not in ("bodies", "builds"):
-            continue
+    """Fill in both size and flange from a cell such as Rp 1. Yield where the two disagree.
+
+    A flange whose own code has a size, such as RP2, stays as it is.
+    """
+    named = flange_code(cells.get("flange", ""), flanges)
+    if table not in ("bodies", "builds") or (named in flanges and read_thread(named)):
+        return
+    for field in (each for each in fields if each.column.name in ("dn", "flange")):
         if thread := read_thread(text := text_of(typed[field.position])):
             flange = cells.get("flange", text)
             flange = (read_thread(flange) or [flange.upper()])[0]

@@ -143,11 +143,14 @@ class Trial:
                 yield shared
 
     def is_within_reach(self, adjustment: Adjustment, family: Family) -> bool:
-        """Return whether a pressure or flow has moved no more than a fix may move it.
+        """Return whether a value has moved no more than a fix may move it.
 
-        That is by a factor, or else to the nearer end of the family's printed range.
+        That is by a factor, or else to the nearer end of the family's printed range. Heating has a
+        limit too.
         """
         option, end = adjustment.option, adjustment.end
+        if option in _HEATED and end == 0:
+            return self.base(self.spans[option][end]) <= self.start.book.method.fixes.warmest_c
         if OPTIONS[option].kind not in ("pressure", "flow"):
             return True
         before, after = self.base(self.before(option)[end]), self.base(self.spans[option][end])

@@ -117,6 +117,7 @@ class GasMethod(NamedTuple):
 
 class FixMethod(NamedTuple):
     most_factor: float
+    warmest_c: float
     accuracy_classes: list[float]
     lock_up_classes: list[float]
 

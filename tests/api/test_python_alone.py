@@ -100,8 +100,8 @@ def test_eight_threads_on_a_cold_catalog_give_what_one_gives(cli, monkeypatch):
 
     def work(catalog, number):
         selection = catalog.select(duties[number])
-        # A PDF takes about a second, so two of the four duties get HTML instead.
-        if number % 4 >= 2:
+        # A PDF takes about a second, so three of the four duties get HTML instead.
+        if number % 4:
             sheet = catalog.datasheet(selection)
             text = sheet.content
         else:

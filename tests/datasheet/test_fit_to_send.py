@@ -79,7 +79,7 @@ def test_a_us_station_has_us_units_and_one_count_of_pages(cli):
     pages = [each.extract_text() for each in PdfReader("s.pdf").pages]
     assert all(f"{number} / {len(pages)}" in text for number, text in enumerate(pages, 1))
     cli(f"station {US} --units us --datasheet s.html")
-    sheet = words(Path("s.html").read_text("utf-8").split('<article class="document">')[1])
+    sheet = words(Path("s.html").read_text("utf-8").split("<article ")[1])
     assert not re.findall(r"\bDN \d|m³/h", sheet)
 
 

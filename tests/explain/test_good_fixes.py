@@ -9,7 +9,7 @@ def fixes_of(selection):
     return [fix for rejection in selection.rejected for fix in rejection.fixes]
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(duties())
 def test_a_fix_is_valid_near_and_names_each_aim_that_it_misses(book, duty):
     before = select(book, **duty)

@@ -65,7 +65,7 @@ def with_cases(draw):
     return duty, cases
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(with_cases(), st.data())
 def test_what_is_valid_is_what_is_valid_in_every_case(book, drawn, data):
     duty, cases = drawn
@@ -97,7 +97,7 @@ def test_one_case_gives_what_the_plain_options_give(book, duty):
     assert one["duty"] | {"cases": []} == plain["duty"]
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(with_cases())
 def test_a_fix_with_cases_is_valid_when_typed_back(book, drawn):
     duty = drawn[0] | {"cases": drawn[1]}

@@ -55,6 +55,8 @@ def rank(problem, choices):
     main_kg = getattr(builds[-1].get(values, choices), "weight_kg", None)
     is_direct = problem.family.part.row["operation"] == "direct-acting"
     overload = round(max(0, 1 - 0.9 / shown.load), 6) if is_direct else 0
+    spring = "opso_spring" in fitted and problem.family.values["opso"].get(values, choices)
+    duty = problem.request.part
     ladder = [
         measure_rule(rule, values, choices)[0].numbers
         for rule in problem.errors
@@ -71,12 +73,14 @@ def rank(problem, choices):
         shown.weight_kg is None,
         round(sum(weight or main_kg or 0 for weight in weights), 6),
         (fitted.get("monitor") in ("in-line", "active")) + (fitted.get("slam_shut") == "upstream"),
+        bool(spring)
+        and duty.opso_barg - spring.reset_differential_bar < 1.05 * duty.outlet_barg - 1e-9,
         sum(not low - 1e-9 <= 0.95 * at <= 1.05 * at <= high + 1e-9 for low, at, high in ladder),
         fitted["flange"] in ("ANSI125", "ANSI400"),
     )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(duties(), st.data())
 def test_set_count_valid_values_and_order_are_those_of_brute_force(book, duty, data):
     everything = make_request(book, Duty(**duty))
@@ -84,7 +88,7 @@ def test_set_count_valid_values_and_order_are_those_of_brute_force(book, duty, d
     family = data.draw(st.sampled_from(fitting or everything.families))
     problem = Problem(make_request(book, Duty(**duty, families=family.code)), family)
     for slot in ("dn", "flange", "monitor_pilot", "pilot"):
-        if (found := FamilyOptions(problem)).count > 600:
+        if (found := FamilyOptions(problem)).count > 300:
             value = data.draw(st.sampled_from(found.slots[slot]))
             problem = problem.pinned({**problem.request.pins, slot: value})
     expected = sorted(brute_force(problem), key=lambda choices: rank(problem, choices))

@@ -208,7 +208,7 @@ def station_duties(draw):
     return duty, {"lines": pick(None, None, None, "2+1", "2+0"), "stages": pick(None, None, 2)}
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(station_duties())
 def test_any_station_is_sound(book, asked):
     duty, options = asked

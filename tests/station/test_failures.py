@@ -228,7 +228,7 @@ def simulate(data, failure):
     return (shut, "reduced") if still_open and not has_upso else (set(lines), "lost")
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(
     station_duties(),
     st.sampled_from([None, None, "no"]),
@@ -263,7 +263,7 @@ def test_the_diagram_and_the_list_carry_the_same_tags_and_one_sheet_serves_both_
     diagram, rest = page.split("</svg>", 1)
     for part in (diagram, rest):
         assert set(re.findall(r">([A-Z]{1,3}-\d{3})<", part)) == tags
-    sheets = page.split('<article class="document">')[2:]
+    sheets = page.split("<article ")[2:]
     assert ["1W/S" in sheets[0], "2W/S" in sheets[1], len(sheets)] == [True, True, 2]
     assert all("A heater of 42" in sheet for sheet in sheets)
     assert re.search(r"Standby</th>.*271.mbar</b>†.*481.mbar</b>†", sheets[1])

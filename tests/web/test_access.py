@@ -20,6 +20,7 @@ NOWHERE = {"project": "Nowhere"}
 #: Each route: an address of it, what is sent, who is let in, and what they get.
 WALK = [
     ("GET /health", "", {}, ANYONE, 200),
+    ("HEAD /health", "", {}, ANYONE, 200),
     ("GET /static/{name}", "/static/style.css", {}, ANYONE, 200),
     ("GET /favicon.ico", "", {}, ANYONE, 200),
     ("GET /login", "", {}, ANYONE, None),

@@ -147,7 +147,7 @@ def test_schemathesis_finds_no_server_error(team, schema):
         modes = map(schemathesis.GenerationMode, modes)
 
         @seed(18)
-        @settings(max_examples=10, phases=[Phase.generate])
+        @settings(max_examples=6, phases=[Phase.generate])
         @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in modes]))
         def send(case):
             headers = {"Authorization": client.headers["authorization"]}

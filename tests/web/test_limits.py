@@ -117,12 +117,19 @@ def test_uploads_expire_and_a_silent_run_counts_as_failed(db, monkeypatch):
     silent = uploads.find("eng", newest.id)
     assert silent.state == "failed"
     assert uploads.start(silent, "")[1] is True
-    assert uploads.start(silent, "stations=yes")[0].id != newest.id
 
-    monkeypatch.setattr(time, "time", lambda: now() + KEPT_HOURS * 3600 + 1)
+    monkeypatch.setattr(time, "time", lambda: now() + KEPT_HOURS * 3600 + 200)
     assert uploads.list("eng") == []
     uploads.add("other", "new.csv", b"")
     with pytest.raises(NotFoundError):
         uploads.file(newest)
     with pytest.raises(NotFoundError):
         uploads.report(newest, 1, 2)
+
+
+def test_a_run_with_other_settings_has_its_own_id(cli):
+    uploads = open_catalog().uploads
+    first, _ = uploads.start(uploads.add("eng", "t.csv", b"rows"), "")
+    second, _ = uploads.start(first, "stations=yes")
+    assert second.id != first.id
+    assert uploads.file(second) == b"rows"
