@@ -20,8 +20,9 @@ from configurator.physics.sizing import (
     coefficient_of,
     standard_k1_sm3h,
 )
+from configurator.rulebook.fields import named_valve
 from configurator.rulebook.model import Family
-from configurator.rulebook.runtime import Part, named_valve
+from configurator.rulebook.runtime import Part
 from configurator.selection.part_codes import duty_free_constraints
 from configurator.selection.problem import plan_for
 from configurator.solver import Constraint, satisfiable

@@ -17,11 +17,12 @@ from configurator.physics.gases import Gas
 from configurator.physics.set_points import Band, Step
 from configurator.rulebook import CODES_FOLDER, FORMS_FOLDER, GENERAL_FOLDER, settings
 from configurator.rulebook.families import Shared, build_family, derived_values
+from configurator.rulebook.fields import field_types
 from configurator.rulebook.forms import ProductLine
 from configurator.rulebook.general import STEPS, GeneralRules, check_names
 from configurator.rulebook.model import Criterion, Family, Slots
 from configurator.rulebook.rule_files import Document, Library, Shape, at, check_shape, texts
-from configurator.rulebook.runtime import Parts, field_types
+from configurator.rulebook.runtime import Parts
 from configurator.rulebook.slots import SlotFiller
 from configurator.rulebook.syntax import parse
 from configurator.rulebook.upstream import Valve, add_valve_slots

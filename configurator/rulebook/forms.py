@@ -15,8 +15,8 @@ from configurator.errors import InputError
 from configurator.files import shipped
 from configurator.physics.sizing import BY_TABLE
 from configurator.rulebook import FORMS_FOLDER
+from configurator.rulebook.fields import is_upstream, named_valve
 from configurator.rulebook.rule_files import Declaration, Document, Library, texts
-from configurator.rulebook.runtime import is_upstream, named_valve
 from configurator.rulebook.slots import add_slots
 from configurator.rulebook.syntax import names_reached
 

@@ -19,9 +19,10 @@ from configurator.catalog.extras import (
 from configurator.duty.names import name_key
 from configurator.errors import InputError, quoted, suggestion
 from configurator.physics.sizing import TOLERANCE
+from configurator.rulebook.fields import extra_fields
 from configurator.rulebook.model import Slots
 from configurator.rulebook.rule_files import Declaration
-from configurator.rulebook.runtime import NoValueError, Part, Parts, extra_fields
+from configurator.rulebook.runtime import NoValueError, Part, Parts
 from configurator.rulebook.terms import Term, Type, interned, slot_variable
 
 #: Up to this many combinations, trying each of them costs next to nothing.
