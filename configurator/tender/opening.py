@@ -14,7 +14,8 @@ from configurator.sheets.cells import EMPTY, Grid, SheetCell, letter
 from configurator.sheets.tables import Sheet, SheetRow, find_column, open_sheet
 from configurator.tender.ambiguities import resolve_duplicates
 from configurator.tender.columns import Tender, TenderColumn
-from configurator.tender.forms import Field, FormTable, table_of_forms
+from configurator.tender.form_table import FormTable, table_of_forms
+from configurator.tender.forms import Field
 from configurator.tender.header import Header, HeaderCell, find_header, read_stack, with_units
 from configurator.tender.headings import Meaning, read_heading, split_heading, unit_in
 from configurator.tender.mappings import read_mapping, with_unit_of

@@ -3,6 +3,7 @@
 import os
 import shutil
 import stat
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -66,6 +67,9 @@ def test_a_released_database_comes_through_whole(cli, empty_db, release):
 @pytest.mark.parametrize("release", [each for each in RELEASES if each != "1.0.0"])
 def test_released_stations_and_users_come_through(cli, empty_db, release):
     restore(empty_db, release)
+    # A token is stored as these releases stored it: as its SHA-256, in hex.
+    digest = sha256(b"an old token").hexdigest()
+    run(empty_db, f"INSERT INTO credentials VALUES ('{digest}', 'sales', 'token', NULL)")
     before = {name: rows_of(empty_db, name) for name in ("sales_stations", "sales_station_lines")}
     assert cli("db upgrade").code == 0
     for name, rows in before.items():
@@ -74,6 +78,7 @@ def test_released_stations_and_users_come_through(cli, empty_db, release):
     assert line["tag"] == "RS-1"
     assert line["quantity"] == 2
     assert open_catalog(empty_db).users.log_in("sales", "a long password", "127.0.0.1")
+    assert open_catalog(empty_db).users.access(token="an old token").user.name == "sales"
 
 
 def test_the_roles_of_the_first_release_keep_their_access(cli, server, role):

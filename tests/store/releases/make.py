@@ -42,6 +42,9 @@ def fill(address, examples, folder, release):
     if release != "1.0.0":
         run(f"station {GATE} --save RS-1 --project North --quantity 2")
         run("users add sales --role engineer", typed="a long password\n")
+    if release not in ("1.0.0", "1.1.0"):
+        run("projects item North RS-1 --price 30000EUR")
+        run("quote North --issue --no-datasheets")
 
 
 def main(examples, url):
