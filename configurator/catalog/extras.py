@@ -99,7 +99,8 @@ LIMITS = (
     "min_differential_bar",
     "flow_max_sm3h",
 )
-TEMPERATURES = ("gas_min_c", "gas_max_c", "ambient_min_c", "ambient_max_c")
+#: `limits` takes these too.
+MORE_LIMITS = ("gas_min_c", "gas_max_c", "ambient_min_c", "ambient_max_c", "velocity_max_ms")
 CLASSES = ("accuracy_class", "lock_up_class")
 #: The accuracy group of a slam-shut or a relief valve.
 GROUP = "accuracy_group"
@@ -124,7 +125,7 @@ _OPEN_COLUMNS = {
         *_numbers("inlet_barg", "outlet_barg", "flow_sm3h", "density", "loss_bar"),
         Column("droop", "text", False),
     ),
-    "limits": _numbers(*BANDS, *LIMITS, *TEMPERATURES),
+    "limits": _numbers(*BANDS, *LIMITS, *MORE_LIMITS),
     "classes": _numbers(*BANDS, *CLASSES, GROUP),
     "known_answers": (
         Column("inlet_barg", "number", positive=True),

@@ -20,6 +20,10 @@ from configurator.catalog.translations import language_code
 from configurator.errors import quoted, suggestion
 
 _PYTHON_TYPES = {"text": str, "number": float, "integer": int, "flag": bool}
+_OWN_GRADE = (
+    "Leave the cell empty, take one from `configurator catalog list grades`, or add yours to a "
+    "table grades, with its code and name."
+)
 _HINTS = {
     "family": " It may be left out only in a folder with just one family.",
     "grade": " It may be left out only for steel, cast iron, ductile iron and aluminium.",
@@ -127,6 +131,9 @@ def _broken_references(contents: Contents, table: Table, row: Row) -> Iterator[t
         if None not in key and key not in contents[other]:
             near = (str(each[-1]) for each in contents[other] if each[:-1] == key[:-1])
             hint = suggestion(str(key[-1]), near)
+            if other == "flange_ratings" and key[:1] not in contents["grades"]:
+                yield "grade", f"there is no grade {quoted(key[0])}. {_OWN_GRADE}"
+                continue
             if other == "flange_ratings":
                 hint = "Add a row to flange_ratings with the pressure that it may carry."
             yield columns[-1], f"there is no {describe_row(other, key)}. {hint}".strip()

@@ -26,6 +26,8 @@ class Specified(Json):
     one: Phrase
     whole: Phrase
     quantity: Annotated[int, "For all the stations of that tag."]
+    #: A text that changes when it becomes another thing.
+    identity: str
 
 
 def specified_by(saved: Saved | None) -> list[Specified]:
@@ -40,7 +42,10 @@ def specified_by(saved: Saved | None) -> list[Specified]:
         one, count = whole.values.get("what"), each["quantity"]
         if not isinstance(one, Phrase):
             one, count = whole, 1
-        found.append(Specified(tag, one, whole, count * saved.quantity))
+        # The pipework's text names no size.
+        headers = f"DN {saved.station['inlet_dn']} to {saved.station['outlet_dn']}"
+        identity = headers if kind == "pipework" else str(one)
+        found.append(Specified(tag, one, whole, count * saved.quantity, identity))
     return found
 
 
@@ -100,11 +105,7 @@ class ProjectItem(Json):
         """A text that changes when the item becomes another product."""
         if self.saved:
             return self.saved.configuration.code
-        station = self.station and self.station.saved
-        if isinstance(station, StationSnapshot) and self.tag.endswith("/pipework"):
-            # Its text names no size.
-            return f"DN {station.station['inlet_dn']} to {station.station['outlet_dn']}"
-        return self.product and str(self.product)
+        return self.specified.identity if self.specified else None
 
     @property
     def description(self) -> str:

@@ -1,5 +1,6 @@
 """A quote in one language and system of units, as the page and the workbook both show it."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,6 +12,11 @@ from configurator.quote.model import OpenRow, Quote, QuoteLine, SummedPart
 from configurator.snapshot.capture import translations_of
 
 #: What the customer reads of an open row, by its status. Its message is for the engineer.
+_PLEASE_STATE = {
+    "inlet": translatable("Please state the inlet pressure."),
+    "outlet": translatable("Please state the outlet pressure."),
+    "flow": translatable("Please state the flow."),
+}
 _WHY_OPEN = {
     "no-match": translatable("We have no product for this duty as it is stated."),
     "error": translatable("The data for this item must be clarified."),
@@ -132,8 +138,16 @@ def _line_row(quote: Quote, line: QuoteLine, number: str, wording: Wording) -> L
 def _open_row(row: OpenRow, number: str, wording: Wording) -> NotQuotedRow:
     record, asked = row.item.record, row.item.asked
     duty = duty_summary(asked["duty"], wording.style) if asked["duty"] else ""
-    reason = record.text or wording.text(_WHY_OPEN[asked["status"]])
+    reason = record.text or " ".join(map(wording.text, _why_open(asked)))
     return NotQuotedRow(record.tag, number, record.site or "", duty, row.item.quantity, reason)
+
+
+def _why_open(asked: Mapping[str, Any]) -> list[str]:
+    """Return the sentences that tell the customer why a row is not quoted."""
+    typed = asked["typed"]
+    is_plain = asked["status"] == "error" and typed and not typed.keys() & {"cases", "relief_set"}
+    lacking = [text for option, text in _PLEASE_STATE.items() if is_plain and option not in typed]
+    return lacking or [_WHY_OPEN[asked["status"]]]
 
 
 def _translations(quote: Quote, contents: Contents) -> dict[str, dict[str, str]]:

@@ -11,8 +11,8 @@ from configurator.catalog.extras import (
     CLASSES,
     GROUP,
     LIMITS,
+    MORE_LIMITS,
     OWN,
-    TEMPERATURES,
     open_columns,
     open_rows,
 )
@@ -58,7 +58,7 @@ class Lookup:
         for names in self._patterns:
             rows = self._rows.get(tuple((name, chosen[name]) for name in names), ())
             found += [row for row in rows if self._in_bands(row, duty)][:1]
-        if not found:
+        if not found or hasattr(found[0], "is_unpublished"):
             raise NoValueError(self._label)
         if (column := self._column) is None:
             return found[0]
@@ -153,7 +153,7 @@ def _lookups(table: str, rows: Rows) -> dict[str, Lookup]:
         _check_distinct(rows, _bands)
         return {table: Lookup(f"the row of {table} for this build", rows)}
     lookups = {}
-    for column in (*LIMITS, *TEMPERATURES) if table == "limits" else (*CLASSES, GROUP):
+    for column in (*LIMITS, *MORE_LIMITS) if table == "limits" else (*CLASSES, GROUP):
         filled = [(choices, row) for choices, row in rows if hasattr(row, column)]
         _check_distinct(filled, _bands)
         lookups[f"_{column}_row"] = Lookup(f"{column} of this build", filled, column)
@@ -171,13 +171,18 @@ def _check_distinct(rows: Rows, within: Callable[[Part], object]) -> None:
 
 
 def _curves(rows: Rows) -> Rows:
-    """Return one part for each build in a capacity table, with its flows converted to air."""
+    """Return one part for each build in a capacity table, with its flows converted to air.
+
+    The builds that are listed without a flow come first, and so win against a row for any value.
+    """
     filled = [(choices, row) for choices, row in rows if hasattr(row, "flow_sm3h")]
     _check_distinct(filled, lambda row: (vars(row)["inlet_barg"], vars(row).get("outlet_barg")))
     builds: dict[RowChoices, list[Part]] = {}
     for choices, row in filled:
         builds.setdefault(choices, []).append(row)
-    return [(choices, _curve(points)) for choices, points in builds.items()]
+    empty = {choices: row for choices, row in rows if choices and choices not in builds}
+    unpublished = [(c, Part(r.choice, r.label, {"is_unpublished": True})) for c, r in empty.items()]
+    return [*unpublished, *((choices, _curve(points)) for choices, points in builds.items())]
 
 
 def _curve(rows: list[Part]) -> Part:

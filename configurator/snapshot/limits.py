@@ -76,7 +76,7 @@ def limited_by(limit: LimitData, has_slam_shut_loss: bool) -> str:
     """Return the words for what holds the flow below the capacity."""
     if limit.get("by_velocity"):
         return translatable("limited by the gas velocity")
-    if has_slam_shut_loss:
+    if has_slam_shut_loss and limit["rule"] != "max-flow":
         return translatable("limited by the slam-shut's loss")
     return translatable("the maker's limit")
 

@@ -53,6 +53,7 @@ def station_findings(
         notes.append(site.finding("temperature-trip", "note", "trip_supply"))
     header = {"mop_barg": stages[-1].mop_barg, "limit_barg": stages[-1].limit_barg}
     notes.append(site.finding("pipework", "note", "pipework", **header))
+    notes.append(site.finding("pipework", "note", "reducers"))
     if layout.relieves_through_non_return:
         values = {"flow_sm3h": stages[-1].relief.flow_sm3h, "inlet_barg": found[-1].duty.rated_barg}
         notes.append(site.finding("sensing", "note", "relief_through_non_return", **values))
@@ -131,6 +132,8 @@ def _stage_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding
     ac, sg, ag, _ = (round(share * 100, 6) for share in ladder.classes)
     yield site.finding("classes", "note", "classes", stage=number, ac=ac, sg=sg, ag=ag)
     yield from _moved_notes(site, number, found)
+    if "accelerator" in ladder.points:
+        yield site.finding("classes", "note", "accelerator", stage=number)
     if len(safety_rungs(ladder, is_standby=False)) == 1 and duty.rated_barg > limit_barg:
         yield site.finding(
             "one-device", "note", "one_device", stage=number, inlet_barg=duty.rated_barg

@@ -246,3 +246,19 @@ def test_a_relief_valve_weighs_by_its_head_and_its_sheet_has_the_bodys_rating(cl
 def test_a_refusal_names_the_discontinued_spring_that_would_have_fitted(cli):
     add(cli, "tern-sr", ("head_springs", "red,70,350,", "red,70,350,yes"))
     assert "tern-sr: Spring red is discontinued" in said(cli, f"{RELIEF} 200mbar")
+
+
+def test_a_row_without_a_capacity_rules_out_its_parts_and_a_velocity_is_a_limit(cli):
+    table = "spring,flow_nm3h at 20 mbar,flow_nm3h at 1 bar,density,source_ref\n"
+    table += ",12,95,1,p\nblack,,,,p\n"
+    add(cli, "tern-sr", capacities=table, limits="velocity_max_ms,source_ref\n2.5,p\n")
+    assert "No capacity is published" in said(cli, f"{RELIEF} 500mbar")
+    # 345.92 × 5 / 25² is 2.77 m/s, divided by the absolute pressure.
+    assert "velocity of at most 2.5 m/s" in said(cli, f"{RELIEF} 50mbar")
+    assert cli(f"{RELIEF} 200mbar").code == 0
+
+
+def test_an_unknown_grade_says_how_to_add_it(tmp_path):
+    bodies = "dn,material,grade,source_ref\nRp 1,aluminium,AlSi9,p\n"
+    with pytest.raises(InputError, match="add yours to a table grades"):
+        book_with(copied("tern-sr", tmp_path, bodies=bodies))

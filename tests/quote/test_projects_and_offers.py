@@ -1,6 +1,7 @@
 """What an engineer decides of a project, and the offers that are issued of it."""
 
 import io
+import re
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -242,3 +243,30 @@ def test_articles_price_the_parts_and_show_on_the_offer(cli):
     cli("prices import p.csv")
     assert cli("quote P -o q.html --format json").json["total"] == "1280.00"
     assert "[100-4471]" in Path("q.html").read_text("utf-8")
+
+
+def test_an_offer_asks_for_what_a_row_lacks_and_agrees_with_its_stations_sheet(cli):
+    rows = "Tag,Inlet [bar],Outlet [mbar],Flow [Sm3/h]\nS,4,22,250\nX,4,22,\n"
+    Path("t.csv").write_text(rows, "utf-8")
+    cli("batch t.csv --stations --project P")
+    catalog = open_catalog()
+    catalog.projects.item("P", "S/pipework", price="900 EUR")
+    quote = catalog.quote("P")
+    assert not [each for each in quote.doubts if "another product" in each]
+    assert "Please state the flow." in quote.content.decode()
+    assert "Pipes, not included" not in quote.content.decode()
+    cli("station --inlet 4bar --outlet 22mbar --flow 900Sm3/h --save S --project P")
+    assert "'S/pipework' had another product" in " ".join(catalog.quote("P").doubts)
+
+
+def test_a_pdf_that_is_made_on_several_cores_has_its_pages_in_order(cli):
+    catalog, seen = open_catalog(), []
+    for tag in "ABC":
+        catalog.save(
+            catalog.select(Duty(inlet="4bar", outlet="22mbar", flow="99Sm3/h")), tag, project="P"
+        )
+    made = catalog.quote("P", format="pdf", parallel=True, progress=lambda *step: seen.append(step))
+    pages = [page.extract_text() for page in PdfReader(io.BytesIO(made.content)).pages]
+    tags = [re.search(r"PN16 · (\w) · Revision 1", page)[1] for page in pages[1:]]
+    assert tags == list("AABBCC")
+    assert (seen[0], seen[-1]) == ((0, 4), (4, 4))
