@@ -48,6 +48,7 @@ class SetPoints(NamedTuple):
 
 class Creep(NamedTuple):
     creep_percent: float
+    vent_ms: float
     built_in_slot: str
 
 

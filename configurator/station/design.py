@@ -18,7 +18,7 @@ from configurator.station.failure_table import failure_table
 from configurator.station.failures import Lines
 from configurator.station.findings import covered_warnings, station_findings
 from configurator.station.layout import Layout
-from configurator.station.lines import FoundStage, chosen_line
+from configurator.station.lines import FoundStage, chosen_line, with_silencer
 from configurator.station.model import Heater, Stage, Station
 from configurator.station.search import Search
 from configurator.station.site import Site, parse_station_options
@@ -58,6 +58,7 @@ def _build_station(site: Site, options: StationOptions, with_noise: bool) -> Sta
     search = Search(site, heaters)
     if not (found := search.best()):
         raise NoStationError(*search.reasons())
+    found = [with_silencer(site, each) for each in found]
     service, arrangement = site.service, site.arrangement
     working, standby = found[0].duty.working_lines, arrangement.standby
     lines = Lines(working, standby, found[-1].non_return_loss_bar is not None)

@@ -6,6 +6,7 @@ from math import ceil, isclose
 
 from configurator.duty.phrases import HINT, Phrase, join_phrases
 from configurator.explain.noise import NoiseBand
+from configurator.physics.sizing import pipe_dn
 from configurator.selection.cases import heater_for_cases
 from configurator.selection.findings import Finding, with_place
 from configurator.station.failures import healthy_lines_shut, safety_rungs
@@ -36,6 +37,7 @@ def station_findings(
         warnings += _overlap_warnings(site, number, each)
         warnings += _upso_warnings(site, number, stage)
         notes += _stage_notes(site, number, each)
+        notes += _vent_note(site, number, stage)
         place, reported = Phrase(STAGE, {"number": number}), set(covered_warnings(site))
         lines = list(stage.lines.values())
         # Of two lines with the same parts the standby, with its larger drop, speaks for both.
@@ -50,7 +52,8 @@ def station_findings(
         notes.append(site.finding("sensing", "note", "sensing_non_return"))
     notes.append(site.finding("sensing", "note", "sensing"))
     if any(each.is_actuated for each in layout.equipment):
-        notes.append(site.finding("temperature-trip", "note", "trip_supply"))
+        text = "trip_supply" if layout.lines.names[1:] else "one_trip_supply"
+        notes.append(site.finding("temperature-trip", "note", text))
     header = {"mop_barg": stages[-1].mop_barg, "limit_barg": stages[-1].limit_barg}
     notes.append(site.finding("pipework", "note", "pipework", **header))
     notes.append(site.finding("pipework", "note", "reducers"))
@@ -132,6 +135,13 @@ def _stage_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding
     ac, sg, ag, _ = (round(share * 100, 6) for share in ladder.classes)
     yield site.finding("classes", "note", "classes", stage=number, ac=ac, sg=sg, ag=ag)
     yield from _moved_notes(site, number, found)
+    if "monitor" in ladder.points:
+        monitor = ladder.rung("monitor")
+        if monitor.low_barg < ladder.rung("working").high_barg <= monitor.set_barg:
+            yield site.finding("classes", "note", "monitor_band", stage=number)
+    is_asked_for = "silencer" in duty.pins or site.request.duty.max_noise
+    if is_fitted(found.working, "silencer") and not is_asked_for:
+        yield site.finding("noise", "note", "silencer", stage=number)
     if "accelerator" in ladder.points:
         yield site.finding("classes", "note", "accelerator", stage=number)
     if len(safety_rungs(ladder, is_standby=False)) == 1 and duty.rated_barg > limit_barg:
@@ -149,6 +159,15 @@ def _stage_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding
     for slot, value in site.request.pins.items():
         if slot not in duty.pins:
             yield site.finding("pin", "note", "pin_left_off", slot=slot, value=value)
+
+
+def _vent_note(site: Site, number: int, stage: Stage) -> Iterator[Finding]:
+    """Yield the size of a full relief valve's vent."""
+    relief, rules = stage.relief, site.rules
+    if relief.kind == "full" and relief.valve:
+        outlet_dn = int(relief.valve.configuration.choices["dn"])
+        if dn := pipe_dn(relief.flow_sm3h, 0, rules.relief.vent_ms, rules.pipes.sizes_dn):
+            yield site.finding("vent", "note", "vent", stage=number, dn=max(dn, outlet_dn))
 
 
 def _moved_notes(site: Site, number: int, found: FoundStage) -> Iterator[Finding]:

@@ -18,6 +18,7 @@ from configurator.selection.configuration import configure
 from configurator.selection.findings import Finding, with_place
 from configurator.selection.matches import Candidate, Candidates
 from configurator.selection.problem import Problem
+from configurator.selection.request import ANY
 from configurator.station.failures import Lines, healthy_lines_shut
 from configurator.station.ladder import Ladder
 from configurator.station.model import Line
@@ -305,6 +306,36 @@ class StageLines:
             *dict.fromkeys([*duty.enforce, *([] if self._site.relies_on_relief else protective)])
         ]
         return replace_options(duty, {"families": family.code, "pins": pins, "enforce": enforce})
+
+
+def with_silencer(site: Site, found: FoundStage) -> FoundStage:
+    """Return the stage with a silencer if it is likely to be loud, and its bodies can take one.
+
+    The silencer must bring no further warning, such as one of a high load.
+    """
+    line, duty = found.working, found.duty
+    family = line.problem.family
+    term, is_open = family.results.get("_is_likely_loud"), "silencer" not in duty.pins
+    is_loud = term and any(term.get(values, {}) for values in line.problem.case_values)
+    if not (is_loud and is_open and "silencer" in family.slots) or is_fitted(line, "silencer"):
+        return found
+    alone = replace(site, request=replace(site.request, families=(family,)))
+    pins = {**duty.pins, "dn": line.choices["dn"].choice, "silencer": ANY}
+    quieter = StageLines(alone, replace(duty, pins=pins)).best()
+    if quieter and quieter.ladder == found.ladder and _warned(quieter) <= _warned(found):
+        return quieter._replace(duty=duty)
+    return found
+
+
+def _warned(found: FoundStage) -> set[str]:
+    """Return the ids of the warnings that a stage's lines have in any case."""
+    return {
+        rule.id
+        for _, problem, choices in found.lines
+        for values in problem.case_values
+        for rule in problem.applicable_rules("warning")
+        if not rule.test.get(values, choices)
+    }
 
 
 def _best(problem: Problem) -> Candidate | None:

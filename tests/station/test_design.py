@@ -280,3 +280,20 @@ def test_the_mop_that_is_named_for_a_given_opso_serves():
 def test_the_customers_pressure_is_blamed_before_our_heater():
     data = station({"inlet": "150..200bar", "outlet": "40bar", "flow": "9000Sm3/h"})
     assert all("Inlet 200 bar is above" in reason["message"] for reason in data["reasons"])
+
+
+def test_a_loud_station_gets_a_silencer_unless_it_is_ruled_out(cli):
+    line = "station --inlet 35..67bar --outlet 12bar --flow 28000Sm3/h --format json"
+    for more, silencer in (("", "built-in"), (" --with silencer=none", "none")):
+        (stage,) = cli(line + more).json["stages"]
+        for role in ("working", "standby"):
+            assert stage[role]["configuration"]["choices"]["silencer"] == silencer
+
+
+def test_a_full_reliefs_vent_is_sized(cli):
+    line = "station --inlet 8..16bar --outlet 2bar --flow 3500Sm3/h --relief full --format json"
+    found = cli(f"{line} --downstream-mop 3bar").json
+    assert found["stages"][0]["relief"]["flow_sm3h"] == pytest.approx(31_600, rel=0.01)
+    # 345.92 × 31,600 / DN² is 273 m/s in DN 200, and 175 m/s in DN 250.
+    (vent,) = (each for each in found["findings"] if each["rule"] == "vent")
+    assert "at least DN 250" in vent["message"]
