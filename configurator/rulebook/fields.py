@@ -138,9 +138,13 @@ def field_types(contents: Contents) -> dict[str, dict[str, str]]:
             for column, value in extra_fields(row).items():
                 kind = "text" if isinstance(value, str) else "number"
                 if column.startswith(extras.OWN) and types[name].setdefault(column, kind) != kind:
+                    if not any(column in each["text"] for each in contents["rule_files"].values()):
+                        types[name][column] = "text"  # it is only shown, or is part of a code
+                        continue
                     raise InputError(
                         f"The column {column} of {name} holds numbers in some rows and texts in "
-                        f"others, such as {describe_row(table, key_of(declared, row))}. Rename one."
+                        f"others, such as {describe_row(table, key_of(declared, row))}. "
+                        "A rule reads it, and all lines share it, so rename it in one."
                     )
     return types
 

@@ -111,8 +111,12 @@ def _own_values(family: Family, choices: Choices, part: Part) -> Iterator[OwnVal
         chosen: f"{family.slots[slot].label} {chosen.choice}"
         for slot, chosen in reversed(list(choices.items()))
     }
+    line = family.fixed.parts.contents["families"].get((part.row.get("family"),), part.row)
+    if part not in labels and line.get("code") not in (None, family.code):
+        labels[part] = line["name"]
     for column, value in extras_of(part.row).items():
-        if column.startswith(OWN):
+        # A letter of the order code says nothing by itself.
+        if column.startswith(OWN) and f".{column}}}" not in (line.get("order_code") or ""):
             unit = "" if isinstance(value, str) and value != NO_LIMIT else unit_of(column)
             words = column.removeprefix(OWN).removesuffix(f"_{unit}").replace("_", " ")
             is_unlimited = value == NO_LIMIT and extras.is_limit(column)

@@ -215,10 +215,13 @@ def test_a_new_folder_has_only_its_devices_sheets(cli, device, has, lacks):
 
 
 def test_a_slam_shut_may_have_no_reset_differential_and_a_temperature_by_material(cli):
-    no_reset = ("switch_springs", "140,15,10", "140,,10")
-    add(cli, "heron-v", no_reset, limits="material,gas_min_c,source_ref\nductile iron,0,p\n")
+    no_reset = [
+        ("switch_springs", f"{end},{gap},", f"{end},,") for end, gap in ((140, 15), (100, 10))
+    ]
+    add(cli, "heron-v", *no_reset, limits="material,gas_min_c,source_ref\nductile iron,0,p\n")
     assert "unpublished-reset" in [f["rule"] for f in best(cli, f"{SLAM_SHUT} 50mbar")["findings"]]
     assert "may trip at 46.8 mbar" in said(cli, f"{SLAM_SHUT} 50mbar --opso 52mbar")
+    assert "may trip at 52.8 mbar" in said(cli, f"{SLAM_SHUT} 50mbar --upso 48mbar")
     assert best(cli, f"{SLAM_SHUT} 50mbar --temperature=-5C")["choices"]["material"] == "steel"
 
 
@@ -262,3 +265,15 @@ def test_an_unknown_grade_says_how_to_add_it(tmp_path):
     bodies = "dn,material,grade,source_ref\nRp 1,aluminium,AlSi9,p\n"
     with pytest.raises(InputError, match="add yours to a table grades"):
         book_with(copied("tern-sr", tmp_path, bodies=bodies))
+
+
+def test_two_lines_use_one_column_for_the_letters_of_their_order_codes(cli):
+    for example, letter in (("tern-sr", "1"), ("heron-v", "S")):
+        code = [("families", "source_ref", "source_ref,order_code")]
+        code += [("families", "data", "data,X-{body.own_letter}")]
+        head, *rows = (ROOT / "examples" / example / "seeds/bodies.csv").read_text().splitlines()
+        bodies = "\n".join([f"{head},own_letter", *(f"{row},{letter}" for row in rows)])
+        add(cli, example, *code, bodies=bodies)
+    assert best(cli, f"{RELIEF} 50mbar")["order_code"] == "X-1"
+    assert best(cli, f"{SLAM_SHUT} 50mbar --datasheet s.html")["order_code"] == "X-S"
+    assert ">Letter<" not in Path("s.html").read_text("utf-8")
