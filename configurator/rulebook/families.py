@@ -200,7 +200,7 @@ RESULTS |= dict.fromkeys(
 
 RESULTS |= dict.fromkeys(["_noise_inlet_barg", "devices_needed", "_accuracy_group"], "number")
 RESULTS |= dict.fromkeys(
-    ["_is_tight", "_monitor_first", "_relief_counts", "_is_likely_loud"], "flag"
+    ["_is_tight", "_monitor_first", "_relief_counts", "_wants_silencer"], "flag"
 )
 
 #: The results that need a flow coefficient.

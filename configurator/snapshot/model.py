@@ -21,7 +21,7 @@ _LOUD = translatable(
 )
 _LOUD_UNSILENCED = translatable(
     "Without its silencer the regulator would reach an estimated {low_dba} to {high_dba}. "
-    "Have the maker confirm the level with it, against the site's noise limit."
+    "The level with the silencer is to be confirmed at order."
 )
 
 #: A `Phrase` as JSON keeps it: its template, then its values.

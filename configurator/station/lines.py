@@ -315,7 +315,7 @@ def with_silencer(site: Site, found: FoundStage) -> FoundStage:
     """
     line, duty = found.working, found.duty
     family = line.problem.family
-    term, is_open = family.results.get("_is_likely_loud"), "silencer" not in duty.pins
+    term, is_open = family.results.get("_wants_silencer"), "silencer" not in duty.pins
     is_loud = term and any(term.get(values, {}) for values in line.problem.case_values)
     if not (is_loud and is_open and "silencer" in family.slots) or is_fitted(line, "silencer"):
         return found
