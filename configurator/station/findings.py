@@ -51,6 +51,10 @@ def station_findings(
     if layout.lines.non_return:
         notes.append(site.finding("sensing", "note", "sensing_non_return"))
     notes.append(site.finding("sensing", "note", "sensing"))
+    if heaters and not site.request.duty.cases:  # with cases, the heater's condition says it
+        notes.append(site.finding("heater-control", "note", "heater_control"))
+    if any(each.kind == "temperature switch" for each in layout.equipment):
+        notes.append(site.finding("temperature-trip", "note", "idle_line"))
     if any(each.is_actuated for each in layout.equipment):
         text = "trip_supply" if layout.lines.names[1:] else "one_trip_supply"
         notes.append(site.finding("temperature-trip", "note", text))

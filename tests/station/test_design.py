@@ -297,3 +297,9 @@ def test_a_full_reliefs_vent_is_sized(cli):
     # 345.92 × 31,600 / DN² is 273 m/s in DN 200, and 175 m/s in DN 250.
     (vent,) = (each for each in found["findings"] if each["rule"] == "vent")
     assert "at least DN 250" in vent["message"]
+
+
+def test_a_cold_standby_line_does_not_trip_while_it_is_idle(cli):
+    line = "station --inlet 25..55bar --outlet 3bar --flow 5000Sm3/h --temperature 3..15C"
+    found = cli(f"{line} --ambient=-20..35C --format json").json
+    assert any("only while gas flows" in each["message"] for each in found["findings"])
