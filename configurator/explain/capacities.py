@@ -57,14 +57,17 @@ def capacities(problem: Problem) -> Iterator[Capacity]:
             yield Capacity(family.code, shown, most, allowed, heater_kw or None, conditions)
 
 
-def most_flow(problem: Problem) -> float:
-    """Return the highest flow, up to the duty's, at which the family has a valid configuration."""
+def most_flow(problem: Problem, above_sm3h: float = 1) -> float:
+    """Return the highest flow, up to the duty's, at which the family has a valid configuration.
+
+    Return 0 if it has none at `above_sm3h`.
+    """
 
     def is_valid(log_flow: float) -> bool:
         return Problem(_with_flow(problem.request, exp(log_flow)), problem.family).can_meet()
 
-    wanted = log(problem.request.parsed.service.flow_max_sm3h)
-    return exp(bisect_limit(is_valid, 0, wanted, 1e-5)) if is_valid(0) else 0
+    least, wanted = log(above_sm3h), log(problem.request.parsed.service.flow_max_sm3h)
+    return exp(bisect_limit(is_valid, least, wanted, 1e-5)) if is_valid(least) else 0
 
 
 def _with_flow(request: Request, flow_sm3h: float) -> Request:

@@ -7,27 +7,35 @@ reached. At the end the fix is read from its text and solved afresh, as the user
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
+from configurator.caching import cached_property
 from configurator.explain import adjustments
 from configurator.explain.adjustments import Adjustment, StepSizes
+from configurator.explain.capacities import values_at
 from configurator.explain.reasons import conflicts
-from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, make_fix
+from configurator.explain.trials import ANY_SIZE, Fix, Reach, Size, Trial, make_fix, reach_of
 from configurator.rulebook.model import Rule
+from configurator.rulebook.runtime import Values
 from configurator.selection.cases import worst_finding
 from configurator.selection.configuration import conditions_of
 from configurator.selection.matches import Matches
 from configurator.selection.problem import FLOW, Demand, Pin, Problem
 from configurator.selection.request import ANY, make_request
+from configurator.solver import Constraint
 
 _ONE_CHANGE = Size(Reach.DUTY, 1, inf)
 _MAX_FIXES = 4
 _BY_SIZE = attrgetter("trial.size")
 #: The most changed duties that one family's search tries before it stops going deeper.
 _MAX_TRIALS = 400
+#: These rules are the easier to meet the lower the flow and the higher the inlet.
+_LIMITS_OF_SIZE = ("capacity", "sonic-outlet")
+_ROOM = 1.1
 #: A pin on one of these may become `any`, but is never dropped.
 _PROTECTING = ("monitor", "slam_shut")
 
@@ -93,7 +101,7 @@ class _Search:
     def valid_trials(self, within: Size) -> Iterator[Trial]:
         """Yield the valid trials that are smaller than `within`."""
         self.within, self._trials_left = within, _MAX_TRIALS
-        if not self.problem.can_meet(rule for rule in self.problem.errors if not rule.fixable):
+        if self._is_hopeless:
             return
         request = self.problem.request
         moves = self._moves(self.problem, _Move(Trial(request, request), []))
@@ -101,6 +109,12 @@ class _Search:
         for move in sorted(moves, key=_BY_SIZE) if within == ANY_SIZE else moves:
             if (valid := self._complete(move)) is not None:
                 yield self._reach_aims(self._drop_needless_changes(valid))
+
+    @cached_property
+    def _is_hopeless(self) -> bool:
+        """Whether it is plain, without a search, that there is no fix."""
+        unfixable = (rule for rule in self.problem.errors if not rule.fixable)
+        return not self.problem.can_meet(unfixable) or _is_far_too_small(self.problem)
 
     def confirmed(self, fix: Fix) -> Fix | None:
         """Solve a fix from its text. Return it with the aims that it misses, or None if invalid."""
@@ -261,6 +275,32 @@ class _Search:
             undone = trial.without(option)
             trial = undone if undone and self._is_valid(undone) else trial
         return trial
+
+
+def _is_far_too_small(problem: Problem) -> bool:
+    """Return whether a regulator cannot pass the flow in the most lines, at the best pressures.
+
+    A table's capacity need not grow with the inlet, so a family with one is always searched.
+    """
+    request, family = problem.request, problem.family
+    service = request.parsed.service
+    is_plain = not (request.parsed.cases or service.intermediate_barg or service.hydrogen_percent)
+    if not (is_plain and family.device == "regulator" and family.coefficient):
+        return False
+    inlet = reach_of(request, family, "inlet_min_barg", service.inlet_min_barg)[1]
+    outlets = reach_of(request, family, "outlet_barg", service.outlet_barg)
+    # The room is for what a fix can gain in other ways, as by less heating.
+    share = service.flow_max_sm3h / request.book.station_rules.lines.most_working / _ROOM
+    best = {"inlet_min_barg": inlet, "max_load": 1, FLOW: share}
+    best |= dict.fromkeys(("inlet_max_barg", "operating_max_barg"), inlet)
+    extremes = [values_at(family, request.part, **best, outlet_barg=each) for each in outlets]
+
+    def can_hold(rule: Rule, values: Values) -> bool:
+        holds = Constraint(rule.test.scope, partial(rule.test.holds, values))
+        return problem.is_satisfiable([holds])
+
+    limits = (rule for rule in problem.errors if rule.id in _LIMITS_OF_SIZE and not rule.about)
+    return any(not any(can_hold(rule, values) for values in extremes) for rule in limits)
 
 
 def _loosen_pin(trial: Trial, pin: Pin, kept: list[Demand]) -> _Move | None:

@@ -86,8 +86,10 @@ def nearest_fixes(rejected: tuple[Rejection, ...], most: int) -> list[tuple[Fix,
 
 def nearest_miss(problems: Sequence[Problem]) -> tuple[Problem, str]:
     """Return the failing family that passes most or has the fewest causes, and a line on it."""
-    flows = [(most_flow(each), each) for each in problems if each.can_meet(each.flowless_demands)]
-    flow_sm3h, problem = max(flows, key=lambda found: found[0], default=(0, problems[0]))
+    flow_sm3h, problem = 0.0, problems[0]
+    for each in (each for each in problems if each.can_meet(each.flowless_demands)):
+        if more := most_flow(each, flow_sm3h * 1.0001 or 1):
+            flow_sm3h, problem = more, each
     if flow_sm3h:
         most = problem.request.style.figure(flow_sm3h, "sm3h", "down")
         return problem, f"No product passes more here than {problem.family.name}, with {most}."

@@ -56,6 +56,17 @@ class Size(NamedTuple):
 ANY_SIZE = Size(inf, inf, inf)
 
 
+def reach_of(request: Request, family: Family, field: str, value: float) -> tuple[float, float]:
+    """Return the lowest and the highest value to which a fix may move a pressure or a flow."""
+    factor, stem = request.book.method.fixes.most_factor, field.split("_")[0]
+    low, high = sorted([value / factor, value * factor])
+    if printed := family.part.row.get(f"{stem}_max_barg"):
+        low = min(low, printed / _ROUNDING_ROOM)
+    if printed := family.part.row.get(f"{stem}_min_barg"):
+        high = max(high, printed * _ROUNDING_ROOM)
+    return low, high
+
+
 @dataclass(frozen=True)
 class Trial:
     """A request with changes. They stay numbers until `duty` writes them out, once, at the end."""
@@ -154,12 +165,7 @@ class Trial:
         if OPTIONS[option].kind not in ("pressure", "flow"):
             return True
         before, after = self.base(self.before(option)[end]), self.base(self.spans[option][end])
-        factor, stem = self.start.book.method.fixes.most_factor, adjustment.fields[0].split("_")[0]
-        low, high = sorted([before / factor, before * factor])
-        if printed := family.part.row.get(f"{stem}_max_barg"):
-            low = min(low, printed / _ROUNDING_ROOM)
-        if printed := family.part.row.get(f"{stem}_min_barg"):
-            high = max(high, printed * _ROUNDING_ROOM)
+        low, high = reach_of(self.start, family, adjustment.fields[0], before)
         return low <= after <= high
 
     @cached_property
