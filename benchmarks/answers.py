@@ -78,10 +78,19 @@ class Bench:
             imports.append(python("-c", "import sqlalchemy, typer"))
             self.selects.append(command("select", self.database, *flags(duty)))
         self.imports_seconds, self.select_seconds = _median(imports), _median(self.selects)
+        self._select_now = self.select_seconds
 
     def row(self, work: str, seconds: float) -> list[str]:
-        """The row of some work against `select`."""
-        return [work, milliseconds(seconds), ratio(seconds, self.select_seconds)]
+        """The row of some work, against `select` just before and after it.
+
+        A shared machine's speed can move by a half within a minute.
+        """
+        before, self._select_now = self._select_now, self._time_select()
+        return [work, milliseconds(seconds), ratio(seconds, (before + self._select_now) / 2)]
+
+    def _time_select(self) -> float:
+        typed = (flags(duty) for duty in duties(self.samples.repeats))
+        return _median([command("select", self.database, *each) for each in typed])
 
     def repeated(self, name: str, options: str, exit_code: int) -> float:
         """The median seconds of a command that must end with this code."""
