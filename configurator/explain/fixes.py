@@ -33,9 +33,10 @@ _MAX_FIXES = 4
 _BY_SIZE = attrgetter("trial.size")
 #: The most changed duties that one family's search tries before it stops going deeper.
 _MAX_TRIALS = 400
-#: These rules are the easier to meet the lower the flow and the higher the inlet.
+#: A lower flow or a higher inlet never makes these rules harder to meet.
 _LIMITS_OF_SIZE = ("capacity", "sonic-outlet")
-_ROOM = 1.1
+#: The factor by which a fix may gain capacity in other ways, such as by less heating.
+_OTHER_GAINS = 1.1
 #: A pin on one of these may become `any`, but is never dropped.
 _PROTECTING = ("monitor", "slam_shut")
 
@@ -289,8 +290,7 @@ def _is_far_too_small(problem: Problem) -> bool:
         return False
     inlet = reach_of(request, family, "inlet_min_barg", service.inlet_min_barg)[1]
     outlets = reach_of(request, family, "outlet_barg", service.outlet_barg)
-    # The room is for what a fix can gain in other ways, as by less heating.
-    share = service.flow_max_sm3h / request.book.station_rules.lines.most_working / _ROOM
+    share = service.flow_max_sm3h / request.book.station_rules.lines.most_working / _OTHER_GAINS
     best = {"inlet_min_barg": inlet, "max_load": 1, FLOW: share}
     best |= dict.fromkeys(("inlet_max_barg", "operating_max_barg"), inlet)
     extremes = [values_at(family, request.part, **best, outlet_barg=each) for each in outlets]

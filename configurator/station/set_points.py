@@ -147,16 +147,15 @@ class StageLadders:
         )
         contents = site.request.book.contents
         reach = self._outlet_barg, self.limit(self.mop_barg) if has_slam_shut else inf
+
+        def group_of(family: str) -> float:
+            return loosest_group(contents, family, *reach) or rules.usual_class
+
         makers = {switch["family"] for switch in self._switches()} if has_slam_shut else ()
-        reliefs = [row["code"] for row in contents.where("families", device="relief")]
-        best, relief = (
-            max((loosest_group(contents, c, *reach) or rules.usual_class for c in codes), default=0)
-            for codes in (makers, reliefs)
-        )
-        groups, relief = (
-            dict.fromkeys(max(g, best) for g in rules.accuracy_groups),
-            relief or rules.usual_class,
-        )
+        best = max(map(group_of, makers), default=0)
+        groups = dict.fromkeys(max(group, best) for group in rules.accuracy_groups)
+        reliefs = (row["code"] for row in contents.where("families", device="relief"))
+        relief = max(map(group_of, reliefs), default=rules.usual_class)
         return [
             Classes(accuracy / 100, lock_up / 100, group / 100, relief / 100) for group in groups
         ]
